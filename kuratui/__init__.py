@@ -1,0 +1,1 @@
+"""Kuramoto networks whose coupling budget is shared out by detuning."""

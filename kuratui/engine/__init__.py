@@ -1,0 +1,1 @@
+"""The numba kernels: coupling operators and the stepper. They know only arrays."""

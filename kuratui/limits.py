@@ -1,0 +1,25 @@
+"""Bounds, well above real use, that turn absurd input into a quick error."""
+
+from kuratui.errors import InputError
+
+OSCILLATORS = 20_000_000
+DENSE_OSCILLATORS = 16_384
+LINKS = 200_000_000
+AXIS_VALUES = 100_000
+GRID_POINTS = 1_000_000
+RESULT_ROWS = 100_000_000
+SAMPLES_PER_RUN = 100_000_000
+STEPS_PER_RUN = 1_000_000_000
+DATA_FILE_BYTES = 2 * 1024**3
+PRESET_BYTES = 1024**2
+YAML_DEPTH = 20
+YAML_ALIASES = 200
+YAML_NODES = 200_000
+WORKERS = 4096
+
+
+def require(amount: float, limit: int, what: str, fix: str) -> None:
+    """Refuse `amount` of `what` if it is over `limit`."""
+    if not amount <= limit:
+        shown = f"{int(amount):,}" if amount < 1e15 else f"{min(amount, 1e308):.3g}"
+        raise InputError(f"{shown} {what} is over the limit of {limit:,}. {fix}")

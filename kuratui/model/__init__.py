@@ -1,0 +1,1 @@
+"""Frequencies, coupling schemes and the budget."""

@@ -1,0 +1,1 @@
+"""Presets, the tasks they stand for, running those, and what is derived from them."""

@@ -1,0 +1,1 @@
+"""What can be computed without integrating: stability, locked states, optimal weights."""
