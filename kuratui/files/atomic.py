@@ -1,0 +1,35 @@
+"""Files that appear whole or not at all, on NFS too."""
+
+import contextlib
+import errno
+import os
+import secrets
+from collections.abc import Iterable
+from pathlib import Path
+
+from kuratui.errors import KuratuiError
+
+UNFINISHED_SUFFIX = ".unfinished"
+
+
+def write_atomically(path: Path, data: bytes | Iterable[bytes]) -> None:
+    """Write beside `path`, flush to the disk, then rename."""
+    draft = path.with_name(f".{secrets.token_hex(8)}{UNFINISHED_SUFFIX}")
+    try:
+        with draft.open("xb") as file:
+            file.writelines([data] if isinstance(data, bytes) else data)
+            file.flush()
+            # NFS reports a full disk only here, or at close.
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise write_failure(path, error) from error
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def write_failure(path: Path, error: OSError) -> KuratuiError:
+    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    fix = "Free some space and try again." if full else "Choose a place that you can write to."
+    return KuratuiError(f"Cannot write {path}: {error.strerror}. {fix}")
