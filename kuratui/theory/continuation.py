@@ -1,0 +1,225 @@
+"""The branch of stable locked states, followed from infinite coupling to its end.
+
+With the load s = 1/K, a locked state obeys s Ω_i + Σ_j W_ij sin(θ_j − θ_i) = ν. At s = 0 all
+phases are equal, so the branch needs no starting guess. Pseudo-arclength steps follow it and
+never leave its stable part: a step that does is retried shorter.
+"""
+
+import math
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from kuratui.arrays import Floats, Matrix
+from kuratui.errors import Cancelled, InputError, KuratuiError
+from kuratui.theory.network import Layout, Network, Solver
+from kuratui.theory.scaling import cap_rigid_links, centre, in_cheapest_form
+
+# Steps and tolerances are strains: radians across a link.
+_LONGEST_STEP = 0.4
+_SHORTEST_STEP = 3e-7
+_SIDESTEP = 0.01
+_CONVERGED = 1e-9
+_ROUNDING_FLOOR = 1e-6
+_NEWTON_STEPS = 30
+
+
+@dataclass(frozen=True)
+class Point:
+    phases: Floats
+    load: float
+    solve: Solver
+
+
+def settle(
+    network: Network,
+    detuning: Floats,
+    phases: Floats,
+    load: float,
+    reach: float,
+    across: Floats | None = None,
+) -> Point | None:
+    """The stable state within `reach` of a guess, by Newton's method.
+
+    With `across` the load is free, and the phases move at right angles to that direction.
+    """
+    previous = math.inf
+    for _ in range(_NEWTON_STEPS):
+        solve = network.solver(phases)
+        if solve is None:
+            return None
+        change = network.shift(solve(load * detuning + network.torque(phases)))
+        if across is not None:
+            tangent = network.shift(solve(detuning))
+            extra_load = -float(across @ change / (across @ tangent))
+            change += extra_load * tangent
+            load += extra_load
+        phases = phases + change
+        size = network.strain(change)
+        if size < _CONVERGED or previous / 2 < size < _ROUNDING_FLOOR:
+            return Point(phases, load, solve) if network.is_stable(phases) else None
+        reach -= size
+        if not (size < previous and reach > 0):
+            return None
+        previous = size
+    return None
+
+
+class Branch:
+    """Works on detunings scaled to at most 1, so a budget K is the load `scale`/K."""
+
+    def __init__(self, omega: Floats, weights: Matrix, stop: threading.Event | None = None) -> None:
+        size = len(omega)
+        if size == 0 or weights.shape != (size, size):
+            raise InputError(f"{size} frequencies do not fit weights of shape {weights.shape}.")
+        weights = in_cheapest_form(weights)
+        if not (np.isfinite(omega).all() and weights.min() >= 0 and np.isfinite(weights.max())):
+            raise InputError("Frequencies and weights must be finite, and weights not negative.")
+        self._stop = stop
+        self.mean, detuning = centre(omega)
+        self.scale = float(np.abs(detuning).max())
+        self.detuning = detuning / (self.scale or 1)
+        # Means that differ by no more than the rounding of the input count as equal.
+        self._same_frequency = 1e-12 + np.spacing(np.abs(omega).max()) / (self.scale or 1)
+        layout = Layout.of(weights)
+        self._balanced = True
+        if layout.symmetric and self.scale:
+            within = layout.centred(self.detuning)
+            self._balanced = within.any() and np.ptp(self.detuning - within) <= self._same_frequency
+            if self._balanced:
+                self.detuning = within
+                weights = cap_rigid_links(weights, layout, within)
+        self.network = Network(weights, layout)
+
+    def order_parameter(self, point: Point) -> float:
+        return float(np.abs(np.exp(1j * self.aligned_phases(point)).mean()))
+
+    def aligned_phases(self, point: Point) -> Floats:
+        """With the mean phasor of every component at angle 0."""
+        component = self.network.layout.component
+        sin, cos = (np.bincount(component, part(point.phases)) for part in (np.sin, np.cos))
+        return np.asarray(point.phases - np.arctan2(sin, cos)[component])
+
+    def frequency(self, point: Point) -> float:
+        return self.mean + self.scale * float(self._root_frequencies(point)[0])
+
+    def deficit(self) -> float:
+        origin = self._origin()
+        if origin is None:
+            return math.inf
+        slopes = self.network.layout.centred(self._tangent(origin))
+        return float(np.mean((self.scale * slopes) ** 2) / 2)
+
+    def end(self) -> Point | None:
+        last = None
+        for point in self._points():
+            last = point
+        return last
+
+    def at(self, budgets: Floats) -> Iterator[tuple[int, Point]]:
+        """The state at each budget that locks, with that budget's index."""
+        points = self._points()
+        before = after = next(points, None)
+        for index in np.argsort(-budgets):
+            if self.scale and not budgets[index] > 0:
+                return
+            load = self.scale / budgets[index] if self.scale else 0.0
+            # The margin lets the threshold itself lock, whichever way 1/K was rounded.
+            while after is not None and after.load < load * (1 - 1e-14):
+                before, after = after, next(points, None)
+            if before is None or after is None:
+                return
+            if (point := self._between(before, after, load)) is not None:
+                yield int(index), point
+
+    def _between(self, before: Point, after: Point, load: float) -> Point | None:
+        self._check_stop()
+        if load >= after.load * (1 - 1e-14):
+            return after
+        share = (load - before.load) / (after.load - before.load)
+        guess = before.phases + share * (after.phases - before.phases)
+        return settle(self.network, self.detuning, guess, load, _LONGEST_STEP)
+
+    def _check_stop(self) -> None:
+        if self._stop is not None and self._stop.is_set():
+            raise Cancelled
+
+    def _tangent(self, point: Point) -> Floats:
+        return self.network.shift(point.solve(self.detuning))
+
+    def _root_frequencies(self, point: Point) -> Floats:
+        velocities = self.detuning
+        if point.load:
+            velocities = velocities + self.network.torque(point.phases) / point.load
+        return point.solve(velocities)[self.network.layout.anchors]
+
+    def _roots_agree(self, point: Point) -> bool:
+        return bool(np.ptp(self._root_frequencies(point)) <= self._same_frequency)
+
+    def _origin(self) -> Point | None:
+        if not self._balanced:
+            return None
+        phases = np.zeros(self.network.size)
+        solve = self.network.solver(phases)
+        if solve is None:
+            raise KuratuiError(
+                "The weights are too uneven to solve for a locked state. "
+                "Lower p, or remove the weakest links."
+            )
+        origin = Point(phases, 0.0, solve)
+        return origin if self._roots_agree(origin) else None
+
+    def _points(self) -> Iterator[Point]:
+        point = self._origin()
+        if point is not None and not self.network.strain(self._tangent(point)):
+            yield point
+            return
+        while point is not None:
+            for reached in self._follow(point):
+                if not self._roots_agree(reached):
+                    return
+                yield (point := reached)
+            point = self._sidestep(point)
+
+    def _follow(self, point: Point) -> Iterator[Point]:
+        yield point
+        step = _LONGEST_STEP
+        tangent = self._tangent(point)
+        growth = 2.0
+        while step > _SHORTEST_STEP:
+            self._check_stop()
+            slope = 1 / self.network.strain(tangent)
+            direction = slope * tangent
+            reached = self._advance(point, direction, step, step * slope)
+            # Past a fold the tangent turns back. Symmetric networks have no solver there.
+            if reached is None or direction @ (next_tangent := self._tangent(reached)) <= 0:
+                step /= 3
+                growth = 1.0
+                continue
+            yield reached
+            point, tangent = reached, next_tangent
+            # Towards a fold the slope ds/d(strain) falls linearly to 0, which predicts its place.
+            fall = slope * self.network.strain(tangent) - 1
+            to_fold = step / fall if fall > 0 else math.inf
+            step = min(growth * step, _LONGEST_STEP, (0.7 if to_fold > 0.03 else 0.95) * to_fold)
+            growth = 2.0
+
+    def _advance(self, point: Point, direction: Floats, step: float, rise: float) -> Point | None:
+        guess = point.phases + step * direction
+        across = self.network.layout.centred(direction)
+        reached = settle(self.network, self.detuning, guess, point.load + rise, step / 2, across)
+        return reached if reached is not None and reached.load > point.load else None
+
+    def _sidestep(self, point: Point) -> Point | None:
+        """A stable state that branches off along the soft mode, as when a symmetry breaks."""
+        layout = self.network.layout
+        mode: Floats = np.random.default_rng(0).standard_normal(self.network.size)
+        for _ in range(2):
+            mode = self.network.shift(point.solve(layout.centred(mode)))
+            mode /= self.network.strain(mode)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return self._advance(point, mode, _SIDESTEP, 0) or self._advance(
+                point, -mode, _SIDESTEP, 0
+            )

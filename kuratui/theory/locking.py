@@ -1,0 +1,77 @@
+"""Locked states of a finite network, on the branch that continues from strong coupling.
+
+`weights[i, j]` is the pull of j on i at unit budget, so the coupling is K · weights.
+"""
+
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from kuratui.arrays import Floats, Matrix
+from kuratui.theory.continuation import Branch
+from kuratui.theory.scaling import centre
+
+
+@dataclass(frozen=True)
+class LockedState:
+    """Parts that turn at one frequency without pulling each other have a free relative phase.
+
+    Their `relaxation_rate` is 0, and `phases` and `r` show them aligned: the best case.
+    """
+
+    phases: Floats
+    r: float
+    relaxation_rate: float
+    frequency: float
+
+
+@dataclass(frozen=True)
+class Threshold:
+    k: float
+    r: float
+
+
+def lower_bound(omega: Floats) -> float:
+    """No symmetric network locks below this budget: each row must sum to its |Ω − mean Ω|."""
+    return float(np.abs(centre(omega)[1]).mean())
+
+
+def locked_state(
+    omega: Floats, weights: Matrix, k: float, *, stop: threading.Event | None = None
+) -> LockedState | None:
+    branch = Branch(omega, weights, stop)
+    for _, point in branch.at(np.array([k], dtype=np.float64)):
+        network = branch.network
+        rate = k * network.slowest_rate(point.phases) if len(network.layout.anchors) == 1 else 0.0
+        return LockedState(
+            branch.aligned_phases(point),
+            branch.order_parameter(point),
+            rate,
+            branch.frequency(point),
+        )
+    return None
+
+
+def lock_threshold(
+    omega: Floats, weights: Matrix, *, stop: threading.Event | None = None
+) -> Threshold | None:
+    """Where the branch folds or loses stability. None if no budget locks."""
+    branch = Branch(omega, weights, stop)
+    end = branch.end()
+    if end is not None and not branch.scale:
+        return Threshold(0.0, 1.0)
+    if end is None or not end.load:
+        return None
+    return Threshold(branch.scale / end.load, branch.order_parameter(end))
+
+
+def locked_branch(
+    omega: Floats, weights: Matrix, ks: Floats, *, stop: threading.Event | None = None
+) -> Floats:
+    """r at each budget, and NaN where it does not lock."""
+    branch = Branch(omega, weights, stop)
+    r = np.full(len(ks), np.nan)
+    for index, point in branch.at(np.asarray(ks, dtype=np.float64)):
+        r[index] = branch.order_parameter(point)
+    return r

@@ -1,0 +1,228 @@
+"""The balance of torques in a locked network, and its linearisation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TypeAlias
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs, eigsh, splu
+
+from kuratui.arrays import Floats, Ints, Matrix
+
+Solver: TypeAlias = Callable[[Floats], Floats]
+
+_FULL_SPECTRUM_SIZE = 128
+_SLOW_MODES = 8
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Which oscillators lead.
+
+    A root is a group whose members all reach each other and that nothing outside pulls. Each has
+    a free common phase, which is removed by holding one member, its anchor, still. The roots of
+    a symmetric network are its components.
+    """
+
+    symmetric: bool
+    group: Ints  # strongly connected
+    component: Ints  # connected, whatever the direction
+    root: Ints  # the first root stands in for oscillators that only follow
+    leads: Floats  # 1 in a root, 0 elsewhere
+    anchors: Ints
+
+    @classmethod
+    def of(cls, weights: Matrix) -> "Layout":
+        links = sparse.csr_array(weights)
+        symmetric = bool(((abs(weights - weights.T) - 1e-12 * weights) > 0).sum() == 0)
+        count, labels = connected_components(links, connection="strong")
+        group = component = labels.astype(np.int64)
+        is_root = np.ones(count, dtype=bool)
+        if not symmetric:
+            component = connected_components(links, connection="weak")[1].astype(np.int64)
+            pulled, pulling = links.nonzero()
+            is_root[group[pulled[group[pulled] != group[pulling]]]] = False
+        # A weakly held anchor would leave the rest of the network nearly singular.
+        by_strength = np.argsort(-links.sum(axis=0), kind="stable")
+        strongest = by_strength[np.unique(group[by_strength], return_index=True)[1]]
+        root = np.where(is_root, np.cumsum(is_root) - 1, 0)[group]
+        return cls(symmetric, group, component, root, is_root[group] * 1.0, strongest[is_root])
+
+    def centred(self, values: Floats) -> Floats:
+        """`values` (a vector, or columns) less their mean over each component."""
+        if not self.component.any():
+            return np.asarray(values - values.mean(axis=0))
+        return np.asarray(values - (self._averaging @ values)[self.component])
+
+    @cached_property
+    def _averaging(self) -> Matrix:
+        shares = 1 / np.bincount(self.component)[self.component]
+        return sparse.csr_array((shares, (self.component, np.arange(len(shares)))))
+
+
+class Network:
+    def __init__(self, weights: Matrix, layout: Layout) -> None:
+        self.weights = weights
+        self.layout = layout
+        self.size = len(layout.group)
+
+    @cached_property
+    def _pulled(self) -> Ints:
+        assert not isinstance(self.weights, np.ndarray)
+        return np.repeat(np.arange(self.size), np.diff(self.weights.indptr))
+
+    def torque(self, phases: Floats) -> Floats:
+        """Σ_j W_ij sin(θ_j − θ_i)."""
+        if isinstance(self.weights, np.ndarray):
+            sin, cos = np.sin(phases), np.cos(phases)
+            return np.asarray(cos * (self.weights @ sin) - sin * (self.weights @ cos))
+        flows = self.weights.data * np.sin(phases[self.weights.indices] - phases[self._pulled])
+        return np.bincount(self._pulled, flows, self.size).astype(np.float64)
+
+    def strain(self, shift: Floats) -> float:
+        """The most that a shift of the phases stretches a link; for dense weights, any pair."""
+        if isinstance(self.weights, np.ndarray):
+            return float(np.ptp(shift))
+        return float(np.abs(shift[self.weights.indices] - shift[self._pulled]).max(initial=0))
+
+    def _stiffness(self, phases: Floats) -> Matrix:
+        """W_ij cos(θ_j − θ_i)."""
+        if isinstance(self.weights, np.ndarray):
+            phasors = np.column_stack([np.cos(phases), np.sin(phases)])
+            cosines: Floats = phasors @ phasors.T.copy()
+            cosines *= self.weights
+            return cosines
+        stiffness = self.weights.copy()
+        stiffness.data *= np.cos(phases[self.weights.indices] - phases[self._pulled])
+        return stiffness
+
+    def solver(self, phases: Floats) -> Solver | None:
+        """Solves L x + ν = b, with L the cos-weighted Laplacian and one ν for each root.
+
+        The anchors' x is 0, and their entries of the solution hold ν instead. A symmetric network
+        needs a b that sums to 0 over each component, and has ν = 0. None if L is singular or, in
+        a symmetric network, if the state is unstable.
+        """
+        stiffness = self._stiffness(phases)
+        if self.layout.symmetric:
+            return _definite_solver(stiffness, self.layout.anchors)
+        return _directed_solver(stiffness, stiffness.sum(axis=1), self.layout, np.ones(self.size))
+
+    def shift(self, solution: Floats) -> Floats:
+        """The phases' part of what a solver returned."""
+        phases = solution.copy()
+        phases[self.layout.anchors] = 0
+        return phases
+
+    def is_stable(self, phases: Floats) -> bool:
+        """For a state that has a solver."""
+        if self.layout.symmetric:
+            return True
+        # While every link pulls back, Gershgorin's discs keep the spectrum in the stable half.
+        return bool(self._stiffness(phases).min() >= 0) or self.slowest_rate(phases) > 0
+
+    def slowest_rate(self, phases: Floats) -> float:
+        """The least real part in the spectrum of L, without the roots' common phases.
+
+        It comes from the inverse of L, which keeps a slow rate accurate beside very fast ones.
+        """
+        layout = self.layout
+        solve = self.solver(phases) if layout.symmetric else self._groupwise_solver(phases)
+        if solve is None:
+            return 0.0
+
+        def inverse(values: Floats) -> Floats:
+            if layout.symmetric:
+                return layout.centred(solve(layout.centred(values)))
+            return self.shift(solve(values))
+
+        times = _largest_eigenvalues(inverse, self.size, layout.symmetric)
+        times = times[np.abs(times) > 1e-9 * np.abs(times).max(initial=0)]
+        return float((1 / times).real.min()) if len(times) else 0.0
+
+    def _groupwise_solver(self, phases: Floats) -> Solver | None:
+        # Links between groups leave the spectrum alone, but make a one-way chain a Jordan block,
+        # whose eigenvalues rounding would scatter.
+        stiffness = self._stiffness(phases)
+        diagonal = stiffness.sum(axis=1)
+        group = self.layout.group
+        if isinstance(stiffness, np.ndarray):
+            stiffness *= group[:, None] == group
+        else:
+            stiffness.data *= group[self._pulled] == group[stiffness.indices]
+        return _directed_solver(stiffness, diagonal, self.layout, self.layout.leads)
+
+
+def _definite_solver(stiffness: Matrix, anchors: Ints) -> Solver | None:
+    diagonal = stiffness.sum(axis=1)
+    diagonal[anchors] = 1
+    free = np.ones(len(diagonal))
+    free[anchors] = 0
+    solve: Solver
+    try:
+        if isinstance(stiffness, np.ndarray):
+            laplacian = np.negative(stiffness, out=stiffness)
+            laplacian[anchors] = laplacian[:, anchors] = 0
+            np.fill_diagonal(laplacian, diagonal)
+            factor = linalg.cho_factor(laplacian.T, True, overwrite_a=True, check_finite=False)
+            solve = partial(linalg.cho_solve, factor, check_finite=False)
+        else:
+            mask = sparse.diags_array(free)
+            held = sparse.csc_array(sparse.diags_array(diagonal) - mask @ stiffness @ mask)
+            # Without pivoting, the signs of U's diagonal are those of the eigenvalues.
+            lu = splu(held, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+            if not (lu.U.diagonal() > 0).all() or (lu.perm_r != lu.perm_c).any():
+                return None
+            solve = lu.solve
+    except (linalg.LinAlgError, RuntimeError):
+        return None
+    return lambda values: solve((values.T * free).T)
+
+
+def _directed_solver(
+    stiffness: Matrix, diagonal: Floats, layout: Layout, frequency_column: Floats
+) -> Solver | None:
+    size = len(diagonal)
+    free = np.ones(size)
+    free[layout.anchors] = 0
+    frequencies = sparse.csr_array(
+        (frequency_column, (np.arange(size), layout.anchors[layout.root])), shape=(size, size)
+    )
+    if isinstance(stiffness, np.ndarray):
+        system = (np.diag(diagonal) - stiffness) * free + frequencies.toarray()
+        factor, pivots, singular = linalg.lapack.dgetrf(system)
+        return None if singular else partial(linalg.lu_solve, (factor, pivots), check_finite=False)
+    laplacian = (sparse.diags_array(diagonal) - stiffness) @ sparse.diags_array(free)
+    try:
+        return splu(sparse.csc_array(laplacian + frequencies)).solve
+    except RuntimeError:
+        return None
+
+
+def _largest_eigenvalues(
+    operator: Solver, size: int, symmetric: bool
+) -> np.typing.NDArray[np.inexact]:
+    if size <= _FULL_SPECTRUM_SIZE:
+        matrix = operator(np.eye(size))
+        return np.linalg.eigvalsh(matrix)[-1:] if symmetric else np.linalg.eigvals(matrix)
+    implicit = LinearOperator(shape=(size, size), matvec=operator, dtype=np.float64)
+    guess = np.random.default_rng(0).standard_normal(size)
+    if not operator(guess).any():
+        return np.zeros(1)
+    if symmetric:
+        return eigsh(implicit, 1, v0=guess, ncv=40, tol=1e-6, return_eigenvectors=False)
+    try:
+        return eigs(
+            implicit,
+            _SLOW_MODES,
+            v0=guess,
+            ncv=40,
+            tol=1e-6,
+            maxiter=100,
+            return_eigenvectors=False,
+        )
+    except ArpackNoConvergence as partly:
+        return np.asarray(partly.eigenvalues)

@@ -1,0 +1,50 @@
+"""Frequencies and weights, brought into a range that double precision can solve."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+from scipy.sparse.linalg import spsolve
+
+from kuratui.arrays import Floats, Matrix
+from kuratui.theory.network import Layout
+
+_SPARSE_FILL = 0.05
+_RIGID = 1e7
+
+
+def centre(omega: Floats) -> tuple[float, Floats]:
+    """The mean, and the detunings from it, which a large offset does not round."""
+    omega = np.asarray(omega, dtype=np.float64)
+    offsets = omega - omega[0]
+    return float(omega[0] + offsets.mean()), offsets - offsets.mean()
+
+
+def in_cheapest_form(weights: Matrix) -> Matrix:
+    if isinstance(weights, np.ndarray) and np.count_nonzero(weights) > _SPARSE_FILL * weights.size:
+        return np.asarray(weights, dtype=np.float64)
+    links = sparse.csr_array(weights, dtype=np.float64, copy=True)
+    links.sum_duplicates()
+    links.eliminate_zeros()
+    return links
+
+
+def cap_rigid_links(weights: Matrix, layout: Layout, detuning: Floats) -> Matrix:
+    """Weaken the symmetric links that stretch by under 1e-7 rad at any budget that locks.
+
+    At large p a network may hang on a bridge 1e-20 times weaker than its neighbours, which would
+    vanish in their rounding. The flows in the strongest spanning tree tell what budget the
+    bridges need, and so which links are as good as rigid.
+    """
+    strong = sparse.csr_array(weights > weights.max() / _RIGID)
+    if connected_components(strong, directed=False)[0] == len(layout.anchors):
+        return weights
+    costs = sparse.csr_array(sparse.triu(weights))
+    costs.data = 1 + np.log(costs.data.max()) - np.log(costs.data)
+    ends, others = minimum_spanning_tree(costs).nonzero()
+    nodes = sparse.eye_array(len(detuning), format="csr")
+    free = np.setdiff1d(np.arange(len(detuning)), layout.anchors)
+    incidence = sparse.csr_array((nodes[ends] - nodes[others]).T)[free]
+    flows = spsolve(sparse.csc_array(incidence), detuning[free])
+    needed_budget = np.max(np.abs(flows) / weights[ends, others])
+    cap = _RIGID * np.abs(detuning).sum() / 2 / needed_budget
+    return np.minimum(weights, cap) if isinstance(weights, np.ndarray) else weights.minimum(cap)
