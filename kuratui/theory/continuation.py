@@ -94,13 +94,7 @@ class Branch:
         self.network = Network(weights, layout)
 
     def order_parameter(self, point: Point) -> float:
-        return float(np.abs(np.exp(1j * self.aligned_phases(point)).mean()))
-
-    def aligned_phases(self, point: Point) -> Floats:
-        """With the mean phasor of every component at angle 0."""
-        component = self.network.layout.component
-        sin, cos = (np.bincount(component, part(point.phases)) for part in (np.sin, np.cos))
-        return np.asarray(point.phases - np.arctan2(sin, cos)[component])
+        return float(np.abs(np.exp(1j * self.network.layout.aligned(point.phases)).mean()))
 
     def frequency(self, point: Point) -> float:
         return self.mean + self.scale * float(self._root_frequencies(point)[0])

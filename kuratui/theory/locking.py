@@ -45,9 +45,9 @@ def locked_state(
         network = branch.network
         rate = k * network.slowest_rate(point.phases) if len(network.layout.anchors) == 1 else 0.0
         return LockedState(
-            branch.aligned_phases(point),
+            network.layout.aligned(point.phases),
             branch.order_parameter(point),
-            rate,
+            float(rate),
             branch.frequency(point),
         )
     return None
@@ -63,7 +63,7 @@ def lock_threshold(
         return Threshold(0.0, 1.0)
     if end is None or not end.load:
         return None
-    return Threshold(branch.scale / end.load, branch.order_parameter(end))
+    return Threshold(float(branch.scale / end.load), branch.order_parameter(end))
 
 
 def locked_branch(

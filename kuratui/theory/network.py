@@ -57,6 +57,11 @@ class Layout:
             return np.asarray(values - values.mean(axis=0))
         return np.asarray(values - (self._averaging @ values)[self.component])
 
+    def aligned(self, phases: Floats) -> Floats:
+        """With the mean phasor of every component at angle 0."""
+        sin, cos = (np.bincount(self.component, part(phases)) for part in (np.sin, np.cos))
+        return np.asarray(phases - np.arctan2(sin, cos)[self.component])
+
     @cached_property
     def _averaging(self) -> Matrix:
         shares = 1 / np.bincount(self.component)[self.component]

@@ -1,0 +1,106 @@
+"""What the weight optimiser minimises, and the gradient from one adjoint solve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from kuratui.arrays import Floats, Ints, Matrix
+from kuratui.theory.continuation import settle
+from kuratui.theory.network import Layout, Network
+
+# In units of the frequencies' standard deviation. Larger trades r for faster relaxation.
+_SLOW_RATE = 0.01
+_PROBES = 32
+_DENSE_FILL = 0.05
+_DENSE_SIZE = 128
+_REACH = 2.0
+
+
+@dataclass(frozen=True)
+class Links:
+    """Undirected links, each listed once. Their shares of the budget sum to 1."""
+
+    size: int
+    first: Ints
+    second: Ints
+
+    @property
+    def dense(self) -> bool:
+        return self.size <= _DENSE_SIZE or 2 * len(self.first) > _DENSE_FILL * self.size**2
+
+    def weights(self, shares: Floats, *, dense: bool) -> Matrix:
+        values = shares * (self.size / 2)
+        if dense:
+            matrix = np.zeros((self.size, self.size))
+            matrix[self.first, self.second] = matrix[self.second, self.first] = values
+            return matrix
+        upper = sparse.csr_array((values, (self.first, self.second)), shape=(self.size, self.size))
+        return sparse.csr_array(upper + upper.T)
+
+    def across(self, values: Floats) -> Floats:
+        return values[self.first] - values[self.second]
+
+    def at_nodes(self, values: Floats, sign: int) -> Floats:
+        """Each link's value added to its first end and, times `sign`, to its second."""
+        first, second = (np.bincount(end, values, self.size) for end in (self.first, self.second))
+        return np.asarray(first + sign * second, dtype=np.float64)
+
+    def products(self, left: Floats, right: Floats) -> Floats:
+        """The dot product of `across(left)` and `across(right)` on each link."""
+        if not self.dense:
+            return np.asarray(np.einsum("ij,ij->i", self.across(left), self.across(right)))
+        own = np.einsum("ij,ij->i", left, right)
+        mixed = np.hstack([left, right]) @ np.hstack([right, left]).T
+        return np.asarray(own[self.first] + own[self.second] - mixed[self.first, self.second])
+
+
+@dataclass(frozen=True)
+class Trial:
+    shares: Floats
+    phases: Floats
+    loss: float
+    gradient: Floats  # by the shares
+
+
+class DesignLoss:
+    """log(1 − r + ½ Σ (λ₀/λ)⁴), summed over the relaxation rates λ.
+
+    The fourth power charges the slowest modes and leaves the rest free. With L the cos-weighted
+    Laplacian of the coupling, Σ 1/λ⁴ is the mean of |L⁺L⁺ξ|² over random ξ, so a few fixed ξ
+    give the sum and its gradient from the factorisation that the locked state already has.
+    """
+
+    def __init__(self, detuning: Floats, links: Links, layout: Layout) -> None:
+        self._detuning = layout.centred(detuning)
+        self._links = links
+        self._layout = layout
+        size = links.size
+        if size <= _PROBES:
+            probes = np.eye(size)
+        else:
+            probes = np.random.default_rng(0).standard_normal((size, _PROBES)) / np.sqrt(_PROBES)
+        self._probes = (_SLOW_RATE * detuning.std()) ** 2 * np.sqrt(size) * layout.centred(probes)
+
+    def evaluate(self, shares: Floats, budget: float, guess: Floats) -> Trial | None:
+        """None if there is no stable locked state near the phases `guess`."""
+        links, layout = self._links, self._layout
+        network = Network(links.weights(shares, dense=links.dense), layout)
+        point = settle(network, self._detuning, guess, 1 / budget, _REACH)
+        if point is None:
+            return None
+        phases = layout.aligned(point.phases)
+        once = layout.centred(point.solve(self._probes / budget**2))
+        twice = layout.centred(point.solve(once))
+        thrice = layout.centred(point.solve(twice))
+        # 2 sin²(θ/2) keeps 1 − r accurate at strong coupling.
+        deficit = 2 * np.sum(np.sin(phases / 2) ** 2) + np.sum(twice**2) / 2
+
+        stretch = links.across(phases)
+        sin, cos = links.size / 2 * np.sin(stretch), links.size / 2 * np.cos(stretch)
+        # How much the charge for slow modes falls as a link stiffens.
+        relief = links.products(once, point.solve(thrice)) + links.products(twice, thrice)
+        by_phases = np.sin(phases) + links.at_nodes(shares * sin * relief, -1)
+        adjoint = point.solve(layout.centred(by_phases))
+        gradient = -links.across(adjoint) * sin - cos * relief
+        return Trial(shares, phases, float(np.log(deficit)), gradient / deficit)
