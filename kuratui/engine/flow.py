@@ -1,0 +1,106 @@
+"""One network of oscillators in motion: the engine's interface to the layers above."""
+
+import threading
+
+import numpy as np
+
+from kuratui import limits
+from kuratui.arrays import Floats
+from kuratui.engine import stepper, system
+from kuratui.engine.lanes import WIDTH
+from kuratui.engine.operator import Operator, address, aligned_zeros
+from kuratui.engine.sincos import TURN
+from kuratui.errors import Cancelled, KuratuiError
+
+# Entries of vectors and weights touched between two looks at the stop signal: some milliseconds.
+_WORK_PER_CALL = 4_000_000
+
+
+def default_tolerance(n: int) -> float:
+    """The RMS phase error allowed in one step, in radians.
+
+    r averages the errors of n phases, and few oscillators are the more chaotic, so small
+    networks get a tighter tolerance. They can afford it.
+    """
+    return 1e-5 * min(1.0, n / 512) ** 3 + 1e-11
+
+
+class Flow:
+    """θ̇_i = Ω_i + K Σ_j W_ij sin(θ_j − θ_i), with W scaled so that Σ W_ij = N.
+
+    One thread at a time may use a flow. All arrays are in the oscillators' own order.
+    """
+
+    def __init__(
+        self, operator: Operator, omega: Floats, phases: Floats, *, tolerance: float | None = None
+    ) -> None:
+        n = len(operator.slots)
+        self._operator = operator
+        self._slots = operator.slots
+        self._budget_scale = n / float(operator.row_sums.sum())
+        # An odd number of cache lines, so that the rows do not compete for the same cache sets.
+        stride = operator.size | WIDTH
+        self._memory = aligned_zeros(system.ROWS * stride + operator.scratch)
+        self._rows = self._memory[: system.ROWS * stride].reshape(system.ROWS, stride)
+        self._rows[system.OMEGA, self._slots] = omega
+        self._rows[system.PHASES, self._slots] = phases
+        self._shift = 0.0
+        pointers = map(address, (self._memory, operator.table, operator.spare_slots))
+        self._layout = np.array([n, operator.size, stride, *pointers])
+        self._control = np.zeros(stepper.CONTROLS)
+        self._control[stepper.TOLERANCE] = tolerance or default_tolerance(n)
+
+    @property
+    def phases(self) -> Floats:
+        """With all their turns, so that differences over time give mean frequencies."""
+        unwrapped = self._rows[system.PHASES] + TURN * self._rows[system.TURNS] + self._shift
+        return unwrapped[self._slots]  # type: ignore[no-any-return]
+
+    @property
+    def evaluations(self) -> int:
+        return int(self._control[stepper.EVALUATIONS])
+
+    def advance(self, k: float, duration: float, stop: threading.Event | None = None) -> None:
+        self._integrate(k, duration, 0, 0, stop)
+
+    def mean_r(
+        self, k: float, duration: float, intervals: int, stop: threading.Event | None = None
+    ) -> float:
+        """Advance, and return the trapezoid mean of r over that many even intervals."""
+        self._integrate(k, duration, intervals, 0, stop)
+        return float(self._control[stepper.R_SUM]) / intervals
+
+    def trace_r(
+        self, k: float, duration: float, intervals: int, stop: threading.Event | None = None
+    ) -> Floats:
+        """Advance, and return r at `intervals` + 1 even times, both ends included."""
+        trace = np.empty(intervals + 1)
+        self._integrate(k, duration, intervals, address(trace), stop)
+        return trace
+
+    def _integrate(
+        self, k: float, duration: float, intervals: int, trace: int, stop: threading.Event | None
+    ) -> None:
+        control = self._control
+        strength = k * self._budget_scale
+        if strength != control[stepper.STRENGTH]:
+            # What the stepper has learnt about step and method held for the old coupling.
+            control[stepper.STEP] = 0
+            control[stepper.EXPLICIT_COST :] = 0
+        control[stepper.STRENGTH] = strength
+        control[stepper.STIFFNESS] = strength * self._operator.stiffness
+        control[stepper.DURATION], control[stepper.INTERVALS] = duration, intervals
+        control[stepper.TIME : stepper.STEP] = control[stepper.STEPS] = 0
+        allowance = 2 + _WORK_PER_CALL // self._operator.cost
+        while True:
+            if stop is not None and stop.is_set():
+                raise Cancelled
+            status = stepper.advance(address(self._layout), address(control), trace, allowance)
+            if status == stepper.FINISHED:
+                self._shift += float(control[stepper.COMMON_SHIFT])
+                return
+            if status == stepper.FAILED or control[stepper.STEPS] > limits.STEPS_PER_RUN:
+                raise KuratuiError(
+                    f"The integration at K = {k:g} cannot go on: its steps are too short for the "
+                    "length of the run. Lower the coupling or t_end."
+                )

@@ -1,0 +1,51 @@
+"""The weighted sum of two operators that keep the oscillators in different orders."""
+
+import numpy as np
+
+from kuratui.engine.compilation import kernel
+from kuratui.engine.lanes import (
+    OPERATOR_SIGNATURE,
+    WIDTH,
+    Pointer,
+    apply_operator,
+    gather,
+    ints_at,
+    load,
+    offset,
+    reals_at,
+    store,
+)
+from kuratui.engine.operator import Operator
+
+
+@kernel(OPERATOR_SIGNATURE)
+def _mix(
+    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
+) -> None:
+    size, there, back, shares = table[1], ints_at(table[4]), ints_at(table[5]), reals_at(table[6])
+    other_s, other_c = scratch, offset(scratch, size)
+    other_ws, other_wc = offset(scratch, 2 * size), offset(scratch, 3 * size)
+    rest = offset(scratch, 4 * size)
+    apply_operator(ints_at(table[2]), s, c, ws, wc, rest)
+    for i in range(0, size, WIDTH):
+        store(other_s, i, gather(s, there, i))
+        store(other_c, i, gather(c, there, i))
+    apply_operator(ints_at(table[3]), other_s, other_c, other_ws, other_wc, rest)
+    first, second = shares[0], shares[1]
+    for i in range(0, size, WIDTH):
+        store(ws, i, first * load(ws, i) + second * gather(other_ws, back, i))
+        store(wc, i, first * load(wc, i) + second * gather(other_wc, back, i))
+
+
+def mixture_operator(first: Operator, second: Operator, shares: tuple[float, float]) -> Operator:
+    there, back = np.empty((2, first.size), dtype=np.int64)
+    # Spare slots map to spare slots, so that they stay zero.
+    ours, theirs = (np.concatenate([each.slots, each.spare_slots]) for each in (first, second))
+    there[theirs], back[ours] = ours, theirs
+    return Operator(
+        _mix,
+        first.slots,
+        [first, second, there, back, np.array(shares)],
+        scratch=4 * first.size + max(first.scratch, second.scratch),
+        self_weight=shares[0] * first.self_weight + shares[1] * second.self_weight,
+    )

@@ -1,0 +1,84 @@
+"""Natural frequencies and initial phases of each realization."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from kuratui.arrays import Floats
+
+Distribution = Literal["normal", "uniform", "cauchy"]
+DISTRIBUTIONS: tuple[Distribution, ...] = get_args(Distribution)
+
+
+@dataclass(frozen=True, eq=False)
+class Realization:
+    """`omega` is in the frame of its mean; the user's frame is `omega + offset`.
+
+    `error_omega` is the independent draw that ε < 1 mixes into the weights.
+    """
+
+    omega: Floats
+    error_omega: Floats
+    phases: Floats
+    k_c: float
+    offset: float = 0.0
+
+
+def drawn(seed: int, index: int, n: int, distribution: str, sigma: float) -> Realization:
+    """The order of the draws is part of every saved result: append, never insert."""
+    kind = DISTRIBUTIONS.index(distribution)
+    generator = np.random.default_rng([seed, index, n, kind])
+    phases = generator.uniform(-math.pi, math.pi, n)
+    draw = (generator.standard_normal, generator.random, generator.standard_cauchy)[kind]
+    omega, k_c = _standardised(draw(n), distribution, sigma)
+    return Realization(omega, _standardised(draw(n), distribution, sigma)[0], phases, k_c)
+
+
+def given(seed: int, index: int, frequencies: Floats) -> Realization:
+    """The user's frequencies, never rescaled, with the random parts of a normal of equal σ."""
+    omega, sigma = centred(frequencies), spread(frequencies)
+    random = drawn(seed, index, len(omega), "normal", sigma)
+    return Realization(omega, random.error_omega, random.phases, random.k_c, frequencies.mean())
+
+
+def typical(n: int, distribution: str, sigma: float) -> tuple[Floats, float]:
+    """The quantiles at (i + ½)/n, scaled like a drawn sample, and their K_c."""
+    quantiles = (np.arange(n) + 0.5) / n
+    if distribution == "normal":
+        from statistics import NormalDist
+
+        quantiles = np.array([NormalDist().inv_cdf(level) for level in quantiles])
+    elif distribution == "cauchy":
+        quantiles = np.tan(math.pi * (quantiles - 0.5))
+    return _standardised(quantiles, distribution, sigma)
+
+
+def critical_coupling(distribution: str, sigma: float) -> float:
+    """K_c = 2/(π g(0)). The user's frequencies count as normal; Cauchy's depends on the sample."""
+    return sigma * (
+        4 * math.sqrt(3) / math.pi if distribution == "uniform" else math.sqrt(8 / math.pi)
+    )
+
+
+def centred(frequencies: Floats) -> Floats:
+    # The first subtraction is exact for a narrow band far from 0; the mean itself would not be.
+    near_zero = frequencies - frequencies[0]
+    return near_zero - near_zero.mean()  # type: ignore[no-any-return]
+
+
+def spread(frequencies: Floats) -> float:
+    """The population standard deviation σ."""
+    omega = centred(frequencies)
+    largest = float(np.abs(omega).max())
+    return largest * float((omega / largest).std()) if largest else 0.0
+
+
+def _standardised(sample: Floats, distribution: str, sigma: float) -> tuple[Floats, float]:
+    n = len(sample)
+    sample = sample - sample.sum() / n
+    scale = sigma / math.sqrt((sample * sample).sum() / n)
+    # A Cauchy sample has no σ of its own, so its half-width is whatever the scaling makes of 1.
+    k_c = 2 * scale if distribution == "cauchy" else critical_coupling(distribution, sigma)
+    return sample * scale, k_c

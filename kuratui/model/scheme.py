@@ -1,0 +1,94 @@
+"""How the coupling budget is shared out, written as the matrix that it defines."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kuratui import limits
+from kuratui.arrays import Floats, Matrix, Sparse
+from kuratui.errors import InputError
+
+# Weights that agree to this fraction of the largest are ties.
+_TIE = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Scheme:
+    """Weights ε·|ΔΩ|^p + √(1 − ε²)·|ΔΩ_error|^p, times the network, cut to `keep`."""
+
+    p: float = 1.0
+    epsilon: float = 1.0
+    keep: float = 1.0
+    network: "Sparse | None" = None
+
+    @property
+    def shares(self) -> tuple[float, float]:
+        return self.epsilon, math.sqrt(1 - self.epsilon**2)
+
+    @property
+    def needs_dense_matrix(self) -> bool:
+        """The strongest pairs of a mixture follow no order that running sums could use."""
+        return self.network is None and self.keep < 1 and 0 < self.epsilon < 1 and self.p > 0
+
+    def pairs_kept(self, pairs: int) -> int:
+        return max(1, math.ceil(self.keep * pairs * (1 - _TIE)))
+
+
+def weight_matrix(scheme: Scheme, omega: Floats, error_omega: Floats | None = None) -> Matrix:
+    """K_ij at K = 1, where entry [i, j] is the pull of j on i. Sparse if there is a network."""
+    n = len(omega)
+    if scheme.network is None:
+        limits.require(
+            n, limits.DENSE_OSCILLATORS, "oscillators in a dense matrix", "Use fewer, or a network."
+        )
+        rows, columns = np.ogrid[:n, :n]
+    else:
+        rows, columns = scheme.network.tocoo().coords
+
+    detuning = np.abs(omega[rows] - omega[columns])
+    if scheme.epsilon < 1:
+        assert error_omega is not None
+        error = np.abs(error_omega[rows] - error_omega[columns])
+        unit = max(detuning.max(), error.max()) or 1.0
+        share, error_share = scheme.shares
+        weights = share * (detuning / unit) ** scheme.p + error_share * (error / unit) ** scheme.p
+    else:
+        weights = (detuning / (detuning.max() or 1.0)) ** scheme.p
+
+    if scheme.network is None:
+        np.fill_diagonal(weights, 0)
+        if scheme.keep < 1 and (scheme.p > 0 or scheme.epsilon == 1):
+            # At ε = 1 the detuning ranks the pairs even where p = 0 makes their weights equal.
+            strength = detuning if scheme.epsilon == 1 else weights ** (1 / scheme.p)
+            weights *= strength >= _weakest_kept(scheme, strength[rows < columns])
+        return _at_unit_budget(weights, n)
+
+    weights *= scheme.network.data / scheme.network.data.max()
+    if scheme.keep < 1:
+        weights *= weights >= _weakest_kept(scheme, weights) * (1 - _TIE)
+    matrix = scheme.network.copy()
+    matrix.data = _at_unit_budget(weights, n)
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _weakest_kept(scheme: Scheme, strengths: Floats) -> float:
+    dropped = len(strengths) - scheme.pairs_kept(len(strengths))
+    weakest = float(np.partition(strengths, dropped)[dropped])
+    # A network's weights may span many decades, so there ties are judged by the weakest itself.
+    return weakest - _TIE * float(strengths.max()) if scheme.network is None else weakest
+
+
+def _at_unit_budget(weights: Floats, n: int) -> Floats:
+    total = weights.sum()
+    if not total > 0:
+        raise no_weight()
+    weights *= n / total
+    return weights
+
+
+def no_weight() -> InputError:
+    return InputError(
+        "No link gets any weight: with p > 0 a link needs two different frequencies. Use p: 0."
+    )
