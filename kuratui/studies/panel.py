@@ -1,0 +1,89 @@
+"""How a preset declares a panel of its figure."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, PlainValidator
+
+from kuratui.studies.columns import COLUMNS, TEXT_COLUMNS
+from kuratui.studies.settings import BadKey
+from kuratui.studies.study import Study
+from kuratui.studies.values import Number, axis, one_of, optional, shown, suggestion, text
+
+Names = Annotated[tuple[str, ...], PlainValidator(axis(text))]
+Text = Annotated[str, PlainValidator(text)]
+
+
+def _limits(value: Any) -> tuple[float, float]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError(f"{shown(value)} will not do. Give two numbers: [low, high].")
+    low, high = map(Number(), value)
+    if low >= high:
+        raise ValueError("the range is empty. Put the smaller end first.")
+    return low, high
+
+
+def _selection(value: Any) -> dict[str, tuple[Any, ...]]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f"{shown(value)} will not do. Give columns and values: {{p: [0, 1]}}.")
+    return {
+        str(column): axis(text if column in TEXT_COLUMNS else Number())(wanted)
+        for column, wanted in value.items()
+    }
+
+
+Limits = Annotated[tuple[float, float] | None, PlainValidator(optional(_limits))]
+
+
+class Panel(BaseModel):
+    """Rows of one table, as a series for each value of every axis that is not drawn."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    title: Text = ""
+    study: Names = ()
+    table: Text = "summary"
+    kind: Annotated[
+        str, PlainValidator(one_of("curves", "lines", "scatter", "histogram", "heatmap"))
+    ] = "curves"
+    x: Text = "k_over_kc"
+    y: Names = ("r_mean",)
+    color: Text = "r_mean"
+    where: Annotated[dict[str, tuple[Any, ...]], PlainValidator(_selection)] = {}
+    overlay: Annotated[
+        tuple[str, ...], PlainValidator(axis(one_of("exact", "thresholds", "half")))
+    ] = ()
+    x_range: Limits = None
+    y_range: Limits = None
+    log_x: bool = False
+    y_label: Text = ""
+
+    def as_written(self) -> dict[str, Any]:
+        def plain(value: Any) -> Any:
+            if isinstance(value, dict):
+                return {key: plain(item) for key, item in value.items()}
+            return list(value) if isinstance(value, tuple) else value
+
+        return {key: plain(value) for key, value in self if key in self.model_fields_set}
+
+    def study_names(self, studies: Mapping[str, Study]) -> tuple[str, ...]:
+        return self.study or tuple(studies)[:1]
+
+    def check(self, studies: Mapping[str, Study]) -> None:
+        """Raise BadKey now for what would otherwise fail after the whole run."""
+        for name in self.study_names(studies):
+            if name not in studies:
+                hint = suggestion(name, studies) if "" not in studies else "Leave this key out."
+                raise BadKey(("study",), f"no study is named {shown(name)}. {hint}")
+            tables = COLUMNS[studies[name].settings.study]
+            if self.table not in tables:
+                problem = f"this study has no table {shown(self.table)}."
+                raise BadKey(("table",), f"{problem} {suggestion(self.table, tables)}")
+            drawn = [("x", self.x)]
+            drawn += [("y", column) for column in self.y if self.kind != "histogram"]
+            drawn += [("color", self.color)] if self.kind == "heatmap" else []
+            for key, column in [*drawn, *(("where", column) for column in self.where)]:
+                known = [c for c in tables[self.table] if key == "where" or c not in TEXT_COLUMNS]
+                if column not in known:
+                    problem = f"{shown(column)} is not a column of {self.table} that fits here."
+                    raise BadKey((key,), f"{problem} {suggestion(column, known)}")

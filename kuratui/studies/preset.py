@@ -1,0 +1,208 @@
+"""From a preset's text, and any overrides, to checked studies and panels."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from kuratui import limits
+from kuratui.errors import InputError
+from kuratui.files.oscillators import Oscillators
+from kuratui.files.text import read_text
+from kuratui.files.yaml_source import KeyPath, Source, dump_yaml, parse_yaml
+from kuratui.studies.bundled import bundled_presets
+from kuratui.studies.panel import Panel
+from kuratui.studies.settings import DISPLACES, INPUTS, BadKey, Settings, validated
+from kuratui.studies.study import Study
+from kuratui.studies.values import Number, shown, suggestion
+
+_FIGURE_KEYS = ("studies", "panels", "columns")
+# Names become folders, so they are portable and cannot be one of the run's own files.
+_STUDY_NAME = re.compile(r"(?!(inputs|checkpoints)$)\w[\w-]{0,63}", re.ASCII | re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Preset:
+    """A preset without `studies:` has one study, named "". All paths in it are absolute."""
+
+    name: str
+    title: str
+    studies: Mapping[str, Study]
+    panels: tuple[Panel, ...] = ()
+    columns: int = 2
+    quick: bool = False
+
+    def as_written(self) -> dict[str, Any]:
+        """A mapping that loads to the same preset, with nothing left to defaults."""
+        written: dict[str, Any] = {"title": self.title} if self.title else {}
+        studies = {name: study.resolved().as_written() for name, study in self.studies.items()}
+        written |= studies.get("") or {"studies": studies}
+        if self.panels:
+            written |= {"columns": self.columns, "panels": [p.as_written() for p in self.panels]}
+        return written
+
+    def as_yaml(self) -> str:
+        return dump_yaml(self.as_written())
+
+
+def load_preset(reference: str | os.PathLike[str], overrides: Source | None = None) -> Preset:
+    """`reference` is a path or a bundled name. Paths among the overrides start at the cwd."""
+    path = find_preset(reference)
+    source = parse_yaml(read_text(path, max_bytes=limits.PRESET_BYTES), os.fspath(reference))
+    return build_preset(source, path.stem, path.parent, overrides)
+
+
+def find_preset(reference: str | os.PathLike[str]) -> Path:
+    path, bundled = Path(os.path.expanduser(reference)), bundled_presets()  # noqa: PTH111
+    if str(reference) in bundled and not path.is_file():
+        return bundled[str(reference)]
+    if not os.path.lexists(path):
+        raise InputError(
+            f"{reference}: there is no such file or bundled preset. {suggestion(path.stem, bundled)}"
+        )
+    return path
+
+
+def parse_assignments(assignments: Iterable[str]) -> Source:
+    """`--set KEY=VALUE` or `STUDY.KEY=VALUE`, with the value in YAML."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {assignment}: write KEY=VALUE, such as --set p=2.")
+        overrides[key.strip()] = parse_yaml(value, f"--set {key}").data
+    return Source("--set", overrides)
+
+
+def build_preset(source: Source, name: str, base: Path, overrides: Source | None = None) -> Preset:
+    top = _mapping(source, (), source.data, "a preset")
+    overrides = overrides or Source("", {})
+    named = _named_studies(source, top.get("studies"))
+    for key in overrides.data:
+        scope = key.rpartition(".")[0]
+        if scope and scope not in named:
+            hint = suggestion(scope, named) if "" not in named else "Give the key alone."
+            raise InputError(f"{overrides.name}: {key}: no study is named {shown(scope)}. {hint}")
+
+    shared = _Layers().add(
+        source, (), {k: v for k, v in top.items() if k not in _FIGURE_KEYS}, base
+    )
+    for_all = {key: value for key, value in overrides.data.items() if "." not in key}
+    title = shared.add(overrides, (), for_all, Path()).settings().title
+    studies: dict[str, Study] = {}
+    loaded: dict[tuple[Any, ...], Oscillators] = {}
+    for study, keys in named.items():
+        for_this = {
+            key.rpartition(".")[2]: value
+            for key, value in overrides.data.items()
+            if key.startswith(f"{study}.")
+        }
+        layers = shared.without("title").add(source, ("studies", study), keys, base)
+        layers = layers.add(
+            overrides, (), {k: v for k, v in for_all.items() if k != "title"}, Path()
+        )
+        studies[study] = layers.add(overrides, (), for_this, Path()).study(source.name, loaded)
+
+    try:
+        columns = int(Number(1, 12, whole=True)(top.get("columns", 2)))
+    except ValueError as error:
+        raise InputError(f"{source.locate(('columns',))}: columns: {error}") from None
+    return Preset(name, title, studies, _panels(source, top.get("panels", []), studies), columns)
+
+
+@dataclass(frozen=True)
+class _Layers:
+    """Keys merged from the top level, a study and the overrides, each with where it came from."""
+
+    entries: tuple[tuple[Any, Any, Source, KeyPath], ...] = ()
+
+    def without(self, *keys: Any) -> "_Layers":
+        return _Layers(tuple(entry for entry in self.entries if entry[0] not in keys))
+
+    def add(self, source: Source, path: KeyPath, keys: Mapping[Any, Any], base: Path) -> "_Layers":
+        displaced = [other for key in keys for other in DISPLACES.get(key, ())]
+        added = [
+            (key, _anchored(value, base) if key in INPUTS else value, source, path)
+            for key, value in keys.items()
+        ]
+        return _Layers((*self.without(*keys, *displaced).entries, *added))
+
+    def settings(self) -> Settings:
+        try:
+            keys = {key: value for key, value, _, _ in self.entries}
+            return validated(Settings, keys, _FIGURE_KEYS)  # type: ignore[no-any-return]
+        except BadKey as error:
+            raise self._located(error, "") from None
+
+    def study(self, fallback: str, loaded: dict[tuple[Any, ...], Oscillators]) -> Study:
+        settings = self.settings()
+        inputs = tuple(getattr(settings, key) for key in INPUTS)
+        try:
+            study = Study(settings, loaded[inputs]) if inputs in loaded else Study.load(settings)
+        except BadKey as error:
+            raise self._located(error, fallback) from None
+        except InputError as error:
+            place = next(
+                self._place((key,), fallback)
+                for key in INPUTS
+                if getattr(settings, key) is not None
+            )
+            raise InputError(f"{place}: {error}") from None
+        loaded[inputs] = study.oscillators
+        return study
+
+    def _located(self, error: BadKey, fallback: str) -> InputError:
+        return InputError(f"{self._place(error.path, fallback)}: {error}")
+
+    def _place(self, path: KeyPath, fallback: str) -> str:
+        for key, _, source, prefix in self.entries:
+            if str(key) == path[0]:
+                return source.locate((*prefix, *path))
+        return fallback
+
+
+def _anchored(value: Any, base: Path) -> Any:
+    if isinstance(value, str | os.PathLike) and os.fspath(value):
+        return str((base / os.path.expanduser(value)).absolute())  # noqa: PTH111
+    if isinstance(value, Mapping) and "file" in value:
+        return {**value, "file": _anchored(value["file"], base)}
+    return value
+
+
+def _mapping(source: Source, path: KeyPath, value: Any, what: str) -> Mapping[Any, Any]:
+    if value is None or isinstance(value, Mapping):
+        return value or {}
+    raise InputError(
+        f"{source.locate(path)}: {what} is a mapping, not {shown(value)}. "
+        "Write one `key: value` to a line."
+    )
+
+
+def _named_studies(source: Source, given: Any) -> dict[str, Mapping[Any, Any]]:
+    named: dict[str, Mapping[Any, Any]] = {}
+    for key, keys in _mapping(source, ("studies",), given, "studies").items():
+        name, path = str(key), ("studies", str(key))
+        if not _STUDY_NAME.fullmatch(name) or name.lower() in map(str.lower, named):
+            raise InputError(
+                f"{source.locate(path)}: studies: {shown(name)} cannot name a folder. Use letters, "
+                "digits, _ and -, and a name other than inputs, checkpoints or another study's."
+            )
+        named[name] = _mapping(source, path, keys, f"the study {name}")
+    return named or {"": {}}
+
+
+def _panels(source: Source, given: Any, studies: Mapping[str, Study]) -> tuple[Panel, ...]:
+    if not isinstance(given, list | tuple):
+        place = source.locate(("panels",))
+        raise InputError(f"{place}: panels: give a list, with a dash before each panel.")
+    panels = []
+    for index, keys in enumerate(given):
+        try:
+            panel = validated(Panel, _mapping(source, ("panels", index), keys, "a panel"))
+            panel.check(studies)
+        except BadKey as error:
+            raise InputError(f"{source.locate(('panels', index, *error.path))}: {error}") from None
+        panels.append(panel)
+    return tuple(panels)

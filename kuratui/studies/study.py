@@ -1,0 +1,202 @@
+"""Settings together with their data, checked as a whole, and the grid that they span."""
+
+import functools
+import itertools
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from kuratui import limits
+from kuratui.arrays import Floats
+from kuratui.errors import InputError
+from kuratui.files.oscillators import Oscillators, load_oscillators, weightless_link_warning
+from kuratui.model import frequencies
+from kuratui.model.frequencies import Realization
+from kuratui.model.scheme import Scheme, no_weight
+from kuratui.studies.settings import INPUTS, BadKey, Settings
+
+# What the `distribution` column says for the user's own frequencies.
+GIVEN = "given"
+_DEFAULT_N = 512
+_DEFAULT_K_OVER_KC = tuple(step / 20 for step in range(41))
+# The theory's grid over ±6σ no longer holds the weight of |ΔΩ|^p beyond this.
+_LARGEST_THEORY_POWER = 12
+
+
+class Case(NamedTuple):
+    """A point on every axis but the budget's."""
+
+    n: int
+    distribution: str
+    p: float
+    epsilon: float
+    keep: float
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Raises BadKey for settings that contradict each other or their data."""
+
+    settings: Settings
+    oscillators: Oscillators
+
+    @classmethod
+    def load(cls, settings: Settings, base: Path = Path()) -> "Study":
+        inputs = {key: getattr(settings, key) for key in INPUTS}
+        return cls(settings, load_oscillators(**inputs, base=base))
+
+    def __post_init__(self) -> None:
+        self._check_consistency()
+        self._check_size()
+
+    @functools.cached_property
+    def sigma(self) -> float:
+        given = self.oscillators.frequencies
+        return self.settings.sigma if given is None else frequencies.spread(given)
+
+    @property
+    def t_end(self) -> float:
+        return self.settings.t_end or 100 / (self.sigma or 1)
+
+    @property
+    def dt(self) -> float:
+        return self.settings.dt or 0.05 / (self.sigma or 1)
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        return self.settings.n or (self.oscillators.n or _DEFAULT_N,)
+
+    @functools.cached_property
+    def cases(self) -> tuple[Case, ...]:
+        settings = self.settings
+        drawn = self.oscillators.frequencies is None
+        distributions = settings.distribution if drawn else (GIVEN,)
+        axes = (self.sizes, distributions, settings.p, settings.epsilon, settings.keep)
+        return tuple(itertools.starmap(Case, itertools.product(*axes)))
+
+    @functools.cached_property
+    def couplings(self) -> tuple[float, ...]:
+        """The values of `k` or `k_over_kc` in the order of running: out and back for a ramp."""
+        values = self.settings.k or self.settings.k_over_kc or _DEFAULT_K_OVER_KC
+        if self.settings.study == "hysteresis":
+            return (*sorted(values), *sorted(values, reverse=True))
+        return () if self.settings.study == "theory" else values
+
+    @property
+    def runs(self) -> int:
+        return len(self.cases) * len(self.couplings) * self.settings.realizations
+
+    def realization(self, case: Case, index: int) -> Realization:
+        seed, given = self.settings.seed, self.oscillators.frequencies
+        if given is None:
+            return frequencies.drawn(seed, index, case.n, case.distribution, self.sigma)
+        return frequencies.given(seed, index, given)
+
+    def k_c(self, case: Case, index: int) -> float:
+        if case.distribution == "cauchy":
+            return self.realization(case, index).k_c
+        return frequencies.critical_coupling(case.distribution, self.sigma)
+
+    def start_phases(self, realization: Realization) -> Floats:
+        given = self.oscillators.initial_phases
+        return realization.phases if given is None else given
+
+    def scheme(self, case: Case) -> Scheme:
+        return Scheme(case.p, case.epsilon, case.keep, self.oscillators.network)
+
+    def resolved(self) -> Settings:
+        """The settings with every default written out."""
+        defaults: dict[str, object] = {"t_end": self.t_end, "dt": self.dt}
+        if self.oscillators.n is None:
+            defaults["n"] = self.sizes
+        if self.settings.k is None:
+            defaults["k_over_kc"] = self.settings.k_over_kc or _DEFAULT_K_OVER_KC
+        return self.settings.model_copy(update=defaults)
+
+    def warnings(self) -> list[str]:
+        settings, found = self.settings, list(self.oscillators.warnings)
+        if self.oscillators.frequencies is not None:
+            if max(settings.p) > 0 and (warning := weightless_link_warning(self.oscillators)):
+                found.append(warning)
+            if settings.sigma != 1 or settings.distribution != ("normal",):
+                found.append("sigma and distribution have no effect on your own frequencies.")
+        return found
+
+    def _check_consistency(self) -> None:
+        settings, data = self.settings, self.oscillators
+        if settings.k is not None and settings.k_over_kc is not None:
+            raise BadKey(("k",), "k and k_over_kc both set the budget. Keep one of the two.")
+        if data.n is not None and settings.n not in (None, (data.n,)):
+            raise BadKey(("n",), f"the data have {data.n} oscillators. Leave n out.")
+        if data.n is not None and data.n < 2:
+            key = next(key for key in INPUTS if getattr(data, key) is not None)
+            raise BadKey((key,), "there is nothing to couple. Give at least two oscillators.")
+        if data.frequencies is not None:
+            self._check_frequencies(data.frequencies)
+        if settings.dt is not None and self.dt > self.t_end:
+            raise BadKey(("dt",), f"{self.dt:g} is longer than t_end, {self.t_end:g}. Shorten it.")
+        if settings.study == "theory":
+            self._check_theory()
+
+    def _check_frequencies(self, given: Floats) -> None:
+        settings, network = self.settings, self.oscillators.network
+        if self.sigma == 0 and max(settings.p) > 0:
+            raise BadKey(("frequencies",), f"they are all equal. {no_weight()}")
+        if self.sigma == 0 and settings.k is None:
+            raise BadKey(("k_over_kc",), "K_c is 0 for equal frequencies. Give the budget as k.")
+        if network is not None and max(settings.p) > 0 and max(settings.epsilon) == 1:
+            rows, columns = network.tocoo().coords
+            if np.array_equal(given[rows], given[columns]):
+                raise BadKey(("network",), str(no_weight()))
+
+    def _check_theory(self) -> None:
+        for key in ("distribution", "epsilon", "keep", "sigma", *INPUTS):
+            if getattr(self.settings, key) != Settings.model_fields[key].default:
+                problem = "a theory study is for normal frequencies of σ = 1, all coupled."
+                raise BadKey((key,), f"{problem} Leave this key out.")
+        if max(self.settings.p) > _LARGEST_THEORY_POWER:
+            problem = f"a theory study has a limit of {_LARGEST_THEORY_POWER}. Give smaller values."
+            raise BadKey(("p",), problem)
+
+    def _check_size(self) -> None:
+        settings = self.settings
+        if settings.study == "theory":
+            return
+        axes = (self.sizes, settings.distribution, settings.p, settings.epsilon, settings.keep)
+        points = math.prod(map(len, axes)) * len(self.couplings)
+        per_run = sum(self.sizes) / len(self.sizes) if settings.study == "frequencies" else 1
+        rows = points * settings.realizations * per_run
+        budget = max(self.couplings) * (1 if settings.k else 2 * self.sigma)
+        budget_key = "k" if settings.k else "k_over_kc"
+        checks = [
+            (budget_key, points, limits.GRID_POINTS, "points in the grid", "Use fewer values."),
+            ("realizations", rows, limits.RESULT_ROWS, "rows of results", "Ask for fewer."),
+            (
+                "dt" if settings.dt else "t_end",
+                self.t_end * settings.average_last / self.dt,
+                limits.SAMPLES_PER_RUN,
+                "samples of r in one run",
+                "Raise dt, or lower t_end or average_last.",
+            ),
+            (
+                "t_end",
+                self.t_end * self.sigma,
+                limits.STEPS_PER_RUN,
+                "steps in one run (about σ·t_end)",
+                "Lower t_end: its unit is the inverse of the frequencies'.",
+            ),
+            (budget_key, self.t_end * budget, limits.RADIANS_PER_RUN, "for K·t_end", "Lower it."),
+        ]
+        mixed = [value for value in settings.epsilon if 0 < value < 1]
+        scheme = Scheme(max(settings.p), max(mixed, default=1), min(settings.keep))
+        if self.oscillators.network is None and scheme.needs_dense_matrix:
+            what = "oscillators in a dense matrix, which keep < 1 with 0 < epsilon < 1 needs,"
+            checks.append(("n", max(self.sizes), limits.DENSE_OSCILLATORS, what, "Use fewer."))
+        for key, amount, limit, what, fix in checks:
+            try:
+                limits.require(amount, limit, what, fix)
+            except InputError as error:
+                raise BadKey((key,), str(error)) from None
