@@ -1,0 +1,30 @@
+"""Open a data file and tell arrays from text by what is in it."""
+
+import re
+from pathlib import Path
+
+from kuratui.files.options import DataFile
+from kuratui.files.readers.binary import Stored, Wanted, read_stored
+from kuratui.files.readers.source import Source
+from kuratui.files.text import decode, read_bytes
+
+
+def read_content(path: Path, options: DataFile, wanted: Wanted, source: Source) -> Stored | str:
+    data = read_bytes(path)
+    stored = read_stored(data, path.suffix.lower(), options.variable, wanted, source)
+    if stored is not None:
+        return stored
+    if options.variable is not None:
+        raise source.error(f"{source.option('variable')} is for .npz and .mat files. Remove it.")
+    text, assumed = decode(data, source.name, options.encoding or _declared_encoding(data))
+    if assumed:
+        source.decisions.append(
+            f"not UTF-8, so read as cp1252 (if names look wrong, set {source.option('encoding')})"
+        )
+    return text
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""", data[:200])
+    # A declaration that is legible as ASCII is not in UTF-16, whatever it says.
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
