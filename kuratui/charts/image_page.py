@@ -33,7 +33,7 @@ _STYLE = {
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 # In inches, by the number of columns. Two columns span a journal's page.
 _PANEL_WIDTHS = {1: 4.8, 2: 3.5}
-_NARROW_PANEL = 3.0
+_NARROW_PANEL = 3.3
 _LINE_HEIGHT = 0.17
 # matplotlib's settings are global while a style is in force.
 _STYLE_LOCK = threading.Lock()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,7 +47,10 @@ def chart_scales(chart: Chart, x_margin: float, y_margin: float) -> tuple[Scale,
     x = fit_scale(chart.x, xs, x_margin, [m.value for m in chart.marks if m.axis == "x"])
     for series in chart.series:
         ys += _heights(series, x)
-    y = fit_scale(chart.y, ys, y_margin, [m.value for m in chart.marks if m.axis == "y"])
+    has_bars = any(series.style == "bars" for series in chart.series)
+    stands_on_zero = has_bars and chart.y.low is None and not any(np.any(v < 0) for v in ys)
+    y_axis = replace(chart.y, low=0.0) if stands_on_zero else chart.y
+    y = fit_scale(y_axis, ys, y_margin, [m.value for m in chart.marks if m.axis == "y"])
     return x, y
 
 
@@ -62,10 +65,7 @@ def fit_scale(
         wanted = wanted[(wanted >= min(ends) - reach) & (wanted <= max(ends) + reach)]
     ends = ends + _extremes(wanted) or [0.0, 1.0]
     low, high = min(ends), max(ends)
-    room = margin * (high - low)
-    # A margin does not cross zero: counts and magnitudes stand on their axis.
-    low = max(low - room, 0.0) if low >= 0 and not axis.log else low - room
-    high += room
+    low, high = low - margin * (high - low), high + margin * (high - low)
 
     fixed_low, fixed_high = (_fixed_end(end, axis.log) for end in (axis.low, axis.high))
     low = low if fixed_low is None else fixed_low

@@ -23,33 +23,34 @@ _GUTTER = 3
 def draw_chart(chart: Chart, width: int, height: int, look: Look) -> list[Text]:
     """Exactly `height` lines of at most `width` cells."""
     lines = Panel(chart, width, height, look).lines() if width > 0 and height > 0 else []
-    lines += [Text() for _ in range(height - len(lines))]
-    for line in lines:
-        line.truncate(width, overflow="crop")
-    return lines
+    return _cropped(lines, width) + [Text() for _ in range(height - len(lines))]
 
 
 def draw_figure(figure: Figure, width: int, look: Look, *, panel_height: int = 18) -> list[Text]:
-    """The panels in a grid, lettered as in an exported image. Notes add lines and are never cut."""
-    width = max(width, 1)
+    """The panels in a grid, lettered as in an exported image. Legends and notes add lines."""
+    width, height = max(width, 1), max(panel_height, 1)
     room = (width + _GUTTER) // (_NARROWEST_PANEL + _GUTTER)
     columns = max(min(figure.columns, len(figure.charts), room), 1)
     panel_width = min((width + _GUTTER) // columns - _GUTTER, _WIDEST_PANEL)
     panels = [
-        draw_chart(replace(chart, title=title, note=""), panel_width, panel_height, look)
-        + _note(chart.note, panel_width, look)
+        _cropped(
+            Panel(replace(chart, title=title), panel_width, height, look).lines(grow=True),
+            panel_width,
+        )
         for chart, title in zip(figure.charts, panel_titles(figure), strict=True)
     ]
     blocks = [
         [Text.assemble((line, BOLD)) for line in wrap(look.words(figure.title), width, look)],
         *(_abreast(panels[i : i + columns], panel_width) for i in range(0, len(panels), columns)),
-        _note(figure.note, width, look),
+        [remark(line, look) for line in wrap(look.words(figure.note), width, look)],
     ]
     return [line for block in blocks if block for line in (Text(), *block)][1:]
 
 
-def _note(note: str, width: int, look: Look) -> list[Text]:
-    return [remark(line, look) for line in wrap(look.words(note), width, look)]
+def _cropped(lines: list[Text], width: int) -> list[Text]:
+    for line in lines:
+        line.truncate(width, overflow="crop")
+    return lines
 
 
 def _abreast(panels: list[list[Text]], panel_width: int) -> list[Text]:

@@ -17,8 +17,11 @@ def paint_heatmap(
 ) -> None:
     if heatmap.values.size:
         pixel_rows = canvas.rows * (2 if look.tells_by_color else 1)
-        rows = _resample(heatmap.values, y.fraction(cell_edges(heatmap.y, y.log)), pixel_rows)
-        pixels = _resample(rows.T, x.fraction(cell_edges(heatmap.x, x.log)), canvas.columns).T
+        across, up = (
+            x.fraction(cell_edges(heatmap.x, x.log)),
+            y.fraction(cell_edges(heatmap.y, y.log)),
+        )
+        pixels = _resample(_resample(heatmap.values.T, across, canvas.columns).T, up, pixel_rows)
         # Zero is a value, not a hole, even on a log scale.
         _shade(canvas, heat.fraction(np.maximum(pixels[::-1], heat.low)), look)
 
@@ -60,7 +63,7 @@ def _shade(canvas: Canvas, fractions: Floats, look: Look) -> None:
     known = ~np.isnan(fractions)
     fractions = np.clip(np.nan_to_num(fractions), 0, 1 - 1e-9)
     if not look.tells_by_color:
-        ramp = code_points(look.pick("·:░▒▓█", ".:-=+*#%@"))
+        ramp = code_points(look.pick("·:░▒▓█", ".,;=+%#@"))
         canvas.paint(known, ramp[(fractions * ramp.size).astype(np.int64)], PLAIN)
         return
     inks = np.where(known, FIRST_HEAT + (fractions * HEAT_LEVELS).astype(np.int64), PLAIN)

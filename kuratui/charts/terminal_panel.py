@@ -20,6 +20,7 @@ _FRAMED_WIDTH, _FRAMED_HEIGHT = 16, 5
 # From this height, the label of the x axis has a line of its own.
 _ROOMY_HEIGHT = 14
 _FEWEST_ROWS = 3
+_MOST_ADDED_LINES = 40
 
 
 class Panel:
@@ -31,8 +32,11 @@ class Panel:
         self._painter = SeriesPainter(chart, self._x, self._y, look)
         self._frame = ink_style(look, FRAME)
 
-    def lines(self) -> list[Text]:
-        """At most `height` lines. Short of room, the note gives way first and the data last."""
+    def lines(self, *, grow: bool = False) -> list[Text]:
+        """At most `height` lines, unless the legend and the note may `grow` the panel.
+
+        Short of room, those two give way first and the data last.
+        """
         chart, width, height, look = self._chart, self._width, self._height, self._look
         title = [Text.assemble((shorten(look.words(chart.title), width, look), BOLD))]
         title = title if chart.title and height > 2 else []
@@ -43,6 +47,7 @@ class Panel:
         label_line = label_line and bool(chart.x.label) and height > _FRAMED_HEIGHT + 1
         room = height - len(title) - 2 - label_line
         spare = max(room - 1 - max(_FEWEST_ROWS, height * 2 // 5), 0)
+        spare = _MOST_ADDED_LINES if grow else spare
         left, right = self._captions()
         beside = width - cell_len(left + right) - 2 * (bool(left) + bool(right))
         keys, below = self._legend(beside, spare - (bool(chart.note) and spare > 1))
@@ -51,7 +56,7 @@ class Panel:
             for line in wrap(look.words(chart.note), width, look, spare - len(below))
         ]
         headed = bool(left or keys or right)
-        plot, indent = self._plot(room - headed - len(below), label_line)
+        plot, indent = self._plot(room - headed - (0 if grow else len(below)), label_line)
         header = [self._header(left, keys, right, indent, plot[0].cell_len)] if headed else []
         return title + header + plot + below
 
@@ -136,7 +141,7 @@ class Panel:
 
     def _row_labels(self, scale: Scale, rows: int) -> list[str]:
         """The tick label of each row, or an empty string, from the top."""
-        ticks = choose_ticks(scale, rows, 2 + rows / 20, side_by_side=False)
+        ticks = choose_ticks(scale, rows, 1.7 + rows / 20, side_by_side=False)
         labels = [""] * rows
         for row, label in self._placed(ticks, scale, rows):
             labels[rows - 1 - row] = label

@@ -86,9 +86,11 @@ class SeriesPainter:
         return self._look.pick(*_BAR_FILLS[turn % len(_BAR_FILLS)])
 
     def _needs_glyph(self, series: Series) -> bool:
-        """Whether only a glyph can tell `series` from another of its kind."""
+        """Whether only a glyph can tell `series` from another of its kind, or from a heat map."""
         if self._by_color or series.slot is None:
             return False
+        if self._look.ascii and self._chart.heatmap is not None:
+            return True
         return any(
             other.slot != series.slot and (other.slot is not None or other.style == series.style)
             for other in self._curves

@@ -41,7 +41,7 @@ def choose_ticks(
     def fits(ticks: Ticks) -> bool:
         places = scale.fraction(np.array(ticks.values)) * cells
         widths = [
-            (len(a) + len(b)) / 2 + 2 if side_by_side else 0 for a, b in pairwise(ticks.labels)
+            (len(a) + len(b)) / 2 + 3 if side_by_side else 0 for a, b in pairwise(ticks.labels)
         ]
         return bool(np.all(np.diff(places) >= np.maximum(widths, gap) - 1e-6))
 
@@ -51,7 +51,7 @@ def choose_ticks(
             if len(ticks.values) > 1 and fits(ticks):
                 return ticks
     crowded = Ticks()
-    for ticks in _linear_ticks(scale, max(most, 4.0)):
+    for ticks in _linear_ticks(scale, max(most, 5.0)):
         if len(ticks.values) < 2:
             # One tick gives no scale, so on a short axis two in neighbouring cells are better.
             return _outermost(crowded) if cells > 1 and crowded.values else ticks

@@ -25,7 +25,10 @@ def typeset(text: str, line_length: int) -> str:
 
 
 def _as_mathematics(symbol: re.Match[str]) -> str:
-    if symbol[0] in _ENGLISH_WORDS:
+    before, after = symbol.string[: symbol.start()], symbol.string[symbol.end() :]
+    # A panel's letter, as in (b), or a unit, as in (s).
+    bracketed = f" {before}".endswith((" (", "\n(")) and after.startswith(")")
+    if symbol[0] in _ENGLISH_WORDS or (bracketed and len(symbol[0]) == 1):
         return symbol[0]
     letter, accent, index = symbol["letter"], symbol["accent"], symbol["index"]
     if accent:
