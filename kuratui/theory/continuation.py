@@ -87,7 +87,8 @@ class Branch:
         self._balanced = True
         if layout.symmetric and self.scale:
             within = layout.centred(self.detuning)
-            self._balanced = within.any() and np.ptp(self.detuning - within) <= self._same_frequency
+            apart = np.ptp(self.detuning - within)
+            self._balanced = bool(within.any() and apart <= self._same_frequency)
             if self._balanced:
                 self.detuning = within
                 weights = cap_rigid_links(weights, layout, within)

@@ -9,8 +9,6 @@ from kuratui.arrays import Floats, Ints, Matrix
 from kuratui.theory.continuation import settle
 from kuratui.theory.network import Layout, Network
 
-# In units of the frequencies' standard deviation. Larger trades r for faster relaxation.
-_SLOW_RATE = 0.01
 _PROBES = 32
 _DENSE_FILL = 0.05
 _DENSE_SIZE = 128
@@ -64,23 +62,26 @@ class Trial:
 
 
 class DesignLoss:
-    """log(1 − r + ½ Σ (λ₀/λ)⁴), summed over the relaxation rates λ.
+    """log(1 − r + ½ Σ (λ₀/λ)⁴), summed over the relaxation rates λ, with λ₀ = `slow_rate`.
 
     The fourth power charges the slowest modes and leaves the rest free. With L the cos-weighted
-    Laplacian of the coupling, Σ 1/λ⁴ is the mean of |L⁺L⁺ξ|² over random ξ, so a few fixed ξ
-    give the sum and its gradient from the factorisation that the locked state already has.
+    Laplacian of the coupling, Σ 1/λ⁴ is the mean of |L⁺L⁺ξ|² over random ξ, so a few ξ
+    give the sum and its gradient from the factorisation that the locked state already has. A small
+    network takes the unit vectors for ξ, which is exact.
     """
 
-    def __init__(self, detuning: Floats, links: Links, layout: Layout) -> None:
-        self._detuning = layout.centred(detuning)
+    def __init__(
+        self, detuning: Floats, links: Links, layout: Layout, slow_rate: float, seed: int
+    ) -> None:
+        self._detuning = detuning
         self._links = links
         self._layout = layout
         size = links.size
-        if size <= _PROBES:
+        if size <= _DENSE_SIZE:
             probes = np.eye(size)
         else:
-            probes = np.random.default_rng(0).standard_normal((size, _PROBES)) / np.sqrt(_PROBES)
-        self._probes = (_SLOW_RATE * detuning.std()) ** 2 * np.sqrt(size) * layout.centred(probes)
+            probes = np.random.default_rng(seed).standard_normal((size, _PROBES)) / np.sqrt(_PROBES)
+        self._probes = slow_rate**2 * np.sqrt(size) * layout.centred(probes)
 
     def evaluate(self, shares: Floats, budget: float, guess: Floats) -> Trial | None:
         """None if there is no stable locked state near the phases `guess`."""

@@ -37,7 +37,7 @@ class Layout:
     @classmethod
     def of(cls, weights: Matrix) -> "Layout":
         links = sparse.csr_array(weights)
-        symmetric = bool(((abs(weights - weights.T) - 1e-12 * weights) > 0).sum() == 0)
+        symmetric = bool((abs(links - links.T) - 1e-12 * links).max() <= 0)
         count, labels = connected_components(links, connection="strong")
         group = component = labels.astype(np.int64)
         is_root = np.ones(count, dtype=bool)
@@ -55,7 +55,7 @@ class Layout:
         """`values` (a vector, or columns) less their mean over each component."""
         if not self.component.any():
             return np.asarray(values - values.mean(axis=0))
-        return np.asarray(values - (self._averaging @ values)[self.component])
+        return np.asarray(values - np.asarray(self._averaging @ values)[self.component])
 
     def aligned(self, phases: Floats) -> Floats:
         """With the mean phasor of every component at angle 0."""
@@ -152,7 +152,7 @@ class Network:
         # Links between groups leave the spectrum alone, but make a one-way chain a Jordan block,
         # whose eigenvalues rounding would scatter.
         stiffness = self._stiffness(phases)
-        diagonal = stiffness.sum(axis=1)
+        diagonal: Floats = stiffness.sum(axis=1)
         group = self.layout.group
         if isinstance(stiffness, np.ndarray):
             stiffness *= group[:, None] == group
@@ -162,7 +162,7 @@ class Network:
 
 
 def _definite_solver(stiffness: Matrix, anchors: Ints) -> Solver | None:
-    diagonal = stiffness.sum(axis=1)
+    diagonal: Floats = stiffness.sum(axis=1)
     diagonal[anchors] = 1
     free = np.ones(len(diagonal))
     free[anchors] = 0

@@ -2,8 +2,9 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -15,20 +16,25 @@ from kuratui.arrays import Floats, Matrix
 from kuratui.errors import Cancelled, InputError
 from kuratui.theory.design_loss import DesignLoss, Links, Trial
 from kuratui.theory.locking import LockedState, lock_threshold, locked_state
-from kuratui.theory.network import Layout
+from kuratui.theory.network import Layout, Network
 from kuratui.theory.scaling import centre
 from kuratui.theory.share_descent import descend
+from kuratui.theory.strong_coupling import linearised_deficit
 
-_STEPS = 400
-_STAGES = 24
-_STEPS_PER_STAGE = 15
-_FIRST_MARGIN = 1.1
+# λ₀, in units of the frequencies' standard deviation. Larger trades r for faster relaxation.
+_SLOW_RATE = 0.01
+# A long, thin network is slow whatever its weights, so λ₀ is at most this share of its rate.
+_SLOW_SHARE = 0.05
+_ROUNDS = 10
+_STEPS_PER_ROUND = 40
+_TRANSPORT_STEPS = 200
+_TRANSPORT_STALLED = 1e-6
+_EVEN_BLENDS = (0.5, 0.15, 0.04, 0.01, 1e-3, 1e-4)
 _LAST_MARGIN = 1.001
-_MARGIN_KEPT = 0.3
-_SMALLEST_GAIN = 1e-4
 _STEPS_AFTER_PRUNING = 3
 _PRUNING_LOSS = 1e-4
-_SHARE_OF_PROGRESS_IN_STAGES = 0.4
+_PROGRESS_AT_START = 0.1
+_PROGRESS_AT_PRUNING = 0.95
 
 
 @dataclass(frozen=True)
@@ -88,7 +94,7 @@ def _allowed_links(size: int, allowed: "Matrix | None") -> Links:
         first, second = np.triu_indices(size, 1)
     else:
         _require_shape(allowed, size, "The allowed links")
-        present = sparse.csr_array(allowed != 0)
+        present = sparse.csr_array(allowed).astype(bool)
         rows, columns = sparse.triu(present.multiply(present.T), 1).nonzero()
         first, second = rows.astype(np.intp), columns.astype(np.intp)
     if not len(first):
@@ -98,7 +104,7 @@ def _allowed_links(size: int, allowed: "Matrix | None") -> Links:
 
 def _shares_of(weights: Matrix, links: Links) -> Floats | None:
     _require_shape(weights, links.size, "The starting weights")
-    values = np.asarray((weights + weights.T)[links.first, links.second], dtype=np.float64)
+    values = np.asarray(weights[links.first, links.second] + weights[links.second, links.first])
     return values / values.sum() if values.any() else None
 
 
@@ -116,52 +122,73 @@ class _Search:
         stop: threading.Event | None,
     ) -> None:
         self._omega = omega
-        self._detuning = centre(omega)[1]
         self._links = links
         self._report = report
         self._stop = stop
         self._even = np.full(len(links.first), 1 / len(links.first))
         self._layout = Layout.of(links.weights(self._even, dense=False))
-        self._loss = DesignLoss(self._detuning, links, self._layout)
+        self._detuning = self._layout.centred(centre(omega)[1])
 
     def run(self, budget: float, given: Floats | None) -> Floats:
-        detuned = np.abs(self._links.across(self._detuning))
-        if not detuned.any():
+        if not 0 < linearised_deficit(self._omega, self._weights(self._even)) < math.inf:
             return self._even
+        cheapest = self._cheapest_transport()
         # Multiplying never revives a zero, so every link starts with some share.
-        shares = 0.8 * (detuned / detuned.sum() if given is None else given) + 0.2 * self._even
-        shares, least = self._lower_threshold(shares, budget)
-        # Out of reach, more descent would only trade the threshold for r.
-        working, steps = (budget, _STEPS) if budget > least else (_LAST_MARGIN * least, 0)
-        if math.isinf(least) or (trial := self._trial(shares, working)) is None:
-            return shares
-        done = _SHARE_OF_PROGRESS_IN_STAGES
-        for step, better in enumerate(self._descend(trial, working, steps)):
-            trial = better
-            self._report(done + (1 - done) * step / steps)
-        return self._pruned(trial, working)
+        starts: list[Floats] = [
+            (1 - blend) * cheapest + blend * self._even for blend in _EVEN_BLENDS
+        ]
+        threshold = lock_threshold(self._omega, self._weights(starts[-1]), stop=self._stop)
+        if threshold is None:
+            return starts[-1]
+        within_reach = budget > threshold.k
+        working = budget if within_reach else _LAST_MARGIN * threshold.k
+        even_rate = self._network(self._even).slowest_rate(np.zeros(self._links.size))
+        slow_rate = min(_SLOW_RATE * self._detuning.std(), _SLOW_SHARE * working * even_rate)
+        loss_of_round = partial(DesignLoss, self._detuning, self._links, self._layout, slow_rate)
 
-    def _lower_threshold(self, shares: Floats, budget: float) -> tuple[Floats, float]:
-        """Optimise at a budget that locks, then nearer the new threshold, until `budget` locks."""
-        least = self._threshold(shares)
-        best = shares
-        working = _FIRST_MARGIN * least
-        for stage in range(_STAGES):
-            if working <= budget or math.isinf(working):
-                break
-            if (trial := self._trial(shares, working)) is None:
-                break
-            shares = self._improved(trial, working, _STEPS_PER_STAGE).shares
-            threshold = self._threshold(shares)
-            if threshold < least:
-                least, best = threshold, shares
-            self._report(_SHARE_OF_PROGRESS_IN_STAGES * (stage + 1) / _STAGES)
-            if working - threshold < _SMALLEST_GAIN * threshold:
-                break
-            working = threshold + _MARGIN_KEPT * (working - threshold)
-        return best, least
+        loss = loss_of_round(0)
+        tried = (
+            self._trial(loss, shares, working) for shares in starts[0 if within_reach else -1 :]
+        )
+        trials = [next(filter(None, tried), None)]
+        if given is not None and within_reach:
+            trials.append(self._trial(loss, 0.96 * given + 0.04 * self._even, working))
+        trial = min(filter(None, trials), key=lambda one: one.loss, default=None)
+        if trial is None:
+            return starts[-1]
+        # Out of reach, descent would only trade the threshold for r.
+        for number in range(_ROUNDS if within_reach else 0):
+            # Kept for long, the loss's random vectors would be dodged by the slow modes.
+            loss = loss_of_round(number)
+            trial = loss.evaluate(trial.shares, working, trial.phases) or trial
+            trial = self._improved(loss, trial, working, _STEPS_PER_ROUND)
+            done = (number + 1) / _ROUNDS
+            self._report((1 - done) * _PROGRESS_AT_START + done * _PROGRESS_AT_PRUNING)
+        return self._pruned(loss, trial, working)
 
-    def _pruned(self, trial: Trial, budget: float) -> Floats:
+    def _cheapest_transport(self) -> Floats:
+        """The shares that lock at the least budget.
+
+        Locking carries each oscillator's detuning away along the links, and a link needs at least
+        the weight of its flow. So the least budget is that of the flow with the least sum of
+        magnitudes, which reweighting each link by its own flow converges to.
+        """
+        shares, total = self._even, math.inf
+        for step in range(_TRANSPORT_STEPS):
+            self._check_stop()
+            solve = self._network(shares).solver(np.zeros(self._links.size))
+            if solve is None:
+                break
+            flows = shares * np.abs(self._links.across(solve(self._detuning)))
+            previous, total = total, flows.sum()
+            # The floor keeps a bridge that carries nothing from cutting the network.
+            shares = (1 - 1e-8) * flows / total + 1e-8 * self._even
+            self._report(_PROGRESS_AT_START * step / _TRANSPORT_STEPS)
+            if previous - total < _TRANSPORT_STALLED * total:
+                break
+        return shares
+
+    def _pruned(self, loss: DesignLoss, trial: Trial, budget: float) -> Floats:
         """Without the links that matter to neither end, as far as the loss allows."""
         links = self._links
         strength = links.at_nodes(trial.shares, 1)
@@ -171,30 +198,27 @@ class _Search:
             kept = np.where(trial.shares > cutoff * weaker_end, trial.shares, 0)
             pieces = connected_components(links.weights(kept, dense=False), directed=False)[0]
             if pieces == len(self._layout.anchors):
-                pruned = self._loss.evaluate(kept / kept.sum(), budget, trial.phases)
+                pruned = loss.evaluate(kept / kept.sum(), budget, trial.phases)
                 if pruned is not None:
-                    pruned = self._improved(pruned, budget, _STEPS_AFTER_PRUNING)
+                    pruned = self._improved(loss, pruned, budget, _STEPS_AFTER_PRUNING)
                     if pruned.loss < trial.loss + _PRUNING_LOSS:
                         return pruned.shares
         return trial.shares
 
-    def _descend(self, trial: Trial, budget: float, steps: int) -> Iterator[Trial]:
-        return islice(descend(self._loss, budget, trial, self._check_stop), steps)
-
-    def _improved(self, trial: Trial, budget: float, steps: int) -> Trial:
-        for better in self._descend(trial, budget, steps):
+    def _improved(self, loss: DesignLoss, trial: Trial, budget: float, steps: int) -> Trial:
+        for better in islice(descend(loss, budget, trial, self._check_stop), steps):
             trial = better
         return trial
 
-    def _threshold(self, shares: Floats) -> float:
-        weights = self._links.weights(shares, dense=self._links.dense)
-        threshold = lock_threshold(self._omega, weights, stop=self._stop)
-        return threshold.k if threshold else math.inf
+    def _trial(self, loss: DesignLoss, shares: Floats, budget: float) -> Trial | None:
+        state = locked_state(self._omega, self._weights(shares), budget, stop=self._stop)
+        return loss.evaluate(shares, budget, state.phases) if state else None
 
-    def _trial(self, shares: Floats, budget: float) -> Trial | None:
-        weights = self._links.weights(shares, dense=self._links.dense)
-        state = locked_state(self._omega, weights, budget, stop=self._stop)
-        return self._loss.evaluate(shares, budget, state.phases) if state else None
+    def _weights(self, shares: Floats) -> Matrix:
+        return self._links.weights(shares, dense=self._links.dense)
+
+    def _network(self, shares: Floats) -> Network:
+        return Network(self._weights(shares), self._layout)
 
     def _check_stop(self) -> None:
         if self._stop is not None and self._stop.is_set():

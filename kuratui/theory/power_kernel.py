@@ -32,7 +32,7 @@ def log_kernel(grid: Floats, p: float) -> Floats:
     The cusp at Ω = Ω′ would cost that rule an error of order h^(1 + p). A diagonal of
     −2 ζ(−p) h^p cancels it; from p = 2 on, the error is negligible anyway.
     """
-    kernel: Floats = xlogy(p, np.abs(grid[:, None] - grid))
+    kernel = np.asarray(xlogy(p, np.abs(grid[:, None] - grid)), dtype=np.float64)
     if p < 2:
         np.fill_diagonal(kernel, math.log(-2 * zeta(-p)) + p * np.log(np.gradient(grid)))
     return kernel

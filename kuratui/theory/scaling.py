@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.sparse.linalg import spsolve
 
-from kuratui.arrays import Floats, Matrix
+from kuratui.arrays import Floats, Matrix, Sparse
 from kuratui.theory.network import Layout
 
 _SPARSE_FILL = 0.05
@@ -22,7 +22,7 @@ def centre(omega: Floats) -> tuple[float, Floats]:
 def in_cheapest_form(weights: Matrix) -> Matrix:
     if isinstance(weights, np.ndarray) and np.count_nonzero(weights) > _SPARSE_FILL * weights.size:
         return np.asarray(weights, dtype=np.float64)
-    links = sparse.csr_array(weights, dtype=np.float64, copy=True)
+    links: Sparse = sparse.csr_array(weights).astype(np.float64)
     links.sum_duplicates()
     links.eliminate_zeros()
     return links
@@ -35,7 +35,9 @@ def cap_rigid_links(weights: Matrix, layout: Layout, detuning: Floats) -> Matrix
     vanish in their rounding. The flows in the strongest spanning tree tell what budget the
     bridges need, and so which links are as good as rigid.
     """
-    strong = sparse.csr_array(weights > weights.max() / _RIGID)
+    strong = sparse.csr_array(weights).astype(np.float64)
+    strong.data[strong.data < strong.data.max() / _RIGID] = 0
+    strong.eliminate_zeros()
     if connected_components(strong, directed=False)[0] == len(layout.anchors):
         return weights
     costs = sparse.csr_array(sparse.triu(weights))
@@ -47,4 +49,7 @@ def cap_rigid_links(weights: Matrix, layout: Layout, detuning: Floats) -> Matrix
     flows = spsolve(sparse.csc_array(incidence), detuning[free])
     needed_budget = np.max(np.abs(flows) / weights[ends, others])
     cap = _RIGID * np.abs(detuning).sum() / 2 / needed_budget
-    return np.minimum(weights, cap) if isinstance(weights, np.ndarray) else weights.minimum(cap)
+    capped = weights.copy()
+    values = capped if isinstance(capped, np.ndarray) else capped.data
+    np.minimum(values, cap, out=values)
+    return capped
