@@ -1,1 +1,27 @@
-"""Kuramoto networks whose coupling budget is shared out by detuning."""
+"""Kuramoto networks whose coupling budget is shared out by detuning.
+
+The names in `__all__` are the Python interface. Every submodule is internal and may change.
+"""
+
+from typing import TYPE_CHECKING
+
+from kuratui.errors import InputError, KuratuiError
+from kuratui.version import __version__
+
+if TYPE_CHECKING:
+    from kuratui.api import Result, load, run
+
+__all__ = ["InputError", "KuratuiError", "Result", "__version__", "load", "run"]
+
+
+def __getattr__(name: str) -> object:
+    # Loaded on first use, so that `kuratui --help` does not wait for numpy.
+    if name in __all__:
+        from kuratui import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module 'kuratui' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -54,7 +54,7 @@ class Flow:
     def phases(self) -> Floats:
         """With all their turns, so that differences over time give mean frequencies."""
         unwrapped = self._rows[system.PHASES] + TURN * self._rows[system.TURNS] + self._shift
-        return unwrapped[self._slots]  # type: ignore[no-any-return]
+        return unwrapped[self._slots]
 
     @property
     def evaluations(self) -> int:

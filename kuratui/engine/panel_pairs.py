@@ -96,7 +96,7 @@ def interacting_panels(
     while True:
         pairs = np.empty((capacity, 2), dtype=np.int64)
         arrays = (x, first, last, first_right, stack, pairs)
-        table = np.array([*map(address, arrays), len(first) // 2, capacity])  # type: ignore[arg-type]
+        table = np.array([*map(address, arrays), len(first) // 2, capacity])
         found = _traverse(address(table), address(reals))
         if found <= capacity:
             return pairs[:found, 0], pairs[:found, 1]

@@ -52,7 +52,7 @@ def _record(control: Pointer, trace: Pointer, keep_trace: bool, r: float) -> Non
 def _next_sample_time(control: Pointer) -> float:
     if control[INTERVALS] == 0 or control[NEXT_SAMPLE] > control[INTERVALS]:
         return math.inf
-    return control[DURATION] * (control[NEXT_SAMPLE] / control[INTERVALS])  # type: ignore[no-any-return]
+    return control[DURATION] * (control[NEXT_SAMPLE] / control[INTERVALS])
 
 
 @routine

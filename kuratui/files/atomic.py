@@ -33,3 +33,10 @@ def write_failure(path: Path, error: OSError) -> KuratuiError:
     full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     fix = "Free some space and try again." if full else "Choose a place that you can write to."
     return KuratuiError(f"Cannot write {path}: {error.strerror}. {fix}")
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise write_failure(path, error) from error

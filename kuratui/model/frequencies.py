@@ -65,7 +65,7 @@ def critical_coupling(distribution: str, sigma: float) -> float:
 def centred(frequencies: Floats) -> Floats:
     # The first subtraction is exact for a narrow band far from 0; the mean itself would not be.
     near_zero = frequencies - frequencies[0]
-    return near_zero - near_zero.mean()  # type: ignore[no-any-return]
+    return near_zero - near_zero.mean()
 
 
 def spread(frequencies: Floats) -> float:

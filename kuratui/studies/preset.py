@@ -43,6 +43,13 @@ class Preset:
             written |= {"columns": self.columns, "panels": [p.as_written() for p in self.panels]}
         return written
 
+    def notes(self) -> list[str]:
+        """A line for each input file, saying what was read."""
+        return list(dict.fromkeys(n for s in self.studies.values() for n in s.oscillators.notes))
+
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(w for study in self.studies.values() for w in study.warnings()))
+
     def as_yaml(self) -> str:
         return dump_yaml(self.as_written())
 
@@ -132,7 +139,7 @@ class _Layers:
     def settings(self) -> Settings:
         try:
             keys = {key: value for key, value, _, _ in self.entries}
-            return validated(Settings, keys, _FIGURE_KEYS)  # type: ignore[no-any-return]
+            return validated(Settings, keys, _FIGURE_KEYS)
         except BadKey as error:
             raise self._located(error, "") from None
 

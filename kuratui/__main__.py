@@ -1,0 +1,3 @@
+from kuratui.cli import main
+
+main()

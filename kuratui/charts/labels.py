@@ -1,0 +1,50 @@
+"""How the columns of result tables are called on a chart."""
+
+AXIS_LABELS = {
+    "n": "N",
+    "epsilon": "ε",
+    "keep": "fraction of pairs kept",
+    "k_over_kc": "K/K_c",
+    "k": "K",
+    "r_mean": "r̄",
+    "r_std": "standard deviation of r",
+    "r_sem": "standard error of r̄",
+    "omega": "Ω",
+    "mean_frequency": "mean θ̇",
+    "k_eff": "K̃/K",
+    "omega_eff": "Ω̃",
+    "theta": "K·Ω̃/K̃",
+    "theta_max": "max of K·Ω̃/K̃",
+    "omega_at_max": "Ω at the maximum",
+    "k_half_over_kc": "K/K_c at r̄ = 0.5",
+    "inverse_slope": "d(K/K_c)/dr̄ at r̄ = 0.5",
+    "area": "loop area",
+    "r_max": "r̄_max",
+    "r_uniform": "uniform",
+    "k_unstable_over_kc": "incoherence unstable",
+    "k_unstable": "incoherence unstable",
+    "k_lock_over_kc": "locked state ends",
+    "k_lock": "locked state ends",
+    "r_at_lock": "r where the locked state ends",
+}
+
+ERROR_COLUMNS = {
+    "r_mean": "r_sem",
+    "r_max": "r_max_sem",
+    "r_uniform": "r_uniform_sem",
+    "area": "area_sem",
+    "k_half_over_kc": "k_half_error",
+    "inverse_slope": "inverse_slope_error",
+}
+
+
+def axis_label(column: str) -> str:
+    return AXIS_LABELS.get(column, column)
+
+
+def value_label(column: str, value: float | str) -> str:
+    if isinstance(value, str):
+        return value
+    if column == "p" and value == 0:
+        return "p = 0 (uniform)"
+    return f"{column if column == 'keep' else axis_label(column)} = {value:.7g}"

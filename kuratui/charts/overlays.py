@@ -1,0 +1,110 @@
+"""What theory adds to a chart of r against the budget."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kuratui.charts.description import Chart, Mark, Series, Style
+from kuratui.charts.labels import axis_label
+from kuratui.files.tables import Table, row_count
+from kuratui.model.frequencies import DISTRIBUTIONS
+from kuratui.studies.columns import CASE
+from kuratui.studies.panel import Panel
+from kuratui.studies.result import Saved
+
+_LANDMARK_COLUMNS = {
+    "k_over_kc": ("k_unstable_over_kc", "k_lock_over_kc"),
+    "k": ("k_unstable", "k_lock"),
+}
+
+
+class Curve(NamedTuple):
+    study: str
+    key: dict[str, Any]
+    slot: int
+
+
+def overlaid(chart: Chart, panel: Panel, saved: Saved, curves: list[Curve]) -> Chart:
+    series, marks = list(chart.series), []
+    if "half" in panel.overlay:
+        marks.append(Mark("r̄ = 0.5", 0.5, "y"))
+    if "exact" in panel.overlay and panel.x == "k_over_kc" and chart.series:
+        highest = max(float(each.x.max()) for each in chart.series)
+        lowest = min(float(each.x.min()) for each in chart.series)
+        series += (exact_curve(name, lowest, highest) for name in _uniform_cases(saved, curves))
+    if "thresholds" in panel.overlay and panel.x in _LANDMARK_COLUMNS:
+        landmarks = [(curve, _landmark_rows(saved, curve)) for curve in curves]
+        if chart.heatmap:
+            series += _landmark_curves(panel, landmarks[0][1], chart)
+        else:
+            marks += _marks(panel.x, landmarks, chart)
+    return dataclasses.replace(chart, series=tuple(series), marks=tuple(marks))
+
+
+def exact_curve(distribution: str, low: float, high: float) -> Series:
+    from kuratui.theory.mean_field import uniform_order_parameter
+
+    # r rises as a square root from K_c, so the points crowd there.
+    k = np.union1d(
+        np.linspace(low, high, 100), np.clip(1 + np.linspace(0, 0.4, 30) ** 2, low, high)
+    )
+    r = uniform_order_parameter(k, distribution)
+    return Series("uniform, N → ∞", k, r, style="dashed", slot=None)
+
+
+def landmark_marks(column: str, values: Mapping[str, float], slot: int | None = None) -> list[Mark]:
+    """Marks on an axis of `k` or `k_over_kc`, from a row of the thresholds table."""
+    known = [name for name in _LANDMARK_COLUMNS[column] if np.isfinite(values[name])]
+    return [Mark(axis_label(name), float(values[name]), "x", slot) for name in known]
+
+
+def _uniform_cases(saved: Saved, curves: list[Curve]) -> list[str]:
+    return [
+        distribution
+        for distribution in DISTRIBUTIONS
+        if any(
+            (curve.key.get("p"), curve.key.get("keep")) == (0, 1)
+            and curve.key.get("distribution") == distribution
+            and saved.preset.studies[curve.study].oscillators.network is None
+            for curve in curves
+        )
+    ]
+
+
+def _landmark_rows(saved: Saved, curve: Curve) -> Table:
+    table = saved.tables[curve.study].get("thresholds", {})
+    chosen = np.ones(row_count(table), dtype=bool)
+    for column in set(CASE) & set(curve.key) & set(table):
+        chosen &= table[column] == curve.key[column]
+    return {column: values[chosen] for column, values in table.items()}
+
+
+def _marks(column: str, landmarks: list[tuple[Curve, Table]], chart: Chart) -> Iterator[Mark]:
+    """A mark that several curves share is drawn once, in neutral ink."""
+    drawn = np.concatenate([series.x for series in chart.series])
+    slots: dict[tuple[str, float], list[int]] = {}
+    for curve, rows in landmarks:
+        first = {name: values[0] for name, values in rows.items() if len(values)}
+        for mark in landmark_marks(column, first) if first else ():
+            if drawn.min() <= mark.value <= drawn.max():
+                slots.setdefault((mark.label, mark.value), []).append(curve.slot)
+    for (label, value), owners in slots.items():
+        yield Mark(label, value, "x", owners[0] if len(owners) == 1 else None)
+
+
+def _landmark_curves(panel: Panel, rows: Table, chart: Chart) -> Iterator[Series]:
+    assert chart.heatmap is not None
+    if panel.y[0] not in rows:
+        return
+    order, grid = np.argsort(rows[panel.y[0]]), chart.heatmap.x
+    styles: tuple[Style, Style] = ("dashed", "line")
+    for column, style in zip(_LANDMARK_COLUMNS[panel.x], styles, strict=True):
+        k = rows[column][order]
+        inside = (grid[0] <= k) & (k <= grid[-1])
+        y = np.where(inside, rows[panel.y[0]][order], np.nan)
+        if inside.any():
+            yield Series(
+                axis_label(column), np.where(inside, k, grid[-1]), y, style=style, slot=None
+            )

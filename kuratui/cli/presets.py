@@ -1,0 +1,28 @@
+"""`kuratui presets`."""
+
+from typing import Annotated
+
+import typer
+
+from kuratui.cli.output import show_line, table_lines
+from kuratui.errors import InputError
+
+
+def presets(
+    name: Annotated[str | None, typer.Argument(help="Print this preset, to copy and edit.")] = None,
+) -> None:
+    """List the bundled presets, or print one."""
+    from kuratui.files.text import read_text
+    from kuratui.files.yaml_source import parse_yaml
+    from kuratui.studies.bundled import bundled_presets
+    from kuratui.studies.values import suggestion
+
+    texts = {known: read_text(path) for known, path in bundled_presets().items()}
+    if name is None:
+        rows = [(known, parse_yaml(text, known).data["title"]) for known, text in texts.items()]
+        for line in table_lines(("name", "title"), rows):
+            show_line(line)
+    elif name in texts:
+        show_line(texts[name].rstrip("\n"))
+    else:
+        raise InputError(f"{name}: there is no such bundled preset. {suggestion(name, texts)}")

@@ -1,0 +1,133 @@
+"""`kuratui run`."""
+
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kuratui.cli.failures import stop_on_signals
+from kuratui.cli.options import Ascii, Assignments, Workers
+from kuratui.cli.output import duration, say, show_figure, show_line, warn
+from kuratui.cli.progress import progress_display
+from kuratui.errors import InputError, KuratuiError
+
+if TYPE_CHECKING:
+    from kuratui.studies.result import Saved
+    from kuratui.studies.runner import Progress, Run
+
+_RESUME = "Finished runs are saved; the same command resumes."
+
+
+def run(
+    presets: Annotated[
+        list[str], typer.Argument(metavar="PRESET...", help="A path, a bundled name, or all.")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="The results folder; for several presets, their parent. "
+            "Default: results/<preset>-<hash of the settings>.",
+        ),
+    ] = None,
+    assignments: Assignments = None,
+    workers: Workers = None,
+    quick: Annotated[bool, typer.Option("--quick", help="A smaller run, marked as such.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only print the runs, time and memory needed.")
+    ] = False,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS_OR_FILE", help="Run on this Dask scheduler's workers."),
+    ] = None,
+    ascii: Ascii = False,
+) -> None:
+    """Run presets headless. The same command resumes a run that was broken off."""
+    jobs = _jobs(presets, assignments or [], out, quick)
+    if dry_run:
+        _print_estimates(jobs, workers)
+        return
+
+    from kuratui.cli.summary import summary_lines
+
+    for job in jobs:
+        saved = _execute(job, workers, scheduler)
+        for line in summary_lines(saved):
+            show_line(line)
+        if sys.stdout.isatty():
+            from kuratui.charts.panels import figure_of
+
+            show_figure(figure_of(saved), ascii=ascii)
+
+
+def _jobs(
+    references: list[str], assignments: list[str], out: Path | None, quick: bool
+) -> list["Run"]:
+    """Every preset and folder is checked before the first one runs."""
+    from kuratui.studies.bundled import bundled_presets
+    from kuratui.studies.preset import load_preset, parse_assignments
+    from kuratui.studies.quick import made_quick
+    from kuratui.studies.runner import Run
+
+    names = [n for given in references for n in (bundled_presets() if given == "all" else [given])]
+    names, overrides = list(dict.fromkeys(names)), parse_assignments(assignments)
+    jobs: list[Run] = []
+    for name in names:
+        preset = load_preset(name, overrides)
+        for note in preset.notes():
+            say(note)
+        for warning in preset.warnings():
+            warn(warning)
+        preset = made_quick(preset) if quick else preset
+        job = Run(preset, out) if len(names) == 1 else Run(preset, root=out)
+        if out and any(other.folder == job.folder for other in jobs):
+            raise InputError(f"Two presets would share {job.folder}. Rename {name}.")
+        jobs.append(job)
+    return jobs
+
+
+def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
+    from kuratui.studies.runner import Observer
+
+    name, started, reused = job.preset.name, time.monotonic(), 0
+    total = sum(study.runs for study in job.preset.studies.values())
+    say(f"{name}: {total:,} runs{' (quick)' if job.preset.quick else ''} into {job.folder}")
+    with stop_on_signals(f"Stopped. {_RESUME}") as stop, progress_display() as report:
+
+        def on_progress(now: "Progress") -> None:
+            nonlocal reused
+            reused = now.reused
+            stage = "compiling" if now.done == now.reused < now.total else now.stage
+            report(f"{stage}: {now.done:,}/{now.total:,} runs", now.fraction)
+
+        try:
+            saved = job.execute(Observer(on_progress, warn, stop), workers, scheduler)
+        except KuratuiError as error:
+            if isinstance(error, InputError) or not any(job.folder.glob("**/checkpoints/*.npz")):
+                raise
+            raise KuratuiError(f"{error} {_RESUME}") from error
+    earlier = f", {reused:,} found already done" if reused else ""
+    say(
+        f"{name}: {total - reused:,} runs computed in {duration(time.monotonic() - started)}{earlier}"
+    )
+    return saved
+
+
+def _print_estimates(jobs: list["Run"], workers: int | None) -> None:
+    from kuratui.cli.output import table_lines
+    from kuratui.studies.cores import available_cores
+    from kuratui.studies.estimate import estimate
+
+    threads = min(workers or available_cores(), available_cores())
+    rows = []
+    for job in jobs:
+        findings = [job.findings(name, lambda _: None) for name in job.preset.studies]
+        needs = estimate(findings, threads)
+        runs = (f"{needs.runs:,}", f"{needs.runs_left:,}")
+        memory = f"{needs.memory_bytes / 1e6:,.0f} MB"
+        rows.append((job.preset.name, *runs, duration(needs.seconds), memory, str(job.folder)))
+    for line in table_lines(("preset", "runs", "to do", "time", "memory", "folder"), rows):
+        show_line(line)
+    show_line(f"Estimates for {threads} thread(s). Stiff settings can take several times longer.")

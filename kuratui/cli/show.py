@@ -1,0 +1,34 @@
+"""`kuratui show`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kuratui.cli.options import Ascii
+from kuratui.cli.output import say, show_figure, show_line, warn
+
+
+def show(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder made by kuratui run.")],
+    export: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save as .png, .pdf or .svg instead.")
+    ] = None,
+    ascii: Ascii = False,
+) -> None:
+    """Draw results, also those of a run that is still going."""
+    from kuratui.charts.image import check_export, export_figure
+    from kuratui.charts.panels import figure_of
+    from kuratui.cli.summary import summary_lines
+    from kuratui.studies.result import open_results
+
+    if export:
+        check_export(export)
+    saved = open_results(folder, warn)
+    if export:
+        export_figure(figure_of(saved), export)
+        say(f"Wrote {export}{'' if saved.complete else ', from a partial run'}")
+        return
+    for line in summary_lines(saved):
+        show_line(line)
+    show_figure(figure_of(saved), ascii=ascii)
