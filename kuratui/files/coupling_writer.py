@@ -31,7 +31,7 @@ def coupling_bytes(matrix: Matrix, labels: Sequence[str] | None, suffix: str) ->
     check_coupling_suffix(f"coupling{suffix}")
     if suffix.lower() == ".npy":
         return _npy(matrix)
-    links = sparse.csr_array(matrix, dtype=np.float64, copy=True)
+    links = sparse.csr_array(matrix, copy=True).astype(np.float64)
     links.sum_duplicates()
     links.eliminate_zeros()
     n = links.shape[0]
@@ -56,7 +56,7 @@ def _npy(matrix: Matrix) -> bytes:
 
 def _entries(links: Sparse) -> tuple[bool, list[tuple[int, int, float]]]:
     """Whether the matrix is symmetric, and its entries: if so, those of the lower triangle."""
-    symmetric = not (links != links.T).nnz
+    symmetric = not (links - links.T).count_nonzero()
     kept = sparse.coo_array(sparse.tril(links) if symmetric else links)
     return symmetric, list(
         zip(kept.row.tolist(), kept.col.tolist(), kept.data.tolist(), strict=True)
@@ -82,7 +82,7 @@ def _cell(label: str) -> str:
 def _table(links: Sparse, labels: Sequence[str] | None) -> Iterator[str]:
     names = [_cell(label) for label in labels or ()]
     if names:
-        yield ",".join(["", *names])
+        yield ",".join(["node", *names])
     for index in range(links.shape[0]):
         weights = links[index : index + 1].toarray()[0].tolist()
         yield ",".join([*names[index : index + 1], *map(repr, weights)])

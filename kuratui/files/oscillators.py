@@ -83,7 +83,7 @@ def load_oscillators(
     matrix, directed = None, False
     if network is not None:
         matrix, labels, source = _load_network(network, read, labels, base)
-        directed = bool((matrix != matrix.T).nnz)
+        directed = bool((matrix - matrix.T).count_nonzero())
         links = counted(matrix.nnz if directed else matrix.nnz // 2, "link")
         direction = "directed" if directed else "undirected"
         notes.append(source.note(f"{counted(matrix.shape[0], 'node')}, {links}, {direction}"))

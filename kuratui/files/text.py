@@ -26,6 +26,10 @@ _NOT_TEXT = {
 }
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SNIFFED = 4096
+# From escaped bytes to characters. The five that cp1252 leaves out keep their Latin-1 meaning.
+_CP1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 
 
 def read_text(
@@ -97,8 +101,10 @@ def _wide_encoding(start: bytes) -> str | None:
 
 
 def _western(data: bytes) -> str:
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        # Five bytes have no meaning in cp1252, while Latin-1 keeps every byte distinct.
-        return data.decode("latin-1")
+    """cp1252 for the whole file or, where it is mostly UTF-8, for the stray bytes alone."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(data) - len(data.decode("utf-8", "ignore").encode())
+    beyond_ascii = len(text) - len(data.decode("ascii", "ignore"))
+    if beyond_ascii <= 2 * strays:
+        text = data.decode("ascii", "surrogateescape")
+    return text.translate(_CP1252)

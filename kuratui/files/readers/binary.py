@@ -135,7 +135,9 @@ def _npz(data: bytes, variable: str | None, wanted: Wanted, source: Source) -> S
 def _mat(data: bytes, variable: str | None, wanted: Wanted, source: Source) -> Stored:
     from scipy.io import loadmat, whosmat
 
-    listed = {name: (shape, kind) for name, shape, kind in whosmat(io.BytesIO(data))}
+    # SciPy's stubs allow only paths here, though it takes open files too.
+    stream: Any = io.BytesIO(data)
+    listed = {name: (shape, kind) for name, shape, kind in whosmat(stream)}
 
     def load(name: str) -> Any:
         shape, kind = listed[name]
@@ -144,7 +146,7 @@ def _mat(data: bytes, variable: str | None, wanted: Wanted, source: Source) -> S
             what = f"bytes packed in {source.name}"
             limits.require(8 * math.prod(shape), limits.DATA_FILE_BYTES, what, _TOO_LARGE)
         with warnings.catch_warnings(action="ignore"):
-            return loadmat(io.BytesIO(data), variable_names=[name])[name]
+            return loadmat(stream, variable_names=[name])[name]
 
     shapes = {
         name: tuple(shape)
@@ -180,7 +182,7 @@ def _choose(
         problem = "it holds several arrays"
     else:
         problem = f"it has no numeric array {quoted(variable)}"
-    if variable not in shapes:
+    if variable is None or variable not in shapes:
         names = some([quoted(name) for name in shapes], shown=16)
         raise source.error(f"{problem}. Set {source.option('variable')} to one of {names}.")
     source.decisions.append(f"variable {quoted(variable)}")

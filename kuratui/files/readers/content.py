@@ -5,7 +5,7 @@ from pathlib import Path
 
 from kuratui.files.options import DataFile
 from kuratui.files.readers.binary import Stored, Wanted, read_stored
-from kuratui.files.readers.source import Source
+from kuratui.files.readers.source import Source, quoted
 from kuratui.files.text import decode, read_bytes
 
 
@@ -18,9 +18,13 @@ def read_content(path: Path, options: DataFile, wanted: Wanted, source: Source) 
         raise source.error(f"{source.option('variable')} is for .npz and .mat files. Remove it.")
     text, assumed = decode(data, source.name, options.encoding or _declared_encoding(data))
     if assumed:
-        source.decisions.append(
-            f"not UTF-8, so read as cp1252 (if names look wrong, set {source.option('encoding')})"
-        )
+        source.decisions.append("not UTF-8, read as cp1252")
+        # Western words seldom have three accents in a row, but other scripts come out that way.
+        if garbled := re.search(r"[^\x00-\x7f]{3,}", text):
+            source.warn(
+                f"{quoted(garbled[0])} looks like text in another code page. "
+                f"Set {source.option('encoding')}, or save the file as UTF-8."
+            )
     return text
 
 

@@ -40,6 +40,12 @@ _END_NAMES = (
 )
 WEIGHT_NAMES = ("weight", "weights", "coupling", "strength", "w", "k", "value")
 _ROW_ID_WORDS = {"id", "uid", "index", "idx", "no", "nr", "edge", "link", "line", "key", "unnamed"}
+# A link that is longer or has more impedance is weaker, not stronger.
+_NOT_WEIGHTS = {
+    *_ROW_ID_WORDS,
+    *("length", "distance", "km", "delay", "cost", "r", "x", "resistance", "reactance"),
+    *("impedance", "time", "timestamp", "year", "date", "type", "status"),
+}
 _NETWORKX_DATA = re.compile(r"[ \t]\{(?:'[^\n]*)?\}[ \t]*$", re.MULTILINE)
 _NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]+)")
 _DECLARED_DIRECTION = re.compile(
@@ -84,6 +90,12 @@ def read_edge_list(
         if not asked.isdisjoint(row) and not any(map(cells.is_number, row)):
             return True
         ends = named_ends(row)
+        if (
+            ends
+            and all(row)
+            and sum(map(cells.is_number, split.cells[-1])) > sum(map(cells.is_number, row))
+        ):
+            return True
         # Nodes may be called u and v, or "node 1" and "node 2", too.
         return ends is not None and not _are_nodes([row[end] for end in ends], split, known_labels)
 
@@ -92,7 +104,8 @@ def read_edge_list(
     names = sheet.labels(ends[0]), sheet.labels(ends[1])
     first_link = [names[0][0], names[1][0]]
     header_is_open = not sheet.header and not sheet.numeric and options.header is None
-    if header_is_open and len(sheet.rows) > 1 and not _are_nodes(first_link, split, known_labels):
+    is_lone_link = len(sheet.rows) == 1 and sheet.width == 2
+    if header_is_open and not is_lone_link and not _are_nodes(first_link, split, known_labels):
         raise source.error(
             f"{quoted(first_link[0])} and {quoted(first_link[1])} may be a header or a link. "
             f"Set {source.option('header')} to true or false.",
@@ -178,7 +191,7 @@ def _weight_column(sheet: Sheet, ends: tuple[int, int], options: NetworkFile) ->
         if found := [column for column in others if words[column] == [name]]:
             return found[0]
     marked = [column for column in numeric if not set(words[column]).isdisjoint(WEIGHT_NAMES[:4])]
-    measured = [c for c in numeric if words[c] and _ROW_ID_WORDS.isdisjoint(words[c])]
+    measured = [c for c in numeric if words[c] and _NOT_WEIGHTS.isdisjoint(words[c])]
     return next((found[0] for found in (marked, measured) if len(found) == 1), None)
 
 

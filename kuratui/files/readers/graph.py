@@ -55,7 +55,7 @@ def matrix_links(
     given: Any, source: Source, lines: Sequence[int] | None = None, labels: list[str] | None = None
 ) -> Links:
     """The entries of a dense or sparse matrix whose rows are on `lines` of a file."""
-    matrix = given if sparse.issparse(given) else real_array(given, source)
+    matrix: Any = given if sparse.issparse(given) else real_array(given, source)
     shape = matrix.shape
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
         raise source.error(f"its shape is {shape}. Give a square matrix.")

@@ -8,11 +8,11 @@ from kuratui.files.readers.source import Source, quoted
 
 
 def label_key(label: str) -> str:
-    """Spreadsheets turn the id 007 into 7 or 7.0, and macOS spells é in two characters."""
+    """Programs turn 007 into 7 or 7.0, é into two characters, and a space into a no-break one."""
     if label.isdigit() and label[0] != "0":
         return label
     number = cells.integers([label])
-    return str(number[0]) if number else unicodedata.normalize("NFC", label)
+    return str(number[0]) if number else " ".join(unicodedata.normalize("NFC", label).split())
 
 
 def positions(labels: Sequence[str], among: Sequence[str]) -> list[int | None]:

@@ -119,6 +119,10 @@ def _match_ids(
         return _match_positions(graph, ids, fitting[0], roster, source)
     _require_same_count(graph, roster, source)
     source.decisions.append("nodes matched by order of ascending id")
+    source.warn(
+        f"its ids do not count from 0 or 1 and {roster.source.name} has no labels, so the values "
+        "went to the nodes in order of ascending id. To be sure, label the values."
+    )
     order = np.argsort(ids)
     return _placed(graph.matrix, np.argsort(order).tolist(), roster.n), [nodes[at] for at in order]
 

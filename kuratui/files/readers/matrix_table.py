@@ -1,8 +1,7 @@
 """Tables that are an adjacency matrix, and how to tell them from an edge list."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from kuratui.files.options import NetworkFile
 from kuratui.files.readers import cells
@@ -35,100 +34,129 @@ def read_matrix_table(
     chosen = options.source_column or options.target_column
     if options.layout == "edges" or (options.layout is None and chosen):
         return None
-    block = _find_block(split, options)
+    block = _find_block(split, options.header)
+    if options.header is None and _may_be_blank_diagonal(split.cells, block):
+        raise source.error(
+            "its first row and column may be node ids, or weights around a blank diagonal. "
+            f"Set {source.option('header')} to true or false."
+        )
     if options.layout is None and not _is_matrix(split, block, source, expected):
         return None
     rows, lines = split.cells[block.start :], split.lines[block.start :]
     skip = 0 if block.row_labels is None else 1
     require_width(rows, lines, block.size + skip, source)
-    if len(rows) != block.size:
+    if not rows or len(rows) != block.size:
         raise source.error(
             f"a matrix must be square, but this has {counted(len(rows), 'row')} of "
             f"{counted(block.size, 'number')}. If each row is a link, set "
             f"{source.option('layout', 'edges')}."
         )
-    texts = [cell for row in rows for cell in row[skip:]]
-    for diagonal in range(0, len(texts), block.size + 1):
-        if texts[diagonal] in ("", "-"):
-            texts[diagonal] = "0"
-    cell_lines = [line for line in lines for _ in range(block.size)]
-    matrix = numbers_in(texts, cell_lines, split, options, source).reshape(block.size, -1)
     labels = block.row_labels or block.column_labels
     if labels:
         require_distinct(labels, lines if block.row_labels else None, source)
-    if block.row_labels and block.column_labels:
-        order = positions(block.row_labels, block.column_labels)
-        if None in order:
-            row = order.index(None)
-            raise source.error(
-                f"no column is called {quoted(block.row_labels[row])}. "
-                "Give rows and columns the same labels.",
-                lines[row],
-            )
-        matrix = matrix[:, np.array(order)]
+    columns = _column_order(block, lines, source)
+    texts = [row[skip + column] for row in rows for column in columns]
+    for diagonal in range(0, len(texts), block.size + 1):
+        if texts[diagonal] in ("", "-"):
+            texts[diagonal] = "0"
+    cell_lines = [line for line in lines for _ in columns]
+    matrix = numbers_in(texts, cell_lines, split, options, source).reshape(block.size, -1)
     source.decisions.append("matrix with labels" if labels else "matrix")
+    if titles := block.start - bool(block.column_labels):
+        source.decisions.append(f"{counted(titles, 'title row')} skipped")
     return matrix_links(matrix, source, lines, labels)
 
 
-def _find_block(split: Rows, options: NetworkFile) -> _Block:
+def _may_be_blank_diagonal(rows: list[Row], block: _Block) -> bool:
+    if not block.row_labels or cells.integers(block.row_labels) is None or not block.start:
+        return False
+    corners = rows[block.start - 1][0], rows[-1][-1]
+    return corners in (("", ""), ("-", "-"))
+
+
+def _column_order(block: _Block, lines: Sequence[int], source: Source) -> Sequence[int]:
+    if not (block.row_labels and block.column_labels):
+        return range(block.size)
+    order = positions(block.row_labels, block.column_labels)
+    if None in order:
+        row = order.index(None)
+        raise source.error(
+            f"no column is called {quoted(block.row_labels[row])}. "
+            "Give rows and columns the same labels.",
+            lines[row],
+        )
+    return [column for column in order if column is not None]
+
+
+def _labels(row: Sequence[str]) -> list[str]:
+    return list(map(from_csv_cell, row))
+
+
+def _block_labelled_twice(rows: list[Row], width: int) -> _Block | None:
+    """Such a header may be all numbers, but it repeats the first column."""
+    size = width - 1
+    if not 2 <= size < len(rows):
+        return None
+    start = len(rows) - size
+    header = rows[start - 1]
+    has_corner = len(header) == width and not cells.stands_for_number(header[0])
+    is_top = not any(_is_entries(row, width) for row in rows[: start - 1])
+    if not (is_top and (has_corner or len(header) == size)):
+        return None
+    names, first_column = _labels(header[-size:]), _labels([row[0] for row in rows[start:]])
+    # A symmetric matrix repeats its first row too, and its corner may be blank or mistyped.
+    if all(map(cells.is_number, names)) and not header[0].isalpha() and not cells.integers(names):
+        return None
+    shared = set(positions(first_column, names)) - {None}
+    is_numeric = _is_entries(rows[-1], width)
+    return _Block(start, size, first_column, names) if is_numeric and len(shared) == size else None
+
+
+def _is_entries(row: Row, width: int) -> bool:
+    filled = [cell for cell in (row[1:] or row) if cell]
+    mostly_numbers = 2 * sum(map(cells.stands_for_number, filled)) > len(filled)
+    return mostly_numbers or (cells.is_number(row[0]) and len(row) == width)
+
+
+def _find_block(split: Rows, has_header: bool | None) -> _Block:
     rows = split.cells
     width = usual_width(rows)
-
-    def labels(row: Row) -> list[str]:
-        return list(map(from_csv_cell, row))
-
-    # With labels on both sides the header may be all numbers, but it repeats the first column.
-    size = width - 1
-    if 0 < size < len(rows) and options.header is not False:
-        start = len(rows) - size
-        header, first_column = rows[start - 1], labels(tuple(row[0] for row in rows[start:]))
-        has_corner = len(header) == width and not cells.is_number(header[0])
-        if has_corner or len(header) == size or options.header:
-            names = labels(header[-size:])
-            is_top = not any(cells.is_number(row[-1]) for row in rows[: start - 1] if len(row) > 1)
-            are_names = not any(map(cells.is_number, names)) or not header[0] or size > 2
-            if is_top and (are_names or len(header) == size or not cells.is_number(header[0])):
-                found = positions(first_column, names)
-                if None not in found and len(set(found)) == size:
-                    return _Block(start, size, first_column, names)
-
-    def is_entries(row: Row) -> bool:
-        filled = [cell for cell in (row[1:] or row) if cell]
-        return 2 * sum(map(cells.stands_for_number, filled)) > len(filled) or (
-            cells.is_number(row[0]) and len(row) == width
-        )
-
-    start = next((index for index, row in enumerate(rows) if is_entries(row)), 0)
-    if options.header and start == 0:
-        start = 1
+    if has_header is not False and (block := _block_labelled_twice(rows, width)):
+        return block
+    start = next((index for index, row in enumerate(rows[:50]) if _is_entries(row, width)), 0)
     sample = typical(rows)
     is_labelled = 2 * sum(not cells.stands_for_number(row[0]) for row in sample) > len(sample)
     size = width - is_labelled
-    above = rows[start - 1] if start and options.header is not False else ()
+    if has_header is not False and len(rows) - start == size + 1:
+        # pandas heads the columns with their numbers.
+        numbered = cells.integers(rows[start]) in (list(range(size)), list(range(1, size + 1)))
+        is_plain = size > _WIDEST_BARE_EDGE_LIST or _has_zero_diagonal(rows[start + 1 :])
+        start += bool(has_header or (numbered and size > 2 and is_plain))
+    above = rows[start - 1] if start and has_header is not False else ()
     is_header = len(above) in (size, width) and all(above[-size:])
-    is_attached = is_header and split.lines[start - 1] + 1 in split.lines[start : start + 1]
-    return _Block(
-        start,
-        size,
-        labels(tuple(row[0] for row in rows[start:])) if is_labelled else None,
-        labels(above[-size:]) if is_attached or (is_header and split.delimiter != " ") else None,
-    )
+    # Between spaces, only the empty line below tells a title from a header.
+    if is_header and split.delimiter == " " and not has_header:
+        is_header = split.lines[start] == split.lines[start - 1] + 1
+    row_labels = _labels([row[0] for row in rows[start:]]) if is_labelled else None
+    return _Block(start, size, row_labels, _labels(above[-size:]) if is_header else None)
 
 
 def _is_matrix(split: Rows, block: _Block, source: Source, expected: int | None) -> bool:
+    if block.size < 2:
+        return False
     if block.row_labels and block.column_labels:
         shared = len(set(positions(block.row_labels[:1000], block.column_labels)) - {None})
-        if 2 * shared > block.size:
+        if 2 * shared > block.size and _is_entries(split.cells[-1], block.size + 1):
             return True
     skip = 0 if block.row_labels is None else 1
     rows = [row[skip:] for row in split.cells[block.start : block.start + 200]]
     count = len(split.cells) - block.start
     filled = [cell for row in rows for cell in row[:2] if cell and cell != "-"]
-    if block.size < 2 or 10 * sum(map(cells.stands_for_number, filled)) < 7 * len(filled):
+    if 10 * sum(map(cells.stands_for_number, filled)) < 7 * len(filled):
         return False
     if block.column_labels and named_ends(split.cells[block.start - 1]):
         return False
-    zero_diagonal = all(_is_zero(row[i]) for i, row in enumerate(rows) if i < len(row))
+    zero_diagonal = _has_zero_diagonal(rows)
     if count != block.size:
         if block.size > _WIDEST_BARE_EDGE_LIST:
             return not block.column_labels or zero_diagonal
@@ -142,7 +170,9 @@ def _is_matrix(split: Rows, block: _Block, source: Source, expected: int | None)
         return zero_diagonal and block.size > 2
     if zero_diagonal or (rows == list(zip(*rows, strict=True)) and _has_loop(rows)):
         return True
-    if expected is None and block.size == 2 and not _has_loop(rows):
+    # No program writes just the last column of a matrix with decimals.
+    is_weighted = all(row[1].isdigit() and not row[-1].isdigit() for row in rows)
+    if (is_weighted or (expected is None and block.size == 2)) and not _has_loop(rows):
         return False
     raise source.error(
         f"these {count} rows may be a {count}×{count} matrix or {count} links. "
@@ -150,12 +180,14 @@ def _is_matrix(split: Rows, block: _Block, source: Source, expected: int | None)
     )
 
 
-def _is_zero(cell: str) -> bool:
-    return not cell.lower().partition("e")[0].strip("+-0.,")
+def _has_zero_diagonal(rows: list[Row]) -> bool:
+    diagonal = (row[index] for index, row in enumerate(rows) if index < len(row))
+    return not any(cell.lower().partition("e")[0].strip("+-0.,") for cell in diagonal)
 
 
 def _has_ids(rows: list[Row]) -> bool:
-    return cells.integers([cell for row in rows for cell in row[:2]]) is not None
+    ids = cells.integers([cell for row in rows for cell in row[:2]])
+    return ids is not None and min(ids) >= 0
 
 
 def _has_loop(rows: list[Row]) -> bool:

@@ -50,7 +50,10 @@ def read_network(
             "the first line should start with %%MatrixMarket. Add that line, or set "
             f"{source.option('layout')} to read a plain table."
         )
-    rows = split_rows(without_networkx_data(content), options, source)
+    plain = without_networkx_data(content)
+    rows = split_rows(plain, options, source)
+    if plain != content:
+        return read_edge_list(rows, options, source, labels)
     return _from_table(rows, options, source, n, labels)
 
 

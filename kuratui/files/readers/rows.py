@@ -69,6 +69,11 @@ def split_rows(text: str, options: DataFile, source: Source) -> Rows:
         rows = [split_line(content, delimiter) for content in texts]
     except csv.Error as error:
         raise source.error(f"it is not a table ({error}). Check its quotes.") from None
+    if delimiter is None and ("",) in rows:
+        # This is how pandas writes NaN in a lone column.
+        raise source.error(
+            "a value is missing. Fill it in or remove the row.", lines[rows.index(("",))]
+        )
     if not all(map(any, rows)):
         lines = [line for line, row in zip(lines, rows, strict=True) if any(row)]
         rows = [row for row in rows if any(row)]
@@ -170,6 +175,8 @@ def _commas_separate(
             return True
         return _commas_separate_pairs(texts, lines, comments, options, source)
     if all(cells.is_number(token) for tokens in sample for token in tokens):
+        return False
+    if len(with_comma) < len(sample) and len(set(map(len, sample))) == 1:
         return False
     # What is left reads "Bus 1,5": a name and a decimal, or a name with a space and a whole number.
     if len(set(map(len, sample))) > 1 or any("," in line for line in _above_data(texts)):

@@ -13,6 +13,7 @@ from kuratui.files.safe_text import from_csv_cell
 
 _TITLE_ROWS = 50
 _MISTYPED_NUMBER = re.compile(r"[+\-−]?[.,]?\d\S*(?: \S{1,5})?")
+_WORD_AND_DECIMAL = re.compile(r"[^\d\s]+ ?[+-]?\d+[.,]\d+")
 
 
 @dataclass(frozen=True)
@@ -114,8 +115,13 @@ def as_sheet(
     body, lines = rows[start:], split.lines[start:]
     if not body:
         raise source.error("there is a header but no data below it.")
-    if header and len(header) > width and split.delimiter != " ":
+    if header and len(header) < width:
         raise _ragged(source, body[0], len(header), lines[0])
+    # Unquoted decimal commas make every row wider than its header.
+    above = header or (rows[start - 1] if start and is_known_header(rows[start - 1]) else ())
+    is_plain_row = len(above) > 1 and not any(not name or " " in name for name in above)
+    if (header or is_plain_row) and len(above) != width and split.delimiter not in (" ", None):
+        raise _ragged(source, body[0], len(above), lines[0])
     require_width(body, lines, width, source)
     titles = [" ".join(row).strip() for row in rows[: start if header_at is None else header_at]]
     if titles:
@@ -207,6 +213,8 @@ def _is_data(row: Row, width: int, numeric: tuple[int, ...]) -> bool:
     if len(row) < width:
         return False
     in_place = [row[column] for column in numeric]
+    if width == 1 and _WORD_AND_DECIMAL.fullmatch(row[0]):
+        return True
     if all(_MISTYPED_NUMBER.fullmatch(cell) for cell in in_place):
         return True
     return len(row) == width and 2 * sum(map(cells.stands_for_number, in_place)) >= len(numeric)
@@ -215,4 +223,6 @@ def _is_data(row: Row, width: int, numeric: tuple[int, ...]) -> bool:
 def _names_a_node(rows: list[Row], index: int) -> bool:
     """Whether the row starts with names that come up again below, as in an edge list."""
     names = set(rows[index][:2]) - {""}
-    return len(rows[-1]) > 1 and any(not names.isdisjoint(row[:2]) for row in rows[index + 1 :])
+    if len(rows[-1]) < 2 or not rows[index][0]:
+        return False
+    return any(not names.isdisjoint(row[:2]) for row in rows[index + 1 :])

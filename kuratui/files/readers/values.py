@@ -18,7 +18,7 @@ from kuratui.files.readers.content import read_content
 from kuratui.files.readers.labels import require_distinct
 from kuratui.files.readers.rows import Row, split_rows
 from kuratui.files.readers.sheet import Sheet, as_sheet, is_none, numbers_in
-from kuratui.files.readers.source import Source
+from kuratui.files.readers.source import Source, counted
 from kuratui.files.safe_text import from_csv_cell
 
 
@@ -147,10 +147,18 @@ def _from_sheet(sheet: Sheet, options: ValuesFile, quantity: Quantity) -> tuple[
         label_column = _label_column(sheet, column)
     if sheet.header or sheet.width > 1:
         source.decisions.append(f"column {sheet.title(column)}")
+    # In a lone column an empty row may be a lost value, so the reader should hear of it.
+    if sheet.width == 1 and (gaps := sheet.lines[-1] - sheet.lines[0] + 1 - len(sheet.rows)):
+        source.decisions.append(f"{counted(gaps, 'empty or comment row')} skipped")
     numbers = sheet.numbers(column)
     if label_column is None:
         return Values(numbers), sheet.name(column)
     labels = sheet.labels(label_column)
+    if labels[-1].casefold().rstrip(":") in ("total", "sum", "mean", "average"):
+        raise source.error(
+            f"{labels[-1]!r} looks like a summary of the rows above. Remove or rename it.",
+            sheet.lines[-1],
+        )
     require_distinct(labels, sheet.lines, source, f", or set {source.option('label_column')}")
     source.decisions.append(f"labels from column {sheet.title(label_column)}")
     return Values(numbers, labels), sheet.name(column)
@@ -246,7 +254,7 @@ def _label_column(sheet: Sheet, value_column: int) -> int | None:
         return 0
     if 0 in others and _is_index(sheet, 0):
         return 0
-    if 0 in others and not sheet.header and all(row[0].isdigit() for row in sheet.rows):
+    if 0 in others and all(row[0].isdigit() for row in sheet.rows):
         return 0 if len(set(sheet.texts(0))) == len(sheet.rows) else None
     return None
 
@@ -255,16 +263,15 @@ def _unit_size(
     heading: str, preamble: str, options: ValuesFile, quantity: Quantity, source: Source
 ) -> float:
     own = next(iter(quantity.units))
-    in_heading = _units_in(heading, quantity)
-    unit = options.unit or next(iter(in_heading), None)
-    if unit is None:
-        stated = [found for found in _units_in(preamble, quantity) if found != own]
-        if stated := stated or _OTHER_UNITS.findall(heading):
-            source.warn(
-                f"it mentions {stated[0]}, but the values were taken as {own}. "
-                f"If that is wrong, convert them or set {source.option('unit')}."
-            )
-    unit = unit or own
+    stated: Sequence[str] = [options.unit] if options.unit else _units_in(heading, quantity)
+    mentioned = [unit for unit in _units_in(preamble, quantity) if unit != own]
+    mentioned += _OTHER_UNITS.findall(heading)
+    if mentioned and not stated:
+        source.warn(
+            f"it mentions {mentioned[0]}, but the values were taken as {own}. "
+            f"If that is wrong, convert them or set {source.option('unit')}."
+        )
+    unit = stated[0] if stated else own
     source.decisions.append(f"in {own}" if unit == own else f"converted from {unit} to {own}")
     return quantity.units[unit]
 
