@@ -130,12 +130,22 @@ class Branch:
                 yield int(index), point
 
     def _between(self, before: Point, after: Point, load: float) -> Point | None:
-        self._check_stop()
         if load >= after.load * (1 - 1e-14):
             return after
-        share = (load - before.load) / (after.load - before.load)
-        guess = before.phases + share * (after.phases - before.phases)
-        return settle(self.network, self.detuning, guess, load, _LONGEST_STEP)
+        while True:
+            self._check_stop()
+            chord, rise = after.phases - before.phases, after.load - before.load
+            guess = before.phases + (load - before.load) / rise * chord
+            if point := settle(self.network, self.detuning, guess, load, _LONGEST_STEP):
+                return point
+            # Where the branch bends, the chord can cut through unstable states: halve it.
+            length = self.network.strain(chord)
+            if length < _SHORTEST_STEP:
+                return after
+            middle = self._advance(before, chord / length, length / 2, rise / 2)
+            if middle is None:
+                return None
+            before, after = (middle, after) if middle.load < load else (before, middle)
 
     def _check_stop(self) -> None:
         if self._stop is not None and self._stop.is_set():

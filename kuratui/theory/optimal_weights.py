@@ -63,7 +63,7 @@ def optimise_weights(
     Maximising r alone splits the network into separately balanced pieces whose relative phases
     are free, so that r from random phases would be poor. So each relaxation rate λ is charged
     ½ (0.01 σ/λ)⁴ of r. That keeps the network connected and away from its fold, and the slowest
-    rate near 0.05 σ at a budget of K_c.
+    rate of all-to-all links above 0.05 σ at a budget of K_c.
 
     The result is never worse than `start`, made symmetric and restricted to the allowed links.
     `progress` gets fractions that rise to 1.
