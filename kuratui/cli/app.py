@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from kuratui.cli import presets, run, show
+from kuratui.cli import design, explore, presets, run, show, thresholds
+from kuratui.cli.options import Ascii, Workers
 from kuratui.version import __version__
 
 # Plain help: Rich's panels would double the time to print it.
@@ -14,16 +15,31 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(explore.explore)
 app.command()(run.run)
 app.command()(presets.presets)
 app.command()(show.show)
+app.command()(thresholds.thresholds)
+app.command()(design.design)
 
 
 @app.callback(invoke_without_command=True)
 def root(
+    context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    workers: Workers = None,
+    fps: explore.FrameRate = explore.FRAME_RATE,
+    light: explore.Light = False,
+    ascii: Ascii = False,
 ) -> None:
-    """Kuramoto networks whose coupling budget is shared out by detuning."""
+    """Kuramoto networks whose coupling budget is shared out by detuning.
+
+    Without a command, the explorer starts, and the options below are for it.
+    """
     if version:
         print(f"kuratui {__version__}")
         raise typer.Exit
+    if context.invoked_subcommand is None:
+        explore.explore(workers=workers, fps=fps, light=light, ascii=ascii)
+    elif workers or light or ascii or fps != explore.FRAME_RATE:
+        context.fail(f"Put the options after the command: kuratui {context.invoked_subcommand} ...")

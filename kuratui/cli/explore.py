@@ -1,0 +1,78 @@
+"""`kuratui explore`, which is also what `kuratui` alone does."""
+
+import gc
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kuratui.cli.options import Ascii, Assignments, Workers
+from kuratui.errors import InputError
+
+if TYPE_CHECKING:
+    from kuratui.studies.preset import Preset
+
+FRAME_RATE = 10
+Light = Annotated[bool, typer.Option("--light", help="Start in the light theme.")]
+FrameRate = Annotated[
+    int, typer.Option("--fps", min=1, max=30, metavar="N", help="Frames a second, at most.")
+]
+
+
+def explore(
+    preset: Annotated[
+        str | None, typer.Argument(help="Start from this preset: a path or a bundled name.")
+    ] = None,
+    assignments: Assignments = None,
+    run: Annotated[bool, typer.Option("--run", help="Run PRESET and show its figure.")] = False,
+    workers: Workers = None,
+    fps: FrameRate = FRAME_RATE,
+    light: Light = False,
+    ascii: Ascii = False,
+) -> None:
+    """Explore interactively. This is also what kuratui alone does."""
+    if run and preset is None:
+        raise InputError("--run needs a preset, as in: kuratui explore fig1 --run")
+    # Imports make much and drop little, so collecting meanwhile only delays the first frame.
+    gc.disable()
+    try:
+        loaded = _load(preset, assignments or [])
+        _require_terminal(preset)
+
+        from rich.console import Console
+
+        from kuratui.charts.look import Look
+        from kuratui.tui.app import Options
+        from kuratui.tui.launch import launch
+    finally:
+        gc.freeze()
+        gc.enable()
+
+    look = Look.of(Console(stderr=True), ascii=ascii, dark=not light)
+    launch(Options(look, loaded, run, workers, fps))
+
+
+def _load(reference: str | None, assignments: list[str]) -> "Preset | None":
+    from kuratui.files.yaml_source import Source
+    from kuratui.studies.preset import build_preset, load_preset, parse_assignments
+
+    overrides = parse_assignments(assignments)
+    if reference is not None:
+        return load_preset(reference, overrides)
+    if not assignments:
+        return None
+    from kuratui.tui.point import FIRST_K_OVER_KC
+
+    defaults = Source("--set", {"k_over_kc": FIRST_K_OVER_KC})
+    return build_preset(defaults, "settings", Path(), overrides)
+
+
+def _require_terminal(preset: str | None) -> None:
+    streams = (sys.stdin, sys.stdout, sys.stderr)
+    if os.environ.get("TERM") == "dumb" or not all(s and s.isatty() for s in streams):
+        raise InputError(
+            "The explorer needs a terminal (over SSH, use ssh -t). "
+            f"Without one, use: kuratui run {preset or 'fig1'}"
+        )

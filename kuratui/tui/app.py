@@ -1,0 +1,109 @@
+"""The Textual app: the theme, the palette, and the worker's lifetime."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, ClassVar
+
+from textual.app import App, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.filter import LineFilter
+from textual.screen import Screen
+
+from kuratui.charts.look import Look
+from kuratui.studies.preset import Preset
+from kuratui.tui import errands, point
+from kuratui.tui.commands import COMMANDS
+from kuratui.tui.screen import MainScreen
+from kuratui.tui.session import Session
+from kuratui.tui.status import USUAL_FRAME_RATE
+from kuratui.tui.theme import AsciiOnly, theme_for
+from kuratui.tui.work.errand import Errands
+from kuratui.tui.work.worker import Worker
+
+_INTERRUPTED = 130
+
+
+@dataclass(frozen=True)
+class Options:
+    """With `run`, the explorer opens on the figure of `preset`."""
+
+    look: Look
+    preset: Preset | None = None
+    run: bool = False
+    workers: int | None = None
+    frames_per_second: float = USUAL_FRAME_RATE
+
+
+class Explorer(App[None]):
+    TITLE = "kuratui"
+    CSS_PATH = "app.tcss"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+c", "interrupt", priority=True),
+        Binding("ctrl+z", "suspend_process", priority=True),
+    ]
+
+    def __init__(self, options: Options, worker: Worker | None = None) -> None:
+        self.options, self.look, self._ascii_only = options, options.look, AsciiOnly()
+        super().__init__(ansi_color=options.look.colors != "full")
+        preset = options.preset
+        study = point.point_of(point.main_study(preset)) if preset else point.first_point()
+        self.session = Session(study, worker or Worker(study, options.workers))
+        self.errands = Errands()
+        self.animation_level = "none"
+        self._use_theme()
+
+    def get_default_screen(self) -> MainScreen:
+        self.main = MainScreen(self.session, self.options.frames_per_second)
+        return self.main
+
+    def on_ready(self) -> None:
+        # Loading numba would hold up the first frame.
+        self.session.worker.start()
+        errands.report_data(self, self.session.study)
+        preset = self.options.preset
+        if preset and self.options.run:
+            from kuratui.tui.dialogs.figure import FigureScreen
+
+            self.push_screen(FigureScreen(preset))
+        elif preset and not point.is_point(preset):
+            self.tell(f"This is one point of {preset.name}. To run all of it, press b, then r.")
+
+    def on_unmount(self) -> None:
+        self.session.worker.close()
+        self.errands.stop()
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *[self._ascii_only] * self.look.ascii]
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        for command in COMMANDS:
+            if command.action != "app.command_palette":
+                title = f"{self.look.words(command.title):<32}{self.look.words(command.shown)}"
+                yield SystemCommand(title, "", partial(self.run_action, command.action, self.main))
+
+    def action_command_palette(self) -> None:
+        if self.screen is self.main:
+            super().action_command_palette()
+
+    def tell(self, text: str, *, warning: bool = False) -> None:
+        lines = "\n".join(map(self.look.words, text.splitlines()))
+        seconds = 4 + len(text) / 25
+        self.notify(
+            lines, severity="warning" if warning else "information", timeout=seconds, markup=False
+        )
+
+    def action_interrupt(self) -> None:
+        self.exit(return_code=_INTERRUPTED)
+
+    def action_switch_theme(self) -> None:
+        self.look = replace(self.look, dark=not self.look.dark)
+        self._use_theme()
+
+    def on_mount(self) -> None:
+        self.theme_changed_signal.subscribe(self, lambda _: self.main.update())
+
+    def _use_theme(self) -> None:
+        theme = theme_for(self.look)
+        self.register_theme(theme)
+        self.theme = theme.name

@@ -1,0 +1,58 @@
+"""The lines at the top and the bottom: keys with their meanings, as many as fit."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rich.style import Style
+from rich.text import Text
+from textual import events
+
+from kuratui.charts.look import Look
+from kuratui.tui.lines import Lines, strips_of
+from kuratui.tui.theme import inks
+
+
+class Hint(NamedTuple):
+    """Short of room, the hints of lowest `rank` go first. A click runs `action`."""
+
+    key: str
+    label: str
+    action: str = ""
+    rank: int = 9
+    chosen: bool = False
+
+
+class KeyBar(Lines):
+    def __init__(self, id: str | None = None) -> None:
+        super().__init__(id)
+        self._content: tuple[Sequence[Hint], Text, Look] = ((), Text(), Look())
+        self._ends: list[tuple[int, str]] = []
+
+    def show(self, hints: Sequence[Hint], look: Look, status: Text | None = None) -> None:
+        content = (hints, status or Text(), look)
+        if content != self._content:
+            self._content = content
+            self.on_resize()
+
+    def on_resize(self) -> None:
+        (hints, status, look), width = self._content, self.size.width
+        parts = [(hint, _drawn(hint, look)) for hint in hints]
+        while parts and sum(part.cell_len for _, part in parts) + status.cell_len > width:
+            parts.remove(min(reversed(parts), key=lambda pair: (pair[0].chosen, pair[0].rank)))
+        line, self._ends = Text(), []
+        for hint, part in parts:
+            self._ends.append((line.append(part).cell_len, hint.action))
+        line.append(" " * (width - line.cell_len - status.cell_len)).append(status)
+        self.show_strips(strips_of([line], width, self.rich_style))
+
+    async def on_click(self, event: events.Click) -> None:
+        if action := next((action for end, action in self._ends if event.x < end), ""):
+            await self.app.run_action(action, self.screen)
+
+
+def _drawn(hint: Hint, look: Look) -> Text:
+    ink, bold = inks(look), Style(bold=True)
+    key, label = look.words(hint.key), look.words(hint.label)
+    if hint.chosen:
+        return Text.assemble((f" {key} {label} ", ink.accent + Style(bold=True, reverse=True)))
+    return Text.assemble((f" {key} ", ink.accent + bold), label and f"{label} ")

@@ -1,0 +1,70 @@
+"""Every command of the main screen, once: for the keys, the footer, the help and the palette."""
+
+from typing import NamedTuple
+
+
+class Command(NamedTuple):
+    """`keys` are Textual's names, `shown` is how a person writes them."""
+
+    keys: str
+    shown: str
+    action: str
+    title: str
+
+
+GROUPS = {
+    "Settings": (
+        Command("up,k", "↑ k", "select(-1)", "Previous setting"),
+        Command("down,j", "↓ j", "select(1)", "Next setting"),
+        Command("left,h", "← h", "nudge(-1, False)", "Lower it a little"),
+        Command("right,l", "→ l", "nudge(1, False)", "Raise it a little"),
+        Command("shift+left,H", "H", "nudge(-1, True)", "Lower it a lot (Shift ←)"),
+        Command("shift+right,L", "L", "nudge(1, True)", "Raise it a lot (Shift →)"),
+        Command("enter", "Enter", "edit", "Type a value"),
+        Command("u", "u", "undo", "Undo"),
+        Command("U,ctrl+r", "U", "redo", "Redo"),
+    ),
+    "Live run": (
+        Command("space", "Space", "pause", "Pause or go on"),
+        Command("full_stop", ".", "step", "Step forward"),
+        Command("plus,equals_sign", "+", "speed(1)", "Faster"),
+        Command("minus", "-", "speed(-1)", "Slower"),
+        Command("r", "r", "restart(0)", "Restart from random phases"),
+        Command("n", "n", "restart(1)", "Next realization"),
+        Command("N", "N", "restart(-1)", "Previous realization"),
+    ),
+    "Panes": (
+        Command("1", "1", "show('live')", "Live r(t)"),
+        Command("2", "2", "show('histogram')", "Histogram of r"),
+        Command("3", "3", "show('circle')", "Phases on the circle"),
+        Command("4", "4", "show('frequencies')", "Mean frequency against Ω"),
+        Command("5", "5", "show('matrix')", "Coupling matrix"),
+        Command("6", "6", "show('sweep')", "Mean r against K"),
+        Command("7", "7", "show('loop')", "Hysteresis loop"),
+        Command("0", "0", "show('settings')", "Coupling configuration"),
+        Command("tab", "Tab", "cycle(1)", "Next pane"),
+        Command("shift+tab", "S-Tab", "cycle(-1)", "Previous pane"),
+        Command("f", "f", "fill", "Fill the screen, and back"),
+        Command("escape", "Esc", "back", "Back to the first screen"),
+        Command("p", "p", "pin", "Pin the curves to compare"),
+        Command("P", "P", "unpin", "Unpin them"),
+    ),
+    "Files": (
+        Command("b", "b", "browse", "Browse and run presets"),
+        Command("o", "o", "open('frequencies')", "Open your frequencies"),
+        Command("i", "i", "open('initial_phases')", "Open your initial phases"),
+        Command("w", "w", "open('network')", "Open your network"),
+        Command("s", "s", "save", "Save settings as a preset"),
+        Command("e", "e", "export", "Export this pane as CSV"),
+    ),
+    "Program": (
+        Command("t", "t", "app.switch_theme", "Light or dark theme"),
+        Command("left_square_bracket", "[", "frame_rate(-1)", "Fewer frames a second"),
+        Command("right_square_bracket", "]", "frame_rate(1)", "More frames a second"),
+        Command("colon", ": ^P", "app.command_palette", "Command palette"),
+        Command("question_mark,f1", "?", "help", "Help"),
+        Command("q", "q ^C", "app.quit", "Quit"),
+    ),
+}
+COMMANDS = tuple(command for group in GROUPS.values() for command in group)
+ACTIONS = {key: command.action for command in COMMANDS for key in command.keys.split(",")}

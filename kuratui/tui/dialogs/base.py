@@ -1,0 +1,67 @@
+"""What all dialogs share."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, ClassVar, TypeVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.content import Content
+from textual.screen import ModalScreen
+from textual.widgets import OptionList, Static
+
+from kuratui.tui.bars import Hint, KeyBar
+
+if TYPE_CHECKING:
+    from kuratui.tui.app import Explorer
+
+Answer = TypeVar("Answer")
+
+
+class Dialog(ModalScreen[Answer | None]):
+    """Esc answers None. q quits, except where it is being typed."""
+
+    app: "Explorer"
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave"), Binding("q", "app.quit")]
+    HINTS: ClassVar[Sequence[Hint]] = ()
+
+    def on_mount(self) -> None:
+        self.query_one(KeyBar).show(self.HINTS, self.app.look)
+
+    def action_leave(self) -> None:
+        if self.is_active:
+            self.dismiss(None)
+
+    def plain(self, text: str) -> Content:
+        """Anybody's text, safe from markup and from the terminal."""
+        return Content("\n".join(map(self.app.look.words, text.splitlines())))
+
+    def box(self, title: str) -> Vertical:
+        box = Vertical(classes="box")
+        box.border_title = self.plain(title)
+        return box
+
+    def complain(self, problem: str) -> None:
+        label = self.query_one("#problem", Static)
+        label.update(self.plain(problem))
+        label.display = bool(problem)
+
+
+class Menu(OptionList):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("j", "cursor_down"), Binding("k", "cursor_up")]
+
+
+class ChoiceDialog(Dialog[int]):
+    HINTS = (Hint("↑↓", "select"), Hint("Enter", "choose"), Hint("Esc", "cancel", "leave"))
+
+    def __init__(self, title: str, choices: Sequence[str]) -> None:
+        super().__init__()
+        self._title, self._choices = title, choices
+
+    def compose(self) -> ComposeResult:
+        with self.box(self._title):
+            yield Menu(*map(self.plain, self._choices))
+            yield KeyBar()
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.dismiss(event.option_index)

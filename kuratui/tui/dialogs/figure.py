@@ -1,0 +1,129 @@
+"""Running a preset into its results folder, as `kuratui run` does, and showing its figure."""
+
+import math
+import threading
+import time
+from typing import ClassVar
+
+from rich.text import Text
+from textual import work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+
+from kuratui.charts.description import Figure
+from kuratui.charts.look import Look
+from kuratui.charts.panels import figure_of
+from kuratui.charts.terminal import draw_figure
+from kuratui.studies.preset import Preset
+from kuratui.studies.runner import Observer, Progress, Run
+from kuratui.tui.bars import Hint, KeyBar
+from kuratui.tui.dialogs.base import Dialog
+from kuratui.tui.lines import Lines, strips_of
+from kuratui.tui.panes.base import message
+from kuratui.tui.theme import inks
+from kuratui.tui.work.jobs import explained
+
+_PROGRESS_SECONDS = 0.25
+_SHORTEST_PANEL, _TALLEST_PANEL = 14, 40
+
+
+class FigureScreen(Dialog[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("j", "scroll(1)"), Binding("k", "scroll(-1)")]
+    HINTS = (
+        Hint("↑↓ PgUp PgDn", "scroll"),
+        Hint("Esc", "back", "leave"),
+        Hint("q", "quit", "app.quit"),
+    )
+
+    def __init__(self, preset: Preset) -> None:
+        super().__init__()
+        self._preset, self._page = preset, Lines()
+        self._sheet = VerticalScroll(self._page, id="sheet", classes="framed")
+        self._progress: Progress | None = None
+        self._started, self._folder, self._problem = time.monotonic(), "", ""
+        self._warnings = preset.warnings()
+        self._figure: Figure | None = None
+
+    def compose(self) -> ComposeResult:
+        self._sheet.border_title = self.plain(self._preset.name)
+        yield self._sheet
+        yield KeyBar()
+
+    def on_mount(self) -> None:
+        self._compute()
+
+    def on_resize(self) -> None:
+        self._redraw()
+
+    def action_scroll(self, lines: int) -> None:
+        self._sheet.scroll_relative(y=lines, animate=False)
+
+    @work
+    async def _compute(self) -> None:
+        ticker = self.set_interval(_PROGRESS_SECONDS, self._redraw)
+        try:
+            self._figure = await self.app.errands.run(self._execute)
+            self._sheet.border_subtitle = self.plain(self._folder)
+        except Exception as error:
+            self._problem = explained(error)
+        ticker.stop()
+        self._redraw()
+        if self._warnings:
+            self.app.tell("\n".join(self._warnings), warning=True)
+
+    def _execute(self, stop: threading.Event) -> Figure:
+        def note(progress: Progress) -> None:
+            self._progress = progress
+
+        run = Run(self._preset)
+        self._folder = str(run.folder)
+        observer = Observer(note, self._warnings.append, stop)
+        return figure_of(run.execute(observer, self.app.options.workers))
+
+    @work(exclusive=True, group="drawing")
+    async def _redraw(self) -> None:
+        figure, look, base = self._figure, self.app.look, self._page.rich_style
+        # Less the border, the padding and the scroll bar; less the border and the footer.
+        width, height = max(self.app.size.width - 5, 1), max(self.app.size.height - 3, 1)
+        if figure:
+            lines = await self.app.errands.run(lambda _: _fitted(figure, width, height, look))
+        elif self._problem:
+            lines = message(self._problem, (width, height), look, error=True)
+        else:
+            lines = self._progress_lines(width, height, look)
+        self._page.styles.height = len(lines)
+        self._page.show_strips(strips_of(lines, width, base))
+
+    def _progress_lines(self, width: int, height: int, look: Look) -> list[Text]:
+        now, ink = self._progress, inks(look)
+        state, fraction = "starting", 0.0
+        if now:
+            stage = "compiling" if now.done == now.reused < now.total else now.stage
+            state, fraction = f"{stage}: {now.done:,}/{now.total:,} runs", now.fraction
+        length = max(min(width - 6, 56), 1)
+        filled, rest = int(fraction * length), length - int(fraction * length)
+        bar = (look.pick("━", "=") * filled, ink.accent), (look.pick("─", ".") * rest, ink.muted)
+        lines = [
+            Text(look.words(self._preset.title or self._preset.name), "bold"),
+            Text(),
+            Text.assemble(*bar, f" {fraction:4.0%}"),
+            Text(look.words(f"{state} · {time.monotonic() - self._started:.0f} s")),
+            Text(),
+            Text(look.words(f"into {self._folder}"), ink.muted),
+            Text("Esc stops. Finished runs are kept, and the next run resumes.", ink.muted),
+            *(Text(look.words(warning), ink.warning) for warning in self._warnings[-1:]),
+        ]
+        for line in lines:
+            line.align("center", width)
+        return [Text()] * ((height - len(lines)) // 2) + lines
+
+
+def _fitted(figure: Figure, width: int, height: int, look: Look) -> list[Text]:
+    """All panels at once if they stay legible, or else panels that each fit the screen."""
+    lines = draw_figure(figure, width, look, panel_height=_SHORTEST_PANEL)
+    if len(lines) >= height:
+        return draw_figure(figure, width, look, panel_height=max(min(height - 4, 18), 8))
+    rows = math.ceil(len(figure.charts) / figure.columns)
+    grown = min(_SHORTEST_PANEL + (height - len(lines)) // rows, _TALLEST_PANEL)
+    return draw_figure(figure, width, look, panel_height=grown)

@@ -1,0 +1,96 @@
+"""When frames are drawn, and the thread that draws them so that keys never wait for a chart."""
+
+import asyncio
+import contextlib
+import queue
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any
+
+# A drawing, and what to do with it on the screen's thread.
+Order = tuple[Callable[[], Any], Callable[[Any], None]]
+
+_KEY_FRAME_SECONDS = 0.1
+
+
+class Frames:
+    """At most one frame is planned or being drawn, however many are asked for.
+
+    `plan` gets the seconds since the last frame, and returns what to draw and whether another
+    frame must follow. While none must, no timer runs.
+    """
+
+    def __init__(
+        self,
+        plan: Callable[[float], tuple[Sequence[Order], bool]],
+        fail: Callable[[Exception], None],
+        per_second: float,
+    ) -> None:
+        self.per_second = per_second
+        self._plan, self._fail = plan, fail
+        self._loop = asyncio.get_running_loop()
+        self._timer: asyncio.TimerHandle | None = None
+        self._due: float | None = None
+        self._last = self._last_for_key = -1.0
+        self._drawing = self._closed = False
+        self._orders: queue.SimpleQueue[Sequence[Order]] = queue.SimpleQueue()
+        threading.Thread(target=self._draw, name="kuratui-charts", daemon=True).start()
+
+    @property
+    def idle(self) -> bool:
+        return self._due is None and not self._drawing
+
+    def request(self) -> None:
+        """A frame at once, unless a key has just had one."""
+        now = self._loop.time()
+        if self._last_for_key <= now:
+            self._last_for_key = max(now, self._last_for_key + _KEY_FRAME_SECONDS)
+        self._schedule(self._last_for_key)
+
+    def close(self) -> None:
+        self._closed = True
+        self._orders.put(())
+
+    def _schedule(self, when: float) -> None:
+        self._due = when if self._due is None else min(when, self._due)
+        if self._timer:
+            self._timer.cancel()
+        if not self._drawing:
+            self._timer = self._loop.call_at(self._due, self._begin)
+
+    def _begin(self) -> None:
+        if self._closed:
+            return
+        now, self._due = self._loop.time(), None
+        # After a pause or a stall, the live run does not leap ahead.
+        passed, self._last = min(now - self._last, 1.5 / self.per_second), now
+        try:
+            orders, more = self._plan(passed)
+        except Exception as error:
+            self._fail(error)
+            return
+        if orders:
+            self._drawing = True
+            self._orders.put(orders)
+        if more:
+            self._schedule(now + 1 / self.per_second)
+
+    def _draw(self) -> None:
+        while orders := self._orders.get():
+            # Once the program has ended, the loop takes no more calls.
+            with contextlib.suppress(RuntimeError):
+                try:
+                    drawn = [(show, draw()) for draw, show in orders]
+                except Exception as error:
+                    self._loop.call_soon_threadsafe(self._fail, error)
+                else:
+                    self._loop.call_soon_threadsafe(self._finish, drawn)
+
+    def _finish(self, drawn: Sequence[tuple[Callable[[Any], None], Any]]) -> None:
+        self._drawing = False
+        if self._closed:
+            return
+        for show, drawing in drawn:
+            show(drawing)
+        if self._due is not None:
+            self._schedule(self._due)

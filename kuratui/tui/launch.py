@@ -1,0 +1,58 @@
+"""The explorer as a process: it ends promptly, whatever its threads or its terminal do."""
+
+import asyncio
+import contextlib
+import os
+import select
+import signal
+import sys
+import threading
+from typing import NoReturn
+
+from kuratui.tui.app import Explorer, Options
+
+# The screen's thread waits this long for the interpreter, many times for each key.
+_SWITCH_SECONDS = 0.0005
+_SAVING_SECONDS = 0.45
+# A dead terminal can block Textual's own way out for ever.
+_LAST_RESORT_SECONDS = 0.7
+_HANG_UP = 1
+
+
+def launch(options: Options) -> NoReturn:
+    app = Explorer(options)
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    asyncio.run(_serve(app))
+
+
+async def _serve(app: Explorer) -> NoReturn:
+    loop, received = asyncio.get_running_loop(), []
+
+    def leave(number: int, *_: object) -> None:
+        received.append(number)
+        app.errands.stop()
+        loop.call_soon_threadsafe(app.exit)
+        threading.Timer(_LAST_RESORT_SECONDS, os._exit, [128 + received[0]]).start()
+
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), leave)
+    if hasattr(select, "poll"):
+        threading.Thread(target=lambda: _hung_up() and leave(_HANG_UP), daemon=True).start()
+    try:
+        await app.run_async()
+    except OSError:
+        if not received:
+            raise
+    app.errands.wait(_SAVING_SECONDS)
+    with contextlib.suppress(OSError):
+        sys.stderr.flush()
+    # A worker may be inside the compiler, which cannot be interrupted.
+    os._exit(128 + received[0] if received else app.return_code or 0)
+
+
+def _hung_up() -> bool:
+    """Waits for the terminal to vanish. Only the session's foreground gets a SIGHUP for it."""
+    watch = select.poll()
+    watch.register(0, select.POLLHUP)
+    return any(happened & (select.POLLHUP | select.POLLERR) for _, happened in watch.poll())

@@ -1,0 +1,46 @@
+"""Which panes are on screen, and where."""
+
+from dataclasses import dataclass, replace
+
+from textual.geometry import Region
+
+ORDER = ("live", "histogram", "circle", "frequencies", "matrix", "sweep", "loop", "settings")
+_FIRST = ("settings", "live", "histogram")
+_LARGE_WIDTH, _LARGE_HEIGHT = 150, 38
+_TALL_HEIGHT = 34
+_SMALL_WIDTH, _SMALL_HEIGHT = 56, 16
+_SETTINGS_HEIGHT = 27
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`current` is the pane that keys act on. `extra` is the last one chosen beyond the first."""
+
+    current: str = "live"
+    extra: str = "sweep"
+    filled: bool = False
+
+    def showing(self, name: str) -> "Layout":
+        return replace(
+            self, current=name, extra=self.extra if name in (*_FIRST, "circle") else name
+        )
+
+    def regions(self, width: int, height: int) -> dict[str, Region]:
+        whole, current = Region(0, 0, width, height), self.current
+        if self.filled or width < _SMALL_WIDTH:
+            return {current: whole}
+        if width >= _LARGE_WIDTH and height >= _LARGE_HEIGHT:
+            left, right = whole.split_vertical(44)
+            settings, circle = left.split_horizontal(min(_SETTINGS_HEIGHT, height - 15))
+            live, below = right.split_horizontal(height * 7 // 16)
+            histogram, extra = below.split_vertical(below.width * 9 // 20)
+            fixed = {"settings": settings, "circle": circle, "live": live, "histogram": histogram}
+            return fixed | {self.extra: extra}
+        settings, right = whole.split_vertical(min(max(width * 3 // 10, 27), 40))
+        if height < _SMALL_HEIGHT or (current not in _FIRST and height < _TALL_HEIGHT):
+            return {"settings": settings, "live" if current == "settings" else current: right}
+        if current in _FIRST:
+            live, below = right.split_horizontal(height // 2)
+            return {"settings": settings, "live": live, "histogram": below}
+        live, below = right.split_horizontal(height // 3)
+        return {"settings": settings, "live": live, current: below}

@@ -1,0 +1,51 @@
+"""A widget that shows ready-made lines and sends the terminal only those that changed."""
+
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from rich.console import Console
+from rich.segment import Segment
+from rich.style import Style
+from rich.text import Text
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from kuratui.charts.look import Look
+
+_CONSOLE = Console()
+
+
+def strips_of(lines: Sequence[Text], width: int, base: Style) -> list[Strip]:
+    """Any thread may call this."""
+    strips = []
+    for line in lines:
+        plain, style = line.plain, base + _CONSOLE.get_style(line.style)
+        segments = line.render(_CONSOLE) if line.spans else [Segment(plain)]
+        strips.append(Strip(Segment.apply_style(segments, style)).adjust_cell_length(width, base))
+    return strips
+
+
+def spelled(text: str, look: Look) -> str:
+    """Like `Look.words`, but the spaces stay."""
+    return " ".join(map(look.words, text.split(" ")))
+
+
+class Lines(Widget):
+    ALLOW_SELECT = False
+
+    def __init__(self, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self._strips: list[Strip] = []
+
+    def show_strips(self, strips: list[Strip]) -> None:
+        pairs = enumerate(zip_longest(strips, self._strips))
+        changed = [Region(0, y, self.size.width, 1) for y, (new, old) in pairs if new != old]
+        self._strips = strips
+        if changed:
+            self.refresh(*changed)
+
+    def render_line(self, y: int) -> Strip:
+        if y < len(self._strips):
+            return self._strips[y].adjust_cell_length(self.size.width, self.rich_style)
+        return Strip.blank(self.size.width, self.rich_style)

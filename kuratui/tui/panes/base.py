@@ -1,0 +1,135 @@
+"""What all panes share: a border with a title, and a picture made from a snapshot."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from rich.text import Text
+from textual.content import Content
+from textual.geometry import Size
+from textual.strip import Strip
+
+from kuratui.charts.look import Look
+from kuratui.charts.terminal_text import shorten, wrap
+from kuratui.files.tables import Table, row_count
+from kuratui.studies.study import Study
+from kuratui.tui.frames import Order
+from kuratui.tui.knobs import differences, number
+from kuratui.tui.lines import Lines, strips_of
+from kuratui.tui.point import budget
+from kuratui.tui.theme import inks
+from kuratui.tui.work.snapshot import Snapshot
+
+# The same thing has the same colour and glyph in every pane.
+SCHEME, UNIFORM, SECOND, PINNED, NOW = 0, 1, 2, 3, 4
+
+
+@dataclass(frozen=True)
+class Scene:
+    now: Snapshot
+    pinned: Snapshot | None
+    look: Look
+
+    def pinned_label(self, *, without: tuple[str, ...] = ()) -> str:
+        assert self.pinned is not None
+        apart = differences(self.pinned.study, self.now.study, without=without)
+        return f"pinned {', '.join(apart)}".strip()
+
+
+class Picture(NamedTuple):
+    """`title` and `caption` go in the upper and the lower border."""
+
+    title: str
+    lines: list[Text]
+    caption: str = ""
+
+
+class Pane(Lines):
+    """`draw` runs in another thread, so it may use its arguments only."""
+
+    # The parts of a snapshot that the pane shows. It cannot do without the first.
+    PARTS: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._drawn_from: Hashable = None
+        self._labels = ("", "")
+
+    def draw(self, scene: Scene, width: int, height: int) -> Picture:
+        raise NotImplementedError
+
+    def table(self, snapshot: Snapshot) -> Table:
+        """The numbers behind the picture. Empty while there are none."""
+        raise NotImplementedError
+
+    def inputs(self, scene: Scene) -> Hashable:
+        """Whatever the picture depends on, besides its parts and the settings."""
+        return None
+
+    def order(self, scene: Scene, size: Size) -> Order | None:
+        """None if the picture on screen is still right."""
+        now, base, look = scene.now, self.rich_style, scene.look
+        parts = tuple(getattr(now, part) for part in self.PARTS)
+        problem = now.problems.get(self.PARTS[0], "") if self.PARTS else ""
+        state = (now.study, now.index, scene.pinned, look, problem, size, base)
+        drawn_from = (parts, self.inputs(scene), state)
+        if drawn_from == self._drawn_from:
+            return None
+        self._drawn_from = drawn_from
+
+        def draw() -> tuple[Picture, list[Strip]]:
+            picture = self.draw(scene, *size)
+            lines = message(problem, size, look, error=True) if problem else picture.lines
+            labels = (shorten(look.words(text), size.width - 2, look) for text in picture[::2])
+            return Picture(next(labels), [], next(labels)), strips_of(lines, size.width, base)
+
+        return draw, self._show
+
+    def _show(self, drawn: tuple[Picture, list[Strip]]) -> None:
+        (title, _, caption), strips = drawn
+        if (title, caption) != self._labels:
+            self._labels = title, caption
+            self.border_title = Content(title)
+            self.border_subtitle = Content(caption) if caption else None
+        self.show_strips(strips)
+
+    def exported(self, scene: Scene) -> Table:
+        table = self.table(scene.now)
+        pinned = self.table(scene.pinned) if scene.pinned and self.PARTS and table else {}
+        if pinned.keys() != table.keys() or not table:
+            return table
+        curve = np.repeat(["current", "pinned"], [row_count(table), row_count(pinned)])
+        return {"curve": curve} | {key: np.append(table[key], pinned[key]) for key in table}
+
+
+def message(text: str, size: tuple[int, int], look: Look, *, error: bool = False) -> list[Text]:
+    """Centred in the pane."""
+    (width, height), ink = size, inks(look)
+    lines = wrap(look.words(text), max(min(width, 60), 1), look, max(height, 1))
+    style = ink.error if error else ink.muted
+    return [Text()] * ((height - len(lines)) // 2) + [
+        Text(line.center(width), style) for line in lines
+    ]
+
+
+def waiting(scene: Scene, width: int, height: int) -> list[Text]:
+    text = "Compiling the integrator. This takes some seconds, the first time only."
+    return message(text if scene.now.compiling else "Computing…", (width, height), scene.look)
+
+
+def scheme_label(study: Study) -> str:
+    return f"p = {number(study.cases[0].p)}"
+
+
+def budget_label(study: Study) -> str:
+    return f"{'K' if study.settings.k else 'K/K_c'} = {number(study.couplings[0])}"
+
+
+def with_settings(study: Study, index: int | None, columns: Table) -> Table:
+    """The case in front of each row, as in a run's tables, and with an `index` the budget too."""
+    keys = study.cases[0]._asdict()
+    if index is not None:
+        k, k_over_kc, _ = budget(study, index)
+        keys |= {"k_over_kc": k_over_kc, "k": k, "realization": index}
+    return {key: np.full(row_count(columns), value) for key, value in keys.items()} | columns

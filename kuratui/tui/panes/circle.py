@@ -1,0 +1,100 @@
+"""The live phases on the unit circle, with the arrow of the order parameter."""
+
+import cmath
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from rich.text import Text
+
+from kuratui.arrays import Floats
+from kuratui.charts.canvas import Canvas
+from kuratui.charts.look import FRAME, Look, ink_style, slot_ink
+from kuratui.charts.strokes import curve_dots, scatter_dots
+from kuratui.files.tables import Table
+from kuratui.tui.panes.base import (
+    SCHEME,
+    SECOND,
+    UNIFORM,
+    Pane,
+    Picture,
+    Scene,
+    scheme_label,
+    waiting,
+    with_settings,
+)
+from kuratui.tui.work.snapshot import Snapshot, Track
+
+# Oscillators stand off the circle by their rank in Ω, or a cluster would hide its size.
+_GAP, _BAND = 0.04, 0.16
+_FEW = 48
+
+Points = NDArray[np.complex128]
+
+
+class CirclePane(Pane):
+    PARTS = ("live",)
+
+    def draw(self, scene: Scene, width: int, height: int) -> Picture:
+        title, live, look = "Phases, and the arrow r·exp(iψ)", scene.now.live, scene.look
+        if live is None:
+            return Picture(title, waiting(scene, width, height))
+        rows = max(height - 1, 1)
+        tracks = [(scheme_label(live.study), live.scheme, SCHEME)]
+        if width >= 3.2 * rows:
+            tracks.append(("uniform", live.uniform, UNIFORM))
+        columns = max(width // len(tracks), 1)
+        circles = [
+            [_legend(name, track, slot, columns, look), *_circle(track, slot, columns, rows, look)]
+            for name, track, slot in tracks
+        ]
+        lines = [Text().join(parts) for parts in zip(*circles, strict=True)]
+        return Picture(title, lines, "slow Ω inside, fast Ω outside")
+
+    def table(self, snapshot: Snapshot) -> Table:
+        if (live := snapshot.live) is None:
+            return {}
+        theta, uniform = (np.angle(np.exp(1j * t.phases)) for t in (live.scheme, live.uniform))
+        columns = {"omega": live.omega, "theta": theta, "theta_uniform": uniform}
+        return with_settings(live.study, live.index, columns)
+
+
+def _legend(name: str, track: Track, slot: int, columns: int, look: Look) -> Text:
+    angle = f"{cmath.phase(track.order):+.2f}"
+    line = Text.assemble(
+        (name, ink_style(look, slot_ink(slot))),
+        "   r = ",
+        (f"{abs(track.order):.2f}", "bold"),
+        f"   {look.words('ψ')} = {angle}",
+    )
+    line.align("center", columns)
+    return line
+
+
+def _circle(track: Track, slot: int, columns: int, rows: int, look: Look) -> list[Text]:
+    canvas, count = Canvas(columns, rows), len(track.phases)
+    radius = (min(columns, 2 * rows) - 0.5) / (1 + _GAP + _BAND)
+
+    def dots(points: Points) -> tuple[Floats, Floats, int, int]:
+        return columns + radius * points.real, 2 * rows + radius * points.imag, columns, rows
+
+    def put(bits: NDArray[np.int64], glyph: str, ink: int) -> None:
+        if glyph:
+            canvas.paint(bits > 0, ord(glyph), ink)
+        else:
+            canvas.add_dots(bits, ink)
+
+    rim = np.exp(1j * np.linspace(0, math.tau, max(int(2 * radius), 8)))
+    put(scatter_dots(*dots(rim)), look.pick("", "."), FRAME)
+    place = np.linspace(-1, 1, count)
+    points = (1 + _GAP * np.sign(place) + _BAND * place) * np.exp(1j * track.phases)
+    put(scatter_dots(*dots(points)), look.pick("●" * (count <= _FEW), "o"), slot_ink(slot))
+
+    tip = track.order
+    barb = min(0.16, abs(tip) / 2) * cmath.exp(1j * cmath.phase(tip))
+    wings = [] if look.ascii else [tip - barb * (1 + 0.5j), tip, tip - barb * (1 - 0.5j)]
+    put(curve_dots(*dots(np.array([0, tip, *wings]))), look.pick("", "*"), slot_ink(SECOND))
+    if look.ascii:
+        put(scatter_dots(*dots(np.array([tip]))), "@", slot_ink(SECOND))
+        put(scatter_dots(*dots(np.array([0j]))), "+", slot_ink(SECOND))
+    return canvas.lines(look)

@@ -1,0 +1,58 @@
+"""Each live oscillator's mean frequency against its own. A plateau is the locked cluster."""
+
+import numpy as np
+
+from kuratui.charts.description import Axis, Chart, Series
+from kuratui.charts.terminal import draw_chart
+from kuratui.files.tables import Table
+from kuratui.tui.panes.base import (
+    PINNED,
+    SCHEME,
+    UNIFORM,
+    Pane,
+    Picture,
+    Scene,
+    message,
+    scheme_label,
+    waiting,
+    with_settings,
+)
+from kuratui.tui.work.snapshot import Snapshot
+
+
+class FrequenciesPane(Pane):
+    PARTS = ("live",)
+
+    def draw(self, scene: Scene, width: int, height: int) -> Picture:
+        title, live = "Mean frequency against Ω, live", scene.now.live
+        if live is None:
+            return Picture(title, waiting(scene, width, height))
+        if not live.averaged:
+            text = "No time has passed under these settings. Space goes on, and . steps."
+            return Picture(title, message(text, (width, height), scene.look))
+        omega, ends = live.omega, live.omega[[0, -1]]
+        series = [
+            Series("uncoupled", ends, ends, style="dashed", slot=None),
+            Series("uniform", omega, live.uniform.mean_frequency, style="points", slot=UNIFORM),
+        ]
+        if scene.pinned and (old := scene.pinned.live):
+            rates = old.scheme.mean_frequency
+            series.append(Series(scene.pinned_label(), old.omega, rates, None, "points", PINNED))
+        label = scheme_label(live.study)
+        series.append(Series(label, omega, live.scheme.mean_frequency, None, "points", SCHEME))
+        margin = 0.05 * np.ptp(ends)
+        low, high = (ends[0] - margin, ends[1] + margin) if margin else (None, None)
+        chart = Chart("", Axis("Ω", low, high), Axis("mean θ̇", low, high), tuple(series))
+        caption = f"over the last Δt = {float(f'{live.averaged:.2g}'):g}; a plateau is locked"
+        return Picture(title, draw_chart(chart, width, height, scene.look), caption)
+
+    def table(self, snapshot: Snapshot) -> Table:
+        live = snapshot.live
+        if live is None or not live.averaged:
+            return {}
+        columns = {
+            "omega": live.omega,
+            "mean_frequency": live.scheme.mean_frequency,
+            "mean_frequency_uniform": live.uniform.mean_frequency,
+        }
+        return with_settings(live.study, live.index, columns)

@@ -1,0 +1,99 @@
+"""The histogram of r across realizations."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+from rich.text import Text
+
+from kuratui.arrays import Floats
+from kuratui.charts.description import Axis, Chart, Series
+from kuratui.charts.look import Look
+from kuratui.charts.panels import histogram
+from kuratui.charts.terminal import draw_chart
+from kuratui.files.tables import Table
+from kuratui.studies.reductions import statistics
+from kuratui.tui.lines import spelled
+from kuratui.tui.panes.base import (
+    PINNED,
+    SCHEME,
+    Pane,
+    Picture,
+    Scene,
+    budget_label,
+    scheme_label,
+    waiting,
+    with_settings,
+)
+from kuratui.tui.point import budget
+from kuratui.tui.theme import inks
+from kuratui.tui.work.snapshot import Runs, Snapshot
+
+_SYNCHRONIZED_ABOVE = 0.5
+# The tick labels and the axis.
+_MARGIN = 5
+
+
+class HistogramPane(Pane):
+    PARTS = ("ensemble",)
+
+    def inputs(self, scene: Scene) -> Hashable:
+        return scene.now.compiling
+
+    def draw(self, scene: Scene, width: int, height: int) -> Picture:
+        study, runs, look = scene.now.study, scene.now.ensemble, scene.look
+        start = "random" if study.oscillators.initial_phases is None else "your"
+        title = f"Histogram of r, each run from {start} phases"
+        caption = (
+            f"{budget_label(study)}, {scheme_label(study)} · synced: r > {_SYNCHRONIZED_ABOVE}"
+        )
+        done = _finished(runs) if runs else np.empty(0)
+        if runs is None or (scene.now.compiling and not done.size):
+            return Picture(title, waiting(scene, width, height), caption)
+        columns = max(width - _MARGIN, 1)
+        edges = np.linspace(0, 1, max(columns // max(round(columns / 45), 1), 2) + 1)
+        series = [_bars("", runs, edges, SCHEME)]
+        if scene.pinned and scene.pinned.ensemble:
+            series.append(_bars(scene.pinned_label(), scene.pinned.ensemble, edges, PINNED))
+        top = None if any(each.y.any() for each in series) else 1
+        y = Axis("share of runs" if height > 12 else "", 0, top)
+        chart = Chart("", Axis("r", 0, 1), y, tuple(series))
+        lines = [
+            _summary(done, len(runs.r), width, look),
+            *draw_chart(chart, width, height - 1, look),
+        ]
+        return Picture(title, lines, caption)
+
+    def table(self, snapshot: Snapshot) -> Table:
+        runs = snapshot.ensemble
+        if runs is None or not (done := np.flatnonzero(~np.isnan(runs.r[:, 0]))).size:
+            return {}
+        k, k_over_kc, _ = np.transpose([budget(runs.study, int(index)) for index in done])
+        columns: Table = {"k_over_kc": k_over_kc, "k": k, "realization": done, "r": runs.r[done, 0]}
+        return with_settings(runs.study, None, columns)
+
+
+def _finished(runs: Runs) -> Floats:
+    return runs.r[~np.isnan(runs.r)]
+
+
+def _bars(label: str, runs: Runs, edges: Floats, slot: int) -> Series:
+    """Shares of all the runs asked for, so that bars only grow."""
+    # Rounding can put a locked run a hair above 1, and so out of the last bin.
+    done = np.minimum(_finished(runs), 1)
+    bars = histogram(label, done, edges, slot)
+    return replace(bars, y=bars.y * len(done) / len(runs.r))
+
+
+def _summary(done: Floats, total: int, width: int, look: Look) -> Text:
+    wide, ink = width >= 64, inks(look)
+    count = Text.assemble((f"{len(done)}/{total}", "bold" if len(done) == total else ink.warning))
+    parts = [count.append(" runs" if wide else "")]
+    if done.size:
+        found = statistics(done)
+        error = f" ± {found.sem:.3f}" if done.size > 1 else ""
+        mean = spelled(f"{found.mean:.3f}{error}", look)
+        parts.append(Text.assemble(look.pick("r̄ = ", "mean "), (mean, "bold")))
+        share = f"{np.mean(done > _SYNCHRONIZED_ABOVE):.0%}"
+        parts.append(Text.assemble((share, "bold"), " synchronized" if wide else " synced"))
+    return Text(" " * (4 if wide else 3 - look.ascii)).join(parts)

@@ -1,0 +1,186 @@
+"""The coupling configuration: a row for each setting, and room to explain it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from rich.cells import cell_len
+from rich.style import Style
+from rich.text import Text
+from textual import events
+from textual.content import Content
+from textual.geometry import Size
+from textual.message import Message
+
+from kuratui.charts.look import Look
+from kuratui.charts.terminal_text import shorten, wrap
+from kuratui.files.tables import Table
+from kuratui.studies.settings import INPUTS
+from kuratui.studies.study import Study
+from kuratui.tui.knobs import GROUPS, KNOBS, Knob, number
+from kuratui.tui.lines import strips_of
+from kuratui.tui.panes.base import Pane, Scene, with_settings
+from kuratui.tui.point import budget
+from kuratui.tui.theme import inks
+from kuratui.tui.work.snapshot import Snapshot
+
+_HINT_ROWS = 3
+_WIDEST_ROW = 46
+# From this width, each row has its hint beside it.
+_WIDE = 76
+_GAUGE_START, _GAUGE_END = 8, 9
+
+
+@dataclass
+class Cursor:
+    """`typed` is None unless a value is being typed. `problem` is why the last try failed."""
+
+    row: int = 0
+    typed: str | None = None
+    problem: str = ""
+
+    @property
+    def knob(self) -> Knob:
+        return KNOBS[self.row]
+
+
+class SettingsPane(Pane):
+    """Cheap enough to draw at each key, without waiting for a frame."""
+
+    class Pointed(Message):
+        """`nudge` is the turn of the wheel, and `again` a click on the row already selected."""
+
+        def __init__(self, row: int, nudge: int, again: bool) -> None:
+            super().__init__()
+            self.row, self.nudge, self.again = row, nudge, again
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._knobs_by_line: list[Knob | None] = []
+        self._selected = 0
+
+    def order(self, scene: Scene, size: Size) -> None:
+        return None
+
+    def table(self, snapshot: Snapshot) -> Table:
+        study = snapshot.study
+        keys = {"sigma": study.sigma, "t_end": study.t_end, "seed": study.settings.seed}
+        return with_settings(study, snapshot.index, {k: np.array([v]) for k, v in keys.items()})
+
+    def update(self, study: Study, index: int, cursor: Cursor, size: Size, look: Look) -> None:
+        width, height = max(size.width, 1), size.height
+        drawing = _Drawing(study, index, cursor, width, look)
+        rows = drawing.rows(headed=height >= len(KNOBS) + len(GROUPS) + _HINT_ROWS + 1)
+        remarks = drawing.remarks(max(height - len(rows) - 1, _HINT_ROWS), max(height - 4, 1))
+        if len(rows) + len(remarks) < height:
+            remarks.insert(0, Text())
+        room = max(height - len(remarks), 1)
+        selected = next(line for line, (knob, _) in enumerate(rows) if knob is cursor.knob)
+        rows = rows[max(min(selected - room + 2, len(rows) - room, selected), 0) :][:room]
+        self._knobs_by_line, self._selected = [knob for knob, _ in rows], cursor.row
+        self.show_strips(strips_of([line for _, line in rows] + remarks, width, self.rich_style))
+        count = len(study.warnings())
+        labels = "Coupling", f"{count} warning{'s' * (count > 1)}: see o" if count else ""
+        if labels != self._labels:
+            self._labels = labels
+            self.border_title = "Coupling configuration" if width > 23 else "Coupling"
+            self.border_subtitle = Content(labels[1]) if count else None
+
+    def on_click(self, event: events.Click) -> None:
+        self._point(event, 0)
+
+    def on_mouse_scroll_up(self, event: events.MouseEvent) -> None:
+        self._point(event, 1)
+
+    def on_mouse_scroll_down(self, event: events.MouseEvent) -> None:
+        self._point(event, -1)
+
+    def _point(self, event: events.MouseEvent, nudge: int) -> None:
+        place = event.get_content_offset(self)
+        if place is None or place.y >= len(self._knobs_by_line):
+            return
+        if knob := self._knobs_by_line[place.y]:
+            event.stop()
+            row = KNOBS.index(knob)
+            self.post_message(self.Pointed(row, nudge, not nudge and row == self._selected))
+
+
+class _Drawing:
+    def __init__(self, study: Study, index: int, cursor: Cursor, width: int, look: Look) -> None:
+        self._study, self._index, self._cursor = study, index, cursor
+        self._whole, self._look, self._ink = width, look, inks(look)
+        self._width = width if width < _WIDE else min(width * 2 // 5, _WIDEST_ROW)
+
+    def rows(self, *, headed: bool) -> list[tuple[Knob | None, Text]]:
+        rows: list[tuple[Knob | None, Text]] = []
+        rule, muted = self._look.pick("─", "-"), self._ink.muted
+        for name, knobs in GROUPS.items():
+            if headed and rows:
+                rows.append((None, Text(f" {name} ".ljust(self._width - 1, rule), muted)))
+            elif name == "result":
+                rows.append((None, Text(f" {rule * (self._width - 2)}", muted)))
+            rows += ((knob, self._row(knob)) for knob in knobs)
+        k_c = number(budget(self._study, self._index)[2])
+        last = Text(" K_c" + self._look.words(k_c).rjust(self._width - 5))
+        return [*rows, (None, last)]
+
+    def remarks(self, room: int, most: int) -> list[Text]:
+        """A problem may push rows aside, up to `most` lines. All else keeps within `room`."""
+        cursor, ink, study = self._cursor, self._ink, self._study
+        if cursor.problem:
+            return self._wrapped(cursor.problem, ink.error, most)
+        if cursor.typed is not None:
+            return self._wrapped("Enter sets it, and Esc leaves it as it was.", ink.muted, room)
+        hint = cursor.knob.hint if self._whole < _WIDE else ""
+        if key := cursor.knob.fixed_by(study):
+            hint = f"Fixed by your {key.replace('_', ' ')}."
+        lines = self._wrapped(hint, ink.muted, room)
+        if cursor.knob.key in INPUTS and study.oscillators.notes:
+            lines = []
+        elif self._whole < _WIDE:
+            return lines
+        said = [(w, ink.warning) for w in study.warnings()]
+        for text, style in said + [(note, ink.muted) for note in study.oscillators.notes]:
+            lines += self._wrapped(text, style, room - len(lines)) if len(lines) < room else []
+        return lines
+
+    def _wrapped(self, text: str, style: Style, most: int) -> list[Text]:
+        lines = wrap(self._look.words(text), max(self._whole - 2, 1), self._look, most)
+        return [Text(f" {line}", style) for line in lines]
+
+    def _row(self, knob: Knob) -> Text:
+        study, look, ink, width = self._study, self._look, self._ink, self._width
+        chosen = knob is self._cursor.knob
+        typed = self._cursor.typed if chosen else None
+        label = look.words(knob.label)
+        room = max(width - cell_len(label) - 3, 1)
+        value = Text(shorten(look.words(knob.text(study, self._index)), room, look))
+        if knob.fixed_by(study) or (knob.step is None and knob.value(study) is None):
+            value.stylize(ink.muted if look.colors == "full" or not chosen else "")
+        elif not knob.follows(study):
+            value.stylize(ink.accent + Style(bold=True) if look.colors == "full" else "bold")
+        if typed is not None:
+            caret = look.pick("▏", "_")
+            value = Text(f"{look.words(typed)}{caret}"[-room:].rjust(min(room, 8)), "underline")
+        line = Text(f"{look.pick('▸', '>') if chosen else ' '}{label}")
+        length = width - _GAUGE_START - _GAUGE_END
+        if knob.gauge and length > 3 and value.cell_len < _GAUGE_END:
+            line.append(" " * (_GAUGE_START - line.cell_len + look.ascii))
+            line.append(
+                self._gauge(knob.value(study, self._index) / knob.gauge, length - look.ascii)
+            )
+        line.append(" " * (width - 1 - line.cell_len - value.cell_len)).append(value).append(" ")
+        if chosen:
+            line.stylize_before(ink.selected)
+        if self._whole >= _WIDE:
+            hint = shorten(look.words(knob.hint), self._whole - width - 1, look)
+            line.append(f" {hint}", ink.muted)
+        return line
+
+    def _gauge(self, fraction: float, length: int) -> Text:
+        look, ink = self._look, self._ink
+        halves = round(2 * length * min(np.nan_to_num(fraction), 1))
+        bar = look.pick("━", "=") * (halves // 2) + look.pick("╸", "=") * (halves % 2)
+        rest = look.pick("─", ".") * (length - len(bar))
+        if look.colors != "full":
+            return Text(bar + rest)
+        return Text.assemble((bar, ink.accent), (rest, ink.muted))

@@ -1,0 +1,131 @@
+"""The explorer's settings are a study of a single point. This derives one from another."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from kuratui import limits
+from kuratui.errors import InputError
+from kuratui.files.oscillators import Oscillators
+from kuratui.studies.preset import Preset
+from kuratui.studies.settings import INPUTS, BadKey, Settings
+from kuratui.studies.study import Study
+
+# Well inside the synchronized range, and a few steps from where the histogram splits.
+FIRST_K_OVER_KC = 1.2
+_CURVE_STEPS = 40
+_MOST_CURVE_REALIZATIONS = {"sweep": 100, "hysteresis": 20}
+# A held key gets far in a second, and must not get to where the memory ends.
+_LARGEST_N = 2**20
+_LARGEST_DENSE_N = 4096
+_MOST_REALIZATIONS = 100_000
+
+
+def first_point() -> Study:
+    return Study(Settings().changed(k_over_kc=FIRST_K_OVER_KC), Oscillators())
+
+
+def point_of(study: Study) -> Study:
+    """On each axis, the value nearest to the explorer's default."""
+    settings = study.settings
+    keys: dict[str, Any] = {key: _nearest(getattr(settings, key), 1) for key in _SCHEME}
+    keys |= {"study": "sweep", "title": "", "distribution": settings.distribution[0]}
+    if study.oscillators.n is None:
+        keys["n"] = _nearest(study.sizes, 512)
+    if settings.k:
+        keys["k"] = _nearest(settings.k, FIRST_K_OVER_KC * study.k_c(study.cases[0], 0))
+    else:
+        keys["k_over_kc"] = _nearest(settings.k_over_kc or [FIRST_K_OVER_KC], FIRST_K_OVER_KC)
+    return changed(study, **keys)
+
+
+def main_study(preset: Preset) -> Study:
+    return min(preset.studies.values(), key=lambda study: study.settings.study == "theory")
+
+
+def is_point(preset: Preset) -> bool:
+    settings = main_study(preset).settings
+    axes = (settings.k, settings.k_over_kc, main_study(preset).cases)
+    return len(preset.studies) == 1 and all(len(axis or ()) <= 1 for axis in axes)
+
+
+def changed(study: Study, **keys: Any) -> Study:
+    """Raises BadKey."""
+    return _within_reach(Study(study.settings.changed(**keys), study.oscillators))
+
+
+def with_file(study: Study, key: str, source: Mapping[str, Any] | None) -> Study:
+    """Read one of the three inputs, or drop it. Raises InputError."""
+    if source is not None:
+        source = {**source, "file": os.path.abspath(os.path.expanduser(source["file"]))}  # noqa: PTH100, PTH111
+    keys: dict[str, Any] = {key: source}
+    if key == "frequencies":
+        # Times and an absolute budget were in the units of the old frequencies.
+        keys |= {"t_end": None, "dt": None}
+        keys["k_over_kc"] = study.settings.k_over_kc or FIRST_K_OVER_KC
+    return _within_reach(Study.load(study.settings.changed(**keys)))
+
+
+def curve_of(study: Study, kind: str) -> Study:
+    """The sweep or the ramp through a point. It stays the same while K moves within its range."""
+    key, now = curve_position(study, 0)
+    top = 2 * 2.0 ** math.ceil(math.log2(max(now / 2, 1)))
+    keys = {
+        "study": kind,
+        key: [top * step / _CURVE_STEPS for step in range(_CURVE_STEPS + 1)],
+        "realizations": min(study.settings.realizations, _MOST_CURVE_REALIZATIONS[kind]),
+    }
+    return Study(study.settings.changed(**keys), study.oscillators)
+
+
+def curve_position(study: Study, index: int) -> tuple[str, float]:
+    """The axis of the curves and the point's place on it. Equal frequencies have no K_c."""
+    if study.settings.k is None:
+        return "k_over_kc", study.couplings[0]
+    k, k_over_kc, k_c = budget(study, index)
+    return ("k_over_kc", k_over_kc) if k_c else ("k", k)
+
+
+def budget(study: Study, index: int) -> tuple[float, float, float]:
+    """K, K/K_c and K_c in one realization. Only Cauchy samples differ in them."""
+    k_c, value = study.k_c(study.cases[0], index), study.couplings[0]
+    if study.settings.k:
+        return value, value / k_c if k_c else math.nan, k_c
+    return value * k_c, value, k_c
+
+
+def same_oscillators(one: Study, other: Study) -> bool:
+    """Whether phases can carry on from one to the other."""
+    keys = ("distribution", "sigma", "seed", *INPUTS)
+    return (
+        one.oscillators is other.oscillators
+        and one.sizes == other.sizes
+        and all(getattr(one.settings, key) == getattr(other.settings, key) for key in keys)
+    )
+
+
+def as_preset(study: Study) -> str:
+    return Preset("", "Saved from the explorer", {"": study}).as_yaml()
+
+
+_SCHEME = ("p", "epsilon", "keep")
+
+
+def _nearest(values: Sequence[float], wanted: float) -> float:
+    return min(values, key=lambda value: abs(value - wanted))
+
+
+def _within_reach(study: Study) -> Study:
+    case = study.cases[0]
+    checks = [("realizations", study.settings.realizations, _MOST_REALIZATIONS, "realizations")]
+    if study.oscillators.n is None:
+        checks.append(("n", case.n, _LARGEST_N, "oscillators"))
+    if study.scheme(case).needs_dense_matrix:
+        checks.append(("n", case.n, _LARGEST_DENSE_N, "oscillators with keep and ε below 1"))
+    for key, amount, limit, what in checks:
+        try:
+            limits.require(amount, limit, what, "For more, use kuratui run.")
+        except InputError as error:
+            raise BadKey((key,), str(error)) from None
+    return study

@@ -1,0 +1,76 @@
+"""What the top and the bottom line of the main screen say."""
+
+from rich.text import Text
+
+from kuratui.charts.look import Look
+from kuratui.charts.terminal_text import shorten
+from kuratui.tui.bars import Hint
+from kuratui.tui.layout import ORDER, Layout
+from kuratui.tui.lines import spelled
+from kuratui.tui.panes.base import Scene
+from kuratui.tui.panes.settings import Cursor
+from kuratui.tui.session import Session
+from kuratui.tui.theme import inks
+
+USUAL_FRAME_RATE = 10
+_WIDE = 120
+_SHORT_TABS = ("r(t)", "hist", "circle", "freq", "K_ij", "r(K)", "loop")
+_LONG_TABS = ("live r(t)", "histogram", "circle", "frequencies", "matrix", "r(K)", "hysteresis")
+
+
+def tabs(current: str, width: int) -> list[Hint]:
+    labels = _LONG_TABS if width >= _WIDE else _SHORT_TABS
+    return [Hint("kuratui", "", "help", rank=0)] * (width >= 100) + [
+        Hint(str(number), label, f"show('{name}')", chosen=name == current)
+        for number, (name, label) in enumerate(zip(ORDER, labels, strict=False), 1)
+    ]
+
+
+def state(session: Session, scene: Scene, frame_rate: float, width: int) -> Text:
+    ink, now, wide = inks(scene.look), scene.now, width >= _WIDE
+    parts = []
+    if now.compiling:
+        parts.append(("compiling", ink.warning))
+    elif now.computing:
+        parts.append(("computing" if wide else "busy", ink.muted))
+    if frame_rate != USUAL_FRAME_RATE:
+        parts.append((f"{frame_rate:g} fps", ink.muted))
+    speed = f"×{session.speed:g}" if session.speed >= 1 else f"×1/{1 / session.speed:g}"
+    playing = f"{scene.look.pick('▸', '>')} {speed}"
+    parts.append(("paused", ink.warning) if session.paused else (playing, ink.good))
+    return Text.assemble(*((spelled(f" {text} ", scene.look), style) for text, style in parts))
+
+
+def footer(session: Session, layout: Layout, cursor: Cursor) -> list[Hint]:
+    if cursor.typed is not None:
+        return [Hint("Enter", "set"), Hint("Esc", "cancel", "back")]
+    return [
+        Hint("↑↓", "select", rank=8),
+        Hint("←→", "nudge", rank=8),
+        Hint("H L", "coarse", rank=3),
+        Hint("Enter", "type", "edit", 7),
+        Hint("u", "undo", "undo", 3),
+        Hint("Space", "play" if session.paused else "pause", "pause", 7),
+        Hint("+ -", "speed", rank=1),
+        Hint("r", "restart", "restart(0)", 5),
+        Hint("n", "next", "restart(1)", 2),
+        Hint("f", "back" if layout.filled else "fill", "fill", 8 if layout.filled else 6),
+        Hint("P", "unpin", "unpin", 7) if session.pinned else Hint("p", "pin", "pin", 4),
+        Hint("b", "presets", "browse", 5),
+        Hint("o", "open", "open('frequencies')", 2),
+        Hint("s", "save", "save", 3),
+        Hint("e", "export", "export", 2),
+        Hint("t", "theme", "app.switch_theme", 0),
+        Hint(":", "palette", "app.command_palette", 1),
+        Hint("?", "help", "help"),
+        Hint("q", "quit", "app.quit"),
+    ]
+
+
+def readout(session: Session, cursor: Cursor, look: Look) -> Text:
+    """The selected setting, for when its pane is out of sight."""
+    knob, ink = cursor.knob, inks(look)
+    value = knob.text(session.study, session.index) if cursor.typed is None else f"{cursor.typed}_"
+    problem = shorten(look.words(cursor.problem), 56, look)
+    setting = shorten(look.words(f"{knob.label} = {value}"), 32, look)
+    return Text.assemble((problem and f"{problem} ", ink.error), (f" {setting} ", ink.selected))

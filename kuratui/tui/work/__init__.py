@@ -1,0 +1,1 @@
+"""Everything that computes. It runs in threads and hands out frozen snapshots."""

@@ -1,0 +1,20 @@
+"""Telling when numba compiles, which each kind of coupling needs once. Importing this loads it."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any
+
+from numba.core import event
+
+
+def watching_compiler(count: Callable[[int], None]) -> AbstractContextManager[Any]:
+    """`count` gets +1 when any thread enters the compiler, and −1 when it leaves."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            count(1)
+
+        def on_end(self, _: object) -> None:
+            count(-1)
+
+    return event.install_listener("numba:compiler_lock", Listener())

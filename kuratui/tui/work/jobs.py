@@ -1,0 +1,116 @@
+"""Work in pieces small enough to drop when the settings change.
+
+A job serves one set of settings and owns its results. New settings get a new job, so a late
+result can only reach a job that nobody looks at any more.
+"""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+
+from kuratui.charts.overlays import exact_curve
+from kuratui.errors import KuratuiError
+from kuratui.model.scheme import weight_matrix
+from kuratui.studies.findings import Findings
+from kuratui.studies.landmarks import landmarks
+from kuratui.studies.plan import Chain, batches
+from kuratui.studies.study import GIVEN, Study
+from kuratui.studies.work import Delivery, work
+from kuratui.tui.work.live_run import by_rank
+from kuratui.tui.work.snapshot import Runs, Theory, Weights
+
+_PIECE_SECONDS = 0.03
+_MATRIX_SIDE = 128
+
+
+def explained(error: Exception) -> str:
+    if isinstance(error, KuratuiError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory. Lower N, or start with fewer --workers."
+    if isinstance(error, OSError):
+        return f"{error.filename or 'A file'}: {error.strerror}."
+    return f"This could not be computed: {type(error).__name__}: {error}"
+
+
+class Job:
+    """One call of `compute`. The worker's lock is held for all methods, but not for a piece."""
+
+    def __init__(self, token: Hashable, compute: Callable[[threading.Event], Any]) -> None:
+        self.token, self.stop = token, threading.Event()
+        self.problem = ""
+        self._compute, self._started = compute, False
+        self._result: Any = None
+
+    @property
+    def done(self) -> bool:
+        return bool(self.problem) or self._result is not None
+
+    def result(self) -> Any:
+        return self._result
+
+    def next_piece(self) -> Callable[[], Any] | None:
+        started, self._started = self._started, True
+        return None if started else lambda: self._compute(self.stop)
+
+    def deliver(self, outcome: Any) -> None:
+        self._result = outcome
+
+
+class RunsJob(Job):
+    """The runs of a study, by the very function that `kuratui run` uses."""
+
+    def __init__(self, token: Hashable, study: Study) -> None:
+        super().__init__(token, lambda _: None)
+        self._findings, self._left = Findings(study), study.runs
+        self._planned = batches(self._findings, _PIECE_SECONDS)
+        self._handed_back: deque[list[Chain]] = deque()
+
+    @property
+    def done(self) -> bool:
+        return bool(self.problem) or not self._left
+
+    def result(self) -> Runs:
+        self._result = self._result or Runs(self._findings.study, self._findings.r[:, 0].copy())
+        return self._result
+
+    def next_piece(self) -> Callable[[], Delivery] | None:
+        batch = self._handed_back.popleft() if self._handed_back else next(self._planned, None)
+        if batch is None:
+            return None
+        return lambda: work(self._findings.study, batch, _PIECE_SECONDS, self.stop)
+
+    def deliver(self, outcome: Delivery) -> None:
+        self._findings.add(outcome.finished)
+        self._left -= len(outcome.finished.runs)
+        self._handed_back += ([chain] for chain in outcome.unfinished)
+        self._result = None
+
+
+def theory_of(curve: Study, stop: threading.Event) -> Theory:
+    case = curve.cases[0]
+    solvable = case.distribution != GIVEN and curve.oscillators.network is None
+    uniform = exact_curve(case.distribution, 0, max(curve.couplings)) if solvable else None
+    return Theory(landmarks(curve, case, stop), uniform)
+
+
+def weights_of(study: Study, index: int) -> Weights:
+    """All pairs are sampled by rank. A network is averaged over blocks, or links would be missed."""
+    case = study.cases[0]
+    scheme, realization = study.scheme(case), study.realization(case, index)
+    omega, error_omega = realization.omega, realization.error_omega
+    ranks, chosen = by_rank(omega, _MATRIX_SIDE)
+    side = len(chosen)
+    if scheme.network is None:
+        values = np.asarray(weight_matrix(scheme, omega[chosen], error_omega[chosen])) * (side - 1)
+    else:
+        matrix: Any = weight_matrix(scheme, omega, error_omega)
+        links = matrix.tocoo()
+        block = np.argsort(omega, kind="stable").argsort() * side // case.n
+        sizes, values = np.bincount(block), np.zeros((side, side))
+        np.add.at(values, (block[links.row], block[links.col]), links.data)
+        values *= (case.n - 1) / np.outer(sizes, sizes)
+    return Weights(ranks + 1.0, omega[chosen] + realization.offset, values)
