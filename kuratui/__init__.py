@@ -9,9 +9,21 @@ from kuratui.errors import InputError, KuratuiError
 from kuratui.version import __version__
 
 if TYPE_CHECKING:
-    from kuratui.api import Result, load, run
+    from kuratui.api import Coupling, Design, Result, Thresholds, design, load, run, thresholds
 
-__all__ = ["InputError", "KuratuiError", "Result", "__version__", "load", "run"]
+__all__ = [
+    "Coupling",
+    "Design",
+    "InputError",
+    "KuratuiError",
+    "Result",
+    "Thresholds",
+    "__version__",
+    "design",
+    "load",
+    "run",
+    "thresholds",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -4,6 +4,8 @@ from kuratui.errors import InputError
 
 OSCILLATORS = 20_000_000
 DENSE_OSCILLATORS = 16_384
+# Locked states take some fifty factorisations of a dense matrix, and ten copies of it.
+DENSE_LOCKING = 5_000
 LINKS = 200_000_000
 POWER = 10_000
 AXIS_VALUES = 100_000

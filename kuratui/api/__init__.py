@@ -1,5 +1,19 @@
 """The functions that `kuratui` exports."""
 
+from typing import TYPE_CHECKING
+
 from kuratui.api.runs import Result, load, run
 
-__all__ = ["Result", "load", "run"]
+if TYPE_CHECKING:
+    from kuratui.api.coupling import Coupling, Design, Thresholds, design, thresholds
+
+__all__ = ["Coupling", "Design", "Result", "Thresholds", "design", "load", "run", "thresholds"]
+
+
+def __getattr__(name: str) -> object:
+    # These load SciPy and numba, which `run` and `load` should not wait for.
+    if name in __all__:
+        from importlib import import_module
+
+        return getattr(import_module("kuratui.api.coupling"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

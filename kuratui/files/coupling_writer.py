@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -26,6 +27,23 @@ def check_coupling_suffix(path: Path | str) -> None:
         )
 
 
+def check_coupling_path(path: Path, n: int, inputs: Sequence[Path]) -> None:
+    """All that can be known to go wrong before the coupling of `n` oscillators is computed."""
+    check_coupling_suffix(path)
+    if path.suffix.lower() == ".npy":
+        _require_dense_size(n)
+    name = printable(str(path))
+    # Resolving first sees through a detour by a folder that is yet to be made.
+    target = Path(os.path.realpath(path))
+    if target.is_dir():
+        raise InputError(f"{name}: this is a folder. Give the name of a file.")
+    if target.exists() and any(given.exists() and target.samefile(given) for given in inputs):
+        raise InputError(f"{name}: this is an input, which would be lost. Choose another name.")
+    folder = next(parent for parent in target.parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)):
+        raise InputError(f"{name}: no file can be made there. Choose another folder.")
+
+
 def coupling_bytes(matrix: Matrix, labels: Sequence[str] | None, suffix: str) -> bytes:
     """Entry [i, j] is the pull of j on i. Numbers keep every digit; .npy has no labels."""
     check_coupling_suffix(f"coupling{suffix}")
@@ -44,10 +62,12 @@ def coupling_bytes(matrix: Matrix, labels: Sequence[str] | None, suffix: str) ->
     return "".join(f"{line}\n" for line in lines).encode()
 
 
+def _require_dense_size(n: int) -> None:
+    limits.require(n, limits.DENSE_OSCILLATORS, "rows in a dense matrix", "Write .mtx or .csv.")
+
+
 def _npy(matrix: Matrix) -> bytes:
-    limits.require(
-        matrix.shape[0], limits.DENSE_OSCILLATORS, "rows in a dense matrix", "Write .mtx or .csv."
-    )
+    _require_dense_size(matrix.shape[0])
     dense = matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
     stream = io.BytesIO()
     np.save(stream, np.asarray(dense, dtype=np.float64), allow_pickle=False)

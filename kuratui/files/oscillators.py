@@ -48,6 +48,8 @@ class Oscillators:
     notes: tuple[str, ...] = ()
     """One line for each input, saying what was read."""
     warnings: tuple[str, ...] = ()
+    frequency_unit: str | None = None
+    """The unit that the frequencies were converted from, if they were."""
 
     @property
     def n(self) -> int | None:
@@ -99,6 +101,7 @@ def load_oscillators(
         tuple(labels) if labels else None,
         tuple(notes),
         tuple(warnings),
+        None if frequencies is None else read[0][0].written_in,
     )
 
 
@@ -107,6 +110,14 @@ def weightless_link_warning(oscillators: Oscillators) -> str | None:
     if oscillators.frequencies is None:
         return None
     return weightless_warning(oscillators.frequencies, oscillators.network, oscillators.labels)
+
+
+def file_of(given: "ValuesInput | NetworkInput | None") -> Path | None:
+    """The file behind an input that `load_oscillators` has accepted. None for an array."""
+    if isinstance(given, Mapping) and not hasattr(given, "tocoo"):
+        given = given["file"]
+    options = _options(given, DataFile, "file")
+    return None if options is None else _path(options, Path())
 
 
 def _load_values(given: object, key: str, quantity: Quantity, base: Path) -> tuple[Values, Source]:

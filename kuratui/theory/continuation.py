@@ -78,6 +78,7 @@ class Branch:
         if not (np.isfinite(omega).all() and weights.min() >= 0 and np.isfinite(weights.max())):
             raise InputError("Frequencies and weights must be finite, and weights not negative.")
         self._stop = stop
+        self._end: Point | None = None
         self.mean, detuning = centre(omega)
         self.scale = float(np.abs(detuning).max())
         self.detuning = detuning / (self.scale or 1)
@@ -108,10 +109,10 @@ class Branch:
         return float(np.mean((self.scale * slopes) ** 2) / 2)
 
     def end(self) -> Point | None:
-        last = None
-        for point in self._points():
-            last = point
-        return last
+        if self._end is None:
+            for point in self._points():
+                self._end = point
+        return self._end
 
     def at(self, budgets: Floats) -> Iterator[tuple[int, Point]]:
         """The state at each budget that locks, with that budget's index."""
@@ -125,6 +126,7 @@ class Branch:
             while after is not None and after.load < load * (1 - 1e-14):
                 before, after = after, next(points, None)
             if before is None or after is None:
+                self._end = before
                 return
             if (point := self._between(before, after, load)) is not None:
                 yield int(index), point

@@ -40,7 +40,36 @@ def lower_bound(omega: Floats) -> float:
 def locked_state(
     omega: Floats, weights: Matrix, k: float, *, stop: threading.Event | None = None
 ) -> LockedState | None:
+    return _state(Branch(omega, weights, stop), k)
+
+
+def lock_threshold(
+    omega: Floats, weights: Matrix, *, stop: threading.Event | None = None
+) -> Threshold | None:
+    """Where the branch folds or loses stability. None if no budget locks."""
+    return _threshold(Branch(omega, weights, stop))
+
+
+def state_or_threshold(
+    omega: Floats, weights: Matrix, k: float, *, stop: threading.Event | None = None
+) -> LockedState | Threshold | None:
+    """The state at this budget or, from the same pass along the branch, the budget it needs."""
     branch = Branch(omega, weights, stop)
+    return _state(branch, k) or _threshold(branch)
+
+
+def locked_branch(
+    omega: Floats, weights: Matrix, ks: Floats, *, stop: threading.Event | None = None
+) -> Floats:
+    """r at each budget, and NaN where it does not lock."""
+    branch = Branch(omega, weights, stop)
+    r = np.full(len(ks), np.nan)
+    for index, point in branch.at(np.asarray(ks, dtype=np.float64)):
+        r[index] = branch.order_parameter(point)
+    return r
+
+
+def _state(branch: Branch, k: float) -> LockedState | None:
     for _, point in branch.at(np.array([k], dtype=np.float64)):
         network = branch.network
         rate = k * network.slowest_rate(point.phases) if len(network.layout.anchors) == 1 else 0.0
@@ -53,25 +82,10 @@ def locked_state(
     return None
 
 
-def lock_threshold(
-    omega: Floats, weights: Matrix, *, stop: threading.Event | None = None
-) -> Threshold | None:
-    """Where the branch folds or loses stability. None if no budget locks."""
-    branch = Branch(omega, weights, stop)
+def _threshold(branch: Branch) -> Threshold | None:
     end = branch.end()
     if end is not None and not branch.scale:
         return Threshold(0.0, 1.0)
     if end is None or not end.load:
         return None
     return Threshold(float(branch.scale / end.load), branch.order_parameter(end))
-
-
-def locked_branch(
-    omega: Floats, weights: Matrix, ks: Floats, *, stop: threading.Event | None = None
-) -> Floats:
-    """r at each budget, and NaN where it does not lock."""
-    branch = Branch(omega, weights, stop)
-    r = np.full(len(ks), np.nan)
-    for index, point in branch.at(np.asarray(ks, dtype=np.float64)):
-        r[index] = branch.order_parameter(point)
-    return r

@@ -62,6 +62,8 @@ _INDEX_NAMES = {"", "index", "idx", "i", "n", "no", "nr", "number", "row", "unna
 class Values:
     numbers: Floats
     labels: list[str] | None = None
+    written_in: str | None = None
+    """The unit that the numbers were converted from, if they were."""
 
 
 def values_from_array(given: Any, source: Source) -> Values:
@@ -90,10 +92,11 @@ def read_values(path: Path, options: ValuesFile, quantity: Quantity, source: Sou
         values, heading = _from_sheet(sheet, options, quantity)
         preamble = " ".join(sheet.preamble)
     _require_count(len(values.numbers), source)
-    size = _unit_size(heading, preamble, options, quantity, source)
+    unit = _unit(heading, preamble, options, quantity, source)
+    size = quantity.units[unit]
     if np.abs(values.numbers).max() > np.finfo(np.float64).max / max(size, 1):
         raise source.error("its values are too large to convert. Check the unit.")
-    return Values(values.numbers * size, values.labels)
+    return Values(values.numbers * size, values.labels, None if size == 1 else unit)
 
 
 def _is_vector(shape: tuple[int, ...]) -> bool:
@@ -117,7 +120,7 @@ def _from_stored(stored: Stored, options: ValuesFile, quantity: Quantity, source
         sheet = as_sheet(as_rows(array), options, source, _is_known_header)
         values = _from_sheet(sheet, options, quantity)[0]
     else:
-        if options.column not in (None, 1):
+        if options.column not in (None, 1, "1"):
             raise source.error(f"it has one column. Remove {source.option('column')}.")
         values = values_from_array(array, source)
     if stored.labels is None or options.label_column is not None:
@@ -259,9 +262,9 @@ def _label_column(sheet: Sheet, value_column: int) -> int | None:
     return None
 
 
-def _unit_size(
+def _unit(
     heading: str, preamble: str, options: ValuesFile, quantity: Quantity, source: Source
-) -> float:
+) -> str:
     own = next(iter(quantity.units))
     stated: Sequence[str] = [options.unit] if options.unit else _units_in(heading, quantity)
     mentioned = [unit for unit in _units_in(preamble, quantity) if unit != own]
@@ -273,7 +276,7 @@ def _unit_size(
         )
     unit = stated[0] if stated else own
     source.decisions.append(f"in {own}" if unit == own else f"converted from {unit} to {own}")
-    return quantity.units[unit]
+    return unit
 
 
 def _units_in(text: str, quantity: Quantity) -> Sequence[str]:

@@ -1,0 +1,65 @@
+"""`kuratui thresholds` and `kuratui design`, for Python programs."""
+
+import warnings
+from collections.abc import Iterable
+
+from kuratui import limits
+from kuratui.files.oscillators import NetworkInput, ValuesInput, weightless_link_warning
+from kuratui.studies.design import Coupling, Design, Method, Request, find_design
+from kuratui.studies.design_advice import cautions, input_warnings, no_lock
+from kuratui.studies.design_problem import Problem, Thresholds, checked, find_thresholds
+from kuratui.studies.design_workers import working
+from kuratui.studies.values import Number
+
+__all__ = ["Coupling", "Design", "Thresholds", "design", "thresholds"]
+
+
+def thresholds(
+    frequencies: ValuesInput, *, p: float = 1.0, network: "NetworkInput | None" = None
+) -> Thresholds:
+    """The least budget at which weights |Ω_i − Ω_j|^p have a stable locked state.
+
+    Each input is an array in rad/s, a path, or a mapping with `file` and reading options;
+    `network` may be a SciPy sparse matrix too. Raises InputError for bad input.
+    """
+    problem = Problem(frequencies, network)
+    with working(1) as pool:
+        found = find_thresholds(problem, p, pool)
+    _warn(problem.oscillators.warnings)
+    if found.p > 0:
+        _warn(filter(None, [weightless_link_warning(problem.oscillators)]))
+    return found
+
+
+def design(
+    frequencies: ValuesInput,
+    budget: float | str,
+    *,
+    method: Method = "power",
+    network: "NetworkInput | None" = None,
+    error: float | str | None = None,
+    realizations: int | None = None,
+    seed: int = 0,
+    t_end: float | None = None,
+    workers: int | None = None,
+) -> Design:
+    """Compare ways to spend a budget, and choose the one with the highest locked r.
+
+    The inputs are those of `thresholds`. `budget` and `error`, the standard deviation of the
+    measured frequencies (default 0.05 σ), are in rad/s, or text with a unit such as "5 MHz".
+    If nothing locks, that is a warning and `locks` is False.
+    """
+    if workers is not None:
+        workers = int(checked("workers", Number(1, limits.WORKERS, whole=True), workers))
+    problem = Problem(frequencies, network)
+    request = Request(problem, budget, method, error, realizations, seed, t_end)
+    _warn(input_warnings(request))
+    with working(workers) as pool:
+        found = find_design(request, pool)
+    _warn(cautions(found) if found.locks else [no_lock(found)])
+    return found
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)

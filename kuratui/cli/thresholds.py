@@ -1,0 +1,62 @@
+"""`kuratui thresholds`."""
+
+import dataclasses
+import json
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kuratui.cli.failures import stop_on_signals
+from kuratui.cli.options import Json
+from kuratui.cli.output import show_line, warn
+from kuratui.cli.progress import progress_display
+from kuratui.cli.reading import Inputs, as_rate, reading_inputs
+
+if TYPE_CHECKING:
+    from kuratui.studies.design_problem import Problem, Thresholds
+
+
+@reading_inputs
+def thresholds(
+    inputs: Inputs,
+    p: Annotated[
+        float,
+        typer.Option(
+            "--p", metavar="P", help="Weights go as detuning to this power; 0 is uniform."
+        ),
+    ] = 1.0,
+    as_json: Json = False,
+) -> None:
+    """Find the least budget that locks your oscillators."""
+    from kuratui.files.oscillators import weightless_link_warning
+    from kuratui.studies.design_problem import find_thresholds
+    from kuratui.studies.design_workers import working
+
+    problem = inputs.read()
+    for warning in problem.oscillators.warnings:
+        warn(warning)
+    if p > 0 and (weightless := weightless_link_warning(problem.oscillators)):
+        warn(weightless)
+    with stop_on_signals() as stop, progress_display() as report, working(1, report, stop) as pool:
+        found = find_thresholds(problem, p, pool)
+    if as_json:
+        show_line(json.dumps({**dataclasses.asdict(found), "unit": "rad/s"}, allow_nan=False))
+    else:
+        show_line("\n".join(_lines(found, problem)))
+
+
+def _lines(found: "Thresholds", problem: "Problem") -> Iterator[str]:
+    yield f"{found.n:,} oscillators, σ = {as_rate(found.sigma, problem)}, p = {found.p:g}"
+    if found.k_lock is None:
+        yield "k_lock         none: no budget locks them all with these weights"
+    else:
+        yield f"k_lock         {as_rate(found.k_lock, problem)}"
+        in_k_c = f", {found.k_lock / found.k_c:.4g} K_c" if found.k_c else ""
+        yield f"               the least budget with a stable locked state{in_k_c}"
+        yield f"r_at_lock      {found.r_at_lock:.6f}"
+    yield f"k_lower_bound  {as_rate(found.k_lower_bound, problem)}"
+    but = "; yours is directed, so it may" if found.directed else ""
+    yield f"               no symmetric network locks below it{but}"
+    yield f"k_c            {as_rate(found.k_c, problem)}"
+    yield "               K_c of uniform coupling, for normal frequencies of this σ"
