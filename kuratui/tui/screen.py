@@ -56,16 +56,16 @@ class MainScreen(Screen[None]):
         yield self._footer
 
     def on_mount(self) -> None:
-        self.arrange(self.arrangement)
+        self.lay_out(self.arrangement)
 
     def on_unmount(self) -> None:
         self.frames.close()
 
     def on_resize(self) -> None:
-        self.arrange(self.arrangement)
+        self.lay_out(self.arrangement)
 
     def on_screen_resume(self) -> None:
-        self.arrange(self.arrangement)
+        self.lay_out(self.arrangement)
 
     def on_screen_suspend(self) -> None:
         self.session.worker.want(())
@@ -73,7 +73,7 @@ class MainScreen(Screen[None]):
     def scene(self) -> Scene:
         return Scene(self.session.worker.snapshot(), self.session.pinned, self.app.look)
 
-    def arrange(self, arrangement: Layout) -> None:
+    def lay_out(self, arrangement: Layout) -> None:
         self.arrangement, (width, height) = arrangement, self.app.size
         regions, self._shown = arrangement.regions(width, max(height - 2, 1)), {}
         for name, pane in self.panes.items():
@@ -222,18 +222,18 @@ class MainScreen(Screen[None]):
         self.update()
 
     def action_show(self, name: str) -> None:
-        self.arrange(self.arrangement.showing(name))
+        self.lay_out(self.arrangement.showing(name))
 
     def action_cycle(self, direction: int) -> None:
         self.action_show(ORDER[(ORDER.index(self.arrangement.current) + direction) % len(ORDER)])
 
     def action_fill(self) -> None:
-        self.arrange(replace(self.arrangement, filled=not self.arrangement.filled))
+        self.lay_out(replace(self.arrangement, filled=not self.arrangement.filled))
 
     def action_back(self) -> None:
         self.cursor = Cursor(self.cursor.row)
         self.app.clear_notifications()
-        self.arrange(
+        self.lay_out(
             replace(self.arrangement, filled=False) if self.arrangement.filled else Layout()
         )
 
