@@ -56,7 +56,7 @@ def design(
     _warn(input_warnings(request))
     with working(workers) as pool:
         found = find_design(request, pool)
-    _warn(cautions(found) if found.locks else [no_lock(found)])
+    _warn(cautions(found, problem) if found.locks else [no_lock(found, problem)])
     return found
 
 

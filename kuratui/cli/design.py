@@ -13,7 +13,7 @@ from kuratui.cli.failures import stop_on_signals
 from kuratui.cli.options import Json, Workers
 from kuratui.cli.output import say, show_line, table_lines, warn
 from kuratui.cli.progress import progress_display
-from kuratui.cli.reading import Inputs, as_rate, reading_inputs
+from kuratui.cli.reading import Inputs, reading_inputs
 
 if TYPE_CHECKING:
     from kuratui.studies.design import Coupling, Design
@@ -85,10 +85,10 @@ def design(
     else:
         show_line("\n".join(_lines(found, problem)))
     if found.locks:
-        for caution in cautions(found):
+        for caution in cautions(found, problem):
             warn(caution)
     elif as_json:
-        warn(no_lock(found))
+        warn(no_lock(found, problem))
     if out:
         found.save(out)
         say("\n".join(_written(found, out, inputs)))
@@ -122,11 +122,13 @@ def _lines(found: "Design", problem: "Problem") -> Iterator[str]:
     from kuratui.studies.design_advice import no_lock
 
     in_k_c = f" = {found.budget / found.k_c:.3g} K_c" if found.k_c else ""
-    yield f"{problem.n:,} oscillators, budget {as_rate(found.budget, problem)}{in_k_c}"
+    yield f"{problem.n:,} oscillators, budget {problem.as_rate(found.budget)}{in_k_c}"
     yield ""
     header = ("coupling", "k_lock", "r", "rate", "links", "r", "lock", "r", "lock")
-    table = table_lines(header, map(_cells, found.rows))
-    yield _above(table[0], {1: "rad/s", 2: "locked", 3: "1/s", 5: "from random", 7: "with error"})
+    table = table_lines(header, (_cells(row, problem.unit_size) for row in found.rows))
+    unit = problem.oscillators.frequency_unit
+    k_unit = f"2π {unit}" if unit else "rad/s"
+    yield _above(table[0], {1: k_unit, 2: "locked", 3: "1/s", 5: "from random", 7: "with error"})
     yield from table
     yield ""
     times = dict.fromkeys(f"{row.t_end:g}" for row in found.rows)
@@ -135,26 +137,26 @@ def _lines(found: "Design", problem: "Problem") -> Iterator[str]:
         "k_lock: the least budget that locks. rate: the slowest relaxation. lock: the share of "
         f"{found.realizations:,} runs that end at one frequency. The runs last {each} s"
         f"{', row by row' * (len(times) > 1)}. Those with error start locked, with frequencies off "
-        f"by a standard deviation of {as_rate(found.error, problem, 3)}."
+        f"by a standard deviation of {problem.as_rate(found.error, 3)}."
     )
     yield from textwrap.wrap(legend, _WIDTH)
     yield ""
     if found.locks:
         yield f"Chosen: {_title(found.chosen)}, which locks with r = {found.chosen.r_locked:.5f}."
     else:
-        yield from textwrap.wrap(no_lock(found), _WIDTH, break_on_hyphens=False)
+        yield from textwrap.wrap(no_lock(found, problem), _WIDTH, break_on_hyphens=False)
 
 
 def _title(row: "Coupling") -> str:
     return f"best p={row.p:g}" if row.name == "best p" else row.name
 
 
-def _cells(row: "Coupling") -> tuple[str, ...]:
+def _cells(row: "Coupling", unit_size: float) -> tuple[str, ...]:
     from kuratui.studies.design_advice import rounded_up
 
     return (
         _title(row),
-        "never" if row.k_lock is None else f"{rounded_up(row.k_lock):.4g}",
+        "never" if row.k_lock is None else f"{rounded_up(row.k_lock / unit_size):.4g}",
         "no lock" if row.r_locked is None else f"{row.r_locked:.5f}",
         "-" if row.relaxation_rate is None else f"{row.relaxation_rate:.3g}",
         str(row.links),

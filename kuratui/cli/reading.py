@@ -96,16 +96,6 @@ def reading_inputs(command: Callable[..., None]) -> Callable[..., None]:
     return with_flags
 
 
-def as_rate(value: float, problem: "Problem", digits: int = 6) -> str:
-    """In rad/s, and also in the unit of the frequencies' file if that is another."""
-    from kuratui.files.readers.values import FREQUENCIES
-
-    text, unit = f"{value:.{digits}g} rad/s", problem.oscillators.frequency_unit
-    if unit is None:
-        return text
-    return f"{text} (2π × {value / FREQUENCIES.units[unit]:.{digits}g} {unit})"
-
-
 def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 

@@ -11,7 +11,7 @@ from kuratui.cli.failures import stop_on_signals
 from kuratui.cli.options import Json
 from kuratui.cli.output import show_line, warn
 from kuratui.cli.progress import progress_display
-from kuratui.cli.reading import Inputs, as_rate, reading_inputs
+from kuratui.cli.reading import Inputs, reading_inputs
 
 if TYPE_CHECKING:
     from kuratui.studies.design_problem import Problem, Thresholds
@@ -47,16 +47,16 @@ def thresholds(
 
 
 def _lines(found: "Thresholds", problem: "Problem") -> Iterator[str]:
-    yield f"{found.n:,} oscillators, σ = {as_rate(found.sigma, problem)}, p = {found.p:g}"
+    yield f"{found.n:,} oscillators, σ = {problem.as_rate(found.sigma)}, p = {found.p:g}"
     if found.k_lock is None:
         yield "k_lock         none: no budget locks them all with these weights"
     else:
-        yield f"k_lock         {as_rate(found.k_lock, problem)}"
+        yield f"k_lock         {problem.as_rate(found.k_lock)}"
         in_k_c = f", {found.k_lock / found.k_c:.4g} K_c" if found.k_c else ""
         yield f"               the least budget with a stable locked state{in_k_c}"
         yield f"r_at_lock      {found.r_at_lock:.6f}"
-    yield f"k_lower_bound  {as_rate(found.k_lower_bound, problem)}"
+    yield f"k_lower_bound  {problem.as_rate(found.k_lower_bound)}"
     but = "; yours is directed, so it may" if found.directed else ""
     yield f"               no symmetric network locks below it{but}"
-    yield f"k_c            {as_rate(found.k_c, problem)}"
+    yield f"k_c            {problem.as_rate(found.k_c)}"
     yield "               K_c of uniform coupling, for normal frequencies of this σ"

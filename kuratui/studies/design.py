@@ -3,6 +3,8 @@
 import math
 import os
 from dataclasses import dataclass, field, replace
+from functools import partial
+from operator import call
 from pathlib import Path
 from statistics import fmean
 from typing import Literal, get_args
@@ -17,7 +19,14 @@ from kuratui.files.coupling_writer import check_coupling_path, coupling_bytes
 from kuratui.model.operators import matrix_operator, scheme_operator
 from kuratui.studies.design_power import best_power
 from kuratui.studies.design_problem import Problem, checked, in_radians_per_second
-from kuratui.studies.design_trials import Bench, Trial, affordable_realizations, pace, run_time
+from kuratui.studies.design_trials import (
+    Bench,
+    Trial,
+    affordable_realizations,
+    pace,
+    run_time,
+    run_work,
+)
 from kuratui.studies.design_workers import Workers
 from kuratui.studies.values import Number, shown, suggestion
 from kuratui.theory.locking import LockedState, lock_threshold, locked_state
@@ -26,6 +35,8 @@ from kuratui.theory.optimal_weights import optimise_weights
 Method = Literal["power", "optimize"]
 
 _DEFAULT_ERROR_IN_SIGMAS = 0.05
+# A power law on all pairs is integrated as fast as a network with this many links.
+_MATRIX_FREE_LINKS_PER_NODE = 10
 _POSITIVE = Number(1e-100)
 
 
@@ -124,7 +135,7 @@ class Request:
     def two_way_links(self) -> int:
         assert self.problem.network is not None
         present = self.problem.network.astype(bool)
-        return int(present.multiply(present.T).count_nonzero())
+        return int(present.multiply(present.T).sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +145,11 @@ class _Candidate:
     state: LockedState | None
     k_lock: float | None
 
+    @property
+    def entries(self) -> int:
+        weights = self.weights
+        return int(np.count_nonzero(weights if isinstance(weights, np.ndarray) else weights.data))
+
 
 def find_design(request: Request, workers: Workers) -> Design:
     problem = request.problem
@@ -142,17 +158,24 @@ def find_design(request: Request, workers: Workers) -> Design:
     distinct = list(dict.fromkeys(named.values()))
     workers.begin("integrating", 1)
     benches = workers.call(lambda: [_bench(request, one, workers) for one in distinct])
-    count = request.realizations or affordable_realizations(benches)
-
-    def both_trials(job: tuple[Bench, int]) -> tuple[Trial, Trial]:
-        bench, index = job
-        return bench.from_random(index), bench.with_error(index, request.error)
+    count = request.realizations or affordable_realizations(
+        sum(_work(request, one, bench.t_end) for one, bench in zip(distinct, benches, strict=True))
+    )
 
     # The couplings take turns, so that progress is even although their costs differ.
-    trials = list(workers.map(both_trials, [(b, i) for i in range(count) for b in benches]))
+    jobs = [
+        job
+        for index in range(count)
+        for bench in benches
+        for job in (
+            partial(bench.from_random, index),
+            partial(bench.with_error, index, request.error),
+        )
+    ]
+    trials, turn = list(workers.map(call, jobs)), 2 * len(benches)
     measured = {
-        one: _row(problem, one, bench.t_end, trials[place :: len(benches)])
-        for place, (one, bench) in enumerate(zip(distinct, benches, strict=True))
+        one: _row(problem, one, bench.t_end, trials[2 * at :: turn], trials[2 * at + 1 :: turn])
+        for at, (one, bench) in enumerate(zip(distinct, benches, strict=True))
     }
     rows = tuple(replace(measured[one], name=name) for name, one in named.items())
     chosen = max(rows, key=_preference)
@@ -222,11 +245,21 @@ def _bench(request: Request, candidate: _Candidate, workers: Workers) -> Bench:
     return Bench(problem, operator, request.budget, state, t_end, request.seed, workers.stop)
 
 
+def _work(request: Request, candidate: _Candidate, t_end: float) -> float:
+    matrix_free = request.problem.network is None and candidate.p is not None
+    links = _MATRIX_FREE_LINKS_PER_NODE * request.problem.n if matrix_free else candidate.entries
+    strongest_row = request.budget * float(np.max(candidate.weights.sum(axis=1)))
+    return run_work(links, strongest_row, request.pace, t_end)
+
+
 def _row(
-    problem: Problem, candidate: _Candidate, t_end: float, trials: list[tuple[Trial, Trial]]
+    problem: Problem,
+    candidate: _Candidate,
+    t_end: float,
+    from_random: list[Trial],
+    with_error: list[Trial],
 ) -> Coupling:
-    weights, state = candidate.weights, candidate.state
-    entries = int(np.count_nonzero(weights if isinstance(weights, np.ndarray) else weights.data))
+    state, entries = candidate.state, candidate.entries
     return Coupling(
         name="",
         p=candidate.p,
@@ -234,10 +267,10 @@ def _row(
         r_locked=state.r if state else None,
         relaxation_rate=state.relaxation_rate if state else None,
         links=entries if problem.oscillators.directed else entries // 2,
-        r_from_random=fmean(random.r for random, _ in trials),
-        share_locked_from_random=fmean(random.locked for random, _ in trials),
-        r_with_error=fmean(off.r for _, off in trials),
-        share_locked_with_error=fmean(off.locked for _, off in trials),
+        r_from_random=fmean(trial.r for trial in from_random),
+        share_locked_from_random=fmean(trial.locked for trial in from_random),
+        r_with_error=fmean(trial.r for trial in with_error),
+        share_locked_with_error=fmean(trial.locked for trial in with_error),
         t_end=t_end,
     )
 

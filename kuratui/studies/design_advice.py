@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from decimal import ROUND_CEILING, Context
 
 from kuratui.files.oscillators import weightless_link_warning
-from kuratui.studies.design import Coupling, Design, Request
+from kuratui.studies.design import Design, Request
+from kuratui.studies.design_problem import Problem
 from kuratui.studies.design_trials import RELAXATION_TIMES
 
 _RELIABLE_SHARE = 0.9
@@ -29,18 +30,18 @@ def rounded_up(budget: float) -> float:
     return float(Context(4, ROUND_CEILING).create_decimal_from_float(budget))
 
 
-def no_lock(design: Design) -> str:
+def no_lock(design: Design, problem: Problem) -> str:
     """For a design that does not lock: what would."""
     chosen = design.chosen
     if chosen.k_lock is None:
         return (
-            "Nothing locks, at this or any budget: parts of the network are not linked to the "
+            "Nothing locks, at this or any budget: parts of the network feel no pull from the "
             "rest. Allow links that join them, or design each part alone."
         )
-    how = "optimised weights" if chosen.p is None else f"p = {chosen.p:g}"
+    how = "optimised weights" if chosen.p is None else f"p={chosen.p:g}"
     advice = (
-        f"Nothing locks at a budget of {design.budget:.6g} rad/s. A budget of "
-        f"{rounded_up(chosen.k_lock):g} rad/s would, with {how}."
+        f"Nothing locks at a budget of {problem.as_rate(design.budget)}. A budget of "
+        f"{problem.as_rate(rounded_up(chosen.k_lock))} would, with {how}."
     )
     if (
         all(row.p is not None for row in design.rows)
@@ -48,12 +49,12 @@ def no_lock(design: Design) -> str:
     ):
         advice += (
             " Free weights (--method optimize) may need less, but never under "
-            f"{design.k_lower_bound:.4g} rad/s."
+            f"{problem.as_rate(design.k_lower_bound, 4)}."
         )
     return advice
 
 
-def cautions(design: Design) -> Iterator[str]:
+def cautions(design: Design, problem: Problem) -> Iterator[str]:
     """For a design that locks: why it might still disappoint."""
     chosen = design.chosen
     if not chosen.relaxation_rate:
@@ -72,7 +73,7 @@ def cautions(design: Design) -> Iterator[str]:
         return
     if chosen.share_locked_from_random < _RELIABLE_SHARE:
         yield (
-            f"From random phases only {chosen.share_locked_from_random:.0%} of the runs lock. "
+            f"From random phases {_runs(design, chosen.share_locked_from_random)} lock. "
             "Start in phase, or start at a larger budget and lower it."
         )
     elif chosen.r_from_random < _RELIABLE_SHARE * (chosen.r_locked or 0):
@@ -82,14 +83,19 @@ def cautions(design: Design) -> Iterator[str]:
         )
     if chosen.share_locked_with_error < _RELIABLE_SHARE:
         yield (
-            f"With frequencies off by {design.error:.3g} rad/s, only "
-            f"{chosen.share_locked_with_error:.0%} of the runs stay locked. "
-            f"{_sturdier(design.rows)}"
+            f"With frequencies off by {problem.as_rate(design.error, 3)}, "
+            f"{_runs(design, chosen.share_locked_with_error)} stay locked. "
+            f"{_sturdier(design)}"
         )
 
 
-def _sturdier(rows: tuple[Coupling, ...]) -> str:
-    sturdiest = max(rows, key=lambda row: (row.share_locked_with_error, row.r_with_error))
+def _runs(design: Design, share: float) -> str:
+    return f"{round(share * design.realizations):,} of {design.realizations:,} runs"
+
+
+def _sturdier(design: Design) -> str:
+    sturdiest = max(design.rows, key=lambda row: (row.share_locked_with_error, row.r_with_error))
     if sturdiest.share_locked_with_error < _RELIABLE_SHARE:
         return "Raise the budget, or measure more precisely."
-    return f"The row '{sturdiest.name}' bears that error better."
+    how = "; --method power leaves out optimised weights" if design.chosen.p is None else ""
+    return f"The row '{sturdiest.name}' bears that error better{how}."

@@ -46,7 +46,7 @@ class Problem:
 
     def __init__(self, frequencies: ValuesInput, network: "NetworkInput | None") -> None:
         self.oscillators = load_oscillators(frequencies, network=network)
-        self.files = tuple(filter(None, map(file_of, (frequencies, network))))
+        self.files = tuple(path.absolute() for path in map(file_of, (frequencies, network)) if path)
         given = self.oscillators.frequencies
         if given is None or len(given) < 2:
             raise InputError("frequencies: there is nothing to couple. Give at least two.")
@@ -76,6 +76,16 @@ class Problem:
             return self.sigma > 0
         pulled, pulling = self.network.nonzero()
         return not np.array_equal(self.omega[pulled], self.omega[pulling])
+
+    @property
+    def unit_size(self) -> float:
+        """The unit of the frequencies' file, in rad/s."""
+        return FREQUENCIES.units[self.oscillators.frequency_unit or "rad/s"]
+
+    def as_rate(self, value: float, digits: int = 6) -> str:
+        """In rad/s, and also in the unit of the frequencies' file if that is another."""
+        text, unit = f"{value:.{digits}g} rad/s", self.oscillators.frequency_unit
+        return f"{text} (2π × {value / self.unit_size:.{digits}g} {unit})" if unit else text
 
     def scheme(self, p: float) -> Scheme:
         return Scheme(p, network=self.network)

@@ -3,7 +3,6 @@
 import math
 import threading
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -22,8 +21,8 @@ _SAMPLES = 200
 # Locked: the mean frequencies agree so well that no two phases part by more radians than this.
 _SLIP = 1e-3
 _MOST_REALIZATIONS, _FEWEST_REALIZATIONS = 32, 2
-# In the units of `Bench.work`: some tens of seconds.
-_AFFORDABLE_WORK = 1e9
+# In the units of `run_work`: some tens of seconds.
+_AFFORDABLE_WORK = 2e9
 
 
 @dataclass(frozen=True)
@@ -55,13 +54,6 @@ class Bench:
     seed: int
     stop: threading.Event
 
-    @cached_property
-    def work(self) -> float:
-        """Proportional to the time of a run, whose steps shorten with the root of the stiffness."""
-        stiffness = self.budget * self.operator.stiffness / self.operator.row_sums.mean()
-        steps = self.t_end * math.sqrt(stiffness * pace(self.problem, self.budget, 0))
-        return self.operator.cost * steps
-
     def from_random(self, index: int) -> Trial:
         """The run that `kuratui run` makes for this seed and realization."""
         return self._run(self.problem.omega, given(self.seed, index, self.problem.omega).phases)
@@ -81,7 +73,11 @@ class Bench:
         return Trial(r, bool(np.ptp(flow.phases - before) < _SLIP))
 
 
-def affordable_realizations(benches: list[Bench]) -> int:
+def run_work(links: int, strongest_row: float, pace: float, t_end: float) -> float:
+    """Proportional to the time of a run, whose steps shorten with the root of the stiffness."""
+    return links * t_end * math.sqrt(max(strongest_row, pace) * pace)
+
+
+def affordable_realizations(work: float) -> int:
     """From the size of the problem and not from the clock, so that a design repeats exactly."""
-    affordable = _AFFORDABLE_WORK / sum(bench.work for bench in benches)
-    return int(min(max(affordable, _FEWEST_REALIZATIONS), _MOST_REALIZATIONS))
+    return int(min(max(_AFFORDABLE_WORK / work, _FEWEST_REALIZATIONS), _MOST_REALIZATIONS))
