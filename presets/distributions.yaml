@@ -5,7 +5,7 @@ n: 512
 realizations: 100
 # Our choice: the paper gives no values.
 p: {from: 0, to: 4, step: 0.25}
-k_over_kc: 5
+k_over_kc: 20
 
 studies:
   normal: {distribution: normal}
@@ -17,6 +17,10 @@ studies:
 
 columns: 3
 panels:
-  - {title: "Normal, K = 5 K_c", study: normal, x: p}
-  - {title: "Uniform, K = 5 K_c", study: uniform, x: p}
-  - {title: "Cauchy, K = 5 K_c", study: cauchy, x: p}
+  - {title: "Normal, K = 20 K_c", study: normal, x: p}
+  - {title: "Uniform, K = 20 K_c", study: uniform, x: p}
+  - {title: "Cauchy, K = 20 K_c", study: cauchy, x: p}
+  # r is so close to 1 that the optimum shows better as the minimum of 1 - r.
+  - {title: Normal, study: normal, x: p, deficit: true}
+  - {title: Uniform, study: uniform, x: p, deficit: true}
+  - {title: Cauchy, study: cauchy, x: p, deficit: true}

@@ -57,7 +57,9 @@ def _chart(panel: Panel, saved: Saved) -> Chart:
     left, right = panel.x_range or (None, None)
     x = Axis(axis_label(panel.x), left, right, panel.log_x)
     y_label = "share of runs" if panel.kind == "histogram" else axis_label(panel.y[0])
-    y = Axis(panel.y_label or y_label, *(panel.y_range or (None, None)))
+    y_label = f"1 − {y_label}" if panel.deficit else y_label
+    bottom, top = panel.y_range or (None, None)
+    y = Axis(panel.y_label or y_label, bottom, top, log=panel.deficit)
     chart = Chart(panel.title, x, y, note=" ".join([*notes, *_remarks(panel, groups)]))
     if not groups:
         return chart
@@ -138,7 +140,7 @@ def _curves(panel: Panel, groups: list[_Group], labels: list[str]) -> Iterator[S
         yield Series(
             ", ".join(filter(None, parts)),
             group.rows[panel.x].astype(float),
-            group.rows[column].astype(float),
+            1.0 - group.rows[column] if panel.deficit else group.rows[column].astype(float),
             group.rows.get(ERROR_COLUMNS.get(column, "")),
             _STYLES[panel.kind],
             slot,

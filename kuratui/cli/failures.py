@@ -31,7 +31,7 @@ def reporting_failures() -> Iterator[None]:
 
 @contextlib.contextmanager
 def stop_on_signals(farewell: str = "Stopped.") -> Iterator[threading.Event]:
-    """An event that Ctrl+C, SIGTERM and SIGHUP set. The Cancelled that follows exits 128 + signal."""
+    """Ctrl+C, SIGTERM and SIGHUP set the event. The Cancelled that follows exits 128 + signal."""
     stop, received = threading.Event(), []
 
     def on_signal(number: int, _: FrameType | None) -> None:

@@ -109,9 +109,8 @@ def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
                 raise
             raise KuratuiError(f"{error} {_RESUME}") from error
     earlier = f", {reused:,} found already done" if reused else ""
-    say(
-        f"{name}: {total - reused:,} runs computed in {duration(time.monotonic() - started)}{earlier}"
-    )
+    took = duration(time.monotonic() - started)
+    say(f"{name}: {total - reused:,} runs computed in {took}{earlier}")
     return saved
 
 

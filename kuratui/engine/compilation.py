@@ -6,6 +6,7 @@ and only when first needed.
 """
 
 import contextlib
+import ctypes
 import functools
 import hashlib
 import os
@@ -20,7 +21,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba import types
-from numba.core.registry import cpu_target
+from numba.core.registry import CPUDispatcher, cpu_target
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,17 +33,32 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False}
 _compiling = threading.Lock()
 
 
+class _Routine(CPUDispatcher):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any], *, forceinline: bool) -> None:
+        wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        options = {"nopython": True, "forceinline": forceinline, **wrappers, **_OPTIONS}
+        super().__init__(function, targetoptions=options)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # numba would compile the routine anew for each constant that it is called with.
+        return super().get_call_template([types.unliteral(each) for each in args], kws)
+
+
 def routine(function: Function) -> Function:
     """Mark a function that only kernels call."""
-    jit = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-    return cast(Function, jit(function))
+    return cast(Function, _Routine(function, forceinline=False))
+
+
+def inlined(function: Function) -> Function:
+    """A routine that must melt into its caller, whose constants then simplify it."""
+    return cast(Function, _Routine(function, forceinline=True))
 
 
 class Kernel:
     """An entry point, compiled or loaded from the cache on first use."""
 
     def __init__(self, signature: Any, function: Callable[..., Any]) -> None:
-        self._signature = signature
+        self.signature = signature
         self._function = function
         self._compiled: Any = None
 
@@ -56,10 +72,8 @@ class Kernel:
 
     @functools.cached_property
     def _callable(self) -> Any:
-        import ctypes
-
         scalars = {types.int64: ctypes.c_int64, types.float64: ctypes.c_double, types.void: None}
-        kinds = (self._signature.return_type, *self._signature.args)
+        kinds = (self.signature.return_type, *self.signature.args)
         returned, *arguments = (scalars.get(kind, ctypes.c_void_p) for kind in kinds)
         return ctypes.CFUNCTYPE(returned, *cast(Any, arguments))(self.address)
 
@@ -71,7 +85,7 @@ class Kernel:
         return self._compiled
 
     def _compile(self, *, cache: bool) -> Any:
-        return numba.cfunc(self._signature, cache=cache, **_OPTIONS)(self._function)
+        return numba.cfunc(self.signature, cache=cache, **_OPTIONS)(self._function)
 
     def _compile_through_cache(self) -> Any:
         folder = _cache_folder()

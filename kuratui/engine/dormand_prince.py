@@ -4,9 +4,19 @@ import math
 
 import numpy as np
 
-from kuratui.engine.compilation import routine
+from kuratui.engine.compilation import inlined, routine
 from kuratui.engine.lanes import WIDTH, Lanes, Pointer, load, splat, store, total
-from kuratui.engine.system import PHASES, SLOPES, TRIAL, System, evaluate, row
+from kuratui.engine.system import (
+    END_SLOPE,
+    PHASES,
+    SLOPES,
+    TRIAL,
+    System,
+    couple,
+    row,
+    slope_at,
+    take_phases,
+)
 
 EVALUATIONS = 6
 STABILITY_LIMIT = 3.3
@@ -36,33 +46,73 @@ _QUARTIC = np.array(
 )
 
 
+@inlined
+def _plus_slope(system: System, phases: Lanes, stage: int, earlier: int, h: float, i: int) -> Lanes:
+    if earlier < stage and _STAGES[stage, earlier]:
+        return phases + h * _STAGES[stage, earlier] * load(row(system, SLOPES + earlier), i)
+    return phases
+
+
+@inlined
+def _stage_phases(system: System, stage: int, h: float, i: int) -> Lanes:
+    """Finish the slope of the stage before, and combine it with the earlier ones."""
+    slopes = row(system, SLOPES)
+    if stage:
+        newest = slope_at(system, i)
+        store(slopes, stage * system.stride + i, newest)
+    else:
+        newest = load(slopes, i)
+    phases = load(row(system, PHASES), i)
+    # LLVM does not unroll a loop here.
+    phases = _plus_slope(system, phases, stage, 0, h, i)
+    phases = _plus_slope(system, phases, stage, 1, h, i)
+    phases = _plus_slope(system, phases, stage, 2, h, i)
+    phases = _plus_slope(system, phases, stage, 3, h, i)
+    phases = _plus_slope(system, phases, stage, 4, h, i)
+    phases += h * _STAGES[stage, stage] * newest
+    if stage == EVALUATIONS - 1:
+        store(row(system, TRIAL), i, phases)
+    return phases
+
+
+@inlined
+def _stage(system: System, stage: int, h: float) -> None:
+    """One pass over memory. The next phases load while the sines of these are computed."""
+    upcoming = _stage_phases(system, stage, h, 0)
+    for i in range(WIDTH, system.size, WIDTH):
+        current, upcoming = upcoming, _stage_phases(system, stage, h, i)
+        take_phases(system, i - WIDTH, current)
+    take_phases(system, system.size - WIDTH, upcoming)
+    couple(system)
+
+
 @routine
-def _weighted(slopes: Pointer, stride: int, i: int, weights: Pointer) -> Lanes:
+def _weighted(system: System, i: int, weights: Pointer) -> Lanes:
+    slopes = row(system, SLOPES)
     combined = weights[0] * load(slopes, i)
     for stage in range(2, 7):
-        combined += weights[stage] * load(slopes, stage * stride + i)
+        combined += weights[stage] * load(slopes, stage * system.stride + i)
     return combined
 
 
 @routine
 def dormand_prince_step(system: System, h: float) -> float:
     """Put the new phases in TRIAL and their slope in END_SLOPE; return the RMS error estimate."""
-    phases, trial, slopes = row(system, PHASES), row(system, TRIAL), row(system, SLOPES)
-    for stage in range(EVALUATIONS):
-        for i in range(0, system.size, WIDTH):
-            slope = _STAGES[stage, 0] * load(slopes, i)
-            for earlier in range(1, EVALUATIONS):
-                if earlier <= stage:
-                    slope += _STAGES[stage, earlier] * load(slopes, earlier * system.stride + i)
-            store(trial, i, load(phases, i) + h * slope)
-        evaluate(system, trial, row(system, SLOPES + stage + 1))
+    # Spelled out, so that each stage compiles to a loop with its own constants.
+    _stage(system, 0, h)
+    _stage(system, 1, h)
+    _stage(system, 2, h)
+    _stage(system, 3, h)
+    _stage(system, 4, h)
+    _stage(system, 5, h)
     squares = splat(0.0)
     for i in range(0, system.size, WIDTH):
-        error = h * _weighted(slopes, system.stride, i, _ERROR)
+        store(row(system, END_SLOPE), i, slope_at(system, i))
+        error = h * _weighted(system, i, _ERROR)
         squares += error * error
     return math.sqrt(total(squares) / system.n)
 
 
 @routine
 def quartic_term(system: System, h: float, i: int) -> Lanes:
-    return h * _weighted(row(system, SLOPES), system.stride, i, _QUARTIC)
+    return h * _weighted(system, i, _QUARTIC)

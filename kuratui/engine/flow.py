@@ -7,6 +7,7 @@ import numpy as np
 from kuratui import limits
 from kuratui.arrays import Floats
 from kuratui.engine import stepper, system
+from kuratui.engine.accuracy import step_tolerance
 from kuratui.engine.lanes import WIDTH
 from kuratui.engine.operator import Operator, address, aligned_zeros
 from kuratui.engine.sincos import TURN
@@ -14,15 +15,6 @@ from kuratui.errors import Cancelled, KuratuiError
 
 # Entries of vectors and weights touched between two looks at the stop signal: some milliseconds.
 _WORK_PER_CALL = 4_000_000
-
-
-def default_tolerance(n: int) -> float:
-    """The RMS phase error allowed in one step, in radians.
-
-    r averages the errors of n phases, and few oscillators are the more chaotic, so small
-    networks get a tighter tolerance. They can afford it.
-    """
-    return 1e-5 * min(1.0, n / 512) ** 3 + 1e-11
 
 
 class Flow:
@@ -37,7 +29,8 @@ class Flow:
         n = len(operator.slots)
         self._operator = operator
         self._slots = operator.slots
-        self._budget_scale = n / float(operator.row_sums.sum())
+        weight, self._stiffness = operator.sum_and_stiffness
+        self._budget_scale = n / weight
         # An odd number of cache lines, so that the rows do not compete for the same cache sets.
         stride = operator.size | WIDTH
         self._memory = aligned_zeros(system.ROWS * stride + operator.scratch)
@@ -46,9 +39,11 @@ class Flow:
         self._rows[system.PHASES, self._slots] = phases
         self._shift = 0.0
         pointers = map(address, (self._memory, operator.table, operator.spare_slots))
-        self._layout = np.array([n, operator.size, stride, *pointers])
+        self._layout = np.array(
+            [n, operator.size, stride, *pointers, 0 if operator.uniform else -1]
+        )
         self._control = np.zeros(stepper.CONTROLS)
-        self._control[stepper.TOLERANCE] = tolerance or default_tolerance(n)
+        self._control[stepper.TOLERANCE] = tolerance or step_tolerance(n)
 
     @property
     def phases(self) -> Floats:
@@ -88,7 +83,7 @@ class Flow:
             control[stepper.STEP] = 0
             control[stepper.EXPLICIT_COST :] = 0
         control[stepper.STRENGTH] = strength
-        control[stepper.STIFFNESS] = strength * self._operator.stiffness
+        control[stepper.STIFFNESS] = strength * self._stiffness
         control[stepper.DURATION], control[stepper.INTERVALS] = duration, intervals
         control[stepper.TIME : stepper.STEP] = control[stepper.STEPS] = 0
         allowance = 2 + _WORK_PER_CALL // self._operator.cost

@@ -72,6 +72,7 @@ _define_arithmetic(operator.add, "fadd")
 _define_arithmetic(operator.iadd, "fadd")
 _define_arithmetic(operator.sub, "fsub")
 _define_arithmetic(operator.mul, "fmul")
+_define_arithmetic(operator.truediv, "fdiv")
 
 _intrinsic: Any = intrinsic
 
@@ -83,6 +84,15 @@ def _splat(_: Any, value: Any) -> Any:
 def _load(_: Any, pointer: Any, index: Any) -> Any:
     def emit(builder: Any, pointer: Any, index: Any) -> Any:
         return builder.load(_vector_address(builder, pointer, index), align=8)
+
+    return _instruction(_LANES(REALS, types.int64), emit)
+
+
+def _load_singles(_: Any, pointer: Any, index: Any) -> Any:
+    def emit(builder: Any, pointer: Any, index: Any) -> Any:
+        first = builder.gep(builder.bitcast(pointer, ir.FloatType().as_pointer()), [index])
+        singles = builder.bitcast(first, ir.VectorType(ir.FloatType(), WIDTH).as_pointer())
+        return builder.fpext(builder.load(singles, align=4), _VECTOR)
 
     return _instruction(_LANES(REALS, types.int64), emit)
 
@@ -157,6 +167,7 @@ OPERATOR_SIGNATURE = types.void(INTS, REALS, REALS, REALS, REALS, REALS)
 
 splat = _intrinsic(_splat)  # (float) -> the same in every lane
 load = _intrinsic(_load)  # (pointer, i) -> pointer[i : i + WIDTH]
+load_singles = _intrinsic(_load_singles)  # the same where the memory holds float32
 store = _intrinsic(_store)  # (pointer, i, lanes)
 gather = _intrinsic(_gather)  # (pointer, indices, i) -> pointer[indices[i : i + WIDTH]]
 total = _intrinsic(_total)  # (lanes) -> their sum

@@ -28,16 +28,20 @@ def _mix(
     rest = offset(scratch, 4 * size)
     apply_operator(ints_at(table[2]), s, c, ws, wc, rest)
     for i in range(0, size, WIDTH):
-        store(other_s, i, gather(s, there, i))
-        store(other_c, i, gather(c, there, i))
+        # Both gathers come before the stores, so that they share their index loads.
+        sines, cosines = gather(s, there, i), gather(c, there, i)
+        store(other_s, i, sines)
+        store(other_c, i, cosines)
     apply_operator(ints_at(table[3]), other_s, other_c, other_ws, other_wc, rest)
     first, second = shares[0], shares[1]
     for i in range(0, size, WIDTH):
-        store(ws, i, first * load(ws, i) + second * gather(other_ws, back, i))
-        store(wc, i, first * load(wc, i) + second * gather(other_wc, back, i))
+        sines, cosines = gather(other_ws, back, i), gather(other_wc, back, i)
+        store(ws, i, first * load(ws, i) + second * sines)
+        store(wc, i, first * load(wc, i) + second * cosines)
 
 
 def mixture_operator(first: Operator, second: Operator, shares: tuple[float, float]) -> Operator:
+    assert not (first.uniform or second.uniform)
     there, back = np.empty((2, first.size), dtype=np.int64)
     # Spare slots map to spare slots, so that they stay zero.
     ours, theirs = (np.concatenate([each.slots, each.spare_slots]) for each in (first, second))
@@ -47,5 +51,4 @@ def mixture_operator(first: Operator, second: Operator, shares: tuple[float, flo
         first.slots,
         [first, second, there, back, np.array(shares)],
         scratch=4 * first.size + max(first.scratch, second.scratch),
-        self_weight=shares[0] * first.self_weight + shares[1] * second.self_weight,
     )

@@ -28,6 +28,7 @@ from kuratui.engine.lanes import (
     total,
 )
 from kuratui.engine.operator import Operator, aligned_zeros, in_slots, padded, ranks
+from kuratui.engine.system import sums
 
 # The expansion cancels up to p bits, and the multipole operator is as fast beyond this.
 LARGEST_POWER = 12
@@ -58,14 +59,10 @@ def _horner(out: Pointer, i: int, first: bool, x: Lanes, low: Lanes, high: Lanes
 
 @kernel(OPERATOR_SIGNATURE)
 def _uniform(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer) -> None:
-    s0 = c0 = splat(0.0)
+    sines, cosines = sums(table[1], s, c)
     for i in range(0, table[1], WIDTH):
-        s0 += load(s, i)
-        c0 += load(c, i)
-    s0, c0 = splat(total(s0)), splat(total(c0))
-    for i in range(0, table[1], WIDTH):
-        store(ws, i, s0)
-        store(wc, i, c0)
+        store(ws, i, splat(sines))
+        store(wc, i, splat(cosines))
 
 
 @kernel(OPERATOR_SIGNATURE)
@@ -165,7 +162,7 @@ def _cut_off(
 
 
 def uniform_operator(n: int) -> Operator:
-    return Operator(_uniform, np.arange(n), [], self_weight=1.0)
+    return Operator(_uniform, np.arange(n), [], uniform=True)
 
 
 def moment_operator(x: Floats, p: int) -> Operator:

@@ -7,92 +7,139 @@ weights between their points, and the results are interpolated down again. Each 
 program that comes out is the dense matrix.
 """
 
-import functools
-
 import numpy as np
+from numba import types
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from kuratui.arrays import Floats, Ints
 from kuratui.engine.blocks import BLOCK, block_operator
-from kuratui.engine.lanes import WIDTH
-from kuratui.engine.operator import Operator, aligned_zeros, padded, ranks
-from kuratui.engine.panel_pairs import interacting_panels
+from kuratui.engine.compilation import INTS, REALS, kernel, routine
+from kuratui.engine.lanes import WIDTH, Pointer, ints_at, offset, reals_at
+from kuratui.engine.operator import Operator, address, aligned_zeros, padded, ranks
+from kuratui.engine.panel_pairs import interacting_panels, tree
 
 _NODES = chebpts1(WIDTH)
+# Lagrange polynomial k of the nodes is Σ_m _TO_LAGRANGE[m, k] T_m.
 _TO_LAGRANGE = chebvander(_NODES, WIDTH - 1).T * np.r_[1, [2] * (WIDTH - 1)][:, None] / WIDTH
 
+# A tolerance with room for the rounding of float32, and the power up to which no row underflows.
+_SINGLE_ROUNDING = 1e-6
+_SINGLE_LARGEST_POWER = 30
 
-def multipole_operator(x: Floats, p: float, first_right: Ints | None = None) -> Operator:
-    """`x` should span at most 1, against overflow. `first_right` is a cut-off, as for moments."""
-    slots, x = ranks(x), np.sort(x)
-    leaves = padded(len(x)) // WIDTH
-    first, last = _tree(len(x))
-    first_leaf = len(first) // 2
-    a, b = interacting_panels(x, p, first, last, first_right)
-
-    low, high = x[np.minimum(first, last)], x[last]
-    centre, radius = ((low + high) / 2)[:, None], ((high - low) / 2)[:, None]
-    members = np.minimum(first[:, None] + np.arange(WIDTH), len(x) - 1)
-    points = centre + radius * _NODES
-    points[first_leaf:] = x[members[first_leaf:]]
-
-    weights = np.abs(points[b][:, :, None] - points[a][:, None, :]) ** p
-    if first_right is not None:
-        exact = np.flatnonzero(np.minimum(a, b) >= first_leaf)
-        i, j = members[a[exact]][:, None, :], members[b[exact]][:, :, None]
-        weights[exact] *= np.maximum(i, j) >= first_right[np.minimum(i, j)]
-
-    used = np.zeros(len(first), dtype=bool)
-    used[a] = used[b] = used[first_leaf : first_leaf + leaves] = True
-    child, parent = _links_to_used_ancestors(used)
-    within = (points[child] - centre[parent]) / np.maximum(radius[parent], 1e-300)
-    lagrange = chebvander(np.clip(within, -1, 1), WIDTH - 1) @ _TO_LAGRANGE
-
-    # Each node has a panel for what it sends and one for what it receives.
-    inner = np.flatnonzero(used[:first_leaf])
-    sends = np.arange(len(first)) - first_leaf
-    receives = sends + leaves
-    sends[inner] = 2 * leaves + 2 * np.arange(len(inner))
-    receives[inner] = sends[inner] + 1
-
-    # Rows run up the tree (negative keys, children first), then down (parents first).
-    apart = a != b
-    parts = [
-        (-parent, sends[child], lagrange),
-        (a, sends[b], weights),
-        (b[apart], sends[a[apart]], weights[apart].transpose(0, 2, 1)),
-        (child, receives[parent], lagrange.transpose(0, 2, 1)),
-    ]
-    keys = np.concatenate([key for key, _, _ in parts])
-    places = ranks(keys)
-    sources = np.empty(len(keys), dtype=np.int64)
-    blocks = aligned_zeros(len(keys) * BLOCK).reshape(-1, WIDTH, WIDTH)
-    for key, source, block in parts:
-        here, places = places[: len(key)], places[len(key) :]
-        sources[here], blocks[here] = source, block
-    nodes = np.flatnonzero(used)
-    ends = np.searchsorted(np.sort(keys), np.concatenate([-inner[::-1], nodes]), side="right")
-    targets = np.concatenate([sends[inner[::-1]], receives[nodes]])
-    return block_operator(slots, targets, ends, sources, blocks)
+# What is kept for each node: the nearest ancestor in use, the panels for what it sends and what
+# it receives, and the next free block in the rows that compute those two.
+_PARENT, _SENDS, _RECEIVES, _NEXT_UP, _NEXT_DOWN, _FIELDS = range(6)
 
 
-@functools.lru_cache(maxsize=4)
-def _tree(n: int) -> tuple[Ints, Ints]:
-    """The first and last rank under each node. An empty node has first > last."""
-    depth = (padded(n) // WIDTH - 1).bit_length()
-    first, last = np.zeros((2, 2 << depth), dtype=np.int64)
-    for level in range(depth + 1):
-        size, nodes = WIDTH << (depth - level), slice(1 << level, 2 << level)
-        first[nodes] = size * np.arange(1 << level)
-        last[nodes] = np.minimum(first[nodes] + size, n) - 1
-    return first, last
+def multipole_operator(
+    x: Floats, p: float, tolerance: float, first_right: Ints | None = None
+) -> Operator:
+    """`tolerance` is the error allowed in a row, relative to its sum.
+
+    `x` should span at most 1, against overflow. `first_right` is a cut-off, as for moments.
+    """
+    n, slots, x = len(x), ranks(x), np.sort(x)
+    first, last = tree(n)
+    first_leaf, leaves = len(first) // 2, padded(n) // WIDTH
+    pairs = interacting_panels(x, p, tolerance, first_right)
+
+    # Levels that take part in no interaction are skipped.
+    used = np.zeros(len(first), dtype=np.int64)
+    used[pairs] = used[first_leaf : first_leaf + leaves] = 1
+    in_use = np.count_nonzero(used)
+    targets, ends = np.empty((2, 2 * in_use - leaves), dtype=np.int64)
+    sources = np.empty(2 * (len(pairs) + in_use), dtype=np.int64)
+    nodes = np.zeros((len(first), _FIELDS), dtype=np.int64)
+    layout = [first_leaf, leaves, len(pairs), *map(address, (pairs, used, nodes))]
+    table = np.array([*layout, address(targets), address(ends)])
+    _lay_out(address(table))
+
+    blocks, points = aligned_zeros(ends[-1] * BLOCK), np.empty(len(first) * WIDTH)
+    cut_off = 0 if first_right is None else address(first_right)
+    table = np.array([*layout, *map(address, (first, last, sources, blocks, points)), cut_off])
+    _fill(address(table), address(x), p)
+    singles = tolerance > _SINGLE_ROUNDING and p < _SINGLE_LARGEST_POWER
+    return block_operator(slots, targets, ends, sources, blocks, singles=singles)
 
 
-def _links_to_used_ancestors(used: np.ndarray) -> tuple[Ints, Ints]:
-    """Levels that take part in no interaction are skipped."""
-    ancestor = np.zeros(len(used), dtype=np.int64)
-    for level in range(1, len(used).bit_length() - 1):
-        above = np.arange(1 << (level - 1), 1 << level)
-        ancestor[1 << level : 2 << level] = np.where(used[above], above, ancestor[above]).repeat(2)
-    child = np.flatnonzero(used & (ancestor > 0))
-    return child, ancestor[child]
+@kernel(types.void(INTS))
+def _lay_out(table: Pointer) -> None:
+    """Rows run up the tree, children first, and then down, parents first."""
+    first_leaf, leaves, pair_count = table[0], table[1], table[2]
+    pairs, used, nodes = ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
+    targets, ends = ints_at(table[6]), ints_at(table[7])
+    for pair in range(pair_count):
+        a, b = pairs[2 * pair], pairs[2 * pair + 1]
+        nodes[a * _FIELDS + _NEXT_DOWN] += 1
+        nodes[b * _FIELDS + _NEXT_DOWN] += a != b
+    panels = 2 * leaves
+    for index in range(1, first_leaf + leaves):
+        node, above = offset(nodes, index * _FIELDS), index // 2
+        node[_PARENT] = above if used[above] else nodes[above * _FIELDS + _PARENT]
+        if index >= first_leaf:
+            node[_SENDS], node[_RECEIVES] = index - first_leaf, index - first_leaf + leaves
+        elif used[index]:
+            node[_SENDS], node[_RECEIVES], panels = panels, panels + 1, panels + 2
+        if used[index] and node[_PARENT]:
+            node[_NEXT_DOWN] += 1
+            nodes[node[_PARENT] * _FIELDS + _NEXT_UP] += 1
+    row = end = 0
+    for signed in range(1 - first_leaf, first_leaf + leaves):
+        if used[abs(signed)]:
+            node = offset(nodes, abs(signed) * _FIELDS)
+            panel, cursor = (_SENDS, _NEXT_UP) if signed < 0 else (_RECEIVES, _NEXT_DOWN)
+            node[cursor], end = end, end + node[cursor]
+            targets[row], ends[row], row = node[panel], end, row + 1
+
+
+@routine
+def _append(node: Pointer, cursor: int, source: int, sources: Pointer, blocks: Pointer) -> Pointer:
+    index = node[cursor]
+    node[cursor], sources[index] = index + 1, source
+    return offset(blocks, index * BLOCK)
+
+
+@kernel(types.void(INTS, REALS, types.float64))
+def _fill(table: Pointer, x: Pointer, p: float) -> None:
+    first_leaf, leaves, pair_count = table[0], table[1], table[2]
+    pairs, used, nodes = ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
+    first, last, sources = ints_at(table[6]), ints_at(table[7]), ints_at(table[8])
+    blocks, points, first_right = reals_at(table[9]), reals_at(table[10]), ints_at(table[11])
+
+    for index in range(1, first_leaf + leaves):
+        if not used[index]:
+            continue
+        low, high = x[first[index]], x[last[index]]
+        for j in range(WIDTH):
+            member = x[min(first[index] + j, last[index])]
+            chebyshev = (low + high) / 2 + (high - low) / 2 * _NODES[j]
+            points[index * WIDTH + j] = member if index >= first_leaf else chebyshev
+        node = offset(nodes, index * _FIELDS)
+        if node[_PARENT]:
+            parent = offset(nodes, node[_PARENT] * _FIELDS)
+            up = _append(parent, _NEXT_UP, node[_SENDS], sources, blocks)
+            down = _append(node, _NEXT_DOWN, parent[_RECEIVES], sources, blocks)
+            low, high = x[first[node[_PARENT]]], x[last[node[_PARENT]]]
+            for j in range(WIDTH):
+                t = 2 * (points[index * WIDTH + j] - low) / max(high - low, 1e-300) - 1
+                t = min(1.0, max(-1.0, t))
+                term, before = 1.0, t
+                for m in range(WIDTH):
+                    for k in range(WIDTH):
+                        up[j * WIDTH + k] += term * _TO_LAGRANGE[m, k]
+                    term, before = 2 * t * term - before, term
+                for k in range(WIDTH):
+                    down[k * WIDTH + j] = up[j * WIDTH + k]
+
+    for pair in range(pair_count):
+        a, b = pairs[2 * pair], pairs[2 * pair + 1]
+        node_a, node_b = offset(nodes, a * _FIELDS), offset(nodes, b * _FIELDS)
+        on_a = _append(node_a, _NEXT_DOWN, node_b[_SENDS], sources, blocks)
+        on_b = _append(node_b, _NEXT_DOWN, node_a[_SENDS], sources, blocks) if a != b else on_a
+        # Only a pair of leaves can straddle the cut-off.
+        masked = table[11] != 0 and min(a, b) >= first_leaf
+        for i in range(WIDTH):
+            for j in range(i + 1 if a == b else 0, WIDTH):
+                if not masked or first[b] + j >= first_right[min(first[a] + i, last[a])]:
+                    weight = abs(points[a * WIDTH + i] - points[b * WIDTH + j]) ** p
+                    on_a[j * WIDTH + i] = on_b[i * WIDTH + j] = weight

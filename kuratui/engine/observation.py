@@ -6,7 +6,17 @@ from kuratui.engine.compilation import routine
 from kuratui.engine.dormand_prince import quartic_term
 from kuratui.engine.lanes import WIDTH, load, splat, store, total
 from kuratui.engine.sincos import sincos
-from kuratui.engine.system import COSINES, END_SLOPE, PHASES, SINES, SLOPES, TRIAL, System, row
+from kuratui.engine.system import (
+    COSINES,
+    END_SLOPE,
+    PHASES,
+    SINES,
+    SLOPES,
+    TRIAL,
+    System,
+    row,
+    sums,
+)
 
 # Once a step is taken, its inner stages are free to hold the interpolant's coefficients.
 _COEFFICIENTS = SLOPES + 1
@@ -49,11 +59,8 @@ def r_within_step(system: System, fraction: float) -> float:
 @routine
 def mean_field(system: System) -> tuple[float, float]:
     """r cos ψ and r sin ψ at the phases that were evaluated last."""
-    s, c = row(system, SINES), row(system, COSINES)
-    sines = cosines = splat(0.0)
-    for i in range(0, system.size, WIDTH):
-        sines, cosines = sines + load(s, i), cosines + load(c, i)
-    return total(cosines) / system.n, total(sines) / system.n
+    sines, cosines = sums(system.size, row(system, SINES), row(system, COSINES))
+    return cosines / system.n, sines / system.n
 
 
 @routine
@@ -64,7 +71,8 @@ def slope_statistics(system: System) -> tuple[float, float]:
     for i in range(0, system.size, WIDTH):
         sums, squares = sums + load(slopes, i), squares + load(slopes, i) * load(slopes, i)
     mean = total(sums) / system.n
-    return mean, math.sqrt(max(0.0, total(squares) / system.n - mean * mean))
+    # Not max(0, …), which would turn NaN into rest.
+    return mean, math.sqrt(abs(total(squares) / system.n - mean * mean))
 
 
 @routine

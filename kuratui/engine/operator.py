@@ -1,15 +1,17 @@
 """A coupling scheme as the engine sees it: weights W applied to sin θ and cos θ at once."""
 
+import ctypes
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numba import types
 from numpy.typing import NDArray
 
 from kuratui.arrays import Floats, Ints
-from kuratui.engine.compilation import Kernel
-from kuratui.engine.lanes import WIDTH
+from kuratui.engine.compilation import INTS, REALS, Kernel, kernel
+from kuratui.engine.lanes import WIDTH, Pointer, apply_operator, offset
 
 _CACHE_LINE = 64
 
@@ -19,7 +21,11 @@ def padded(n: int) -> int:
 
 
 def address(array: NDArray[Any]) -> int:
-    return array.ctypes.data
+    try:
+        # A fifth of the time of `array.ctypes`, which shows in a run of one millisecond.
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
+    except ValueError:
+        return array.ctypes.data
 
 
 def aligned_zeros(size: int) -> Floats:
@@ -37,7 +43,7 @@ def in_slots(values: Floats, slots: Ints) -> Floats:
 
 def ranks(values: Floats | Ints) -> Ints:
     rank = np.empty(len(values), dtype=np.int64)
-    rank[np.argsort(values, kind="stable")] = np.arange(len(values))
+    rank[values.argsort()] = np.arange(len(values))
     return rank
 
 
@@ -47,8 +53,8 @@ class Operator:
     The kernel is called as `kernel(table, s, c, ws, wc, scratch)` and writes W·s and W·c. Its
     table holds its own address, the size of the vectors, and then `arguments`, with arrays and
     operators as addresses. Oscillator i lives at `slots[i]` of each vector, in whatever order
-    suits the kernel; spare slots hold zeros. `self_weight` is what the kernel leaves on the
-    diagonal, where it cancels in sin(θ_i − θ_i).
+    suits the kernel; spare slots hold zeros. A `uniform` kernel has all weights 1, on the
+    diagonal too, where they cancel in sin(θ_i − θ_i).
     """
 
     def __init__(
@@ -58,13 +64,13 @@ class Operator:
         arguments: Sequence["int | NDArray[Any] | Operator"],
         *,
         scratch: int = 0,
-        self_weight: float = 0.0,
+        uniform: bool = False,
     ) -> None:
         self.kernel = kernel
         self.slots = slots
         self.size = padded(len(slots))
         self.scratch = scratch
-        self.self_weight = self_weight
+        self.uniform = uniform
         # Roughly the time of one application, in units of a few nanoseconds.
         self.cost: int = self.size + sum(map(_cost, arguments))
         # The table holds bare addresses, so their owners must stay alive with it.
@@ -78,13 +84,7 @@ class Operator:
         scratch = aligned_zeros(self.scratch)
         self.kernel(address(self.table), *map(address, vectors), address(scratch))
         ws, wc = vectors[2][self.slots], vectors[3][self.slots]
-        return ws - self.self_weight * s, wc - self.self_weight * c
-
-    @cached_property
-    def spare_slots(self) -> Ints:
-        spare = np.ones(self.size, dtype=bool)
-        spare[self.slots] = False
-        return np.flatnonzero(spare)
+        return ws - self.uniform * s, wc - self.uniform * c
 
     @cached_property
     def row_sums(self) -> Floats:
@@ -92,15 +92,46 @@ class Operator:
         return self.apply(ones, ones)[0]
 
     @cached_property
-    def stiffness(self) -> float:
-        """A bound on the Jacobian's eigenvalues at any phases, for the weights as they are.
+    def spare_slots(self) -> Ints:
+        spare = np.ones(self.size, dtype=bool)
+        spare[self.slots] = False
+        return spare.nonzero()[0]
 
-        It is Gershgorin's after scaling by the row sums d, which for a few strong hubs comes out
-        near max d instead of twice that. The offset keeps rows without weight from dividing by 0.
-        """
-        d = self.row_sums
-        scaling = d + 1e-3 * d.mean() + 1e-300
-        return float(min(2 * d.max(), (d + self.apply(scaling, scaling)[0] / scaling).max()))
+    @cached_property
+    def sum_and_stiffness(self) -> tuple[float, float]:
+        """ΣW, and a bound on the size of the Jacobian's eigenvalues at any phases."""
+        memory = np.zeros(4 * self.size + self.scratch)
+        memory[self.slots] = 1
+        _measure(address(self.table), address(memory), float(self.uniform))
+        return float(memory[0]), float(memory[1])
+
+
+@kernel(types.void(INTS, REALS, types.float64))
+def _measure(table: Pointer, memory: Pointer, self_weight: float) -> None:
+    """The bound is Gershgorin's after scaling by the row sums d.
+
+    For a few strong hubs that comes out near max d, instead of twice as much.
+    """
+    size = table[1]
+    present, scaling = memory, offset(memory, size)
+    d, pulled, scratch = (
+        offset(memory, 2 * size),
+        offset(memory, 3 * size),
+        offset(memory, 4 * size),
+    )
+    apply_operator(table, present, present, d, pulled, scratch)
+    weight = largest = bound = 0.0
+    for i in range(size):
+        weight += present[i] * (d[i] - self_weight)
+        largest = max(largest, present[i] * d[i])
+    for i in range(size):
+        # The offset keeps rows without weight from dividing by 0.
+        scaling[i] = present[i] * (d[i] + 1e-6 * largest)
+    apply_operator(table, present, scaling, d, pulled, scratch)
+    for i in range(size):
+        if present[i]:
+            bound = max(bound, d[i] + pulled[i] / scaling[i])
+    memory[0], memory[1] = weight, min(2 * largest, bound)
 
 
 def _table_entry(argument: "int | NDArray[Any] | Operator") -> int:

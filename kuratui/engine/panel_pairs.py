@@ -4,6 +4,7 @@ The tree is a binary heap over the sorted oscillators: node 1 is the root, node 
 2k and 2k + 1, and a leaf holds eight oscillators.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -12,10 +13,7 @@ from numba import types
 from kuratui.arrays import Floats, Ints
 from kuratui.engine.compilation import INTS, REALS, kernel, routine
 from kuratui.engine.lanes import WIDTH, Pointer, ints_at, reals_at
-from kuratui.engine.operator import address
-
-# The error allowed in a row of W·u for |u| ≤ 1, relative to the row's sum.
-ROW_TOLERANCE = 1e-7
+from kuratui.engine.operator import address, padded
 
 
 @routine
@@ -36,7 +34,7 @@ def _traverse(table: Pointer, reals: Pointer) -> int:
     x, first, last = reals_at(table[0]), ints_at(table[1]), ints_at(table[2])
     first_right, stack, pairs = ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
     first_leaf, capacity = table[6], table[7]
-    p, factor, least_row_sum = reals[0], reals[1], reals[2]
+    p, factor, least_row_sum, tolerance = reals[0], reals[1], reals[2], reals[3]
     stack[0] = stack[1] = 1
     top, found = 2, 0
     while top:
@@ -46,7 +44,7 @@ def _traverse(table: Pointer, reals: Pointer) -> int:
             continue
         width_a, width_b = x[last[a]] - x[first[a]], x[last[b]] - x[first[b]]
         count = 1 + max(last[a] - first[a], last[b] - first[b])
-        allowed = ROW_TOLERANCE * least_row_sum / count
+        allowed = tolerance * least_row_sum / count
         if a == b:
             if a < first_leaf and not (allowed > 0 and 0.3 * width_a**p <= allowed):
                 for left, right in ((0, 0), (0, 1), (1, 1)):
@@ -60,7 +58,7 @@ def _traverse(table: Pointer, reals: Pointer) -> int:
                 gap, span = x[first[b]] - x[last[a]], x[last[b]] - x[first[a]]
                 error_a = _interpolation_error(width_a, gap, span, p, factor)
                 error_b = _interpolation_error(width_b, gap, span, p, factor)
-                allowed = max(allowed, 0.2 * ROW_TOLERANCE * gap**p)
+                allowed = max(allowed, 0.2 * tolerance * gap**p)
             # A leaf's points are the oscillators themselves, so it adds no error.
             error_a = error_a if a < first_leaf else -1.0
             error_b = error_b if b < first_leaf else -1.0
@@ -76,22 +74,33 @@ def _traverse(table: Pointer, reals: Pointer) -> int:
     return found
 
 
-def interacting_panels(
-    x: Floats, p: float, first: Ints, last: Ints, first_right: Ints | None
-) -> tuple[Ints, Ints]:
-    """Nodes a, and nodes b at or to the right of them, that cover each kept pair once.
+@functools.lru_cache(maxsize=4)
+def tree(n: int) -> tuple[Ints, Ints]:
+    """The first and last rank under each node. An empty node has first > last."""
+    depth = (padded(n) // WIDTH - 1).bit_length()
+    first, last = np.zeros((2, 2 << depth), dtype=np.int64)
+    for level in range(depth + 1):
+        size, nodes = WIDTH << (depth - level), slice(1 << level, 2 << level)
+        first[nodes] = size * np.arange(1 << level)
+        last[nodes] = np.minimum(first[nodes] + size, n) - 1
+    return first, last
+
+
+def interacting_panels(x: Floats, p: float, tolerance: float, first_right: Ints | None) -> Ints:
+    """Pairs of nodes, the left one first, that cover each kept pair of oscillators once.
 
     Each pair is as large as the tolerance allows. As the error counts against the row's sum,
     close neighbours, whose weights are tiny, need no exact treatment once N is large.
     """
     n, least_row_sum = len(x), 0.0
+    first, last = tree(n)
     if first_right is None:
         first_right = np.arange(1, n + 1)
         # Every point is at least half their distance from one of two opposite order statistics.
         half_distances = (x[::-1] - x)[: n // 2] / 2
         least_row_sum = 2 ** min(1.0, p) * float(np.sum(half_distances**p))
     factor = 2 * abs(math.prod((p - k) / (k + 1) for k in range(WIDTH)))
-    reals, stack = np.array([p, factor, least_row_sum]), np.empty(1024, dtype=np.int64)
+    reals, stack = np.array([p, factor, least_row_sum, tolerance]), np.empty(1024, dtype=np.int64)
     capacity = 4 * len(first)
     while True:
         pairs = np.empty((capacity, 2), dtype=np.int64)
@@ -99,5 +108,5 @@ def interacting_panels(
         table = np.array([*map(address, arrays), len(first) // 2, capacity])
         found = _traverse(address(table), address(reals))
         if found <= capacity:
-            return pairs[:found, 0], pairs[:found, 1]
+            return pairs[:found]
         capacity = found

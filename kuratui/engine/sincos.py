@@ -1,12 +1,9 @@
-"""Sine and cosine together, without branches, to about 3e-11."""
+"""Sine and cosine together, without branches, to about 1e-10."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial
 
-from kuratui.arrays import Floats
 from kuratui.engine.compilation import routine
 from kuratui.engine.lanes import Lanes
 
@@ -15,14 +12,16 @@ TURN = 2 * math.pi
 _ROUNDER = 1.5 * 2.0**52
 
 
-def _fit(function: Callable[[Floats], Floats], degree: int) -> tuple[float, ...]:
-    """Coefficients, in u = f², of √2·function(f) for |f| ≤ ½."""
-    series = Chebyshev.interpolate(lambda u: 2**0.5 * function(np.sqrt(u)), degree, (0, 0.25))
-    return tuple(float(value) for value in series.convert(kind=Polynomial).coef)
+def _fit_tangent() -> list[float]:
+    """tan πf ≈ f·P(f²)/Q(f²) for |f| ≤ ½, with Q monic, exact at six Chebyshev-like points."""
+    f = 0.5 * np.cos(np.pi * np.arange(6) / 12)
+    powers, sine, cosine = np.vander(f * f, 3), np.sin(np.pi * f), np.cos(np.pi * f)
+    equations = np.hstack([powers * (f * cosine)[:, None], -powers * sine[:, None]])
+    # Rounded, so that no machine's linear algebra shows in the last bits.
+    return [float(f"{value:.12g}") for value in np.linalg.solve(equations, f**6 * sine)]
 
 
-_S0, _S1, _S2, _S3, _S4, _S5 = _fit(lambda f: np.sin(np.pi * f) / f, 5)
-_C0, _C1, _C2, _C3, _C4, _C5, _C6 = _fit(lambda f: np.cos(np.pi * f), 6)
+_P2, _P1, _P0, _Q2, _Q1, _Q0 = _fit_tangent()
 
 
 @routine
@@ -32,9 +31,12 @@ def nearest_turn(angle: Lanes) -> Lanes:
 
 @routine
 def sincos(angle: Lanes) -> tuple[Lanes, Lanes]:
-    """Polynomials give √2 times the sine and cosine of half the angle; doubling is two products."""
+    """Both follow from the tangent of the half angle, with one division between them.
+
+    The divider works beside the multipliers, which makes this faster than two polynomials.
+    """
     f = angle * (1 / TURN) - nearest_turn(angle)
     u = f * f
-    sine = f * (_S0 + u * (_S1 + u * (_S2 + u * (_S3 + u * (_S4 + u * _S5)))))
-    cosine = _C0 + u * (_C1 + u * (_C2 + u * (_C3 + u * (_C4 + u * (_C5 + u * _C6)))))
-    return sine * cosine, 1.0 - sine * sine
+    above, below = f * (_P0 + u * (_P1 + u * _P2)), _Q0 + u * (_Q1 + u * (_Q2 + u))
+    shared = (above + above) / (above * above + below * below)
+    return shared * below, 1.0 - shared * above

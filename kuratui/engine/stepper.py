@@ -24,8 +24,8 @@ FINISHED, PAUSED, FAILED = range(3)
 # The control vector. The caller sets the first group and zeroes the second for each stretch.
 STRENGTH, STIFFNESS, TOLERANCE, DURATION, INTERVALS = range(5)
 TIME, NEXT_SAMPLE, R_SUM, COMMON_SHIFT = range(5, 9)
-STEP, EVALUATIONS, STEPS, EXPLICIT_COST, STEPS_SINCE_SWITCH, FAILED_TRIALS = range(9, 15)
-CONTROLS = 15
+STEP, EVALUATIONS, STEPS = range(9, 12)
+EXPLICIT_COST, STEPS_SINCE_SWITCH, FAILED_TRIALS, LAST_ERROR, CONTROLS = range(12, 17)
 
 # A step's error must also be small beside the motion in that step. This follows a state that
 # creeps off an unstable equilibrium, and stops stiff modes from chattering at the tolerance.
@@ -68,6 +68,14 @@ def _accept(system: System) -> None:
 
 
 @routine
+def _growth(control: Pointer, error: float, order: int) -> float:
+    """Gustafsson's PI control. Remembering the last error spares most rejected steps."""
+    error = max(error, 1e-4)
+    last, control[LAST_ERROR] = control[LAST_ERROR] or 1.0, error
+    return 0.95 * math.exp((0.4 * math.log(last) - 0.7 * math.log(error)) / order)
+
+
+@routine
 def _choose_method(control: Pointer) -> None:
     """Try the Chebyshev method where steps may be limited by stability; keep it while cheaper.
 
@@ -104,6 +112,7 @@ def advance(layout: Pointer, control: Pointer, trace_address: int, allowance: in
         reals_at(layout[3]),
         ints_at(layout[4]),
         ints_at(layout[5]),
+        layout[6],
         control[STRENGTH],
     )
     trace, keep_trace = reals_at(trace_address), trace_address != 0
@@ -142,11 +151,11 @@ def advance(layout: Pointer, control: Pointer, trace_address: int, allowance: in
             control[EVALUATIONS] += stages
             noise = _ROUND_OFF * (1 + h * abs(common) + 1e-3 * h * control[STIFFNESS])
             allowed = min(tolerance, _ERROR_PER_MOTION * h * spread + noise)
-            change = 0.9 * (allowed / error) ** (1 / order)
             if error <= allowed:
                 if h < left:
-                    control[STEP] = h * min(change, most_growth)
+                    control[STEP] = h * min(_growth(control, error / allowed, order), most_growth)
                 break
+            change = 0.9 * (allowed / error) ** (1 / order)
             control[STEP], most_growth = h * (change if change > 0.2 else 0.2), 1.0
             if not control[TIME] + control[STEP] > control[TIME]:
                 return FAILED

@@ -1,7 +1,9 @@
 """Natural frequencies and initial phases of each realization."""
 
+import functools
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -14,33 +16,41 @@ DISTRIBUTIONS: tuple[Distribution, ...] = get_args(Distribution)
 
 @dataclass(frozen=True, eq=False)
 class Realization:
-    """`omega` is in the frame of its mean; the user's frame is `omega + offset`.
-
-    `error_omega` is the independent draw that ε < 1 mixes into the weights.
-    """
+    """`omega` is in the frame of its mean; the user's frame is `omega + offset`."""
 
     omega: Floats
-    error_omega: Floats
     phases: Floats
     k_c: float
+    _draw_error: Callable[[], Floats]
     offset: float = 0.0
+
+    @functools.cached_property
+    def error_omega(self) -> Floats:
+        """The independent draw that ε < 1 mixes into the weights."""
+        return self._draw_error()
 
 
 def drawn(seed: int, index: int, n: int, distribution: str, sigma: float) -> Realization:
-    """The order of the draws is part of every saved result: append, never insert."""
+    """The keys and the order of these draws are part of every saved result. Never change them."""
     kind = DISTRIBUTIONS.index(distribution)
+
+    def sample(generator: np.random.Generator) -> tuple[Floats, float]:
+        draw = (generator.standard_normal, generator.random, generator.standard_cauchy)[kind]
+        return _standardised(draw(n), distribution, sigma)
+
+    def draw_error() -> Floats:
+        return sample(np.random.default_rng([seed, index, n, kind, 1]))[0]
+
     generator = np.random.default_rng([seed, index, n, kind])
     phases = generator.uniform(-math.pi, math.pi, n)
-    draw = (generator.standard_normal, generator.random, generator.standard_cauchy)[kind]
-    omega, k_c = _standardised(draw(n), distribution, sigma)
-    return Realization(omega, _standardised(draw(n), distribution, sigma)[0], phases, k_c)
+    omega, k_c = sample(generator)
+    return Realization(omega, phases, k_c, draw_error)
 
 
 def given(seed: int, index: int, frequencies: Floats) -> Realization:
     """The user's frequencies, never rescaled, with the random parts of a normal of equal σ."""
-    omega, sigma = centred(frequencies), spread(frequencies)
-    random = drawn(seed, index, len(omega), "normal", sigma)
-    return Realization(omega, random.error_omega, random.phases, random.k_c, frequencies.mean())
+    random = drawn(seed, index, len(frequencies), "normal", spread(frequencies))
+    return replace(random, omega=centred(frequencies), offset=float(frequencies.mean()))
 
 
 def typical(n: int, distribution: str, sigma: float) -> tuple[Floats, float]:

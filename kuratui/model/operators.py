@@ -4,6 +4,7 @@ import numpy as np
 
 from kuratui.arrays import Floats, Matrix
 from kuratui.engine import moments
+from kuratui.engine.accuracy import row_tolerance, step_tolerance
 from kuratui.engine.blocks import dense_operator
 from kuratui.engine.cut_off import most_detuned
 from kuratui.engine.mixture import mixture_operator
@@ -16,17 +17,27 @@ from kuratui.model.scheme import Scheme, no_weight, weight_matrix
 _DENSE_ABOVE = 0.25
 
 
-def scheme_operator(scheme: Scheme, omega: Floats, error_omega: Floats) -> Operator:
-    """`omega` must be centred. The operator's scale is arbitrary: the flow applies the budget."""
+def scheme_operator(
+    scheme: Scheme, omega: Floats, error_omega: Floats | None = None, tolerance: float | None = None
+) -> Operator:
+    """`omega` must be centred, and `tolerance` is that of the flow that will use the operator.
+
+    The operator's scale is arbitrary: the flow applies the budget.
+    """
+    tolerance = row_tolerance(tolerance or step_tolerance(len(omega)))
     if scheme.network is not None or scheme.needs_dense_matrix:
         return matrix_operator(weight_matrix(scheme, omega, error_omega))
     if scheme.p == 0 and (scheme.keep == 1 or scheme.epsilon < 1 or not omega.any()):
         return moments.uniform_operator(len(omega))
-    if scheme.epsilon in (0, 1):
-        alone = omega if scheme.epsilon else error_omega
-        return _power_operator(scheme, alone, float(np.ptp(alone)))
-    unit = float(max(np.ptp(omega), np.ptp(error_omega)))
-    exact, error = (_power_operator(scheme, each, unit) for each in (omega, error_omega))
+    unit = float(omega.max() - omega.min())
+    if scheme.epsilon == 1:
+        return _power_operator(scheme, omega, unit, tolerance)
+    assert error_omega is not None
+    error_unit = float(error_omega.max() - error_omega.min())
+    if scheme.epsilon == 0:
+        return _power_operator(scheme, error_omega, error_unit, tolerance)
+    unit = max(unit, error_unit)
+    exact, error = (_power_operator(scheme, each, unit, tolerance) for each in (omega, error_omega))
     return mixture_operator(exact, error, scheme.shares)
 
 
@@ -43,14 +54,14 @@ def matrix_operator(weights: Matrix) -> Operator:
     return sparse_operator(weights)
 
 
-def _power_operator(scheme: Scheme, omega: Floats, unit: float) -> Operator:
+def _power_operator(scheme: Scheme, omega: Floats, unit: float, tolerance: float) -> Operator:
     if unit == 0:
         raise no_weight()
     # With detunings of at most 1, no power overflows.
     x, n = omega / unit, len(omega)
     first_right = most_detuned(x, scheme.pairs_kept(n * (n - 1) // 2)) if scheme.keep < 1 else None
     if scheme.p % 1 or scheme.p > moments.LARGEST_POWER:
-        return multipole_operator(x, scheme.p, first_right)
+        return multipole_operator(x, scheme.p, tolerance, first_right)
     if first_right is None:
         return moments.moment_operator(x, int(scheme.p))
     return moments.cut_off_operator(x, int(scheme.p), first_right)

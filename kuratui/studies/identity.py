@@ -17,7 +17,7 @@ from kuratui.version import __version__
 # Saved checkpoints carry the hash of exactly these. A new key may count only when it is set.
 _DECIDING_KEYS = (
     *("study", "n", "distribution", "sigma", "p", "k_over_kc", "k", "epsilon", "keep", "seed"),
-    *("t_end", "dt", "average_last", *INPUTS),
+    *("t_end", "dt", "average_last", "tolerance", *INPUTS),
 )
 
 

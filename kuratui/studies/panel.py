@@ -56,6 +56,7 @@ class Panel(BaseModel):
     x_range: Limits = None
     y_range: Limits = None
     log_x: bool = False
+    deficit: bool = False
     y_label: Text = ""
 
     def as_written(self) -> dict[str, Any]:

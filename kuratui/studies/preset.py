@@ -67,7 +67,7 @@ def find_preset(reference: str | os.PathLike[str]) -> Path:
         return bundled[str(reference)]
     if not os.path.lexists(path):
         raise InputError(
-            f"{reference}: there is no such file or bundled preset. {suggestion(path.stem, bundled)}"
+            f"{reference}: no such file or bundled preset. {suggestion(path.stem, bundled)}"
         )
     return path
 

@@ -86,7 +86,7 @@ def _bootstrap_error(resampled: Floats, realizations: int) -> float:
 
 def loop_areas(k: Floats, r: Floats) -> Floats:
     """∫(down − up) dk for each ramp in `r[..., step]`, where `k` runs out and back."""
-    return -np.trapezoid(r, k, axis=-1)
+    return -np.asarray(np.trapezoid(r, k, axis=-1))
 
 
 class Optimum(NamedTuple):

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
 
 from kuratui import limits
+from kuratui.engine.accuracy import TIGHTEST_TOLERANCE
 from kuratui.errors import InputError
 from kuratui.files.options import DataFile, NetworkFile, ValuesFile
 from kuratui.files.yaml_source import KeyPath
@@ -88,6 +89,9 @@ class Settings(BaseModel):
     t_end: Annotated[float | None, PlainValidator(optional(_POSITIVE))] = None
     dt: Annotated[float | None, PlainValidator(optional(_POSITIVE))] = None
     average_last: Annotated[float, PlainValidator(_FRACTION)] = 0.1
+    tolerance: Annotated[
+        float | None, PlainValidator(optional(Number(TIGHTEST_TOLERANCE, 1e-3)))
+    ] = None
     frequencies: Annotated[
         tuple[float, ...] | ValuesFile | None, PlainValidator(_data(ValuesFile, inline=True))
     ] = None

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kuratui.arrays import Floats
+from kuratui.engine.accuracy import step_tolerance
 from kuratui.engine.flow import Flow
 from kuratui.model.operators import scheme_operator
 from kuratui.studies.study import Case, Study
@@ -27,8 +28,12 @@ class Simulation:
     def __init__(self, study: Study, case: Case, index: int) -> None:
         self._study = study
         self.realization = study.realization(case, index)
+        error_omega = self.realization.error_omega if case.epsilon < 1 else None
+        self._tolerance = study.settings.tolerance or step_tolerance(
+            case.n, study.t_end * study.sigma
+        )
         self._operator = scheme_operator(
-            study.scheme(case), self.realization.omega, self.realization.error_omega
+            study.scheme(case), self.realization.omega, error_omega, self._tolerance
         )
 
     def budget(self, coupling: float) -> float:
@@ -37,7 +42,7 @@ class Simulation:
 
     def flow(self, phases: Floats | None = None) -> Flow:
         start = self._study.start_phases(self.realization) if phases is None else phases
-        return Flow(self._operator, self.realization.omega, start)
+        return Flow(self._operator, self.realization.omega, start, tolerance=self._tolerance)
 
     def run(
         self, coupling: float, phases: Floats | None = None, stop: threading.Event | None = None

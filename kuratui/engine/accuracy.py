@@ -1,0 +1,22 @@
+"""How exactly the engine works."""
+
+import math
+
+# What is left of the tolerance above the round-off of the sines.
+TIGHTEST_TOLERANCE = 1e-11
+
+
+def step_tolerance(n: int, length: float = math.inf) -> float:
+    """The RMS phase error allowed in one step, in radians, for a run of σ·t_end = `length`.
+
+    Chaos amplifies any error, so a long run that does not lock is right only statistically, and a
+    tighter tolerance would buy nothing. A short run can be right to the digit, and a small network
+    has fewer phases to average errors over. Both are cheap, so both get a tighter tolerance.
+    """
+    shortness = min(1.0, max(length, 20) / 100) ** 4
+    return 1.3e-5 * min(1.0, n / 512) ** 3 * shortness + TIGHTEST_TOLERANCE
+
+
+def row_tolerance(step_tolerance: float) -> float:
+    """The error allowed in a row of W·u for |u| ≤ 1, relative to the row's sum."""
+    return 0.2 * step_tolerance

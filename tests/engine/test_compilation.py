@@ -1,0 +1,67 @@
+"""The cache of machine code, from fresh processes."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+# The cheapest kernel to compile: the row sums of four uniform weights.
+SCRIPT = """
+import numpy as np
+from kuratui.engine.moments import uniform_operator
+print(uniform_operator(5).apply(np.ones(5), np.ones(5))[0][0])
+"""
+
+
+def start(script=SCRIPT, **environment):
+    inherited = {
+        k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")
+    }
+    return subprocess.Popen(
+        [sys.executable, "-c", script],
+        env=inherited | {key: str(value) for key, value in environment.items()},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+
+
+def test_jobs_that_start_at_once_share_a_cache_and_survive_its_damage(tmp_path):
+    jobs = [start(NUMBA_CACHE_DIR=tmp_path) for _ in range(4)]
+    assert [job.communicate()[0] for job in jobs] == ["4.0\n"] * 4
+    cached = list(tmp_path.rglob("*.nbc"))
+    assert len(cached) == 1
+    cached[0].write_bytes(cached[0].read_bytes()[:100])
+    assert start(NUMBA_CACHE_DIR=tmp_path).communicate()[0] == "4.0\n"
+
+
+def test_without_a_writable_home_the_cache_goes_to_the_temporary_folder(tmp_path):
+    # Below a plain file nobody can write, not even root.
+    (tmp_path / "file").touch()
+    assert start(HOME=tmp_path / "file", TMPDIR=tmp_path).communicate()[0] == "4.0\n"
+    assert list(tmp_path.glob("kuratui-*/**/*.nbc"))
+
+
+def test_a_cache_that_others_could_write_to_is_not_used(tmp_path):
+    (tmp_path / "file").touch()
+    shared = tmp_path / f"kuratui-{os.getuid()}"
+    shared.mkdir()
+    shared.chmod(0o777)
+    assert start(HOME=tmp_path / "file", TMPDIR=tmp_path).communicate()[0] == "4.0\n"
+    assert not list(shared.iterdir())
+
+
+def test_a_processor_without_extensions_gets_the_same_r(tmp_path):
+    script = """
+from kuratui.studies.settings import Settings
+from kuratui.studies.simulation import Simulation
+from kuratui.studies.study import Study
+study = Study.load(Settings(n=50, t_end=10))
+print(Simulation(study, study.cases[0], 0).run(1.2).r)
+"""
+    generic = start(script, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=tmp_path)
+    native = start(script)
+    assert float(generic.communicate()[0]) == pytest.approx(
+        float(native.communicate()[0]), abs=1e-7
+    )

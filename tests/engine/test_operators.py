@@ -1,0 +1,117 @@
+"""Every operator against the explicit double sum."""
+
+import importlib
+import pkgutil
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.sparse import csr_array
+
+import kuratui.engine
+from kuratui.engine.compilation import Kernel
+from kuratui.engine.lanes import OPERATOR_SIGNATURE
+from kuratui.model.frequencies import DISTRIBUTIONS, centred, drawn
+from kuratui.model.operators import matrix_operator, scheme_operator
+from kuratui.model.scheme import Scheme
+from tests.reference import coupling_matrix
+
+# (p, epsilon, keep)
+SCHEMES = [
+    *((p, 1, 1) for p in (0, 1, 2, 3, 4, 7, 8, 12, 13, 0.01, 0.5, 1.5, 2.5, 7.5, 40.5)),
+    *((p, 0.5, 1) for p in (0, 1, 2, 1.5)),
+    *((p, 1, keep) for p in (0, 1, 2, 3, 0.5, 2.5) for keep in (0.2, 0.9)),
+    (1, 0, 1),
+    (1, 0, 0.3),
+    (1, 0.5, 0.9),
+    (1.5, 0.5, 0.1),
+]
+TIGHT = 1e-11
+
+
+def worst_row_error(operator, weights, phases):
+    """The largest error in Σ_j K_ij sin(θ_j − θ_i), W·sin and W·cos, over the row's sum."""
+    s, c = np.sin(phases), np.cos(phases)
+    ws, wc = np.array(operator.apply(s, c)) * (len(s) / operator.sum_and_stiffness[0])
+    double_sum = (weights * np.sin(phases - phases[:, None])).sum(axis=1)
+    errors = np.abs([c * ws - s * wc - double_sum, ws - weights @ s, wc - weights @ c])
+    row_sums = weights.sum(axis=1)
+    return (errors / np.where(row_sums > 0, row_sums, 1)).max()
+
+
+def scheme_error(omega, error_omega, phases, scheme, tolerance):
+    operator = scheme_operator(Scheme(*scheme), omega, error_omega, tolerance)
+    return worst_row_error(operator, coupling_matrix(omega, *scheme, error_omega), phases)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES, ids=str)
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
+def test_scheme_equals_the_double_sum(scheme, distribution):
+    for n in (2, 3, 8, 9, 100, 515):
+        sample = drawn(1, 0, n, distribution, 1.0)
+        assert scheme_error(sample.omega, sample.error_omega, sample.phases, scheme, TIGHT) < 1e-10
+
+
+@pytest.mark.parametrize("p", [0.1, 0.5, 1.5, 2.5, 7.5, 20.5, 100.5])
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
+@pytest.mark.parametrize("keep", [1, 0.3])
+def test_multipole_at_the_default_tolerance_is_right_to_two_millionths(p, distribution, keep):
+    sample = drawn(2, 0, 1100, distribution, 1.0)
+    # Nearly aligned phases are the hard case: the errors of a row then add up.
+    for phases in (sample.phases, 0.1 * sample.phases):
+        assert scheme_error(sample.omega, None, phases, (p, 1, keep), None) < 2e-6
+
+
+def test_multipole_work_per_oscillator_does_not_grow():
+    def cost(n):
+        return scheme_operator(Scheme(0.5), drawn(0, 0, n, "normal", 1.0).omega).cost / n
+
+    assert cost(32_768) <= cost(1024)
+
+
+@pytest.mark.parametrize("density", [0.05, 0.9])
+@pytest.mark.parametrize("form", [np.asarray, csr_array])
+def test_directed_matrix_equals_the_double_sum(density, form):
+    generator = np.random.default_rng(3)
+    weights = generator.random((45, 45)) * (generator.random((45, 45)) < density)
+    np.fill_diagonal(weights, 0)
+    weights *= 45 / weights.sum()
+    assert worst_row_error(matrix_operator(form(weights)), weights, generator.random(45)) < 1e-13
+
+
+def test_no_operator_kernel_escapes_these_tests():
+    modules = pkgutil.iter_modules(kuratui.engine.__path__, "kuratui.engine.")
+    kernels = {
+        value
+        for module in modules
+        for value in vars(importlib.import_module(module.name)).values()
+        if isinstance(value, Kernel) and value.signature == OPERATOR_SIGNATURE
+    }
+    sample = drawn(1, 0, 100, "normal", 1.0)
+    tested = {scheme_operator(Scheme(*s), sample.omega, sample.error_omega).kernel for s in SCHEMES}
+    assert tested == kernels
+
+
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
+@given(
+    levels=st.lists(st.integers(-6, 6), min_size=2, max_size=90).filter(lambda v: len(set(v)) > 1),
+    p=st.sampled_from([0, 0.5, 1, 2, 3, 3.5]),
+    keep=st.sampled_from([1, 0.01, 0.25, 0.5, 0.99]),
+)
+def test_repeated_frequencies_and_tied_pairs(levels, p, keep):
+    whole = np.array(levels, dtype=float)
+    # Tenths round, so pairs that tie exactly in `whole` differ in the last bit here.
+    operator = scheme_operator(Scheme(p, 1, keep), centred(whole / 10), tolerance=TIGHT)
+    phases = np.random.default_rng(len(levels)).uniform(0, 7, len(levels))
+    assert worst_row_error(operator, coupling_matrix(whole, p, 1, keep), phases) < 1e-10
+
+
+@pytest.mark.parametrize("scheme", [(0, 1, 1), (1, 1, 0.2), (8, 1, 1), (1.5, 0.5, 1)], ids=str)
+def test_stiffness_bounds_the_jacobian(scheme):
+    sample = drawn(4, 0, 60, "normal", 1.0)
+    operator = scheme_operator(Scheme(*scheme), sample.omega, sample.error_omega)
+    weights = coupling_matrix(sample.omega, *scheme, sample.error_omega)
+    largest = np.linalg.eigvalsh(np.diag(weights.sum(axis=1)) - weights)[-1]
+    weight, bound = operator.sum_and_stiffness
+    assert largest <= bound * 60 / weight <= 2.01 * largest
