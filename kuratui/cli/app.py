@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from kuratui.cli import design, explore, presets, run, show, thresholds
+from kuratui.cli import design, explore, presets, run, show, thresholds, verify
 from kuratui.cli.options import Ascii, Workers
 from kuratui.version import __version__
 
@@ -19,6 +19,7 @@ app.command()(explore.explore)
 app.command()(run.run)
 app.command()(presets.presets)
 app.command()(show.show)
+app.command()(verify.verify)
 app.command()(thresholds.thresholds)
 app.command()(design.design)
 

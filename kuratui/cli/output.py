@@ -14,13 +14,13 @@ _PIPED_WIDTH = 100
 
 
 def show_line(text: str = "") -> None:
-    print(_encodable(text, sys.stdout), flush=True)
+    print(encodable(text, sys.stdout), flush=True)
 
 
 def say(text: str) -> None:
     """A lost log must not stop the work."""
     with contextlib.suppress(OSError):
-        print(_encodable(text, sys.stderr), file=sys.stderr, flush=True)
+        print(encodable(text, sys.stderr), file=sys.stderr, flush=True)
 
 
 def warn(text: str) -> None:
@@ -31,7 +31,7 @@ def table_lines(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[st
     """Aligned columns and no frame, so that the same lines suit a terminal, a log and awk."""
     from rich.cells import cell_len
 
-    cells = [[_encodable(cell, sys.stdout) for cell in row] for row in (header, *rows)]
+    cells = [[encodable(cell, sys.stdout) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     return [
         "  ".join(c + " " * (w - cell_len(c)) for c, w in zip(row, widths, strict=True)).rstrip()
@@ -58,7 +58,7 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.1f} min" if seconds < 6000 else f"{seconds / 3600:,.1f} h"
 
 
-def _encodable(text: str, stream: TextIO) -> str:
+def encodable(text: str, stream: TextIO) -> str:
     text = printable(text)
     if text.isascii() or (stream.encoding or "").lower().startswith("utf"):
         return text

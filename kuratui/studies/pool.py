@@ -4,7 +4,7 @@ import queue
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
@@ -96,14 +96,3 @@ def _shared_out(study: Study, chains: list[Chain]) -> list[list[Chain]]:
         chains = [Chain(half) for half in (runs[: len(runs) // 2], runs[len(runs) // 2 :]) if half]
     middle = len(chains) // 2
     return [half for half in (chains[:middle], chains[middle:]) if half]
-
-
-def computed(
-    study: Study, pool: Pool, stop: threading.Event, on_runs: Callable[[int], None] | None = None
-) -> Findings:
-    """All runs of a study, in memory only."""
-    findings = Findings(study)
-    for finished in complete(findings, pool, stop):
-        if finished and on_runs:
-            on_runs(len(finished.runs))
-    return findings

@@ -67,6 +67,13 @@ def transition(k: Floats, r: Floats, seed: int) -> Transition:
     return Transition(half, half_error, (high - low) / span, slope_error)
 
 
+def half_and_inverse_slope(k: Floats, curve: Floats) -> tuple[float, float]:
+    """The same two numbers for one curve of r̄, without errors."""
+    order = np.argsort(k)
+    low, half, high = (_first_crossing(k[order], curve[None, order], at)[0] for at in _LEVELS)
+    return float(half), float(high - low) / (_LEVELS[-1] - _LEVELS[0])
+
+
 def _first_crossing(k: Floats, curves: Floats, level: float) -> Floats:
     after = (curves >= level).argmax(axis=1)
     rows = np.arange(len(curves))

@@ -1,0 +1,84 @@
+"""When a measurement agrees with a claim. The same few rules judge every claim."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+CRITERIA = (
+    "≈ x: within 10% of x plus two errors",
+    "= x: within 1% of x plus two errors",
+    "> x, < x: on that side by more than two errors",
+    "≥ x, ≤ x, x to y: not outside by more than two errors",
+)
+
+
+class Measured(NamedTuple):
+    value: float
+    error: float
+
+    def __str__(self) -> str:
+        if math.isnan(self.value):
+            return "not determined"
+        if not self.error > 0:
+            return f"{self.value:.4g}"
+        decimals = min(5, max(0, -math.floor(math.log10(self.error / 2))))
+        return f"{self.value:.{decimals}f} ± {max(self.error, 1e-5):.{decimals}f}"
+
+
+@dataclass(frozen=True)
+class Expected:
+    """`margin` is how many errors widen the interval; a negative one narrows it."""
+
+    text: str
+    low: float = -math.inf
+    high: float = math.inf
+    margin: float = 2
+
+    def holds_for(self, ours: Measured) -> bool:
+        slack = self.margin * ours.error
+        if self.margin < 0:
+            return self.low - slack < ours.value < self.high + slack
+        return self.low - slack <= ours.value <= self.high + slack
+
+
+def about(value: float) -> Expected:
+    return Expected(f"≈ {value:g}", 0.9 * value, 1.1 * value)
+
+
+def equal_to(value: float) -> Expected:
+    return Expected(f"= {value:.4g}", 0.99 * value, 1.01 * value)
+
+
+def above(value: float) -> Expected:
+    return Expected(f"> {value:g}", low=value, margin=-2)
+
+
+def below(value: float) -> Expected:
+    return Expected(f"< {value:g}", high=value, margin=-2)
+
+
+def at_least(value: float) -> Expected:
+    return Expected(f"≥ {value:g}", low=value)
+
+
+def at_most(value: float) -> Expected:
+    return Expected(f"≤ {value:g}", high=value)
+
+
+def between(low: float, high: float) -> Expected:
+    return Expected(f"{low:g} to {high:g}", low, high)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`statement` gives the paper's claim and, after a colon, the number that stands for it."""
+
+    statement: str
+    paper: Expected
+    ours: Measured
+
+    @property
+    def verdict(self) -> str:
+        if math.isnan(self.ours.value + self.ours.error):
+            return "undetermined"
+        return "agrees" if self.paper.holds_for(self.ours) else "differs"
