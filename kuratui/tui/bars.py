@@ -36,12 +36,13 @@ class KeyBar(Lines):
 
     def on_resize(self) -> None:
         (hints, status, look), width = self._content, self.size.width
-        parts = [(hint, _drawn(hint, look)) for hint in hints]
-        while parts and sum(part.cell_len for _, part in parts) + status.cell_len > width:
-            parts.remove(min(reversed(parts), key=lambda pair: (pair[0].chosen, pair[0].rank)))
+        room, parts = width - status.cell_len, {}
+        for hint in sorted(hints, key=lambda hint: (not hint.chosen, -hint.rank)):
+            if (part := _drawn(hint, look)).cell_len <= room:
+                parts[hint], room = part, room - part.cell_len
         line, self._ends = Text(), []
-        for hint, part in parts:
-            self._ends.append((line.append(part).cell_len, hint.action))
+        for hint in filter(parts.__contains__, hints):
+            self._ends.append((line.append(parts[hint]).cell_len, hint.action))
         line.append(" " * (width - line.cell_len - status.cell_len)).append(status)
         self.show_strips(strips_of([line], width, self.rich_style))
 

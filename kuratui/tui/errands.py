@@ -1,11 +1,14 @@
 """What the main screen opens a dialog for. Each dialog is imported when it is first needed."""
 
+import shlex
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kuratui.files.tables import Table, csv_chunks, row_count
 from kuratui.studies.study import Study
 from kuratui.tui import point
+from kuratui.tui.remarks import remarks_on
 
 if TYPE_CHECKING:
     from kuratui.tui.app import Explorer
@@ -20,33 +23,27 @@ def show_help(app: "Explorer") -> None:
 def browse(app: "Explorer") -> None:
     from kuratui.tui.dialogs.browser import PresetBrowser
 
-    def load(study: Study | None) -> None:
-        if study:
-            adopt(app, study)
-
-    app.push_screen(PresetBrowser(), load)
+    app.push_screen(PresetBrowser(), partial(_adopt, app))
 
 
 def open_data(app: "Explorer", key: str) -> None:
     from kuratui.tui.dialogs.data_file import DataFileDialog
 
-    def load(study: Study | None) -> None:
-        if study:
-            adopt(app, study)
-
-    app.push_screen(DataFileDialog(key, app.session.study), load)
+    app.push_screen(DataFileDialog(key, app.session.study), partial(_adopt, app))
 
 
-def adopt(app: "Explorer", study: Study) -> None:
-    app.session.change(study)
-    app.main.update()
-    report_data(app, study)
+def _adopt(app: "Explorer", study: Study | None) -> None:
+    if study:
+        app.session.change(study)
+        app.main.action_select(0)
+        report_data(app, study)
 
 
 def report_data(app: "Explorer", study: Study) -> None:
-    if study.oscillators.notes:
-        app.tell("\n".join(study.oscillators.notes))
-    if warnings := study.warnings():
+    notes, warnings = remarks_on(study)
+    if notes:
+        app.tell("\n".join(notes))
+    if warnings:
         app.tell("\n".join(warnings), warning=True)
 
 
@@ -55,8 +52,6 @@ def save_preset(app: "Explorer", study: Study) -> None:
 
     def saved(path: Path | None) -> None:
         if path:
-            import shlex
-
             app.tell(f"Saved. To repeat it: kuratui run {shlex.quote(str(path))}")
 
     about = "kuratui run repeats this ensemble from it, number for number."

@@ -5,6 +5,7 @@ import contextlib
 import queue
 import threading
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 # A drawing, and what to do with it on the screen's thread.
@@ -32,8 +33,8 @@ class Frames:
         self._timer: asyncio.TimerHandle | None = None
         self._due: float | None = None
         self._last = self._last_for_key = -1.0
-        self._drawing = self._closed = False
-        self._orders: queue.SimpleQueue[Sequence[Order]] = queue.SimpleQueue()
+        self._drawing = self._closed = self._key_waits = False
+        self._orders: queue.SimpleQueue[tuple[Sequence[Order], bool]] = queue.SimpleQueue()
         threading.Thread(target=self._draw, name="kuratui-charts", daemon=True).start()
 
     @property
@@ -45,11 +46,12 @@ class Frames:
         now = self._loop.time()
         if self._last_for_key <= now:
             self._last_for_key = max(now, self._last_for_key + _KEY_FRAME_SECONDS)
+        self._key_waits = True
         self._schedule(self._last_for_key)
 
     def close(self) -> None:
         self._closed = True
-        self._orders.put(())
+        self._orders.put(((), False))
 
     def _schedule(self, when: float) -> None:
         self._due = when if self._due is None else min(when, self._due)
@@ -62,6 +64,7 @@ class Frames:
         if self._closed:
             return
         now, self._due = self._loop.time(), None
+        for_key, self._key_waits = self._key_waits, False
         # After a pause or a stall, the live run does not leap ahead.
         passed, self._last = min(now - self._last, 1.5 / self.per_second), now
         try:
@@ -71,26 +74,36 @@ class Frames:
             return
         if orders:
             self._drawing = True
-            self._orders.put(orders)
+            self._orders.put((orders, for_key))
         if more:
             self._schedule(now + 1 / self.per_second)
 
     def _draw(self) -> None:
-        while orders := self._orders.get():
+        while (frame := self._orders.get())[0]:
             # Once the program has ended, the loop takes no more calls.
             with contextlib.suppress(RuntimeError):
                 try:
-                    drawn = [(show, draw()) for draw, show in orders]
+                    self._draw_frame(*frame)
                 except Exception as error:
                     self._loop.call_soon_threadsafe(self._fail, error)
-                else:
-                    self._loop.call_soon_threadsafe(self._finish, drawn)
 
-    def _finish(self, drawn: Sequence[tuple[Callable[[Any], None], Any]]) -> None:
-        self._drawing = False
+    def _draw_frame(self, orders: Sequence[Order], for_key: bool) -> None:
+        """A key's frame appears pane by pane. Any other appears whole, and gives way to a key."""
+        drawn = []
+        for draw, show in orders:
+            if self._key_waits and not for_key:
+                break
+            drawn.append(partial(show, draw()))
+            if for_key:
+                self._loop.call_soon_threadsafe(self._show, [drawn.pop()], False)
+        self._loop.call_soon_threadsafe(self._show, drawn, True)
+
+    def _show(self, drawn: Sequence[Callable[[], None]], last: bool) -> None:
         if self._closed:
             return
-        for show, drawing in drawn:
-            show(drawing)
-        if self._due is not None:
-            self._schedule(self._due)
+        for show in drawn:
+            show()
+        if last:
+            self._drawing = False
+            if self._due is not None:
+                self._schedule(self._due)

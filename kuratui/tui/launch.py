@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import os
 import select
 import signal
@@ -22,7 +23,23 @@ _HANG_UP = 1
 def launch(options: Options) -> NoReturn:
     app = Explorer(options)
     sys.setswitchinterval(_SWITCH_SECONDS)
+    gc.callbacks.append(_FreezeImports())
     asyncio.run(_serve(app))
+
+
+class _FreezeImports:
+    """A full collection that walks all of numba and SciPy holds up keys for a tenth of a second.
+
+    So whenever more modules have been loaded, what survives a collection is exempt from the rest.
+    """
+
+    def __init__(self) -> None:
+        self._modules = len(sys.modules)
+
+    def __call__(self, phase: str, info: dict[str, int]) -> None:
+        if phase == "stop" and info["generation"] and len(sys.modules) > self._modules + 20:
+            self._modules = len(sys.modules)
+            gc.freeze()
 
 
 async def _serve(app: Explorer) -> NoReturn:

@@ -9,7 +9,7 @@ _FIRST = ("settings", "live", "histogram")
 _LARGE_WIDTH, _LARGE_HEIGHT = 150, 38
 _TALL_HEIGHT = 34
 _SMALL_WIDTH, _SMALL_HEIGHT = 56, 16
-_SETTINGS_HEIGHT = 27
+_SETTINGS_HEIGHT = 26
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Layout:
         )
 
     def regions(self, width: int, height: int) -> dict[str, Region]:
+        """In the order of drawing."""
         whole, current = Region(0, 0, width, height), self.current
         if self.filled or width < _SMALL_WIDTH:
             return {current: whole}
@@ -34,13 +35,13 @@ class Layout:
             settings, circle = left.split_horizontal(min(_SETTINGS_HEIGHT, height - 15))
             live, below = right.split_horizontal(height * 7 // 16)
             histogram, extra = below.split_vertical(below.width * 9 // 20)
-            fixed = {"settings": settings, "circle": circle, "live": live, "histogram": histogram}
+            fixed = {"settings": settings, "histogram": histogram, "live": live, "circle": circle}
             return fixed | {self.extra: extra}
-        settings, right = whole.split_vertical(min(max(width * 3 // 10, 27), 40))
+        settings, right = whole.split_vertical(min(max(width * 3 // 10, 28), 40))
         if height < _SMALL_HEIGHT or (current not in _FIRST and height < _TALL_HEIGHT):
             return {"settings": settings, "live" if current == "settings" else current: right}
         if current in _FIRST:
             live, below = right.split_horizontal(height // 2)
-            return {"settings": settings, "live": live, "histogram": below}
+            return {"settings": settings, "histogram": below, "live": live}
         live, below = right.split_horizontal(height // 3)
         return {"settings": settings, "live": live, current: below}

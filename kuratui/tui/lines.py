@@ -20,10 +20,22 @@ def strips_of(lines: Sequence[Text], width: int, base: Style) -> list[Strip]:
     """Any thread may call this."""
     strips = []
     for line in lines:
-        plain, style = line.plain, base + _CONSOLE.get_style(line.style)
-        segments = line.render(_CONSOLE) if line.spans else [Segment(plain)]
-        strips.append(Strip(Segment.apply_style(segments, style)).adjust_cell_length(width, base))
+        segments = _segments(line, base + _CONSOLE.get_style(line.style))
+        strips.append(Strip(Segment.adjust_line_length(segments, width, base), width))
     return strips
+
+
+def _segments(line: Text, base: Style) -> list[Segment]:
+    """A chart's spans follow one another, which Rich's general method is slow to find out."""
+    plain, segments, reached = line.plain, [], 0
+    for start, end, style in line.spans:
+        if start < reached:
+            return list(Segment.apply_style(line.render(_CONSOLE), base))
+        if start > reached:
+            segments.append(Segment(plain[reached:start], base))
+        segments.append(Segment(plain[start:end], base + _CONSOLE.get_style(style)))
+        reached = end
+    return [*segments, Segment(plain[reached:], base)]
 
 
 def spelled(text: str, look: Look) -> str:
@@ -47,5 +59,7 @@ class Lines(Widget):
 
     def render_line(self, y: int) -> Strip:
         if y < len(self._strips):
-            return self._strips[y].adjust_cell_length(self.size.width, self.rich_style)
+            strip, width = self._strips[y], self.size.width
+            fits = strip.cell_length == width
+            return strip if fits else strip.adjust_cell_length(width, self.rich_style)
         return Strip.blank(self.size.width, self.rich_style)

@@ -50,7 +50,7 @@ def is_point(preset: Preset) -> bool:
     return len(preset.studies) == 1 and all(len(axis or ()) <= 1 for axis in axes)
 
 
-def changed(study: Study, **keys: Any) -> Study:
+def changed(study: Study, /, **keys: Any) -> Study:
     """Raises BadKey."""
     return _within_reach(Study(study.settings.changed(**keys), study.oscillators))
 

@@ -56,7 +56,7 @@ def footer(session: Session, layout: Layout, cursor: Cursor) -> list[Hint]:
         Hint("n", "next", "restart(1)", 2),
         Hint("f", "back" if layout.filled else "fill", "fill", 8 if layout.filled else 6),
         Hint("P", "unpin", "unpin", 7) if session.pinned else Hint("p", "pin", "pin", 4),
-        Hint("b", "presets", "browse", 5),
+        Hint("b", "presets", "browse", 6),
         Hint("o", "open", "open('frequencies')", 2),
         Hint("s", "save", "save", 3),
         Hint("e", "export", "export", 2),

@@ -11,6 +11,7 @@ from textual.screen import ModalScreen
 from textual.widgets import OptionList, Static
 
 from kuratui.tui.bars import Hint, KeyBar
+from kuratui.tui.remarks import with_short_paths
 
 if TYPE_CHECKING:
     from kuratui.tui.app import Explorer
@@ -43,7 +44,7 @@ class Dialog(ModalScreen[Answer | None]):
 
     def complain(self, problem: str) -> None:
         label = self.query_one("#problem", Static)
-        label.update(self.plain(problem))
+        label.update(self.plain(with_short_paths(problem)))
         label.display = bool(problem)
 
 

@@ -50,6 +50,7 @@ class _Entry:
 
 
 class PresetBrowser(Dialog[Study]):
+    HORIZONTAL_BREAKPOINTS = [(0, "narrow"), (140, "wide")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("r", "run(False)"),
         Binding("R", "run(True)"),
@@ -126,7 +127,7 @@ def _row(entry: _Entry, look: Look) -> Text:
     titles = (line[6:] for line in entry.text().splitlines() if line.startswith("title:"))
     title = next(titles, "").strip(" \"'")
     title = title.partition(": ")[2] if title.startswith("Fig") and ": " in title else title
-    return Text.assemble(f"{look.words(entry.name):<6} ", (look.words(title), inks(look).muted))
+    return Text.assemble(f"{look.words(entry.name):<14} ", (look.words(title), inks(look).muted))
 
 
 def _highlighted(source: str, look: Look) -> Text:

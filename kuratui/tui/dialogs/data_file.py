@@ -1,6 +1,7 @@
 """Choosing a file of frequencies, initial phases or links."""
 
 import itertools
+import json
 import os
 from typing import Any, ClassVar
 
@@ -18,6 +19,7 @@ from kuratui.studies.study import Study
 from kuratui.tui import point
 from kuratui.tui.bars import Hint, KeyBar
 from kuratui.tui.dialogs.base import Dialog
+from kuratui.tui.remarks import remarks_on, with_short_paths
 from kuratui.tui.theme import inks
 from kuratui.tui.work.jobs import explained
 
@@ -50,7 +52,9 @@ class DataFileDialog(Dialog[Study]):
         self._listed: list[str] = []
         given = getattr(study.settings, key)
         options = given.model_dump(exclude_none=True) if isinstance(given, DataFile) else {}
-        self._path = Input(options.pop("file", ""), "type, or choose below", id="path")
+        self._path = Input(
+            with_short_paths(options.pop("file", "")), "type, or choose below", id="path"
+        )
         written = ", ".join(f"{name}: {_as_yaml(value)}" for name, value in options.items())
         self._options = Input(written, f"if needed, such as {_EXAMPLES[key]}", id="options")
         self._path.border_title, self._options.border_title = "File", "Reading options"
@@ -59,8 +63,9 @@ class DataFileDialog(Dialog[Study]):
 
     def compose(self) -> ComposeResult:
         look, ink = self.app.look, inks(self.app.look)
-        said = [Text(look.words(note)) for note in self._study.oscillators.notes]
-        said += (Text(look.words(warning), ink.warning) for warning in self._study.warnings())
+        notes, warnings = remarks_on(self._study)
+        said = [Text(look.words(note)) for note in notes]
+        said += (Text(look.words(warning), ink.warning) for warning in warnings)
         with self.box(f"Open your {self._key.replace('_', ' ')}"):
             yield self._path
             yield self._files
@@ -113,7 +118,7 @@ class DataFileDialog(Dialog[Study]):
         def read(_: object) -> Study:
             source = None if path is None else _reading_options(typed) | {"file": path}
             study = point.with_file(self._study, self._key, source)
-            study.warnings()
+            remarks_on(study)
             return study
 
         self.complain("")
@@ -157,6 +162,4 @@ def _reading_options(typed: str) -> dict[str, Any]:
 
 
 def _as_yaml(value: object) -> str:
-    import json
-
     return json.dumps(value, ensure_ascii=False)

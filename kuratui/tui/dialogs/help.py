@@ -52,7 +52,10 @@ class HelpDialog(Dialog[None]):
         lines += (Text().join(row) for row in zip_longest(*columns, fillvalue=Text(" " * _COLUMN)))
         self.query_one(Static).update(Text("\n").join(lines[:-1]))
         box = self.query_one(".box")
-        box.styles.width, box.styles.height = count * _COLUMN + 5, min(len(lines) + 3, height)
+        # A sliver of the screen beneath would only be clutter.
+        needed = count * _COLUMN + 5
+        box.styles.width = needed if width > needed + 8 else width
+        box.styles.height = min(len(lines) + 3, height)
 
     def action_scroll(self, lines: int) -> None:
         self.query_one(VerticalScroll).scroll_relative(y=lines, animate=False)

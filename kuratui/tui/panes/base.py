@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -76,7 +77,6 @@ class Pane(Lines):
         drawn_from = (parts, self.inputs(scene), state)
         if drawn_from == self._drawn_from:
             return None
-        self._drawn_from = drawn_from
 
         def draw() -> tuple[Picture, list[Strip]]:
             picture = self.draw(scene, *size)
@@ -84,10 +84,11 @@ class Pane(Lines):
             labels = (shorten(look.words(text), size.width - 2, look) for text in picture[::2])
             return Picture(next(labels), [], next(labels)), strips_of(lines, size.width, base)
 
-        return draw, self._show
+        return draw, partial(self._show, drawn_from)
 
-    def _show(self, drawn: tuple[Picture, list[Strip]]) -> None:
+    def _show(self, drawn_from: Hashable, drawn: tuple[Picture, list[Strip]]) -> None:
         (title, _, caption), strips = drawn
+        self._drawn_from = drawn_from
         if (title, caption) != self._labels:
             self._labels = title, caption
             self.border_title = Content(title)
@@ -114,7 +115,7 @@ def message(text: str, size: tuple[int, int], look: Look, *, error: bool = False
 
 
 def waiting(scene: Scene, width: int, height: int) -> list[Text]:
-    text = "Compiling the integrator. This takes some seconds, the first time only."
+    text = "Compiling the integrator. The first time takes some seconds."
     return message(text if scene.now.compiling else "Computing…", (width, height), scene.look)
 
 

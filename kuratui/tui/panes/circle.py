@@ -84,7 +84,7 @@ def _circle(track: Track, slot: int, columns: int, rows: int, look: Look) -> lis
         else:
             canvas.add_dots(bits, ink)
 
-    rim = np.exp(1j * np.linspace(0, math.tau, max(int(2 * radius), 8)))
+    rim = np.exp(1j * np.linspace(0, math.tau, max(int(3 * radius), 8)))
     put(scatter_dots(*dots(rim)), look.pick("", "."), FRAME)
     place = np.linspace(-1, 1, count)
     points = (1 + _GAP * np.sign(place) + _BAND * place) * np.exp(1j * track.phases)

@@ -32,6 +32,8 @@ from kuratui.tui.work.snapshot import Runs, Snapshot
 _SYNCHRONIZED_ABOVE = 0.5
 # The tick labels and the axis.
 _MARGIN = 5
+# About this many, each a whole number of columns wide.
+_BINS = 22
 
 
 class HistogramPane(Pane):
@@ -51,7 +53,7 @@ class HistogramPane(Pane):
         if runs is None or (scene.now.compiling and not done.size):
             return Picture(title, waiting(scene, width, height), caption)
         columns = max(width - _MARGIN, 1)
-        edges = np.linspace(0, 1, max(columns // max(round(columns / 45), 1), 2) + 1)
+        edges = np.linspace(0, 1, max(columns // max(round(columns / _BINS), 1), 2) + 1)
         series = [_bars("", runs, edges, SCHEME)]
         if scene.pinned and scene.pinned.ensemble:
             series.append(_bars(scene.pinned_label(), scene.pinned.ensemble, edges, PINNED))
@@ -91,8 +93,9 @@ def _summary(done: Floats, total: int, width: int, look: Look) -> Text:
     parts = [count.append(" runs" if wide else "")]
     if done.size:
         found = statistics(done)
-        error = f" ± {found.sem:.3f}" if done.size > 1 else ""
-        mean = spelled(f"{found.mean:.3f}{error}", look)
+        digits = 4 if found.sem < 0.001 else 3
+        error = f" ± {found.sem:.{digits}f}" if done.size > 1 else ""
+        mean = spelled(f"{found.mean:.{digits}f}{error}", look)
         parts.append(Text.assemble(look.pick("r̄ = ", "mean "), (mean, "bold")))
         share = f"{np.mean(done > _SYNCHRONIZED_ABOVE):.0%}"
         parts.append(Text.assemble((share, "bold"), " synchronized" if wide else " synced"))

@@ -20,6 +20,7 @@ from kuratui.tui.knobs import GROUPS, KNOBS, Knob, number
 from kuratui.tui.lines import strips_of
 from kuratui.tui.panes.base import Pane, Scene, with_settings
 from kuratui.tui.point import budget
+from kuratui.tui.remarks import remarks_on
 from kuratui.tui.theme import inks
 from kuratui.tui.work.snapshot import Snapshot
 
@@ -78,11 +79,11 @@ class SettingsPane(Pane):
         rows = rows[max(min(selected - room + 2, len(rows) - room, selected), 0) :][:room]
         self._knobs_by_line, self._selected = [knob for knob, _ in rows], cursor.row
         self.show_strips(strips_of([line for _, line in rows] + remarks, width, self.rich_style))
-        count = len(study.warnings())
-        labels = "Coupling", f"{count} warning{'s' * (count > 1)}: see o" if count else ""
+        count = len(remarks_on(study).warnings)
+        labels = "Coupling", f"{count} warning{'s' * (count > 1)}: press o" if count else ""
         if labels != self._labels:
             self._labels = labels
-            self.border_title = "Coupling configuration" if width > 23 else "Coupling"
+            self.border_title = "Coupling configuration" if width > 25 else "Coupling"
             self.border_subtitle = Content(labels[1]) if count else None
 
     def on_click(self, event: events.Click) -> None:
@@ -138,8 +139,8 @@ class _Drawing:
             lines = []
         elif self._whole < _WIDE:
             return lines
-        said = [(w, ink.warning) for w in study.warnings()]
-        for text, style in said + [(note, ink.muted) for note in study.oscillators.notes]:
+        notes, warnings = remarks_on(study)
+        for text, style in [(w, ink.warning) for w in warnings] + [(n, ink.muted) for n in notes]:
             lines += self._wrapped(text, style, room - len(lines)) if len(lines) < room else []
         return lines
 

@@ -98,7 +98,7 @@ def theory_of(curve: Study, stop: threading.Event) -> Theory:
 
 
 def weights_of(study: Study, index: int) -> Weights:
-    """All pairs are sampled by rank. A network is averaged over blocks, or links would be missed."""
+    """All pairs are sampled by rank. A network is averaged over blocks, to miss no link."""
     case = study.cases[0]
     scheme, realization = study.scheme(case), study.realization(case, index)
     omega, error_omega = realization.omega, realization.error_omega

@@ -1,6 +1,7 @@
 """The threads behind the screen. The screen leaves orders, of which only the latest count."""
 
 import threading
+import time
 from collections.abc import Callable, Collection, Hashable
 from typing import Any
 
@@ -14,6 +15,8 @@ from kuratui.tui.work.snapshot import Live, Snapshot
 
 # In order of priority.
 _PARTS = ("weights", "ensemble", "theory", "sweep", "ramp")
+# After a change the crew waits this long: the screen answers first, and a held key costs nothing.
+_GIVE_WAY_SECONDS = 0.04
 
 
 class Worker:
@@ -33,6 +36,7 @@ class Worker:
         self._must_restart = self._must_retune = True
         self._moving = False
         self._samples_due = 0
+        self._resume_at = 0.0
 
     def start(self) -> None:
         threading.Thread(target=self._move, name="kuratui-live", daemon=True).start()
@@ -47,7 +51,7 @@ class Worker:
     def configure(self, study: Study) -> None:
         with self._changed:
             restart = not point.same_oscillators(study, self._study)
-            self._study = study
+            self._study, self._resume_at = study, time.monotonic() + _GIVE_WAY_SECONDS
             self._interrupt_live(restart)
             self._renew_jobs()
 
@@ -127,18 +131,18 @@ class Worker:
         return [self._jobs[name] for name in _PARTS if name in self._wanted]
 
     def _next_piece(self) -> tuple[Job, Callable[[], Any]] | None:
-        for job in self._wanted_jobs():
-            if not job.done and (piece := job.next_piece()):
-                return job, piece
+        """Waits for one. None once the worker is closed."""
+        with self._changed:
+            while not self._closed:
+                early = self._resume_at - time.monotonic()
+                for job in self._wanted_jobs() if early <= 0 else ():
+                    if not job.done and (piece := job.next_piece()):
+                        return job, piece
+                self._changed.wait(early if early > 0 else None)
         return None
 
     def _labour(self) -> None:
-        while True:
-            with self._changed:
-                while not self._closed and not (found := self._next_piece()):
-                    self._changed.wait()
-                if self._closed or found is None:
-                    return
+        while found := self._next_piece():
             job, piece = found
             try:
                 outcome = piece()

@@ -1,0 +1,14 @@
+import pytest
+
+from tests.tui.driving import SMALL, preset_of
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("NO_COLOR", raising=False)
+
+
+@pytest.fixture
+def small(tmp_path):
+    return preset_of(tmp_path, **SMALL)

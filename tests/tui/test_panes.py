@@ -1,0 +1,124 @@
+import pytest
+
+from kuratui.charts.look import Look
+from kuratui.tui.commands import COMMANDS
+from kuratui.tui.layout import ORDER, Layout
+from tests.tui.driving import exploring, preset_of
+
+TITLES = {
+    "1": "Live r(t)",
+    "2": "Histogram of r",
+    "3": "Phases, and the arrow",
+    "4": "Mean frequency against",
+    "5": "Coupling matrix",
+    "6": "Mean r against K",
+    "7": "Hysteresis: K up",
+    "0": "Coupling configuration",
+}
+
+
+async def test_each_pane_is_one_key_away_and_can_fill_the_screen(small):
+    async with exploring(small) as ui:
+        for key, title in TITLES.items():
+            await ui.press(key)
+            await ui.sees(title, TITLES["0"])
+            await ui.press("f")
+            await ui.until(lambda: ui.text.count("╭") == 1)
+            assert title in ui.text
+            await ui.press("escape")
+        await ui.press("escape", "tab", "tab", "tab", "shift+tab", "f", "l")
+        await ui.sees(TITLES["3"], "K/K_c = 1.21")
+
+
+async def test_both_curves_mark_the_current_k_and_the_thresholds(tmp_path):
+    preset = preset_of(tmp_path, n=64, p=0, realizations=2, k_over_kc=0.7)
+    async with exploring(preset) as ui:
+        # Under uniform coupling, incoherence turns unstable at K_c by definition.
+        await ui.press("6")
+        await ui.sees("2/2 realizations", "now 0.7", "incoherence unstable 1 ", "locked state ends")
+        await ui.press("7", "L")
+        await ui.sees("2/2 ramps", "now 0.8", "incoherence unstable 1 ", "locked state ends")
+
+
+async def test_a_pinned_curve_stays_while_the_settings_change(small):
+    async with exploring(small, size=(200, 50)) as ui:
+        await ui.settle()
+        await ui.press("p", "j", "L")
+        await ui.until(lambda: ui.text.count("pinned p = 1") == 3)
+        await ui.press("P")
+        await ui.until(lambda: "pinned" not in ui.text)
+
+
+async def test_any_size_is_survived(small):
+    async with exploring(small) as ui:
+        await ui.settle()
+        await ui.press(".", "p")
+        for size in ((1, 1), (9, 6), (57, 12)):
+            await ui.pilot.resize_terminal(*size)
+            for key in TITLES:
+                await ui.press(key)
+                await ui.settle()
+            for key in "?bos":
+                await ui.press(key, "escape")
+                await ui.on_main()
+        await ui.pilot.resize_terminal(80, 24)
+        await ui.press("escape")
+        await ui.sees(TITLES["0"], TITLES["1"], "6/6")
+
+
+@pytest.mark.parametrize("current", ORDER)
+def test_panes_tile_the_screen_and_include_the_current_one(current):
+    for width in range(1, 260, 7):
+        for height in range(1, 70, 3):
+            regions = Layout().showing(current).regions(width, height)
+            assert current in regions
+            assert sum(region.area for region in regions.values()) == width * height
+
+
+async def test_help_lists_every_command_and_the_palette_runs_one(small):
+    async with exploring(small, size=(200, 50)) as ui:
+        await ui.press("?")
+        await ui.sees(*(command.title for command in COMMANDS))
+        await ui.press("?")
+        await ui.on_main()
+        await ui.press(":")
+        await ui.sees("Search for commands")
+        await ui.press(*"matrix")
+        await ui.until(lambda: "Coupling matrix" in ui.text and "Play faster" not in ui.text)
+        await ui.press("enter")
+        await ui.sees("Coupling matrix K_ij")
+
+
+async def test_the_theme_changes_the_charts_too(small):
+    async with exploring(small) as ui:
+
+        def grounds():
+            strips = ui.app.screen._compositor.render_strips()
+            return {part.style.bgcolor.name for strip in strips for part in strip if part.text}
+
+        await ui.sees("6/6")
+        assert "#121212" in grounds()
+        await ui.press("t")
+        await ui.until(lambda: "#121212" not in grounds())
+        assert "#ffffff" in grounds()
+
+
+async def test_ascii_holds_for_every_pane_dialog_and_notification(small):
+    async with exploring(small, look=Look(ascii=True)) as ui:
+        await ui.settle()
+        for key in (".", *TITLES):
+            await ui.press(key)
+            await ui.settle()
+            assert ui.text.isascii(), ui.text
+        for key, sign in (("?", "Help"), (":", "Search"), ("b", "Presets"), ("o", "Reading")):
+            await ui.press(key)
+            await ui.sees(sign)
+            assert ui.text.isascii(), ui.text
+            await ui.press("escape")
+            await ui.on_main()
+        await ui.press("s", *"σ日")
+        await ui.sees("s?")
+        assert ui.text.isascii(), ui.text
+        await ui.press("enter")
+        await ui.sees("Saved.")
+        assert ui.text.isascii(), ui.text

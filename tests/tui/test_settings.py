@@ -1,0 +1,105 @@
+import math
+import random
+
+import pytest
+
+from kuratui.errors import InputError
+from kuratui.studies.bundled import bundled_presets
+from kuratui.studies.preset import load_preset
+from kuratui.tui import point
+from kuratui.tui.knobs import KNOBS
+from tests.tui.driving import exploring, preset_of
+
+
+async def test_arrows_and_letters_nudge_by_fine_and_coarse_steps(small):
+    async with exploring(small) as ui:
+        await ui.press("H", "left")
+        assert ui.settings.k_over_kc == (1.09,)
+        await ui.sees(f"{1.09 * math.sqrt(8 / math.pi):.4f}", "1.5958")
+        await ui.press("down", "l", "shift+right", "j", "right", "h", "up", "k", "L")
+        settings = ui.settings
+        assert (settings.k_over_kc, settings.p, settings.epsilon) == ((1.19,), (2.1,), (0.99,))
+
+
+async def test_a_bad_value_is_explained_in_place_and_can_be_mended(small):
+    async with exploring(small) as ui:
+        await ui.set("epsilon", "1.5")
+        await ui.sees("1.5 is out of range")
+        assert ui.settings.epsilon == (1,)
+        await ui.press("ctrl+u", *"[b]q", "enter")
+        await ui.sees("'[b]q' is not a")
+        await ui.press(*["backspace"] * 4, *"0.5", "enter")
+        assert ui.settings.epsilon == (0.5,)
+        await ui.press("enter", "1", "escape")
+        assert ui.settings.epsilon == (0.5,)
+        await ui.set("n", "10000000")
+        await ui.sees("over the limit")
+
+
+async def test_setting_the_budget_itself_holds_it_while_sigma_changes(small):
+    async with exploring(small) as ui:
+        await ui.set("k", 3)
+        await ui.set("sigma", 2)
+        assert (ui.settings.k, ui.settings.k_over_kc) == ((3,), None)
+        await ui.sees(f"{3 / (2 * math.sqrt(8 / math.pi)):.5g}")
+
+
+async def test_undo_and_redo(small):
+    async with exploring(small) as ui:
+        first = ui.settings
+        await ui.press("l", "j", "L")
+        last = ui.settings
+        await ui.press("u")
+        assert (ui.settings.k_over_kc, ui.settings.p) == ((1.21,), (1,))
+        await ui.press("u", "u")
+        await ui.sees("Nothing to undo")
+        assert ui.settings == first
+        await ui.press("U", "ctrl+r")
+        assert ui.settings == last
+
+
+async def test_the_mouse_selects_edits_and_switches_panes(small):
+    async with exploring(small) as ui:
+        await ui.sees("realizations")
+        await ui.pilot.click("#settings", offset=(3, 2))
+        await ui.until(lambda: ui.app.main.cursor.knob.key == "p")
+        await ui.pilot.click("#settings", offset=(4, 2))
+        await ui.sees("Enter sets it")
+        await ui.press("3", "enter")
+        assert ui.settings.p == (3,)
+        await ui.pilot.click("#tabs", offset=(ui.text.index("circle"), 0))
+        await ui.sees("Phases, and the arrow")
+
+
+def test_any_walk_of_nudges_moves_the_right_way_or_is_refused_with_a_reason():
+    chance, study = random.Random(1), point.first_point()
+    knobs, moved = [knob for knob in KNOBS if knob.step], 0
+    for _ in range(150):
+        knob, direction = chance.choice(knobs), chance.choice((-1, 1))
+        for _ in range(chance.randrange(1, 12)):
+            before = knob.value(study)
+            try:
+                study = knob.nudged(study, 0, direction, chance.random() < 0.2)
+            except InputError as error:
+                assert "limit" in str(error) or "range" in str(error)
+                break
+            if knob.key != "distribution":
+                assert (knob.value(study) - before) * direction >= 0
+                moved += knob.value(study) != before
+    assert moved > 400
+
+
+@pytest.mark.parametrize("name", bundled_presets())
+def test_every_bundled_study_gives_a_point_on_its_own_grid(name):
+    for study in load_preset(name).studies.values():
+        chosen = point.point_of(study)
+        assert chosen.runs == chosen.settings.realizations
+        assert chosen.cases[0] in study.cases
+
+
+def test_the_curves_cover_the_point_and_outlast_a_nudge(tmp_path):
+    def curve(k):
+        return point.curve_of(preset_of(tmp_path, k_over_kc=k).studies[""], "sweep")
+
+    assert curve(0).settings == curve(1.3).settings == curve(2).settings
+    assert max(curve(37).couplings) >= 37
