@@ -119,6 +119,25 @@ def test_an_edge_list_saved_as_an_array(read, tmp_path):
         assert np.array_equal(read(None, name=name).network.toarray(), PATH)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "NODE,A,B,C,D\na,0,0,0,0\nb,1,0,0,0\nc,0,2.5,0,0\nd,0,0,3,0\n",
+        "d,c,b,a,node\n0,0,0,0,a\n0,0,0,1,b\n0,0,2.5,0,c\n0,3,0,0,d\n",
+        "Rig 2\n,a,b,c,d,note\na,0,0,0,0,ok\nb,1,0,0,0,\nc,0,2.5,0,0,new\nd,0,0,3,0,ok\n",
+    ],
+)
+def test_a_matrix_finds_its_columns_by_name(read, text):
+    found = read(text)
+    assert found.labels == tuple("abcd")
+    assert np.array_equal(found.network.toarray(), ONE_WAY)
+
+
+def test_a_lost_row_does_not_drop_its_column(read):
+    with pytest.raises(InputError, match="square"):
+        read("node,a,b,c,d\na,0,1,0,0\nb,1,0,2.5,0\nc,0,2.5,0,3\n")
+
+
 def test_three_rows_of_three(read):
     triangle = "0 1 1\n1 2 1\n2 0 1\n"
     with pytest.raises(InputError, match="--network-layout"):

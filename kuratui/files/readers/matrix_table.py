@@ -1,7 +1,7 @@
 """Tables that are an adjacency matrix, and how to tell them from an edge list."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from kuratui.files.options import NetworkFile
 from kuratui.files.readers import cells
@@ -34,6 +34,8 @@ def read_matrix_table(
     chosen = options.source_column or options.target_column
     if options.layout == "edges" or (options.layout is None and chosen):
         return None
+    if options.header is not False:
+        split = _with_columns_by_name(split, source)
     block = _find_block(split, options.header)
     if options.header is None and _may_be_blank_diagonal(split.cells, block):
         raise source.error(
@@ -65,6 +67,33 @@ def read_matrix_table(
     if titles := block.start - bool(block.column_labels):
         source.decisions.append(f"{counted(titles, 'title row')} skipped")
     return matrix_links(matrix, source, lines, labels)
+
+
+def _with_columns_by_name(split: Rows, source: Source) -> Rows:
+    """Tidy a matrix whose names come last, differ in case, or stand beside columns of remarks."""
+    width = usual_width(split.cells)
+    start = max(len(split.cells) - width, 0)
+    full = (at for at, row in enumerate(split.cells[start:]) if len(row) == width and all(row[1:]))
+    start += next(full, 0)
+    header, *body = split.cells[start:]
+    if len(body) < 2 or any(len(row) != width for row in (header, *body)):
+        return split
+    for names_at in (0, width - 1):
+        names = [row[names_at] for row in body]
+        place = {name.casefold(): at for at, name in enumerate(header) if at != names_at}
+        kept = [place.get(name.casefold(), names_at) for name in names]
+        if len({names_at, *kept}) <= len(names) or any(map(cells.stands_for_number, names)):
+            continue
+        remarks = sorted(set(range(width)) - {names_at, *kept})
+        # A spare column of numbers more likely means that a row is missing.
+        if any(cells.stands_for_number(row[at]) for row in body for at in remarks):
+            continue
+        tidy = [(row[names_at], *(row[at] for at in kept)) for row in body]
+        if not _is_entries(tidy[-1], len(kept) + 1):
+            continue
+        source.decisions += [f"column {quoted(header[at])} skipped" for at in remarks]
+        return replace(split, cells=[*split.cells[:start], (header[names_at], *names), *tidy])
+    return split
 
 
 def _may_be_blank_diagonal(rows: list[Row], block: _Block) -> bool:
