@@ -102,6 +102,8 @@ class Explorer(App[None]):
 
     def on_mount(self) -> None:
         self.theme_changed_signal.subscribe(self, lambda _: self.main.update())
+        # After Ctrl+Z the terminal is blank, and frames only send what has changed.
+        self.app_resume_signal.subscribe(self, lambda _: self.screen.refresh(layout=True))
 
     def _use_theme(self) -> None:
         theme = theme_for(self.look)

@@ -53,7 +53,8 @@ class KeyBar(Lines):
 
 def _drawn(hint: Hint, look: Look) -> Text:
     ink, bold = inks(look), Style(bold=True)
-    key, label = look.words(hint.key), look.words(hint.label)
+    key = hint.key.replace("↑↓", "Up/Dn").replace("←→", "h/l") if look.ascii else hint.key
+    label = look.words(hint.label)
     if hint.chosen:
         return Text.assemble((f" {key} {label} ", ink.accent + Style(bold=True, reverse=True)))
     return Text.assemble((f" {key} ", ink.accent + bold), label and f"{label} ")

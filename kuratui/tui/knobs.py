@@ -145,7 +145,7 @@ GROUPS = {
         Knob(
             "k_over_kc",
             "K/K_c",
-            "The budget, in units of uniform coupling's threshold.",
+            "The budget. Uniform coupling needs 1 to sync.",
             _linear(0.01, 0.1),
             gauge=2,
         ),
@@ -153,14 +153,14 @@ GROUPS = {
         Knob(
             "epsilon",
             "ε",
-            "How well the frequencies are known. 1 is exactly.",
+            "How well Ω is known. At 1, exactly.",
             _linear(0.01, 0.1, high=1),
             gauge=1,
         ),
         Knob(
             "keep",
             "keep",
-            "The fraction of pairs that stay linked, strongest first.",
+            "The fraction of pairs kept, strongest first.",
             _linear(0.01, 0.1, low=0.01, high=1),
             gauge=1,
         ),
@@ -175,7 +175,7 @@ GROUPS = {
         Knob(
             "t_end",
             "run length",
-            "How long each run lasts. Its r is a mean over the end.",
+            "A run's r is a mean over its last part.",
             _ladder(_DECADE, 10, 0),
         ),
         Knob("seed", "seed", "Fixes every random draw.", _linear(1, 10)),
@@ -183,7 +183,7 @@ GROUPS = {
     "your data": (
         Knob("frequencies", "frequencies", "Enter opens a file of your own frequencies."),
         Knob("initial_phases", "phases", "Enter opens a file of initial phases."),
-        Knob("network", "network", "Enter opens a file of the links that may be used."),
+        Knob("network", "network", "Enter opens a file of the allowed links."),
     ),
     "result": (Knob("k", "K", "The budget itself. Set it, and K/K_c follows.", _third_digit),),
 }

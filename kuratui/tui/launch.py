@@ -8,6 +8,7 @@ import select
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from typing import NoReturn
 
 from kuratui.tui.app import Explorer, Options
@@ -17,7 +18,6 @@ _SWITCH_SECONDS = 0.0005
 _SAVING_SECONDS = 0.45
 # A dead terminal can block Textual's own way out for ever.
 _LAST_RESORT_SECONDS = 0.7
-_HANG_UP = 1
 
 
 def launch(options: Options) -> NoReturn:
@@ -55,7 +55,7 @@ async def _serve(app: Explorer) -> NoReturn:
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), leave)
     if hasattr(select, "poll"):
-        threading.Thread(target=lambda: _hung_up() and leave(_HANG_UP), daemon=True).start()
+        threading.Thread(target=_watch_terminal, args=[leave], daemon=True).start()
     try:
         await app.run_async()
     except OSError:
@@ -68,8 +68,9 @@ async def _serve(app: Explorer) -> NoReturn:
     os._exit(128 + received[0] if received else app.return_code or 0)
 
 
-def _hung_up() -> bool:
-    """Waits for the terminal to vanish. Only the session's foreground gets a SIGHUP for it."""
+def _watch_terminal(leave: Callable[[int], None]) -> None:
+    """A terminal can vanish without a SIGHUP, as under setsid or some job launchers."""
     watch = select.poll()
     watch.register(0, select.POLLHUP)
-    return any(happened & (select.POLLHUP | select.POLLERR) for _, happened in watch.poll())
+    if any(happened & (select.POLLHUP | select.POLLERR) for _, happened in watch.poll()):
+        leave(signal.SIGHUP)

@@ -113,7 +113,7 @@ _SCHEME = ("p", "epsilon", "keep")
 
 
 def _nearest(values: Sequence[float], wanted: float) -> float:
-    return min(values, key=lambda value: abs(value - wanted))
+    return min(values, key=lambda value: (abs(value - wanted), -value))
 
 
 def _within_reach(study: Study) -> Study:

@@ -61,6 +61,7 @@ def theme_for(look: Look) -> Theme:
 
 
 def _terminal_theme(dark: bool) -> Theme:
+    """Textual's lists ignore reverse video, so without colour a line marks their cursor."""
     default = "ansi_default"
     return Theme(
         f"terminal-{'dark' if dark else 'light'}",
@@ -77,7 +78,9 @@ def _terminal_theme(dark: bool) -> Theme:
         panel=default,
         boost=default,
         dark=dark,
-        variables=_variables("ansi_bright_black", default, default, "bold reverse")
+        variables=_variables(
+            "ansi_bright_black", "ansi_blue", "ansi_bright_white", "bold underline"
+        )
         | {
             "ansi-background": default,
             "ansi-foreground": default,

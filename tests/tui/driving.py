@@ -15,7 +15,7 @@ from kuratui.tui.knobs import KNOBS
 
 SMALL = {"n": 32, "realizations": 6, "k_over_kc": 1.2}
 # A loaded machine may have to compile the engine first.
-_PATIENCE_SECONDS = 20
+_PATIENCE_SECONDS = 180
 
 
 def preset_of(folder, **keys):

@@ -52,8 +52,8 @@ async def test_hysteresis_can_be_felt_by_hand():
             return (await ui.settle()).live.scheme.r[-1]
 
         assert await r_after_a_run() > 0.9
-        await ui.set("k_over_kc", 0.92)
-        await ui.sees("K/K_c = 0.92, phases carried on")
+        await ui.set("k_over_kc", 0.89)
+        await ui.sees("K/K_c = 0.89, phases carried on")
         assert await r_after_a_run() > 0.8
         await ui.sees(" 0% synced", "from random phases")
         await ui.press("r")

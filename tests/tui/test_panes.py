@@ -8,7 +8,7 @@ from tests.tui.driving import exploring, preset_of
 TITLES = {
     "1": "Live r(t)",
     "2": "Histogram of r",
-    "3": "Phases, and the arrow",
+    "3": "Phases and order parameter",
     "4": "Mean frequency against",
     "5": "Coupling matrix",
     "6": "Mean r against K",

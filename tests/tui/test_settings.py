@@ -68,7 +68,7 @@ async def test_the_mouse_selects_edits_and_switches_panes(small):
         await ui.press("3", "enter")
         assert ui.settings.p == (3,)
         await ui.pilot.click("#tabs", offset=(ui.text.index("circle"), 0))
-        await ui.sees("Phases, and the arrow")
+        await ui.sees("Phases and order parameter")
 
 
 def test_any_walk_of_nudges_moves_the_right_way_or_is_refused_with_a_reason():

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from kuratui.errors import KuratuiError
-from kuratui.studies.pool import Threads, computed
+from kuratui.studies.findings import Findings
+from kuratui.studies.pool import Threads, complete
 from kuratui.tui import point
 from kuratui.tui.work import jobs
 from kuratui.tui.work.worker import Worker
@@ -32,7 +33,9 @@ def worker(study):
 
 
 def batch_r(study):
-    return computed(study, Threads(1), threading.Event()).r[:, 0]
+    findings = Findings(study)
+    list(complete(findings, Threads(1), threading.Event()))
+    return findings.r[:, 0]
 
 
 def test_a_late_result_is_dropped_and_a_burst_of_changes_runs_only_the_last(

@@ -1,6 +1,7 @@
 """The presets at hand: the one on the command line, the bundled ones, and those in this folder."""
 
 import contextlib
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
@@ -131,8 +132,10 @@ def _row(entry: _Entry, look: Look) -> Text:
 
 
 def _highlighted(source: str, look: Look) -> Text:
+    # A comment of several lines becomes one, to wrap at the pane's own width.
+    source = re.sub(r"(?m)^ *#.*(\n *#.*)+", lambda found: re.sub(r"\n *#", "", found[0]), source)
     ink, lines = inks(look), source.expandtabs().splitlines()[:_MOST_LINES_SHOWN]
     text = Text("\n".join(spelled(line[:1000], look) for line in lines))
-    text.highlight_regex(r"\b\w+(?=:(\s|$))", ink.accent)
+    text.highlight_regex(r"(?m)^[ -]*\w+:", ink.accent)
     text.highlight_regex(r"(?m)(^| )#.*$", ink.muted)
     return text

@@ -64,8 +64,8 @@ class DataFileDialog(Dialog[Study]):
     def compose(self) -> ComposeResult:
         look, ink = self.app.look, inks(self.app.look)
         notes, warnings = remarks_on(self._study)
-        said = [Text(look.words(note)) for note in notes]
-        said += (Text(look.words(warning), ink.warning) for warning in warnings)
+        said = [Text(look.words(warning), ink.warning) for warning in warnings]
+        said += (Text(look.words(note)) for note in notes)
         with self.box(f"Open your {self._key.replace('_', ' ')}"):
             yield self._path
             yield self._files

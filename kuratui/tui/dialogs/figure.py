@@ -25,7 +25,7 @@ from kuratui.tui.theme import inks
 from kuratui.tui.work.jobs import explained
 
 _PROGRESS_SECONDS = 0.25
-_SHORTEST_PANEL, _TALLEST_PANEL = 14, 40
+_SHORTEST_PANEL, _TALLEST_PANEL = 11, 40
 
 
 class FigureScreen(Dialog[None]):
@@ -108,7 +108,7 @@ class FigureScreen(Dialog[None]):
             Text(look.words(self._preset.title or self._preset.name), "bold"),
             Text(),
             Text.assemble(*bar, f" {fraction:4.0%}"),
-            Text(look.words(f"{state} · {time.monotonic() - self._started:.0f} s")),
+            Text(look.words(f"{state}, {time.monotonic() - self._started:.0f} s")),
             Text(),
             Text(look.words(f"into {self._folder}"), ink.muted),
             Text("Esc stops. Finished runs are kept, and the next run resumes.", ink.muted),
@@ -122,7 +122,7 @@ class FigureScreen(Dialog[None]):
 def _fitted(figure: Figure, width: int, height: int, look: Look) -> list[Text]:
     """All panels at once if they stay legible, or else panels that each fit the screen."""
     lines = draw_figure(figure, width, look, panel_height=_SHORTEST_PANEL)
-    if len(lines) >= height:
+    if len(lines) > height:
         return draw_figure(figure, width, look, panel_height=max(min(height - 4, 18), 8))
     rows = math.ceil(len(figure.charts) / figure.columns)
     grown = min(_SHORTEST_PANEL + (height - len(lines)) // rows, _TALLEST_PANEL)

@@ -20,8 +20,8 @@ _COLUMN = 36
 _ABOUT = (
     "dθ_i/dt = Ω_i + Σ_j K_ij sin(θ_j − θ_i), where K_ij ∝ |Ω_i − Ω_j|^p and the budget "
     "(1/N) Σ K_ij = K is fixed. r is 1 when all phases agree.",
-    "Try this: lower K/K_c to 1.09, and the histogram splits in two. Go on to 0.9: the live run "
-    "stays locked until you press r. That is hysteresis.",
+    "From the first settings, lower K/K_c to 1.09: the histogram splits in two. At 0.9 the live "
+    "run stays locked until you press r. That is hysteresis.",
 )
 
 
@@ -42,7 +42,8 @@ class HelpDialog(Dialog[None]):
         look, (width, height) = self.app.look, self.app.size
         count = min(max((width - 5) // _COLUMN, 1), 3)
         blocks = [self._block(name) for name in GROUPS]
-        plans = {1: [range(5)], 2: [(0, 1, 3), (2, 4)], 3: [(0, 1), (2,), (3, 4)]}
+        plans: dict[int, list[tuple[int, ...]]]
+        plans = {1: [(0, 1, 2, 3, 4)], 2: [(0, 1, 3), (2, 4)], 3: [(0, 1), (2,), (3, 4)]}
         columns = [[line for i in plan for line in blocks[i]] for plan in plans[count]]
         lines = [
             Text(line)
@@ -64,7 +65,7 @@ class HelpDialog(Dialog[None]):
         look = self.app.look
         key = inks(look).accent + Style(bold=True)
         lines = [Text.assemble((name, "bold"))] + [
-            Text.assemble((f"{look.words(command.shown):<6}", key), look.words(command.title))
+            Text.assemble((f"{look.words(command.shown):<7}", key), look.words(command.title))
             for command in GROUPS[name]
         ]
         lines.append(Text())

@@ -28,6 +28,7 @@ from kuratui.tui.work.snapshot import Snapshot, Track
 # Oscillators stand off the circle by their rank in Ω, or a cluster would hide its size.
 _GAP, _BAND = 0.04, 0.16
 _FEW = 48
+_ROOM_FOR_ANGLE = 34
 
 Points = NDArray[np.complex128]
 
@@ -36,7 +37,7 @@ class CirclePane(Pane):
     PARTS = ("live",)
 
     def draw(self, scene: Scene, width: int, height: int) -> Picture:
-        title, live, look = "Phases, and the arrow r·exp(iψ)", scene.now.live, scene.look
+        title, live, look = "Phases and order parameter", scene.now.live, scene.look
         if live is None:
             return Picture(title, waiting(scene, width, height))
         rows = max(height - 1, 1)
@@ -60,13 +61,13 @@ class CirclePane(Pane):
 
 
 def _legend(name: str, track: Track, slot: int, columns: int, look: Look) -> Text:
-    angle = f"{cmath.phase(track.order):+.2f}"
     line = Text.assemble(
         (name, ink_style(look, slot_ink(slot))),
-        "   r = ",
+        "  r = ",
         (f"{abs(track.order):.2f}", "bold"),
-        f"   {look.words('ψ')} = {angle}",
     )
+    if columns >= _ROOM_FOR_ANGLE:
+        line.append(f"  {look.words('ψ')} = {cmath.phase(track.order):+.2f}")
     line.align("center", columns)
     return line
 
@@ -84,7 +85,7 @@ def _circle(track: Track, slot: int, columns: int, rows: int, look: Look) -> lis
         else:
             canvas.add_dots(bits, ink)
 
-    rim = np.exp(1j * np.linspace(0, math.tau, max(int(3 * radius), 8)))
+    rim = np.exp(1j * np.linspace(0.01, math.tau, max(int(3 * radius), 8), endpoint=False))
     put(scatter_dots(*dots(rim)), look.pick("", "."), FRAME)
     place = np.linspace(-1, 1, count)
     points = (1 + _GAP * np.sign(place) + _BAND * place) * np.exp(1j * track.phases)

@@ -104,8 +104,8 @@ class LoopPane(_CurvePane):
         if runs:
             area = statistics(loop_areas(np.array(runs.study.couplings), runs.r))
             if area.size:
-                error = f" ± {area.sem:.2g}" if area.size > 1 else ""
-                caption = f"area {area.mean:.3g}{error} · {caption}"
+                error = f" ± {area.sem:.1g}" if area.size > 1 else ""
+                caption = f"area {area.mean:.3g}{error}; {caption}"
         return "Hysteresis: K up, then down", caption
 
     def curves(self, runs: Runs, snapshot: Snapshot) -> Iterator[Series]:

@@ -7,7 +7,7 @@ import numpy as np
 from rich.text import Text
 
 from kuratui.arrays import Floats
-from kuratui.charts.description import Axis, Chart, Series
+from kuratui.charts.description import Axis, Chart
 from kuratui.charts.look import Look
 from kuratui.charts.panels import histogram
 from kuratui.charts.terminal import draw_chart
@@ -47,16 +47,20 @@ class HistogramPane(Pane):
         start = "random" if study.oscillators.initial_phases is None else "your"
         title = f"Histogram of r, each run from {start} phases"
         caption = (
-            f"{budget_label(study)}, {scheme_label(study)} · synced: r > {_SYNCHRONIZED_ABOVE}"
+            f"{budget_label(study)}, {scheme_label(study)}; synced is r > {_SYNCHRONIZED_ABOVE}"
         )
         done = _finished(runs) if runs else np.empty(0)
         if runs is None or (scene.now.compiling and not done.size):
             return Picture(title, waiting(scene, width, height), caption)
         columns = max(width - _MARGIN, 1)
         edges = np.linspace(0, 1, max(columns // max(round(columns / _BINS), 1), 2) + 1)
-        series = [_bars("", runs, edges, SCHEME)]
-        if scene.pinned and scene.pinned.ensemble:
-            series.append(_bars(scene.pinned_label(), scene.pinned.ensemble, edges, PINNED))
+        bars = histogram("", done, edges, SCHEME)
+        # Shares of all the runs asked for, so that bars only grow.
+        series = [replace(bars, y=bars.y * len(done) / len(runs.r))]
+        if scene.pinned and (old := scene.pinned.ensemble):
+            kept = _finished(old)
+            label = scene.pinned_label() + f" ({len(kept)} runs)" * (len(kept) < len(old.r))
+            series.append(histogram(label, kept, edges, PINNED))
         top = None if any(each.y.any() for each in series) else 1
         y = Axis("share of runs" if height > 12 else "", 0, top)
         chart = Chart("", Axis("r", 0, 1), y, tuple(series))
@@ -76,15 +80,8 @@ class HistogramPane(Pane):
 
 
 def _finished(runs: Runs) -> Floats:
-    return runs.r[~np.isnan(runs.r)]
-
-
-def _bars(label: str, runs: Runs, edges: Floats, slot: int) -> Series:
-    """Shares of all the runs asked for, so that bars only grow."""
     # Rounding can put a locked run a hair above 1, and so out of the last bin.
-    done = np.minimum(_finished(runs), 1)
-    bars = histogram(label, done, edges, slot)
-    return replace(bars, y=bars.y * len(done) / len(runs.r))
+    return np.minimum(runs.r[~np.isnan(runs.r)], 1)
 
 
 def _summary(done: Floats, total: int, width: int, look: Look) -> Text:

@@ -40,7 +40,8 @@ class LivePane(Pane):
             (scheme_label(live.study), live.scheme, SCHEME),
             ("uniform", live.uniform, UNIFORM),
         ):
-            series.append(Series(f"{name}: r = {track.r[-1]:.2f}", live.time, track.r, slot=slot))
+            label = name if scene.pinned and not wide else f"{name}: r = {track.r[-1]:.2f}"
+            series.append(Series(label, live.time, track.r, slot=slot))
         if scene.pinned and (old := scene.pinned.live):
             time = old.time - old.time[0] + start
             series.append(Series(scene.pinned_label(), time, old.scheme.r, slot=PINNED))

@@ -4,17 +4,18 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any
 
-from numba.core import event
+# The package first: a thread that starts on a part of it can deadlock with one that imports it.
+import numba
 
 
 def watching_compiler(count: Callable[[int], None]) -> AbstractContextManager[Any]:
     """`count` gets +1 when any thread enters the compiler, and −1 when it leaves."""
 
-    class Listener(event.Listener):  # type: ignore[misc]
+    class Listener(numba.core.event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
             count(1)
 
         def on_end(self, _: object) -> None:
             count(-1)
 
-    return event.install_listener("numba:compiler_lock", Listener())
+    return numba.core.event.install_listener("numba:compiler_lock", Listener())

@@ -113,4 +113,4 @@ def weights_of(study: Study, index: int) -> Weights:
         sizes, values = np.bincount(block), np.zeros((side, side))
         np.add.at(values, (block[links.row], block[links.col]), links.data)
         values *= (case.n - 1) / np.outer(sizes, sizes)
-    return Weights(ranks + 1.0, omega[chosen] + realization.offset, values)
+    return Weights(ranks.astype(np.float64) + 1, omega[chosen] + realization.offset, values)
