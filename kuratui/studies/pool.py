@@ -96,3 +96,11 @@ def _shared_out(study: Study, chains: list[Chain]) -> list[list[Chain]]:
         chains = [Chain(half) for half in (runs[: len(runs) // 2], runs[len(runs) // 2 :]) if half]
     middle = len(chains) // 2
     return [half for half in (chains[:middle], chains[middle:]) if half]
+
+
+def computed(study: Study, pool: Pool, stop: threading.Event) -> Findings:
+    """All runs of a study, in memory only."""
+    findings = Findings(study)
+    for _ in complete(findings, pool, stop):
+        pass
+    return findings

@@ -7,7 +7,7 @@ from typing import NamedTuple
 CRITERIA = (
     "≈ x: within 10% of x plus two errors",
     "= x: within 1% of x plus two errors",
-    "> x, < x: on that side by more than two errors",
+    "> x, < x: on that side by more than two errors; undetermined within them",
     "≥ x, ≤ x, x to y: not outside by more than two errors",
 )
 
@@ -27,18 +27,19 @@ class Measured(NamedTuple):
 
 @dataclass(frozen=True)
 class Expected:
-    """`margin` is how many errors widen the interval; a negative one narrows it."""
+    """A `strict` bound needs evidence for it, and not merely none against it."""
 
     text: str
     low: float = -math.inf
     high: float = math.inf
-    margin: float = 2
+    strict: bool = False
 
-    def holds_for(self, ours: Measured) -> bool:
-        slack = self.margin * ours.error
-        if self.margin < 0:
-            return self.low - slack < ours.value < self.high + slack
-        return self.low - slack <= ours.value <= self.high + slack
+    def verdict(self, ours: Measured) -> str:
+        inside = min(ours.value - self.low, self.high - ours.value)
+        if inside < -2 * ours.error:
+            return "differs"
+        undecided = math.isnan(inside + ours.error) or (self.strict and inside <= 2 * ours.error)
+        return "undetermined" if undecided else "agrees"
 
 
 def about(value: float) -> Expected:
@@ -50,11 +51,11 @@ def equal_to(value: float) -> Expected:
 
 
 def above(value: float) -> Expected:
-    return Expected(f"> {value:g}", low=value, margin=-2)
+    return Expected(f"> {value:g}", low=value, strict=True)
 
 
 def below(value: float) -> Expected:
-    return Expected(f"< {value:g}", high=value, margin=-2)
+    return Expected(f"< {value:g}", high=value, strict=True)
 
 
 def at_least(value: float) -> Expected:
@@ -79,6 +80,4 @@ class Claim:
 
     @property
     def verdict(self) -> str:
-        if math.isnan(self.ours.value + self.ours.error):
-            return "undetermined"
-        return "agrees" if self.paper.holds_for(self.ours) else "differs"
+        return self.paper.verdict(self.ours)

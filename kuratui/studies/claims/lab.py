@@ -12,7 +12,7 @@ import numpy as np
 from kuratui.arrays import Floats
 from kuratui.studies.claims.judging import Measured
 from kuratui.studies.findings import Findings
-from kuratui.studies.pool import Pool, complete
+from kuratui.studies.pool import Pool, computed
 from kuratui.studies.settings import Settings
 from kuratui.studies.study import Study
 
@@ -31,10 +31,7 @@ class Lab:
         if self.quick:
             sizes = np.atleast_1d(keys.get("n", 512))
             keys |= {"n": [int(n**0.6) for n in sizes], "realizations": 3, "t_end": 25}
-        findings = Findings(Study.load(Settings(**keys)))
-        for _ in complete(findings, self.pool, self.stop):
-            pass
-        return findings
+        return computed(Study.load(Settings(**keys)), self.pool, self.stop)
 
     def r(self, **keys: Any) -> Floats:
         """r by realization, then by case and by budget where there are several."""

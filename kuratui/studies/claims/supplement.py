@@ -14,7 +14,7 @@ from kuratui.theory.strong_coupling import strong_coupling
 
 # The accuracy that the tests hold the integral equation's solution to.
 _THEORY_ERROR = 1e-3
-# An oscillator that slips no full turn in the averaging window of 10/σ is far below this.
+# In units of σ. One slip of a turn in the averaging window would be 0.6.
 _LOCKED_FREQUENCY = 0.01
 
 
@@ -54,14 +54,16 @@ def strong_coupling_theory(_: Lab) -> Iterator[Claim]:
 
 
 def locked_clusters(lab: Lab) -> Iterator[Claim]:
-    def drifting(p: float, k_over_kc: float) -> tuple[Findings, np.ndarray]:
-        found = lab.findings(study="frequencies", p=p, k_over_kc=k_over_kc)
+    def drifting(p: float, k_over_kc: float, realizations: int) -> tuple[Findings, np.ndarray]:
+        found = lab.findings(
+            study="frequencies", p=p, k_over_kc=k_over_kc, realizations=realizations
+        )
         frequencies = np.array([found.vectors[run] for run in range(found.r.size)])
         cluster = np.median(frequencies, axis=1, keepdims=True)
         return found, np.abs(frequencies - cluster) > _LOCKED_FREQUENCY
 
     def share_locked(k_over_kc: float) -> Measured:
-        locked = ~drifting(2, k_over_kc)[1].any(axis=1)
+        locked = ~drifting(2, k_over_kc, 1000)[1].any(axis=1)
         # With no exception in n, the plain standard error would claim certainty.
         share = (locked.sum() + 1) / (len(locked) + 2)
         return Measured(float(locked.mean()), math.sqrt(share * (1 - share) / len(locked)))
@@ -71,7 +73,7 @@ def locked_clusters(lab: Lab) -> Iterator[Claim]:
     )
     yield Claim("Above 1.1 K_c all do: the share at 1.15 K_c", says.at_least(1), share_locked(1.15))
 
-    found, loose = drifting(4, 0.9)
+    found, loose = drifting(4, 0.9, 100)
     detunings = [
         np.abs(found.study.realization(found.study.cases[0], index).omega[row]).mean()
         for index, row in enumerate(loose)
