@@ -1,0 +1,85 @@
+"""Time against N and against workers, and the times that a user waits for."""
+
+import contextlib
+import os
+import statistics
+import subprocess
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+from kuratui.studies.pool import Threads, computed
+from kuratui.studies.settings import Settings
+from kuratui.studies.simulation import Simulation
+from kuratui.studies.study import Study
+from tests.benchmarks.ratios import BUDGETS, timed
+from tests.command import COMMAND
+
+TURNS = 7
+TINY = "n: 16\nk_over_kc: [0.5, 1, 1.5]\nrealizations: 4\n"
+
+
+def time_per_oscillator(p):
+    """Nanoseconds for one evaluation within a step, at N = 10,000 and 100,000, taking turns."""
+    studies = [Study.load(Settings(n=n, p=p)) for n in (10_000, 100_000)]
+    simulations = [Simulation(study, study.cases[0], 0) for study in studies]
+    times = [[], []]
+    for _ in range(TURNS):
+        for simulation, record in zip(simulations, times, strict=True):
+            flow = simulation.flow()
+            seconds, _ = timed(flow.advance, simulation.budget(1.09), 40)
+            record.append(seconds * 1e9 / flow.evaluations / len(flow.phases))
+    return [statistics.median(record) for record in times]
+
+
+def two_workers_over_one():
+    study = Study.load(Settings(k_over_kc=BUDGETS, realizations=400))
+
+    def seconds(workers):
+        with contextlib.closing(Threads(workers)) as pool:
+            return timed(computed, study, pool, threading.Event())[0]
+
+    seconds(2)
+    return statistics.median(seconds(1) / seconds(2) for _ in range(TURNS))
+
+
+def command(*arguments, preset="", cold=False):
+    """Seconds and peak megabytes of the real command, in an empty folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "preset.yaml").write_text(preset)
+        environment = os.environ | ({"NUMBA_CACHE_DIR": folder} if cold else {})
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            [*COMMAND, *arguments],
+            cwd=folder,
+            env=environment,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        assert process.returncode == 0
+        return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def typical_seconds(*arguments, **options):
+    return statistics.median(command(*arguments, **options)[0] for _ in range(TURNS))
+
+
+def report(with_all_figures):
+    run = ("run", "preset.yaml")
+    yield ["Work", "Measured", "Target"]
+    # The commands come first: a child's peak memory starts from its parent's.
+    yield ["`--help`", f"{typical_seconds('--help'):.2f} s", "0.3 s"]
+    yield ["A tiny run, warm cache", f"{typical_seconds(*run, preset=TINY):.2f} s", "1.5 s"]
+    yield ["The same, compiling", f"{command(*run, preset=TINY, cold=True)[0]:.1f} s", "15 s"]
+    seconds, megabytes = command(*run, preset="n: 1e6\nk_over_kc: 1.09\nrealizations: 1")
+    yield ["One run, N = 1,000,000", f"{seconds:.1f} s, {megabytes:.0f} MB", "60 s, 1 GB"]
+    if with_all_figures:
+        yield ["`kuratui run all`", f"{command('run', 'all')[0] / 60:.1f} min", "20 min"]
+    yield ["Two workers over one", f"{two_workers_over_one():.2f}×", "1.8×"]
+    for p in (1, 1.5):
+        small, large = time_per_oscillator(p)
+        measured = f"{large / small:.2f}× ({large:.1f} and {small:.1f} ns)"
+        yield [f"Time per oscillator, N = 100,000 over 10,000, p = {p}", measured, "at most 1.5×"]
