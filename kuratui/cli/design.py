@@ -80,18 +80,21 @@ def design(
     ):
         found = find_design(request, pool)
 
-    if as_json:
-        show_line(json.dumps(_as_json(found, problem, method, out), allow_nan=False))
-    else:
-        show_line("\n".join(_lines(found, problem)))
-    if found.locks:
-        for caution in cautions(found, problem):
-            warn(caution)
-    elif as_json:
-        warn(no_lock(found, problem))
-    if out:
-        found.save(out)
-        say("\n".join(_written(found, out, inputs)))
+    try:
+        if as_json:
+            show_line(json.dumps(_as_json(found, problem, method, out), allow_nan=False))
+        else:
+            show_line("\n".join(_lines(found, problem)))
+        if found.locks:
+            for caution in cautions(found, problem):
+                warn(caution)
+        elif as_json:
+            warn(no_lock(found, problem))
+    finally:
+        # A closed pipe must not cost the file.
+        if out:
+            found.save(out)
+            say("\n".join(_written(found, out, inputs)))
 
 
 def _unit_warnings(problem: "Problem", budget: str, error: str | None) -> Iterator[str]:
