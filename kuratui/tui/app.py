@@ -58,8 +58,6 @@ class Explorer(App[None]):
         return self.main
 
     def on_ready(self) -> None:
-        # Loading numba would hold up the first frame.
-        self.session.worker.start()
         errands.report_data(self, self.session.study)
         preset = self.options.preset
         if preset and self.options.run:

@@ -32,6 +32,15 @@ from kuratui.tui.session import Session
 if TYPE_CHECKING:
     from kuratui.tui.app import Explorer
 
+_CHARTS = {
+    "live": LivePane,
+    "histogram": HistogramPane,
+    "circle": CirclePane,
+    "frequencies": FrequenciesPane,
+    "matrix": MatrixPane,
+    "sweep": SweepPane,
+    "loop": LoopPane,
+}
 _FRAME_RATES = (1, 2, 5, 10, 20, 30)
 _LONGEST_VALUE = 40
 
@@ -44,11 +53,11 @@ class MainScreen(Screen[None]):
         self.session, self.arrangement, self.cursor = session, Layout(), Cursor()
         self.frames = Frames(self._plan_frame, self._fail, frames_per_second)
         self._settings = SettingsPane("settings")
-        kinds = (LivePane, HistogramPane, CirclePane, FrequenciesPane, MatrixPane, SweepPane)
-        self.panes = {name: kind(name) for name, kind in zip(ORDER, (*kinds, LoopPane))}  # noqa: B905
+        self.panes: dict[str, Pane] = {name: kind(name) for name, kind in _CHARTS.items()}
         self.panes["settings"] = self._settings
         self._tabs, self._footer = KeyBar("tabs"), KeyBar("footer")
         self._shown: dict[str, Size] = {}
+        self._frames_planned = 0
 
     def compose(self) -> ComposeResult:
         yield self._tabs
@@ -106,6 +115,10 @@ class MainScreen(Screen[None]):
 
     def _plan_frame(self, seconds: float) -> tuple[Sequence[Order], bool]:
         scene, session = self.scene(), self.session
+        self._frames_planned += 1
+        # Loading numba would hold up the first frame.
+        if self._frames_planned == 2:
+            session.worker.start()
         self._update_tabs(scene)
         orders = [self.panes[name].order(scene, size) for name, size in self._shown.items()]
         moving = self.is_active and not session.paused and "live" not in scene.now.problems

@@ -14,16 +14,11 @@ from textual.strip import Strip
 from kuratui.charts.look import Look
 from kuratui.charts.terminal_text import shorten, wrap
 from kuratui.files.tables import Table, row_count
-from kuratui.studies.study import Study
 from kuratui.tui.frames import Order
-from kuratui.tui.knobs import differences, number
+from kuratui.tui.knobs import differences
 from kuratui.tui.lines import Lines, strips_of
-from kuratui.tui.point import budget
 from kuratui.tui.theme import inks
 from kuratui.tui.work.snapshot import Snapshot
-
-# The same thing has the same colour and glyph in every pane.
-SCHEME, UNIFORM, SECOND, PINNED, NOW = 0, 1, 2, 3, 4
 
 
 @dataclass(frozen=True)
@@ -117,20 +112,3 @@ def message(text: str, size: tuple[int, int], look: Look, *, error: bool = False
 def waiting(scene: Scene, width: int, height: int) -> list[Text]:
     text = "Compiling the integrator. The first time takes some seconds."
     return message(text if scene.now.compiling else "Computing…", (width, height), scene.look)
-
-
-def scheme_label(study: Study) -> str:
-    return f"p = {number(study.cases[0].p)}"
-
-
-def budget_label(study: Study) -> str:
-    return f"{'K' if study.settings.k else 'K/K_c'} = {number(study.couplings[0])}"
-
-
-def with_settings(study: Study, index: int | None, columns: Table) -> Table:
-    """The case in front of each row, as in a run's tables, and with an `index` the budget too."""
-    keys = study.cases[0]._asdict()
-    if index is not None:
-        k, k_over_kc, _ = budget(study, index)
-        keys |= {"k_over_kc": k_over_kc, "k": k, "realization": index}
-    return {key: np.full(row_count(columns), value) for key, value in keys.items()} | columns

@@ -12,17 +12,8 @@ from kuratui.charts.canvas import Canvas
 from kuratui.charts.look import FRAME, Look, ink_style, slot_ink
 from kuratui.charts.strokes import curve_dots, scatter_dots
 from kuratui.files.tables import Table
-from kuratui.tui.panes.base import (
-    SCHEME,
-    SECOND,
-    UNIFORM,
-    Pane,
-    Picture,
-    Scene,
-    scheme_label,
-    waiting,
-    with_settings,
-)
+from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
+from kuratui.tui.panes.naming import SCHEME, SECOND, UNIFORM, scheme_label, with_settings
 from kuratui.tui.work.snapshot import Snapshot, Track
 
 # Oscillators stand off the circle by their rank in Ω, or a cluster would hide its size.

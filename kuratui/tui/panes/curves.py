@@ -12,18 +12,8 @@ from kuratui.charts.terminal import draw_chart
 from kuratui.files.tables import Table
 from kuratui.studies.reductions import OK, loop_areas, statistics
 from kuratui.tui.knobs import number
-from kuratui.tui.panes.base import (
-    NOW,
-    PINNED,
-    SCHEME,
-    SECOND,
-    Pane,
-    Picture,
-    Scene,
-    scheme_label,
-    waiting,
-    with_settings,
-)
+from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
+from kuratui.tui.panes.naming import NOW, PINNED, SCHEME, SECOND, scheme_label, with_settings
 from kuratui.tui.point import curve_position
 from kuratui.tui.work.snapshot import Runs, Snapshot
 

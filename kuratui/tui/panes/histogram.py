@@ -14,17 +14,8 @@ from kuratui.charts.terminal import draw_chart
 from kuratui.files.tables import Table
 from kuratui.studies.reductions import statistics
 from kuratui.tui.lines import spelled
-from kuratui.tui.panes.base import (
-    PINNED,
-    SCHEME,
-    Pane,
-    Picture,
-    Scene,
-    budget_label,
-    scheme_label,
-    waiting,
-    with_settings,
-)
+from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
+from kuratui.tui.panes.naming import PINNED, SCHEME, budget_label, scheme_label, with_settings
 from kuratui.tui.point import budget
 from kuratui.tui.theme import inks
 from kuratui.tui.work.snapshot import Runs, Snapshot

@@ -7,17 +7,8 @@ import numpy as np
 from kuratui.charts.description import Axis, Chart, Mark, Series
 from kuratui.charts.terminal import draw_chart
 from kuratui.files.tables import Table
-from kuratui.tui.panes.base import (
-    PINNED,
-    SCHEME,
-    UNIFORM,
-    Pane,
-    Picture,
-    Scene,
-    scheme_label,
-    waiting,
-    with_settings,
-)
+from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
+from kuratui.tui.panes.naming import PINNED, SCHEME, UNIFORM, scheme_label, with_settings
 from kuratui.tui.work.snapshot import Snapshot
 
 _WIDE = 90

@@ -18,7 +18,8 @@ from kuratui.studies.settings import INPUTS
 from kuratui.studies.study import Study
 from kuratui.tui.knobs import GROUPS, KNOBS, Knob, number
 from kuratui.tui.lines import strips_of
-from kuratui.tui.panes.base import Pane, Scene, with_settings
+from kuratui.tui.panes.base import Pane, Scene
+from kuratui.tui.panes.naming import with_settings
 from kuratui.tui.point import budget
 from kuratui.tui.remarks import remarks_on
 from kuratui.tui.theme import inks

@@ -1,0 +1,28 @@
+"""How panes tell their data apart: by colour, by label, and by columns in a table."""
+
+import numpy as np
+
+from kuratui.files.tables import Table, row_count
+from kuratui.studies.study import Study
+from kuratui.tui.knobs import number
+from kuratui.tui.point import budget
+
+# The same thing has the same colour and glyph in every pane.
+SCHEME, UNIFORM, SECOND, PINNED, NOW = 0, 1, 2, 3, 4
+
+
+def scheme_label(study: Study) -> str:
+    return f"p = {number(study.cases[0].p)}"
+
+
+def budget_label(study: Study) -> str:
+    return f"{'K' if study.settings.k else 'K/K_c'} = {number(study.couplings[0])}"
+
+
+def with_settings(study: Study, index: int | None, columns: Table) -> Table:
+    """The case in front of each row, as in a run's tables, and with an `index` the budget too."""
+    keys = study.cases[0]._asdict()
+    if index is not None:
+        k, k_over_kc, _ = budget(study, index)
+        keys |= {"k_over_kc": k_over_kc, "k": k, "realization": index}
+    return {key: np.full(row_count(columns), value) for key, value in keys.items()} | columns
