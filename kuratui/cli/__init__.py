@@ -1,5 +1,7 @@
 """The commands: parse, call, print. Each imports its heavy machinery only when it runs."""
 
+import atexit
+import gc
 import os
 
 
@@ -7,6 +9,10 @@ def main() -> None:
     # Threads work across runs. BLAS must not add its own, and reads this when numpy loads.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Importing numba makes many lasting objects. Searching them for garbage, over and over and
+    # once more at exit, would be a fifth of a short run.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     from kuratui.cli.app import app
     from kuratui.cli.failures import reporting_failures
 

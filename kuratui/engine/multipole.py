@@ -3,8 +3,8 @@
 A panel of sorted oscillators is stood in for by eight Chebyshev points (the black-box method of
 Fong and Darve, 2009). Sources are gathered up a binary tree, panels act on each other through the
 weights between their points, and the results are interpolated down again. Each of those is an
-8 × 8 block, so the whole is a block program. For few oscillators nothing can be merged, and the
-program that comes out is the dense matrix.
+8 × 8 block, so the whole is a block program. Where the dense matrix has fewer blocks, as for
+few oscillators, the program is that matrix.
 """
 
 import numpy as np
@@ -42,6 +42,9 @@ def multipole_operator(
     first, last = tree(n)
     first_leaf, leaves = len(first) // 2, padded(n) // WIDTH
     pairs = interacting_panels(x, p, tolerance, first_right)
+    # Every block costs the same, so the shorter program is the faster one.
+    if leaves**2 <= 2 * (len(pairs) + 1.5 * leaves):
+        pairs = first_leaf + np.ascontiguousarray(np.argwhere(np.tri(leaves).T))
 
     # Levels that take part in no interaction are skipped.
     used = np.zeros(len(first), dtype=np.int64)

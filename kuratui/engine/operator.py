@@ -87,11 +87,6 @@ class Operator:
         return ws - self.uniform * s, wc - self.uniform * c
 
     @cached_property
-    def row_sums(self) -> Floats:
-        ones = np.ones(len(self.slots))
-        return self.apply(ones, ones)[0]
-
-    @cached_property
     def spare_slots(self) -> Ints:
         spare = np.ones(self.size, dtype=bool)
         spare[self.slots] = False

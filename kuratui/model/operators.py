@@ -13,8 +13,8 @@ from kuratui.engine.operator import Operator
 from kuratui.engine.sparse import sparse_operator
 from kuratui.model.scheme import Scheme, no_weight, weight_matrix
 
-# The share of non-zero entries at which compressed rows and dense blocks cost the same.
-_DENSE_ABOVE = 0.25
+# The share of non-zero entries at which compressed rows and dense blocks cost the same at N = 512.
+_DENSE_ABOVE = 0.2
 
 
 def scheme_operator(
