@@ -20,6 +20,10 @@ YAML_DEPTH = 20
 YAML_ALIASES = 200
 YAML_NODES = 200_000
 WORKERS = 4096
+# In the explorer a held key gets far in a second, and must not get to where the memory ends.
+EXPLORER_OSCILLATORS = 2**20
+EXPLORER_DENSE_OSCILLATORS = 4096
+EXPLORER_REALIZATIONS = 100_000
 
 
 def require(amount: float, limit: int, what: str, fix: str) -> None:

@@ -16,10 +16,6 @@ from kuratui.studies.study import Study
 FIRST_K_OVER_KC = 1.2
 _CURVE_STEPS = 40
 _MOST_CURVE_REALIZATIONS = {"sweep": 100, "hysteresis": 20}
-# A held key gets far in a second, and must not get to where the memory ends.
-_LARGEST_N = 2**20
-_LARGEST_DENSE_N = 4096
-_MOST_REALIZATIONS = 100_000
 
 
 def first_point() -> Study:
@@ -118,11 +114,15 @@ def _nearest(values: Sequence[float], wanted: float) -> float:
 
 def _within_reach(study: Study) -> Study:
     case = study.cases[0]
-    checks = [("realizations", study.settings.realizations, _MOST_REALIZATIONS, "realizations")]
+    checks = [
+        ("realizations", study.settings.realizations, limits.EXPLORER_REALIZATIONS, "realizations")
+    ]
     if study.oscillators.n is None:
-        checks.append(("n", case.n, _LARGEST_N, "oscillators"))
+        checks.append(("n", case.n, limits.EXPLORER_OSCILLATORS, "oscillators"))
     if study.scheme(case).needs_dense_matrix:
-        checks.append(("n", case.n, _LARGEST_DENSE_N, "oscillators with keep and ε below 1"))
+        checks.append(
+            ("n", case.n, limits.EXPLORER_DENSE_OSCILLATORS, "oscillators with keep and ε below 1")
+        )
     for key, amount, limit, what in checks:
         try:
             limits.require(amount, limit, what, "For more, use kuratui run.")
