@@ -18,6 +18,7 @@ _RULES = {"x": ("┊│║╏┃", ":|!;I"), "y": ("┈─═╍━", ".-=~_")}
 # Each fill runs from a nearly empty cell to a full one.
 _BAR_FILLS = (("▁▂▃▄▅▆▇█", "_=#"), ("⣀⣤⣶⣿", ".oO"), ("_░", ",x"), ("‗▓", "-@"))
 _OVERLAP = ("▒", "%")
+_JUMP_ROWS = 4
 
 
 def _line_shape(bits: int) -> str:
@@ -146,7 +147,7 @@ class SeriesPainter:
                 # A marker in every cell would bury the line, which is four times as fine.
                 cells = _every(cells, period, phase)
         elif line is not None and self._needs_glyph(series):
-            cells = _every(line > 0, period, phase)
+            cells = _every(line > 0, period, phase) | _on_jump(line > 0)
         else:
             return
         canvas.paint(cells, ord(self._marker(series)), self._ink(series.slot))
@@ -228,6 +229,19 @@ def _every(cells: NDArray[np.bool_], period: int, phase: int) -> NDArray[np.bool
     if used.size:
         wanted = np.arange(min(used[0] + phase, used[-1]), used[-1] + 1, period)
         for column in used[np.searchsorted(used, wanted)]:
-            rows = np.flatnonzero(cells[:, column])
-            chosen[rows[rows.size // 2], column] = True
+            chosen[_middle_row(cells, column), column] = True
     return chosen
+
+
+def _on_jump(cells: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """A jump takes few columns, so spacing by columns would leave it without a marker."""
+    chosen, heights = np.zeros_like(cells), cells.sum(axis=0)
+    if heights.max(initial=0) >= _JUMP_ROWS:
+        column = int(heights.argmax())
+        chosen[_middle_row(cells, column), column] = True
+    return chosen
+
+
+def _middle_row(cells: NDArray[np.bool_], column: int) -> int:
+    rows = np.flatnonzero(cells[:, column])
+    return int(rows[rows.size // 2])

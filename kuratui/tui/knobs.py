@@ -71,7 +71,7 @@ class Knob:
 
     def value(self, study: Study, index: int = 0) -> Any:
         if self.key in ("k", "k_over_kc"):
-            return point.budget(study, index)[self.key != "k"]
+            return getattr(point.budget(study, index), self.key)
         if self.key in ("sigma", "t_end"):
             return getattr(study, self.key)
         holder = study.cases[0] if hasattr(study.cases[0], self.key) else study.settings
@@ -107,7 +107,8 @@ class Knob:
 
     def typed(self, study: Study, text: str) -> Study:
         """Raises InputError."""
-        self.require_free(study)
+        if "," in text:
+            raise InputError("Give one value. Decimals take a point.")
         return point.changed(study, **{self.key: _parsed(text.strip())})
 
     def require_free(self, study: Study) -> None:
@@ -167,7 +168,12 @@ GROUPS = {
     ),
     "oscillators": (
         Knob("n", "N", "The number of oscillators.", _ladder((1, 1.25, 1.5, 1.75), 2, low=2)),
-        Knob("distribution", "distribution", "normal, uniform or cauchy.", _next_distribution),
+        Knob(
+            "distribution",
+            "distribution",
+            "normal, uniform, or cauchy, which needs far longer runs.",
+            _next_distribution,
+        ),
         Knob("sigma", "σ", "The standard deviation of the frequencies.", _ladder(_DECADE, 10, 0)),
     ),
     "ensemble": (

@@ -30,14 +30,14 @@ def launch(options: Options) -> NoReturn:
 class _FreezeImports:
     """A full collection that walks all of numba and SciPy holds up keys for a tenth of a second.
 
-    So whenever more modules have been loaded, what survives a collection is exempt from the rest.
+    So once more modules have been loaded, all that exists is exempted before a collection starts.
     """
 
     def __init__(self) -> None:
         self._modules = len(sys.modules)
 
-    def __call__(self, phase: str, info: dict[str, int]) -> None:
-        if phase == "stop" and info["generation"] and len(sys.modules) > self._modules + 20:
+    def __call__(self, phase: str, _: dict[str, int]) -> None:
+        if phase == "start" and len(sys.modules) > self._modules + 20:
             self._modules = len(sys.modules)
             gc.freeze()
 

@@ -1,21 +1,30 @@
 """The explorer's settings are a study of a single point. This derives one from another."""
 
+import functools
 import math
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from kuratui import limits
 from kuratui.errors import InputError
 from kuratui.files.oscillators import Oscillators
+from kuratui.model import frequencies
 from kuratui.studies.preset import Preset
 from kuratui.studies.settings import INPUTS, BadKey, Settings
 from kuratui.studies.study import Study
 
 # Well inside the synchronized range, and a few steps from where the histogram splits.
 FIRST_K_OVER_KC = 1.2
+_SCHEME = ("p", "epsilon", "keep")
 _CURVE_STEPS = 40
 _MOST_CURVE_REALIZATIONS = {"sweep": 100, "hysteresis": 20}
+
+
+class Budget(NamedTuple):
+    k: float
+    k_over_kc: float
+    k_c: float
 
 
 def first_point() -> Study:
@@ -77,18 +86,20 @@ def curve_of(study: Study, kind: str) -> Study:
 
 def curve_position(study: Study, index: int) -> tuple[str, float]:
     """The axis of the curves and the point's place on it. Equal frequencies have no K_c."""
-    if study.settings.k is None:
-        return "k_over_kc", study.couplings[0]
     k, k_over_kc, k_c = budget(study, index)
     return ("k_over_kc", k_over_kc) if k_c else ("k", k)
 
 
-def budget(study: Study, index: int) -> tuple[float, float, float]:
-    """K, K/K_c and K_c in one realization. Only Cauchy samples differ in them."""
-    k_c, value = study.k_c(study.cases[0], index), study.couplings[0]
+def budget(study: Study, index: int) -> Budget:
+    """In one realization. Only Cauchy samples differ in it."""
+    case, held = study.cases[0], study.couplings[0]
+    if case.distribution == "cauchy":
+        k_c = _cauchy_k_c(study.settings.seed, index, case.n, study.sigma)
+    else:
+        k_c = study.k_c(case, index)
     if study.settings.k:
-        return value, value / k_c if k_c else math.nan, k_c
-    return value * k_c, value, k_c
+        return Budget(held, held / k_c if k_c else math.nan, k_c)
+    return Budget(held * k_c, held, k_c)
 
 
 def same_oscillators(one: Study, other: Study) -> bool:
@@ -105,7 +116,10 @@ def as_preset(study: Study) -> str:
     return Preset("", "Saved from the explorer", {"": study}).as_yaml()
 
 
-_SCHEME = ("p", "epsilon", "keep")
+# One Cauchy K_c takes a whole draw, and each key press asks for it several times.
+@functools.lru_cache(maxsize=16)
+def _cauchy_k_c(seed: int, index: int, n: int, sigma: float) -> float:
+    return frequencies.drawn(seed, index, n, "cauchy", sigma).k_c
 
 
 def _nearest(values: Sequence[float], wanted: float) -> float:

@@ -3,7 +3,9 @@ import random
 
 import pytest
 
+from kuratui import limits
 from kuratui.errors import InputError
+from kuratui.model import frequencies
 from kuratui.studies.bundled import bundled_presets
 from kuratui.studies.preset import load_preset
 from kuratui.tui import point
@@ -32,6 +34,9 @@ async def test_a_bad_value_is_explained_in_place_and_can_be_mended(small):
         assert ui.settings.epsilon == (0.5,)
         await ui.press("enter", "1", "escape")
         assert ui.settings.epsilon == (0.5,)
+        await ui.set("epsilon", "0,5")
+        await ui.sees("Give one value.")
+        await ui.press("escape")
         await ui.set("n", "10000000")
         await ui.sees("over the limit")
 
@@ -103,3 +108,25 @@ def test_the_curves_cover_the_point_and_outlast_a_nudge(tmp_path):
 
     assert curve(0).settings == curve(1.3).settings == curve(2).settings
     assert max(curve(37).couplings) >= 37
+
+
+@pytest.mark.parametrize(
+    ("key", "limit", "others"),
+    [
+        ("n", limits.EXPLORER_OSCILLATORS, {}),
+        ("n", limits.EXPLORER_DENSE_OSCILLATORS, {"keep": 0.5, "epsilon": 0.5}),
+        ("realizations", limits.EXPLORER_REALIZATIONS, {}),
+    ],
+)
+def test_each_size_cap_is_reached_and_not_passed(key, limit, others):
+    study = point.changed(point.first_point(), **others, **{key: limit})
+    with pytest.raises(InputError, match=f"limit of {limit:,}"):
+        point.changed(study, **{key: limit + 1})
+
+
+def test_nudging_k_draws_no_cauchy_sample_again(monkeypatch):
+    study = point.changed(point.first_point(), distribution="cauchy", sigma=3, seed=5)
+    k_c = study.k_c(study.cases[0], 2)
+    assert point.budget(study, 2).k_c == k_c
+    monkeypatch.delattr(frequencies, "drawn")
+    assert point.budget(KNOBS[0].nudged(study, 2, 1, True), 2) == (1.3 * k_c, 1.3, k_c)

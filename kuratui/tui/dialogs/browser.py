@@ -10,7 +10,7 @@ from rich.text import Text
 from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, VerticalScroll
+from textual.containers import Horizontal
 from textual.widgets import OptionList, Static
 
 from kuratui import limits
@@ -23,7 +23,7 @@ from kuratui.studies.quick import made_quick
 from kuratui.studies.study import Study
 from kuratui.tui import point
 from kuratui.tui.bars import Hint, KeyBar
-from kuratui.tui.dialogs.base import ChoiceDialog, Dialog, Menu
+from kuratui.tui.dialogs.base import ChoiceDialog, Dialog, Menu, Sheet
 from kuratui.tui.dialogs.figure import FigureScreen
 from kuratui.tui.lines import spelled
 from kuratui.tui.theme import inks
@@ -80,7 +80,7 @@ class PresetBrowser(Dialog[Study]):
         menu.border_title = "Presets"
         with Horizontal(id="body"):
             yield menu
-            yield VerticalScroll(Static(id="text"), id="source", classes="framed")
+            yield Sheet(Static(id="text"), id="source", classes="framed")
         yield Static(id="problem")
         yield KeyBar()
 

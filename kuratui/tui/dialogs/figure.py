@@ -3,13 +3,10 @@
 import math
 import threading
 import time
-from typing import ClassVar
 
 from rich.text import Text
 from textual import work
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
-from textual.containers import VerticalScroll
 
 from kuratui.charts.description import Figure
 from kuratui.charts.look import Look
@@ -18,7 +15,7 @@ from kuratui.charts.terminal import draw_figure
 from kuratui.studies.preset import Preset
 from kuratui.studies.runner import Observer, Progress, Run
 from kuratui.tui.bars import Hint, KeyBar
-from kuratui.tui.dialogs.base import Dialog
+from kuratui.tui.dialogs.base import Dialog, Sheet
 from kuratui.tui.lines import Lines, strips_of
 from kuratui.tui.panes.base import message
 from kuratui.tui.theme import inks
@@ -29,7 +26,6 @@ _SHORTEST_PANEL, _TALLEST_PANEL = 11, 40
 
 
 class FigureScreen(Dialog[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("j", "scroll(1)"), Binding("k", "scroll(-1)")]
     HINTS = (
         Hint("↑↓ PgUp PgDn", "scroll"),
         Hint("Esc", "back", "leave"),
@@ -39,7 +35,7 @@ class FigureScreen(Dialog[None]):
     def __init__(self, preset: Preset) -> None:
         super().__init__()
         self._preset, self._page = preset, Lines()
-        self._sheet = VerticalScroll(self._page, id="sheet", classes="framed")
+        self._sheet = Sheet(self._page, id="sheet", classes="framed")
         self._progress: Progress | None = None
         self._started, self._folder, self._problem = time.monotonic(), "", ""
         self._warnings = preset.warnings()
@@ -55,9 +51,6 @@ class FigureScreen(Dialog[None]):
 
     def on_resize(self) -> None:
         self._redraw()
-
-    def action_scroll(self, lines: int) -> None:
-        self._sheet.scroll_relative(y=lines, animate=False)
 
     @work
     async def _compute(self) -> None:
@@ -100,7 +93,8 @@ class FigureScreen(Dialog[None]):
         state, fraction = "starting", 0.0
         if now:
             stage = "compiling" if now.done == now.reused < now.total else now.stage
-            state, fraction = f"{stage}: {now.done:,}/{now.total:,} runs", now.fraction
+            state = f"{stage}: {now.done:,}/{now.total:,} runs" if now.total else stage
+            fraction = now.fraction
         length = max(min(width - 6, 56), 1)
         filled, rest = int(fraction * length), length - int(fraction * length)
         bar = (look.pick("━", "=") * filled, ink.accent), (look.pick("─", ".") * rest, ink.muted)

@@ -7,13 +7,12 @@ from rich.style import Style
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import VerticalScroll
 from textual.widgets import Static
 
 from kuratui.charts.terminal_text import wrap
 from kuratui.tui.bars import Hint, KeyBar
 from kuratui.tui.commands import GROUPS
-from kuratui.tui.dialogs.base import Dialog
+from kuratui.tui.dialogs.base import Dialog, Sheet
 from kuratui.tui.theme import inks
 
 _COLUMN = 36
@@ -26,16 +25,12 @@ _ABOUT = (
 
 
 class HelpDialog(Dialog[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("question_mark,f1", "leave"),
-        Binding("j", "scroll(1)"),
-        Binding("k", "scroll(-1)"),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("question_mark,f1", "leave")]
     HINTS = (Hint("↑↓", "scroll"), Hint("Esc", "close", "leave"), Hint("q", "quit", "app.quit"))
 
     def compose(self) -> ComposeResult:
         with self.box("Help"):
-            yield VerticalScroll(Static())
+            yield Sheet(Static())
             yield KeyBar()
 
     def on_resize(self) -> None:
@@ -57,9 +52,6 @@ class HelpDialog(Dialog[None]):
         needed = count * _COLUMN + 5
         box.styles.width = needed if width > needed + 8 else width
         box.styles.height = min(len(lines) + 3, height)
-
-    def action_scroll(self, lines: int) -> None:
-        self.query_one(VerticalScroll).scroll_relative(y=lines, animate=False)
 
     def _block(self, name: str) -> list[Text]:
         look = self.app.look

@@ -41,6 +41,9 @@ class Picture(NamedTuple):
     caption: str = ""
 
 
+_Drawn = tuple[str, list[Strip], str]
+
+
 class Pane(Lines):
     """`draw` runs in another thread, so it may use its arguments only."""
 
@@ -73,16 +76,18 @@ class Pane(Lines):
         if drawn_from == self._drawn_from:
             return None
 
-        def draw() -> tuple[Picture, list[Strip]]:
-            picture = self.draw(scene, *size)
-            lines = message(problem, size, look, error=True) if problem else picture.lines
-            labels = (shorten(look.words(text), size.width - 2, look) for text in picture[::2])
-            return Picture(next(labels), [], next(labels)), strips_of(lines, size.width, base)
+        def draw() -> _Drawn:
+            title, lines, caption = self.draw(scene, *size)
+            lines = message(problem, size, look, error=True) if problem else lines
+            title, caption = (
+                shorten(look.words(t), size.width - 2, look) for t in (title, caption)
+            )
+            return title, strips_of(lines, size.width, base), caption
 
         return draw, partial(self._show, drawn_from)
 
-    def _show(self, drawn_from: Hashable, drawn: tuple[Picture, list[Strip]]) -> None:
-        (title, _, caption), strips = drawn
+    def _show(self, drawn_from: Hashable, drawn: _Drawn) -> None:
+        title, strips, caption = drawn
         self._drawn_from = drawn_from
         if (title, caption) != self._labels:
             self._labels = title, caption

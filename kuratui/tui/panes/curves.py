@@ -18,7 +18,7 @@ from kuratui.tui.point import curve_position
 from kuratui.tui.work.snapshot import Runs, Snapshot
 
 # Finer than this, the live run's marker would redraw the chart without moving.
-_MARKER_STEPS = 25
+_MARKER_STEPS = 50
 
 
 class _CurvePane(Pane):
@@ -30,7 +30,9 @@ class _CurvePane(Pane):
         raise NotImplementedError
 
     def inputs(self, scene: Scene) -> Hashable:
-        return _live_r(scene.now), scene.now.compiling, scene.now.problems.get("theory")
+        now = scene.now
+        marker = now.live and round(abs(now.live.scheme.order) * _MARKER_STEPS)
+        return marker, now.compiling, now.problems.get("theory")
 
     def draw(self, scene: Scene, width: int, height: int) -> Picture:
         now, runs = scene.now, self._runs(scene.now)
@@ -42,7 +44,8 @@ class _CurvePane(Pane):
         if scene.pinned and (old := self._runs(scene.pinned)) and _axis(old) == axis:
             label = scene.pinned_label(without=("k", "k_over_kc"))
             series.insert(0, _mean_curve(label, old, slice(None), PINNED))
-        if (r := _live_r(now)) is not None:
+        if now.live:
+            r = abs(now.live.scheme.order)
             series.append(Series("live", np.array([position]), np.array([r]), None, "points", NOW))
         marks = [Mark(f"now {number(position)}", position, slot=NOW)]
         note = now.problems.get("theory", "")
@@ -116,8 +119,3 @@ def _mean_curve(label: str, runs: Runs, steps: slice, slot: int) -> Series:
 
 def _progress(runs: Runs | None, what: str) -> str:
     return f"{(~np.isnan(runs.r)).all(axis=1).sum()}/{len(runs.r)} {what}" if runs else ""
-
-
-def _live_r(snapshot: Snapshot) -> float | None:
-    live = snapshot.live
-    return round(abs(live.scheme.order) * _MARKER_STEPS) / _MARKER_STEPS if live else None

@@ -7,7 +7,7 @@ from kuratui.charts.terminal import draw_chart
 from kuratui.files.tables import Table
 from kuratui.tui.panes.base import Pane, Picture, Scene, message, waiting
 from kuratui.tui.panes.naming import PINNED, SCHEME, UNIFORM, scheme_label, with_settings
-from kuratui.tui.work.snapshot import Snapshot
+from kuratui.tui.work.snapshot import Live, Snapshot, Track
 
 
 class FrequenciesPane(Pane):
@@ -20,16 +20,14 @@ class FrequenciesPane(Pane):
         if not live.averaged:
             text = "No time has passed under these settings. Space goes on, and . steps."
             return Picture(title, message(text, (width, height), scene.look))
-        omega, ends = live.omega, live.omega[[0, -1]]
+        ends = live.omega[[0, -1]]
         series = [
             Series("uncoupled", ends, ends, style="dashed", slot=None),
-            Series("uniform", omega, live.uniform.mean_frequency, style="points", slot=UNIFORM),
+            _points("uniform", live, live.uniform, UNIFORM),
         ]
         if scene.pinned and (old := scene.pinned.live):
-            rates = old.scheme.mean_frequency
-            series.append(Series(scene.pinned_label(), old.omega, rates, None, "points", PINNED))
-        label = scheme_label(live.study)
-        series.append(Series(label, omega, live.scheme.mean_frequency, None, "points", SCHEME))
+            series.append(_points(scene.pinned_label(), old, old.scheme, PINNED))
+        series.append(_points(scheme_label(live.study), live, live.scheme, SCHEME))
         margin = 0.05 * np.ptp(ends)
         low, high = (ends[0] - margin, ends[1] + margin) if margin else (None, None)
         chart = Chart("", Axis("Ω", low, high), Axis("mean θ̇", low, high), tuple(series))
@@ -46,3 +44,10 @@ class FrequenciesPane(Pane):
             "mean_frequency_uniform": live.uniform.mean_frequency,
         }
         return with_settings(live.study, live.index, columns)
+
+
+def _points(label: str, live: Live, track: Track, slot: int) -> Series:
+    """Rounded far below a dot's size, or a plateau on the edge of a row would fall in two."""
+    lowest, grain = live.omega[0], np.ptp(live.omega) / 1024 or 1.0
+    rates = lowest + np.round((track.mean_frequency - lowest) / grain) * grain
+    return Series(label, live.omega, rates, style="points", slot=slot)

@@ -21,6 +21,8 @@ from kuratui.tui.theme import inks
 from kuratui.tui.work.snapshot import Runs, Snapshot
 
 _SYNCHRONIZED_ABOVE = 0.5
+# In units of 1/K_c. Order takes about this long to grow out of random phases.
+_SHORT_RUN = 20
 # The tick labels and the axis.
 _MARGIN = 5
 # About this many, each a whole number of columns wide.
@@ -37,9 +39,7 @@ class HistogramPane(Pane):
         study, runs, look = scene.now.study, scene.now.ensemble, scene.look
         start = "random" if study.oscillators.initial_phases is None else "your"
         title = f"Histogram of r, each run from {start} phases"
-        caption = (
-            f"{budget_label(study)}, {scheme_label(study)}; synced is r > {_SYNCHRONIZED_ABOVE}"
-        )
+        caption = f"{budget_label(study)}, {scheme_label(study)}; {_proviso(scene.now)}"
         done = _finished(runs) if runs else np.empty(0)
         if runs is None or (scene.now.compiling and not done.size):
             return Picture(title, waiting(scene, width, height), caption)
@@ -70,6 +70,13 @@ class HistogramPane(Pane):
         return with_settings(runs.study, None, columns)
 
 
+def _proviso(snapshot: Snapshot) -> str:
+    k, _, k_c = budget(snapshot.study, snapshot.index)
+    if k_c and max(k, k_c) * snapshot.study.t_end < _SHORT_RUN:
+        return f"short runs: {k_c * snapshot.study.t_end:.2g}/K_c"
+    return f"synced is r > {_SYNCHRONIZED_ABOVE}"
+
+
 def _finished(runs: Runs) -> Floats:
     # Rounding can put a locked run a hair above 1, and so out of the last bin.
     return np.minimum(runs.r[~np.isnan(runs.r)], 1)
@@ -85,6 +92,17 @@ def _summary(done: Floats, total: int, width: int, look: Look) -> Text:
         error = f" ± {found.sem:.{digits}f}" if done.size > 1 else ""
         mean = spelled(f"{found.mean:.{digits}f}{error}", look)
         parts.append(Text.assemble(look.pick("r̄ = ", "mean "), (mean, "bold")))
-        share = f"{np.mean(done > _SYNCHRONIZED_ABOVE):.0%}"
+        share = _percent(float(np.mean(done > _SYNCHRONIZED_ABOVE)))
         parts.append(Text.assemble((share, "bold"), " synchronized" if wide else " synced"))
-    return Text(" " * (4 if wide else 3 - look.ascii)).join(parts)
+    gap = Text(" " * (4 if wide else 3 - look.ascii))
+    # A number cut short would be misread.
+    while len(parts) > 1 and gap.join(parts).cell_len > width:
+        parts.pop(1)
+    return gap.join(parts)
+
+
+def _percent(share: float) -> str:
+    """0% and 100% mean none and all."""
+    if 0 < share < 0.01:
+        return "<1%"
+    return ">99%" if 0.99 < share < 1 else f"{share:.0%}"

@@ -11,7 +11,7 @@ from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
 from kuratui.tui.panes.naming import PINNED, SCHEME, UNIFORM, scheme_label, with_settings
 from kuratui.tui.work.snapshot import Snapshot
 
-_WIDE = 90
+_ROOM_FOR_R, _WIDE = 40, 90
 
 
 class LivePane(Pane):
@@ -26,16 +26,17 @@ class LivePane(Pane):
             return Picture(title, waiting(scene, width, height))
         length, wide = live.study.t_end, width >= _WIDE
         start = max(float(live.time[-1]) - length, 0)
-        series = []
+        series, terse = [], width < (_WIDE if scene.pinned else _ROOM_FOR_R)
         for name, track, slot in (
             (scheme_label(live.study), live.scheme, SCHEME),
             ("uniform", live.uniform, UNIFORM),
         ):
-            label = name if scene.pinned and not wide else f"{name}: r = {track.r[-1]:.2f}"
+            label = name if terse else f"{name}: r = {track.r[-1]:.2f}"
             series.append(Series(label, live.time, track.r, slot=slot))
         if scene.pinned and (old := scene.pinned.live):
             time = old.time - old.time[0] + start
-            series.append(Series(scene.pinned_label(), time, old.scheme.r, slot=PINNED))
+            # Underneath, or it would hide the run that is moving.
+            series.insert(0, Series(scene.pinned_label(), time, old.scheme.r, slot=PINNED))
         # A narrow legend has no room for the marks, so the border names the last one.
         marks = tuple(
             Mark(change.label if wide and change in live.changes[-3:] else "", change.time)

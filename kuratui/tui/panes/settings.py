@@ -121,7 +121,7 @@ class _Drawing:
             elif name == "result":
                 rows.append((None, Text(f" {rule * (self._width - 2)}", muted)))
             rows += ((knob, self._row(knob)) for knob in knobs)
-        k_c = number(budget(self._study, self._index)[2])
+        k_c = number(budget(self._study, self._index).k_c)
         last = Text(" K_c" + self._look.words(k_c).rjust(self._width - 5))
         return [*rows, (None, last)]
 

@@ -4,21 +4,23 @@ A job serves one set of settings and owns its results. New settings get a new jo
 result can only reach a job that nobody looks at any more.
 """
 
+import functools
 import threading
 from collections import deque
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 import numpy as np
 
 from kuratui.charts.overlays import exact_curve
-from kuratui.errors import KuratuiError
+from kuratui.errors import InputError, KuratuiError
 from kuratui.model.scheme import weight_matrix
 from kuratui.studies.findings import Findings
 from kuratui.studies.landmarks import landmarks
 from kuratui.studies.plan import Chain, batches
 from kuratui.studies.study import GIVEN, Study
 from kuratui.studies.work import Delivery, work
+from kuratui.tui import point
 from kuratui.tui.work.live_run import by_rank
 from kuratui.tui.work.snapshot import Runs, Theory, Weights
 
@@ -37,7 +39,10 @@ def explained(error: Exception) -> str:
 
 
 class Job:
-    """One call of `compute`. The worker's lock is held for all methods, but not for a piece."""
+    """One call of `compute`. `token` holds all that the result depends on.
+
+    The worker's lock is held for all methods, but not for a piece.
+    """
 
     def __init__(self, token: Hashable, compute: Callable[[threading.Event], Any]) -> None:
         self.token, self.stop = token, threading.Event()
@@ -65,23 +70,30 @@ class RunsJob(Job):
 
     def __init__(self, token: Hashable, study: Study) -> None:
         super().__init__(token, lambda _: None)
-        self._findings, self._left = Findings(study), study.runs
-        self._planned = batches(self._findings, _PIECE_SECONDS)
+        self._study, self._left = study, study.runs
         self._handed_back: deque[list[Chain]] = deque()
+
+    @functools.cached_property
+    def _findings(self) -> Findings:
+        return Findings(self._study)
+
+    @functools.cached_property
+    def _planned(self) -> Iterator[list[Chain]]:
+        return batches(self._findings, _PIECE_SECONDS)
 
     @property
     def done(self) -> bool:
         return bool(self.problem) or not self._left
 
     def result(self) -> Runs:
-        self._result = self._result or Runs(self._findings.study, self._findings.r[:, 0].copy())
+        self._result = self._result or Runs(self._study, self._findings.r[:, 0].copy())
         return self._result
 
     def next_piece(self) -> Callable[[], Delivery] | None:
         batch = self._handed_back.popleft() if self._handed_back else next(self._planned, None)
         if batch is None:
             return None
-        return lambda: work(self._findings.study, batch, _PIECE_SECONDS, self.stop)
+        return lambda: work(self._study, batch, _PIECE_SECONDS, self.stop)
 
     def deliver(self, outcome: Delivery) -> None:
         self._findings.add(outcome.finished)
@@ -90,7 +102,25 @@ class RunsJob(Job):
         self._result = None
 
 
-def theory_of(curve: Study, stop: threading.Event) -> Theory:
+def job_for(part: str, study: Study, index: int) -> Job:
+    """Cheap to make, so that its token can be compared with that of the job under way."""
+    if part == "weights":
+        drawn = (study.cases, study.sigma, study.settings.seed, study.oscillators, index)
+        return Job(drawn, lambda _: weights_of(study, index))
+    if part != "ensemble":
+        try:
+            study = point.curve_of(study, "hysteresis" if part == "ramp" else "sweep")
+        except InputError as error:
+            refused = Job(study, lambda _: None)
+            refused.problem = str(error)
+            return refused
+    token = (study.settings, study.oscillators)
+    if part == "theory":
+        return Job(token, functools.partial(_theory_of, study))
+    return RunsJob(token, study)
+
+
+def _theory_of(curve: Study, stop: threading.Event) -> Theory:
     case = curve.cases[0]
     solvable = case.distribution != GIVEN and curve.oscillators.network is None
     uniform = exact_curve(case.distribution, 0, max(curve.couplings)) if solvable else None

@@ -2,14 +2,14 @@
 
 import threading
 import time
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection
 from typing import Any
 
-from kuratui.errors import Cancelled, InputError
+from kuratui.errors import Cancelled
 from kuratui.studies.cores import available_cores
 from kuratui.studies.study import Study
 from kuratui.tui import point
-from kuratui.tui.work.jobs import Job, RunsJob, explained, theory_of, weights_of
+from kuratui.tui.work.jobs import Job, explained, job_for
 from kuratui.tui.work.live_run import LiveRun
 from kuratui.tui.work.snapshot import Live, Snapshot
 
@@ -101,31 +101,12 @@ class Worker:
         for name in _PARTS:
             if name not in self._jobs and name not in self._wanted:
                 continue
-            token, make = self._recipe(name)
-            if name in self._jobs and self._jobs[name].token != token:
+            fresh = job_for(name, self._study, self._index)
+            if name in self._jobs and self._jobs[name].token != fresh.token:
                 self._jobs.pop(name).stop.set()
-            if name not in self._jobs and name in self._wanted:
-                self._jobs[name] = make()
+            if name in self._wanted:
+                self._jobs.setdefault(name, fresh)
         self._changed.notify_all()
-
-    def _recipe(self, name: str) -> tuple[Hashable, Callable[[], Job]]:
-        """A token of all that a part depends on, and how to start on it."""
-        study, index = self._study, self._index
-        token: Hashable
-        if name == "weights":
-            token = (study.cases, study.sigma, study.settings.seed, study.oscillators, index)
-            return token, lambda: Job(token, lambda _: weights_of(study, index))
-        if name != "ensemble":
-            try:
-                study = point.curve_of(study, "hysteresis" if name == "ramp" else "sweep")
-            except InputError as error:
-                refused = Job(study, lambda _: None)
-                refused.problem = str(error)
-                return study, lambda: refused
-        token = (study.settings, study.oscillators)
-        if name == "theory":
-            return token, lambda: Job(token, lambda stop: theory_of(study, stop))
-        return token, lambda: RunsJob(token, study)
 
     def _wanted_jobs(self) -> list[Job]:
         return [self._jobs[name] for name in _PARTS if name in self._wanted]
