@@ -92,7 +92,7 @@ def run(
     with tempfile.TemporaryDirectory(prefix="kuratui-") as scratch:
         loaded = _preset(preset, _with_arrays_as_files(settings, Path(scratch)))
         for message in loaded.warnings():
-            _warn(message)
+            _warn(message.replace(f"{scratch}{os.sep}", ""))
         job = Run(made_quick(loaded) if quick else loaded, None if out is None else Path(out))
         return Result(job.execute(Observer(warn=_warn), workers, scheduler))
 

@@ -33,7 +33,9 @@ def overlaid(chart: Chart, panel: Panel, saved: Saved, curves: list[Curve]) -> C
     if "exact" in panel.overlay and panel.x == "k_over_kc" and chart.series:
         highest = max(float(each.x.max()) for each in chart.series)
         lowest = min(float(each.x.min()) for each in chart.series)
-        series += (exact_curve(name, lowest, highest) for name in _uniform_cases(saved, curves))
+        for name in _uniform_cases(saved, curves):
+            exact = exact_curve(name, lowest, highest)
+            series.append(dataclasses.replace(exact, y=1 - exact.y) if panel.deficit else exact)
     if "thresholds" in panel.overlay and panel.x in _LANDMARK_COLUMNS:
         landmarks = [(curve, _landmark_rows(saved, curve)) for curve in curves]
         if chart.heatmap:

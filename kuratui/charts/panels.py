@@ -82,9 +82,11 @@ def _groups(panel: Panel, saved: Saved, study: str) -> Iterator[_Group]:
     for column, wanted in panel.where.items():
         chosen &= np.isin(table[column], wanted)
     drawn = {panel.x, *(panel.y if panel.kind == "heatmap" else ())}
+    for column in drawn if panel.kind == "heatmap" else ():
+        chosen &= ~np.isnan(table[column])
     budget = "k" if saved.preset.studies[study].settings.k else "k_over_kc"
     axes = [*CASE, "direction", *(() if drawn & {"k", "k_over_kc"} else [budget])]
-    axes += ["realization"] if panel.table == "frequencies" else []
+    axes += ["realization"] if panel.table == "frequencies" or panel.kind == "heatmap" else []
     axes = [column for column in axes if column in table and column not in drawn]
 
     rows = np.flatnonzero(chosen)
@@ -118,6 +120,8 @@ def _labels(groups: list[_Group], saved: Saved) -> list[str]:
 def _remarks(panel: Panel, groups: list[_Group]) -> Iterator[str]:
     """Why points are missing or doubtful, from the table's `status`."""
     places: dict[str, list[float]] = {}
+    if panel.kind == "histogram":
+        return
     for group in groups:
         for row, status in enumerate(group.rows.get("status", ())):
             drawn = not any(math.isnan(group.rows[column][row]) for column in panel.y)
@@ -154,7 +158,10 @@ def histogram(label: str, values: Floats, edges: Floats, slot: int | None) -> Se
 
 def _histograms(panel: Panel, groups: list[_Group], labels: list[str]) -> Iterator[Series]:
     samples = [group.rows[panel.x][~np.isnan(group.rows[panel.x])] for group in groups]
-    edges = np.histogram_bin_edges(np.concatenate(samples), _BINS, panel.x_range)
+    low, high = np.histogram_bin_edges(np.concatenate(samples), 1, panel.x_range)
+    # Values that differ only by rounding, as r of locked runs, leave no room for bins.
+    room = 0.01 * abs(high) if high - low < 1e-12 * abs(high) else 0
+    edges = np.linspace(low - room, high + room, _BINS + 1)
     for slot, (label, values) in enumerate(zip(labels, samples, strict=True)):
         yield histogram(label, values, edges, slot)
 

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import sys
 
 
 def main() -> None:
@@ -13,8 +14,15 @@ def main() -> None:
     # once more at exit, would be a fifth of a short run.
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
-    from kuratui.cli.app import app
-    from kuratui.cli.failures import reporting_failures
+    # A daemon may start us with a stream closed, and Python then has None for it.
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:
+            setattr(sys, stream, open(os.devnull, "w"))  # noqa: PTH123, SIM115
+    try:
+        from kuratui.cli.app import app
+        from kuratui.cli.failures import reporting_failures
+    except KeyboardInterrupt:
+        sys.exit(130)
 
     with reporting_failures():
         app(prog_name="kuratui")

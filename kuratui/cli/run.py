@@ -11,7 +11,7 @@ from kuratui.cli.failures import stop_on_signals
 from kuratui.cli.options import Ascii, Assignments, Workers
 from kuratui.cli.output import duration, say, show_figure, show_line, warn
 from kuratui.cli.progress import progress_display
-from kuratui.errors import InputError, KuratuiError
+from kuratui.errors import Cancelled, InputError, KuratuiError
 
 if TYPE_CHECKING:
     from kuratui.studies.result import Saved
@@ -50,16 +50,27 @@ def run(
         _print_estimates(jobs, workers)
         return
 
-    from kuratui.cli.summary import summary_lines
-
+    lost_output = None
     for job in jobs:
         saved = _execute(job, workers, scheduler)
-        for line in summary_lines(saved):
-            show_line(line)
-        if sys.stdout.isatty():
-            from kuratui.charts.panels import figure_of
+        try:
+            _print_results(saved, ascii)
+        except OSError as error:
+            # The results are in their folders, so the other presets are still worth running.
+            lost_output = error
+    if lost_output:
+        raise lost_output
 
-            show_figure(figure_of(saved), ascii=ascii)
+
+def _print_results(saved: "Saved", ascii: bool) -> None:
+    from kuratui.cli.summary import summary_lines
+
+    for line in summary_lines(saved):
+        show_line(line)
+    if sys.stdout.isatty():
+        from kuratui.charts.panels import figure_of
+
+        show_figure(figure_of(saved), ascii=ascii)
 
 
 def _jobs(
@@ -93,8 +104,8 @@ def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
 
     name, started, reused = job.preset.name, time.monotonic(), 0
     total = sum(study.runs for study in job.preset.studies.values())
-    say(f"{name}: {total:,} runs{' (quick)' if job.preset.quick else ''} into {job.folder}")
     with stop_on_signals(f"Stopped. {_RESUME}") as stop, progress_display() as report:
+        say(f"{name}: {total:,} runs{' (quick)' if job.preset.quick else ''} into {job.folder}")
 
         def on_progress(now: "Progress") -> None:
             nonlocal reused
@@ -108,6 +119,9 @@ def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
             if isinstance(error, InputError) or not any(job.folder.glob("**/checkpoints/*.npz")):
                 raise
             raise KuratuiError(f"{error} {_RESUME}") from error
+        # A signal that came too late for this preset must still keep the next from starting.
+        if stop.is_set():
+            raise Cancelled
     earlier = f", {reused:,} found already done" if reused else ""
     took = duration(time.monotonic() - started)
     say(f"{name}: {total - reused:,} runs computed in {took}{earlier}")

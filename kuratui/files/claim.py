@@ -73,7 +73,8 @@ class Claim:
         return self._folder / f"{CLAIM_PREFIX}{number}"
 
     def _numbers(self) -> list[int]:
-        names = (path.name.removeprefix(CLAIM_PREFIX) for path in self._folder.glob(".claim-*"))
+        paths = self._folder.glob(f"{CLAIM_PREFIX}*")
+        names = (path.name.removeprefix(CLAIM_PREFIX) for path in paths)
         return [int(name) for name in names if name.isdecimal()]
 
     def _sign(self, beat: int) -> None:

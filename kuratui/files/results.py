@@ -33,6 +33,10 @@ class Record(BaseModel):
     inputs: dict[str, str]
     versions: dict[str, str]
 
+    @property
+    def fingerprints(self) -> dict[str, str]:
+        return {name: study.fingerprint for name, study in self.studies.items()}
+
 
 def read_record(folder: Path) -> Record:
     path = folder / RECORD

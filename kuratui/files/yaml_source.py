@@ -16,6 +16,8 @@ from kuratui.errors import InputError
 
 KeyPath = tuple[str | int, ...]
 
+_SHORTEN = "Put long lists in a data file."
+
 
 @dataclass(frozen=True)
 class Source:
@@ -37,6 +39,9 @@ def parse_yaml(text: str, name: str) -> Source:
         # The scanner is quadratic in a run of open brackets, so those are refused unparsed.
         if re.search(rf"(?:[\[{{]\s*+){{{limits.YAML_DEPTH + 1}}}", text):
             raise RecursionError
+        # So is an endless list, which would take the parser many seconds to count.
+        items = text.count(",") + text.count("- ")
+        limits.require(items, limits.YAML_NODES, f"values in {name}", _SHORTEN)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             root = yaml.compose(text)
@@ -57,7 +62,7 @@ def parse_yaml(text: str, name: str) -> Source:
         ) from None
     except InputError:
         raise
-    except (YAMLError, ValueError, TypeError, KeyError, AssertionError) as error:
+    except (YAMLError, ValueError, TypeError, LookupError, OverflowError, AssertionError) as error:
         cause = str(error).partition("\n")[0]
         raise InputError(f"{name}: not valid YAML ({cause}). Remove or quote that.") from None
 
@@ -84,7 +89,7 @@ class _Survey:
             self._nodes,
             limits.YAML_NODES,
             f"values in {self._name}, with its aliases expanded,",
-            "Put long lists in a data file.",
+            _SHORTEN,
         )
         if isinstance(node, SequenceNode):
             for index, item in enumerate(node.value):

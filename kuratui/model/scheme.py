@@ -60,7 +60,7 @@ def weight_matrix(scheme: Scheme, omega: Floats, error_omega: Floats | None = No
         np.fill_diagonal(weights, 0)
         if scheme.keep < 1 and (scheme.p > 0 or scheme.epsilon == 1):
             # At ε = 1 the detuning ranks the pairs even where p = 0 makes their weights equal.
-            strength = detuning if scheme.epsilon == 1 else weights ** (1 / scheme.p)
+            strength = detuning if scheme.epsilon == 1 else _as_detuning(weights, scheme.p)
             weights *= strength >= _weakest_kept(scheme, strength[rows < columns])
         return _at_unit_budget(weights, n)
 
@@ -71,6 +71,11 @@ def weight_matrix(scheme: Scheme, omega: Floats, error_omega: Floats | None = No
     matrix.data = _at_unit_budget(weights, n)
     matrix.eliminate_zeros()
     return matrix
+
+
+def _as_detuning(weights: Floats, p: float) -> Floats:
+    """Scaled first, as the root of a weight above 1 overflows for a small p."""
+    return (weights / (weights.max() or 1.0)) ** (1 / p)
 
 
 def _weakest_kept(scheme: Scheme, strengths: Floats) -> float:

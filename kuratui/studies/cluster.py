@@ -4,13 +4,15 @@ import contextlib
 import logging
 import os
 import queue
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
-from kuratui.errors import InputError, KuratuiError
+from kuratui.errors import Cancelled, InputError, KuratuiError
 from kuratui.studies.plan import Chain
 from kuratui.studies.study import Study
 from kuratui.studies.work import Delivery, work
@@ -30,9 +32,9 @@ class Cluster:
     # Dask spends some milliseconds on a task.
     batch_seconds = 0.6
 
-    def __init__(self, scheduler: str, warn: Callable[[str], None]) -> None:
+    def __init__(self, scheduler: str, warn: Callable[[str], None], stop: threading.Event) -> None:
         self._scheduler, self._warn = scheduler, warn
-        self._client = _connect(scheduler)
+        self._client = _connect(scheduler, stop)
         self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._under_way: dict[Any, tuple[Study, list[Chain], int]] = {}
         self._shipped: dict[Study, Any] = {}
@@ -152,7 +154,7 @@ def _require_version(version: str | None, who: str, than: str = "this command") 
         )
 
 
-def _connect(scheduler: str) -> Any:
+def _connect(scheduler: str, stop: threading.Event) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -163,14 +165,21 @@ def _connect(scheduler: str) -> Any:
 
     is_file = os.path.lexists(scheduler) or ":" not in scheduler
     if is_file:
-        _wait_for_file(Path(scheduler))
+        _wait_for_file(Path(scheduler), stop)
     # Dask logs every hiccup with a traceback; what matters comes back as an exception.
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     target = {"scheduler_file" if is_file else "address": scheduler}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return Client(timeout=CONNECT_SECONDS, set_as_default=False, **target)
+            # Dask cannot be told to give up, so it waits on a thread that we can leave behind.
+            thread = ThreadPoolExecutor(1)
+            client = thread.submit(Client, timeout=CONNECT_SECONDS, set_as_default=False, **target)
+            thread.shutdown(wait=False)
+            while wait([client], timeout=0.1).not_done:
+                if stop.is_set():
+                    raise Cancelled
+            return client.result()
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise KuratuiError(
             f"No Dask scheduler answers at {scheduler} ({str(error).partition(chr(10))[0]}). "
@@ -178,7 +187,7 @@ def _connect(scheduler: str) -> Any:
         ) from None
 
 
-def _wait_for_file(path: Path) -> None:
+def _wait_for_file(path: Path, stop: threading.Event) -> None:
     """A job script starts the scheduler just before us, and Dask itself would wait for ever."""
     import json
 
@@ -187,7 +196,8 @@ def _wait_for_file(path: Path) -> None:
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
             if path.is_file() and json.loads(path.read_bytes())["address"]:
                 return
-        time.sleep(0.2)
+        if stop.wait(0.2):
+            raise Cancelled
     raise InputError(
         f"--scheduler {path}: this is neither an address (tcp://HOST:PORT) nor a file written by "
         "`dask scheduler --scheduler-file`. Give one of those."

@@ -68,13 +68,9 @@ def default_folder(record: Record) -> Path:
 
 def require_continuation(folder: Path, found: Record, wanted: Record) -> None:
     """A folder may be resumed, or given more realizations. Nothing in it may be lost."""
-
-    def fingerprints(record: Record) -> dict[str, str]:
-        return {name: study.fingerprint for name, study in record.studies.items()}
-
     if found.quick != wanted.quick:
         cause = "a --quick run" if found.quick else "a run at full size"
-    elif fingerprints(found) != fingerprints(wanted):
+    elif found.fingerprints != wanted.fingerprints:
         changed = set(found.inputs.values()) != set(wanted.inputs.values())
         cause = "a run from other input files" if changed else "a run with other settings"
     elif any(s.realizations > wanted.studies[n].realizations for n, s in found.studies.items()):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kuratui.errors import KuratuiError
 from kuratui.model.frequencies import typical
 from kuratui.model.scheme import weight_matrix
 from kuratui.studies.reductions import OK
@@ -49,10 +50,13 @@ def landmarks(study: Study, case: Case, stop: threading.Event | None = None) -> 
     network = scheme.network
     if case.n > _LARGEST_DENSE_N if network is None else network.nnz > _LARGEST_NETWORK_LINKS:
         reasons.append("too large to continue the locked state")
-    elif not (
-        lock := lock_threshold(omega, weight_matrix(scheme, omega, first.error_omega), stop=stop)
-    ):
-        reasons.append("no budget locks")
+    else:
+        try:
+            lock = lock_threshold(omega, weight_matrix(scheme, omega, first.error_omega), stop=stop)
+            reasons += [] if lock else ["no budget locks"]
+        except KuratuiError:
+            # A missing mark must not cost a finished run its tables.
+            reasons.append("the weights are too uneven to continue the locked state")
 
     unstable = math.nan if unstable is None else unstable
     k_lock, r_at_lock = (lock.k, lock.r) if lock else (math.nan, math.nan)

@@ -89,7 +89,7 @@ def build_preset(source: Source, name: str, base: Path, overrides: Source | None
     named = _named_studies(source, top.get("studies"))
     for key in overrides.data:
         scope = key.rpartition(".")[0]
-        if scope and scope not in named:
+        if "." in key and not (scope and scope in named):
             hint = suggestion(scope, named) if "" not in named else "Give the key alone."
             raise InputError(f"{overrides.name}: {key}: no study is named {shown(scope)}. {hint}")
 

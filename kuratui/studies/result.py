@@ -12,6 +12,7 @@ from kuratui.files.yaml_source import Source
 from kuratui.studies.columns import COLUMNS, TEXT_COLUMNS, WHOLE_COLUMNS
 from kuratui.studies.default_panels import wanted_tables
 from kuratui.studies.findings import Findings
+from kuratui.studies.identity import describe
 from kuratui.studies.preset import Preset, build_preset
 from kuratui.studies.study import Study
 from kuratui.studies.tabulate import tabulate
@@ -39,6 +40,12 @@ def open_results(folder: Path, warn: Callable[[str], None]) -> Saved:
     preset = build_preset(Source(str(folder / RECORD), record.settings), record.name, folder)
     if set(preset.studies) != set(record.studies):
         raise InputError(f"{folder / RECORD} is damaged: its lists of studies differ.")
+    # Checkpoints hold bare run numbers, which other settings would put at the wrong points.
+    if not record.complete and describe(preset)[0].fingerprints != record.fingerprints:
+        raise InputError(
+            f"The settings in {folder / RECORD}, or the files in inputs/, are no longer those of "
+            "the saved runs. Undo the edit, or run the same command again."
+        )
     tables = {}
     for name, study in preset.studies.items():
         if record.complete:

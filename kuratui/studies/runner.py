@@ -24,7 +24,7 @@ from kuratui.studies.plan import rough_seconds
 from kuratui.studies.pool import Pool, Threads, complete
 from kuratui.studies.preset import Preset
 from kuratui.studies.result import Saved
-from kuratui.studies.tabulate import tabulate
+from kuratui.studies.tabulate import tabulate, until_stopped
 from kuratui.version import __version__
 
 CHECKPOINT_SECONDS = 2.0
@@ -103,7 +103,7 @@ class Run:
             meter.report("tables")
             tables[name] = tabulate(found, wanted_tables(self.preset, name), observer.stop)
             claim.check()
-            self._write_tables(name, tables[name])
+            self._write_tables(name, tables[name], observer.stop)
         self._record.complete, self._record.versions = True, identity.versions()
         results.write_record(self.folder, self._record)
         return Saved(self.folder, self.preset, tables, complete=True)
@@ -120,10 +120,11 @@ class Run:
             results.copy_input(source, self.folder / copy)
         write_atomically(self.folder / "settings.yaml", dump_yaml(self._record.settings).encode())
 
-    def _write_tables(self, name: str, tables: dict[str, Table]) -> None:
+    def _write_tables(self, name: str, tables: dict[str, Table], stop: threading.Event) -> None:
         make_folder(self.folder / name)
         for table, columns in tables.items():
-            write_atomically(self.folder / name / f"{table}.csv", csv_chunks(columns))
+            chunks = until_stopped(csv_chunks(columns), stop)
+            write_atomically(self.folder / name / f"{table}.csv", chunks)
         self._record.studies[name].tables = list(tables)
 
     def _checkpoints(self, name: str) -> Checkpoints:
@@ -146,7 +147,7 @@ def _pool(workers: int | None, scheduler: str | None, observer: Observer) -> Poo
         return Threads(workers)
     from kuratui.studies.cluster import Cluster
 
-    return Cluster(scheduler, observer.warn)
+    return Cluster(scheduler, observer.warn, observer.stop)
 
 
 @contextlib.contextmanager

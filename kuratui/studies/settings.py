@@ -36,8 +36,11 @@ DISPLACES = {
     "network": ("n",),
 }
 
+SIGMA = Number(1e-50, 1e50)
 _POSITIVE = Number(1e-100)
 _FRACTION = Number(0, 1, above_low=True)
+# In a shorter window, the phase gained would drown in the rounding of the phase itself.
+_WINDOW = Number(1e-9, 1)
 
 
 def _data(options: type[DataFile], *, inline: bool) -> Callable[[Any], Any]:
@@ -78,7 +81,7 @@ class Settings(BaseModel):
     distribution: Annotated[tuple[str, ...], PlainValidator(axis(one_of(*DISTRIBUTIONS)))] = (
         "normal",
     )
-    sigma: Annotated[float, PlainValidator(Number(1e-50, 1e50))] = 1.0
+    sigma: Annotated[float, PlainValidator(SIGMA)] = 1.0
     p: Annotated[tuple[float, ...], PlainValidator(axis(Number(0, limits.POWER)))] = (1.0,)
     k_over_kc: Annotated[tuple[float, ...] | None, PlainValidator(optional(axis(Number(0))))] = None
     k: Annotated[tuple[float, ...] | None, PlainValidator(optional(axis(Number(0))))] = None
@@ -88,7 +91,7 @@ class Settings(BaseModel):
     seed: Annotated[int, PlainValidator(Number(0, 2**64 - 1, whole=True))] = 0
     t_end: Annotated[float | None, PlainValidator(optional(_POSITIVE))] = None
     dt: Annotated[float | None, PlainValidator(optional(_POSITIVE))] = None
-    average_last: Annotated[float, PlainValidator(_FRACTION)] = 0.1
+    average_last: Annotated[float, PlainValidator(_WINDOW)] = 0.1
     tolerance: Annotated[
         float | None, PlainValidator(optional(Number(TIGHTEST_TOLERANCE, 1e-3)))
     ] = None
@@ -138,6 +141,8 @@ class BadKey(InputError):
 def validated(model: type[Any], values: Mapping[Any, Any], also_known: tuple[str, ...] = ()) -> Any:
     """Build a pydantic model, with the first fault as a BadKey."""
     for key in values:
+        if key in also_known:
+            raise BadKey((key,), "this key cannot be set here. Put it at the top of the preset.")
         if key not in model.model_fields:
             hint = suggestion(key, [*model.model_fields, *also_known])
             raise BadKey((str(key),), f"unknown key. {hint}")

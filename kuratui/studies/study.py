@@ -16,7 +16,7 @@ from kuratui.files.oscillators import Oscillators, load_oscillators, weightless_
 from kuratui.model import frequencies
 from kuratui.model.frequencies import Realization
 from kuratui.model.scheme import Scheme, no_weight
-from kuratui.studies.settings import INPUTS, BadKey, Settings
+from kuratui.studies.settings import INPUTS, SIGMA, BadKey, Settings
 
 # What the `distribution` column says for the user's own frequencies.
 GIVEN = "given"
@@ -24,6 +24,7 @@ _DEFAULT_N = 512
 _DEFAULT_K_OVER_KC = tuple(step / 20 for step in range(41))
 # The theory's grid over ±6σ no longer holds the weight of |ΔΩ|^p beyond this.
 _LARGEST_THEORY_POWER = 12
+_MOST_THEORY_POWERS = 1000
 
 
 class Case(NamedTuple):
@@ -63,7 +64,7 @@ class Study:
 
     @property
     def dt(self) -> float:
-        return self.settings.dt or 0.05 / (self.sigma or 1)
+        return self.settings.dt or min(self.t_end, 0.05 / (self.sigma or 1))
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -74,7 +75,9 @@ class Study:
         settings = self.settings
         drawn = self.oscillators.frequencies is None
         distributions = settings.distribution if drawn else (GIVEN,)
-        axes = (self.sizes, distributions, settings.p, settings.epsilon, settings.keep)
+        # The theory is for N → ∞, so no limit on the grid bounds its `n`.
+        sizes = self.sizes[:1] if settings.study == "theory" else self.sizes
+        axes = (sizes, distributions, settings.p, settings.epsilon, settings.keep)
         return tuple(itertools.starmap(Case, itertools.product(*axes)))
 
     @functools.cached_property
@@ -143,6 +146,9 @@ class Study:
 
     def _check_frequencies(self, given: Floats) -> None:
         settings, network = self.settings, self.oscillators.network
+        if self.sigma != 0 and not SIGMA.low <= self.sigma <= SIGMA.high:
+            problem = f"their spread is outside the limits of {SIGMA.low:g} and {SIGMA.high:g}."
+            raise BadKey(("frequencies",), f"{problem} Give them in another unit.")
         if self.sigma == 0 and max(settings.p) > 0:
             raise BadKey(("frequencies",), f"they are all equal. {no_weight()}")
         if self.sigma == 0 and settings.k is None:
@@ -159,6 +165,9 @@ class Study:
                 raise BadKey((key,), f"{problem} Leave this key out.")
         if max(self.settings.p) > _LARGEST_THEORY_POWER:
             problem = f"a theory study has a limit of {_LARGEST_THEORY_POWER}. Give smaller values."
+            raise BadKey(("p",), problem)
+        if len(self.settings.p) > _MOST_THEORY_POWERS:
+            problem = f"a theory study has a limit of {_MOST_THEORY_POWERS:,} values. Give fewer."
             raise BadKey(("p",), problem)
 
     def _check_size(self) -> None:

@@ -2,8 +2,8 @@
 
 import threading
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from kuratui.studies.landmarks import landmarks
 from kuratui.studies.reductions import statistics
 from kuratui.studies.study import Study
 
+Item = TypeVar("Item")
+
 
 def tabulate(
     findings: Findings, wanted: Iterable[str] = (), stop: threading.Event | None = None
@@ -26,13 +28,21 @@ def tabulate(
     Thresholds take a continuation for each case, so they are there only if wanted.
     """
     study, kind = findings.study, findings.study.settings.study
+    stop = stop or threading.Event()
     if kind == "theory":
-        return _theory_tables(study)
+        return _theory_tables(study, stop)
     names = {"summary", "runs", "frequencies", "loop_area", *wanted}
     names |= {"transition"} if len(study.couplings) > 1 else set()
     names |= {"optimum"} if len(study.settings.p) > 1 else set()
-    tables = _Tables(findings, stop or threading.Event())
+    tables = _Tables(findings, stop)
     return {name: getattr(tables, name)() for name in COLUMNS[kind] if name in names}
+
+
+def until_stopped(items: Iterable[Item], stop: threading.Event) -> Iterator[Item]:
+    for item in items:
+        if stop.is_set():
+            raise Cancelled
+        yield item
 
 
 def _from_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
@@ -46,10 +56,10 @@ def _from_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
     }
 
 
-def _theory_tables(study: Study) -> dict[str, Table]:
+def _theory_tables(study: Study, stop: threading.Event) -> dict[str, Table]:
     from kuratui.theory.strong_coupling import strong_coupling
 
-    profiles = {p: strong_coupling(p) for p in study.settings.p}
+    profiles = {p: strong_coupling(p) for p in until_stopped(study.settings.p, stop)}
     peaks = {p: profile.peak() for p, profile in profiles.items()}
     columns = COLUMNS["theory"]
     return {
@@ -158,10 +168,7 @@ class _Tables:
         return _from_rows(self._columns["thresholds"], rows)
 
     def _each_case(self) -> Iterable[tuple[int, Any]]:
-        for numbered in enumerate(self._study.cases):
-            if self._stop.is_set():
-                raise Cancelled
-            yield numbered
+        return until_stopped(enumerate(self._study.cases), self._stop)
 
     def _per_run(self, name: str, realization: Any, case: Any, step: Any, **more: Any) -> Table:
         k_over_kc, k = (

@@ -80,3 +80,10 @@ def test_a_network_multiplies_the_weights_before_keep():
 def test_equal_frequencies_leave_nothing_to_share_by():
     with pytest.raises(InputError, match="p: 0"):
         weight_matrix(Scheme(1), np.zeros(4))
+
+
+def test_keep_ranks_a_mixture_at_a_tiny_power():
+    sample = drawn(0, 0, 17, "normal", 1.0)
+    expected = coupling_matrix(sample.omega, 1e-4, 0.5, 0.3, sample.error_omega)
+    weights = weight_matrix(Scheme(1e-4, 0.5, 0.3), sample.omega, sample.error_omega)
+    assert weights == pytest.approx(expected)

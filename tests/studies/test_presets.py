@@ -83,6 +83,14 @@ BAD = [
     ("p: &loop [*loop]", "limit of 20 levels"),
     (LAUGHS, "over the limit of 200,000"),
     ("#" * 2_000_000, "limit"),
+    ("p: [" + "1," * 400_000, "400,000 values"),
+    ('p: !!int ""', "not valid YAML"),
+    ('title: "\\UFFFFFFFF"', "not valid YAML"),
+    ("average_last: 1e-20", "average_last: 1e-20 is out of range"),
+    ("frequencies: [1e-200, 2e-200]", "line 1: frequencies: their spread is outside the limits"),
+    ("frequencies: [1e90, 2e90]", "line 1: frequencies: their spread is outside the limits"),
+    ("study: theory\np: {from: 0, to: 9, step: 1e-3}", "a limit of 1,000 values"),
+    ("studies:\n  a: {columns: 1}", "line 2: columns: this key cannot be set here"),
 ]
 
 
@@ -92,6 +100,15 @@ def test_a_bad_preset_is_refused_with_its_place_and_a_fix(load, text, message):
         load(text)
     assert "my.yaml" in str(raised.value)
     assert message in str(raised.value)
+
+
+def test_an_override_for_a_nameless_study_is_not_dropped(load):
+    with pytest.raises(InputError, match="no study is named"):
+        load("studies: {a: {}}", ".p=2")
+
+
+def test_n_does_not_multiply_a_theory_study(load):
+    assert len(load("study: theory\nn: [8, 16]\np: [1, 2]").studies[""].cases) == 2
 
 
 def test_defaults(load):

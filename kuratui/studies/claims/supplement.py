@@ -65,8 +65,8 @@ def locked_clusters(lab: Lab) -> Iterator[Claim]:
     def share_locked(k_over_kc: float) -> Measured:
         locked = ~drifting(2, k_over_kc, 1000)[1].any(axis=1)
         # With no exception in n, the plain standard error would claim certainty.
-        share = (locked.sum() + 1) / (len(locked) + 2)
-        return Measured(float(locked.mean()), math.sqrt(share * (1 - share) / len(locked)))
+        share = (locked.sum() + 1) / (locked.size + 2)
+        return Measured(float(locked.mean()), math.sqrt(share * (1 - share) / locked.size))
 
     yield Claim(
         "At p = 2 and K_c some realizations lock: their share", says.above(0), share_locked(1)
