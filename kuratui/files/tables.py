@@ -49,7 +49,7 @@ def read_table(
     """Read back what `csv_chunks` wrote. Columns in `text` and `whole` are not floats."""
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
-            header, *rows = (row for row in csv.reader(file) if row)
+            header, *rows = [row for row in csv.reader(file) if row] or [[]]
         if missing := [name for name in required if name not in header]:
             raise ValueError(f"it has no column {missing[0]}")
         if any(len(row) != len(header) for row in rows):
@@ -63,7 +63,7 @@ def read_table(
                 table[name] = np.array(list(map(int, cells)), dtype=np.int64)
             else:
                 table[name] = np.array([float(cell or "nan") for cell in cells])
-    except (OSError, ValueError, csv.Error) as error:
+    except (OSError, ValueError, OverflowError, csv.Error) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         raise InputError(
             f"{path} cannot be read ({cause}). Run the same command again to rewrite it."

@@ -100,6 +100,7 @@ def build_preset(source: Source, name: str, base: Path, overrides: Source | None
     title = shared.add(overrides, (), for_all, Path()).settings().title
     studies: dict[str, Study] = {}
     loaded: dict[tuple[Any, ...], Oscillators] = {}
+    points = runs = 0
     for study, keys in named.items():
         for_this = {
             key.rpartition(".")[2]: value
@@ -111,6 +112,11 @@ def build_preset(source: Source, name: str, base: Path, overrides: Source | None
             overrides, (), {k: v for k, v in for_all.items() if k != "title"}, Path()
         )
         studies[study] = layers.add(overrides, (), for_this, Path()).study(source.name, loaded)
+        runs += studies[study].runs
+        points += studies[study].runs // studies[study].settings.realizations
+        together = f"in the studies of {source.name} together"
+        limits.require(points, limits.GRID_POINTS, f"points {together}", "Split the preset.")
+        limits.require(runs, limits.RESULT_ROWS, f"runs {together}", "Split the preset.")
 
     try:
         columns = int(Number(1, 12, whole=True)(top.get("columns", 2)))

@@ -57,6 +57,20 @@ def test_checkpoints_are_not_read_under_edited_settings():
         kuratui.load(path.parent)
 
 
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda _: "", "it has no column n"),
+        (lambda text: text.replace("\n9,", f"\n{10**30},"), "cannot be read"),
+    ],
+)
+def test_an_edited_table_is_refused(edit, message):
+    path = kuratui.run(**SMALL).folder / "runs.csv"
+    path.write_text(edit(path.read_text()))
+    with pytest.raises(kuratui.InputError, match=message):
+        kuratui.load(path.parent)
+
+
 @pytest.mark.parametrize("keys", [{"study": "theory"}, SMALL | {"k_over_kc": 1}])
 def test_a_stop_is_heeded_while_tables_are_made(keys, tmp_path):
     stop = threading.Event()

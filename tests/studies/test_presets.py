@@ -84,6 +84,8 @@ BAD = [
     (LAUGHS, "over the limit of 200,000"),
     ("#" * 2_000_000, "limit"),
     ("p: [" + "1," * 400_000, "400,000 values"),
+    ("realizations: 2e6\nstudies: {a: {}, b: {}}", "164,000,000 runs in the studies of"),
+    ("p: {from: 1, to: 2, step: 5e-5}\nstudies: {a: {}, b: {}}", "points in the studies of"),
     ('p: !!int ""', "not valid YAML"),
     ('title: "\\UFFFFFFFF"', "not valid YAML"),
     ("average_last: 1e-20", "average_last: 1e-20 is out of range"),
