@@ -22,7 +22,7 @@ panels:
     study: sweep
     y_range: [0, 1]
     overlay: [exact, thresholds]
-  - title: 500 realizations at K = 1.09 K_c
+  - title: Single runs at K = 1.09 K_c
     study: histogram
     table: runs
     kind: histogram

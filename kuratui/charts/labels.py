@@ -17,7 +17,7 @@ AXIS_LABELS = {
     "theta_max": "max of K·Ω̃/K̃",
     "omega_at_max": "Ω at the maximum",
     "k_half_over_kc": "K/K_c at r̄ = 0.5",
-    "inverse_slope": "d(K/K_c)/dr̄ at r̄ = 0.5",
+    "inverse_slope": "inverse slope at r̄ = 0.5, in K_c",
     "area": "loop area",
     "r_max": "r̄_max",
     "r_uniform": "uniform",
@@ -45,6 +45,8 @@ def axis_label(column: str) -> str:
 def value_label(column: str, value: float | str) -> str:
     if isinstance(value, str):
         return value
+    if column == "realization":
+        return f"run {value}"
     if column == "p" and value == 0:
         return "p = 0 (uniform)"
     return f"{column if column == 'keep' else axis_label(column)} = {value:.7g}"

@@ -27,9 +27,7 @@ class Curve(NamedTuple):
 
 
 def overlaid(chart: Chart, panel: Panel, saved: Saved, curves: list[Curve]) -> Chart:
-    series, marks = list(chart.series), []
-    if "half" in panel.overlay:
-        marks.append(Mark("r̄ = 0.5", 0.5, "y"))
+    series, marks = list(chart.series), list(chart.marks)
     if "exact" in panel.overlay and panel.x == "k_over_kc" and chart.series:
         highest = max(float(each.x.max()) for each in chart.series)
         lowest = min(float(each.x.min()) for each in chart.series)
@@ -42,6 +40,8 @@ def overlaid(chart: Chart, panel: Panel, saved: Saved, curves: list[Curve]) -> C
             series += _landmark_curves(panel, landmarks[0][1], chart)
         else:
             marks += _marks(panel.x, landmarks, chart)
+    if "half" in panel.overlay:
+        marks.append(Mark("r̄ = 0.5", 0.5, "y"))
     return dataclasses.replace(chart, series=tuple(series), marks=tuple(marks))
 
 
@@ -92,7 +92,8 @@ def _marks(column: str, landmarks: list[tuple[Curve, Table]], chart: Chart) -> I
         for mark in landmark_marks(column, first) if first else ():
             if drawn.min() <= mark.value <= drawn.max():
                 slots.setdefault((mark.label, mark.value), []).append(curve.slot)
-    for (label, value), owners in slots.items():
+    # Sorted, so that each kind of mark has the same line pattern from figure to figure.
+    for (label, value), owners in sorted(slots.items()):
         yield Mark(label, value, "x", owners[0] if len(owners) == 1 else None)
 
 

@@ -13,6 +13,8 @@ from kuratui.charts.scales import Scale
 
 # A range this narrow, relative to its values, is labelled by differences from a round value.
 _NARROW = 1e-3
+# Values near 1, such as a locked r, have short labels and so have room for one more digit.
+_NARROW_NEAR_ONE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,8 @@ def _linear_ticks(scale: Scale, most: float) -> Iterator[Ticks]:
 
 def _offset(scale: Scale) -> Decimal:
     span = scale.high - scale.low
-    if span >= _NARROW * abs(scale.low):
+    narrow = _NARROW_NEAR_ONE if 0.1 < abs(scale.low) < 10 else _NARROW
+    if span >= narrow * abs(scale.low):
         return Decimal(0)
     step = Decimal(1).scaleb(math.floor(math.log10(span)) - 1)
     return min(_multiples(scale, step), key=_digits)

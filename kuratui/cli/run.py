@@ -110,7 +110,7 @@ def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
         def on_progress(now: "Progress") -> None:
             nonlocal reused
             reused = now.reused
-            stage = "compiling" if now.done == now.reused < now.total else now.stage
+            stage = "starting" if now.done == now.reused < now.total else now.stage
             report(f"{stage}: {now.done:,}/{now.total:,} runs", now.fraction)
 
         try:

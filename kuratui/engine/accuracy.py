@@ -4,6 +4,8 @@ import math
 
 # What is left of the tolerance above the round-off of the sines.
 TIGHTEST_TOLERANCE = 1e-11
+# The most that single precision adds to a row of W·u, relative to the largest row's sum.
+ROUGH_ERROR = 2e-6
 
 
 def step_tolerance(n: int, length: float = math.inf) -> float:

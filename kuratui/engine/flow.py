@@ -11,6 +11,7 @@ from kuratui.engine.accuracy import step_tolerance
 from kuratui.engine.lanes import WIDTH
 from kuratui.engine.operator import Operator, address, aligned_zeros
 from kuratui.engine.sincos import TURN
+from kuratui.engine.turnstile import FLAG
 from kuratui.errors import Cancelled, KuratuiError
 
 # Entries of vectors and weights touched between two looks at the stop signal: some milliseconds.
@@ -38,10 +39,10 @@ class Flow:
         self._rows[system.OMEGA, self._slots] = omega
         self._rows[system.PHASES, self._slots] = phases
         self._shift = 0.0
-        pointers = map(address, (self._memory, operator.table, operator.spare_slots))
-        self._layout = np.array(
-            [n, operator.size, stride, *pointers, 0 if operator.uniform else -1]
-        )
+        rough = operator.rough or operator
+        pointers = map(address, (self._memory, operator.table, rough.table, operator.spare_slots))
+        pull_mask = 0 if operator.uniform else -1
+        self._layout = np.array([n, operator.size, stride, *pointers, pull_mask, address(FLAG)])
         self._control = np.zeros(stepper.CONTROLS)
         self._control[stepper.TOLERANCE] = tolerance or step_tolerance(n)
 

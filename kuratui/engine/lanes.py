@@ -26,12 +26,18 @@ _INDEX = ir.IntType(32)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    def __init__(self, element: Any) -> None:
+        self.element = element
+        super().__init__(name=f"Lanes of {element}")
 
 
-_LANES = _LanesType()
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+_LANES, _SINGLES = _LanesType(types.float64), _LanesType(types.float32)
+_SINGLE_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+
+
+@register_model(_LanesType)  # type: ignore[untyped-decorator]
+def _model(manager: Any, kind: _LanesType) -> Any:
+    return models.PrimitiveModel(manager, kind, _VECTOR if kind == _LANES else _SINGLE_VECTOR)
 
 
 def _instruction(signature: Any, emit: Any) -> Any:
@@ -39,24 +45,27 @@ def _instruction(signature: Any, emit: Any) -> Any:
 
 
 def _broadcast(builder: Any, value: Any) -> Any:
-    if value.type == _VECTOR:
+    if isinstance(value.type, ir.VectorType):
         return value
     first = builder.insert_element(_VECTOR(ir.Undefined), value, _INDEX(0))
     return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
 
 
 def _vector_address(builder: Any, pointer: Any, index: Any) -> Any:
-    return builder.bitcast(builder.gep(pointer, [index]), _VECTOR.as_pointer())
+    vector = ir.VectorType(pointer.type.pointee, WIDTH)
+    return builder.bitcast(builder.gep(pointer, [index]), vector.as_pointer())
 
 
 def _define_arithmetic(operation: Any, instruction: str) -> None:
     operands = [(_LANES, _LANES), (_LANES, types.float64), (types.float64, _LANES)]
+    results = dict.fromkeys(operands, _LANES) | {(_SINGLES, _SINGLES): _SINGLES}
 
     class Typing(AbstractTemplate):  # type: ignore[misc]
         key = operation
 
         def generic(self, arguments: Any, _: Any) -> Any:
-            return _LANES(*arguments) if tuple(arguments) in operands else None
+            result = results.get(tuple(arguments))
+            return result(*arguments) if result else None
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         left, right = (_broadcast(builder, argument) for argument in arguments)
@@ -64,7 +73,7 @@ def _define_arithmetic(operation: Any, instruction: str) -> None:
         return getattr(builder, instruction)(left, right, flags=("contract",))
 
     infer_global(operation, types.Function(Typing))
-    for pair in operands:
+    for pair in results:
         lower_builtin(operation, *pair)(emit)
 
 
@@ -83,25 +92,38 @@ def _splat(_: Any, value: Any) -> Any:
 
 def _load(_: Any, pointer: Any, index: Any) -> Any:
     def emit(builder: Any, pointer: Any, index: Any) -> Any:
-        return builder.load(_vector_address(builder, pointer, index), align=8)
+        return builder.load(_vector_address(builder, pointer, index), align=4)
 
-    return _instruction(_LANES(REALS, types.int64), emit)
-
-
-def _load_singles(_: Any, pointer: Any, index: Any) -> Any:
-    def emit(builder: Any, pointer: Any, index: Any) -> Any:
-        first = builder.gep(builder.bitcast(pointer, ir.FloatType().as_pointer()), [index])
-        singles = builder.bitcast(first, ir.VectorType(ir.FloatType(), WIDTH).as_pointer())
-        return builder.fpext(builder.load(singles, align=4), _VECTOR)
-
-    return _instruction(_LANES(REALS, types.int64), emit)
+    return _instruction(_LanesType(pointer.dtype)(pointer, types.int64), emit)
 
 
 def _store(_: Any, pointer: Any, index: Any, lanes: Any) -> Any:
     def emit(builder: Any, pointer: Any, index: Any, lanes: Any) -> None:
-        builder.store(lanes, _vector_address(builder, pointer, index), align=8)
+        builder.store(lanes, _vector_address(builder, pointer, index), align=4)
 
-    return _instruction(types.void(REALS, types.int64, _LANES), emit)
+    return _instruction(types.void(pointer, types.int64, _LanesType(pointer.dtype)), emit)
+
+
+def _narrow(_: Any, lanes: Any) -> Any:
+    return _instruction(_SINGLES(_LANES), lambda b, doubles: b.fptrunc(doubles, _SINGLE_VECTOR))
+
+
+def _widen(_: Any, lanes: Any) -> Any:
+    return _instruction(_LANES(_SINGLES), lambda b, singles: b.fpext(singles, _VECTOR))
+
+
+def _singles_in(_: Any, pointer: Any) -> Any:
+    signature = types.CPointer(types.float32)(pointer)
+    return _instruction(signature, lambda b, start: b.bitcast(start, ir.FloatType().as_pointer()))
+
+
+def _swapper(distance: int) -> Any:
+    order = ir.VectorType(_INDEX, WIDTH)([lane ^ distance for lane in range(WIDTH)])
+
+    def swap(_: Any, lanes: Any) -> Any:
+        return _instruction(lanes(lanes), lambda b, each: b.shuffle_vector(each, each, order))
+
+    return _intrinsic(swap)
 
 
 def _gather(_: Any, pointer: Any, indices: Any, index: Any) -> Any:
@@ -167,8 +189,11 @@ OPERATOR_SIGNATURE = types.void(INTS, REALS, REALS, REALS, REALS, REALS)
 
 splat = _intrinsic(_splat)  # (float) -> the same in every lane
 load = _intrinsic(_load)  # (pointer, i) -> pointer[i : i + WIDTH]
-load_singles = _intrinsic(_load_singles)  # the same where the memory holds float32
 store = _intrinsic(_store)  # (pointer, i, lanes)
+singles_in = _intrinsic(_singles_in)  # (pointer) -> the same memory as float32
+narrow = _intrinsic(_narrow)  # (lanes) -> rounded to float32
+widen = _intrinsic(_widen)  # and back
+swap_1, swap_2, swap_4 = map(_swapper, (1, 2, 4))  # (lanes) -> lane i from lane i xor 1, 2 or 4
 gather = _intrinsic(_gather)  # (pointer, indices, i) -> pointer[indices[i : i + WIDTH]]
 total = _intrinsic(_total)  # (lanes) -> their sum
 sum_of_earlier = _intrinsic(_sum_of_earlier)  # (lanes) -> in each lane, the sum of those before

@@ -23,16 +23,15 @@ def _mix(
     table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
     size, there, back, shares = table[1], ints_at(table[4]), ints_at(table[5]), reals_at(table[6])
-    other_s, other_c = scratch, offset(scratch, size)
-    other_ws, other_wc = offset(scratch, 2 * size), offset(scratch, 3 * size)
-    rest = offset(scratch, 4 * size)
-    apply_operator(ints_at(table[2]), s, c, ws, wc, rest)
+    other_ws, other_wc, rest = scratch, offset(scratch, size), offset(scratch, 2 * size)
+    # The result's vectors hold the reordered input meanwhile, which spares the cache.
     for i in range(0, size, WIDTH):
         # Both gathers come before the stores, so that they share their index loads.
         sines, cosines = gather(s, there, i), gather(c, there, i)
-        store(other_s, i, sines)
-        store(other_c, i, cosines)
-    apply_operator(ints_at(table[3]), other_s, other_c, other_ws, other_wc, rest)
+        store(ws, i, sines)
+        store(wc, i, cosines)
+    apply_operator(ints_at(table[3]), ws, wc, other_ws, other_wc, rest)
+    apply_operator(ints_at(table[2]), s, c, ws, wc, rest)
     first, second = shares[0], shares[1]
     for i in range(0, size, WIDTH):
         sines, cosines = gather(other_ws, back, i), gather(other_wc, back, i)
@@ -46,9 +45,11 @@ def mixture_operator(first: Operator, second: Operator, shares: tuple[float, flo
     # Spare slots map to spare slots, so that they stay zero.
     ours, theirs = (np.concatenate([each.slots, each.spare_slots]) for each in (first, second))
     there[theirs], back[ours] = ours, theirs
+    twins = (first.rough, second.rough)
     return Operator(
         _mix,
         first.slots,
         [first, second, there, back, np.array(shares)],
-        scratch=4 * first.size + max(first.scratch, second.scratch),
+        scratch=2 * first.size + max(first.scratch, second.scratch),
+        rough=mixture_operator(twins[0], twins[1], shares) if twins[0] and twins[1] else None,
     )

@@ -6,6 +6,7 @@ sums. Each lane runs along its own eighth of the sorted order, which makes those
 Moments go in pairs (k, k + 1), one pass over the vectors for each pair.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -167,7 +168,8 @@ def uniform_operator(n: int) -> Operator:
 
 def moment_operator(x: Floats, p: int) -> Operator:
     """For p ≥ 1. `x` should be centred, or the expansion cancels."""
-    slots = _slot_of_rank(ranks(x), len(x))
+    slots = np.empty(len(x), dtype=np.int64)
+    slots[x.argsort()] = _sorted_slots(len(x))
     if p % 2 == 0:
         return Operator(_even, slots, _expansion(x, slots, p, range(1, p, 2)))
     if p == 1:
@@ -185,6 +187,11 @@ def cut_off_operator(x: Floats, p: int, first_right: Ints) -> Operator:
         end[slots] = np.where(bound < n, _slot_of_rank(bound, n), size)[rank]
     arguments = [*_expansion(x, slots, p, range(p + 1)), ends[0], ends[1]]
     return Operator(_cut_off, slots, arguments, scratch=2 * (size + WIDTH))
+
+
+@functools.lru_cache(maxsize=4)
+def _sorted_slots(n: int) -> Ints:
+    return _slot_of_rank(np.arange(n), n)
 
 
 def _slot_of_rank(rank: Ints, n: int) -> Ints:

@@ -12,19 +12,17 @@ from numba import types
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from kuratui.arrays import Floats, Ints
-from kuratui.engine.blocks import BLOCK, block_operator
+from kuratui.engine.accuracy import ROUGH_ERROR
+from kuratui.engine.blocks import block_operator
 from kuratui.engine.compilation import INTS, REALS, kernel, routine
 from kuratui.engine.lanes import WIDTH, Pointer, ints_at, offset, reals_at
 from kuratui.engine.operator import Operator, address, aligned_zeros, padded, ranks
 from kuratui.engine.panel_pairs import interacting_panels, tree
+from kuratui.engine.single_blocks import BLOCK
 
 _NODES = chebpts1(WIDTH)
 # Lagrange polynomial k of the nodes is Σ_m _TO_LAGRANGE[m, k] T_m.
 _TO_LAGRANGE = chebvander(_NODES, WIDTH - 1).T * np.r_[1, [2] * (WIDTH - 1)][:, None] / WIDTH
-
-# A tolerance with room for the rounding of float32, and the power up to which no row underflows.
-_SINGLE_ROUNDING = 1e-6
-_SINGLE_LARGEST_POWER = 30
 
 # What is kept for each node: the nearest ancestor in use, the panels for what it sends and what
 # it receives, and the next free block in the rows that compute those two.
@@ -46,9 +44,12 @@ def multipole_operator(
     if leaves**2 <= 2 * (len(pairs) + 1.5 * leaves):
         pairs = first_leaf + np.ascontiguousarray(np.argwhere(np.tri(leaves).T))
 
-    # Levels that take part in no interaction are skipped.
+    # Levels that take part in no interaction are skipped, but for every fourth: long sums would
+    # lose digits in single precision.
     used = np.zeros(len(first), dtype=np.int64)
     used[pairs] = used[first_leaf : first_leaf + leaves] = 1
+    for level in range(first_leaf.bit_length() - 5, 0, -4):
+        used[1 << level : 2 << level] = (first <= last)[1 << level : 2 << level]
     in_use = np.count_nonzero(used)
     targets, ends = np.empty((2, 2 * in_use - leaves), dtype=np.int64)
     sources = np.empty(2 * (len(pairs) + in_use), dtype=np.int64)
@@ -61,8 +62,7 @@ def multipole_operator(
     cut_off = 0 if first_right is None else address(first_right)
     table = np.array([*layout, *map(address, (first, last, sources, blocks, points)), cut_off])
     _fill(address(table), address(x), p)
-    singles = tolerance > _SINGLE_ROUNDING and p < _SINGLE_LARGEST_POWER
-    return block_operator(slots, targets, ends, sources, blocks, singles=singles)
+    return block_operator(slots, targets, ends, sources, blocks, rough=tolerance > ROUGH_ERROR)
 
 
 @kernel(types.void(INTS))

@@ -54,7 +54,8 @@ class Operator:
     table holds its own address, the size of the vectors, and then `arguments`, with arrays and
     operators as addresses. Oscillator i lives at `slots[i]` of each vector, in whatever order
     suits the kernel; spare slots hold zeros. A `uniform` kernel has all weights 1, on the
-    diagonal too, where they cancel in sin(θ_i − θ_i).
+    diagonal too, where they cancel in sin(θ_i − θ_i). `rough` is a faster twin in single
+    precision, with the same slots and scratch, for steps whose tolerance has room for its noise.
     """
 
     def __init__(
@@ -65,12 +66,14 @@ class Operator:
         *,
         scratch: int = 0,
         uniform: bool = False,
+        rough: "Operator | None" = None,
     ) -> None:
         self.kernel = kernel
         self.slots = slots
         self.size = padded(len(slots))
         self.scratch = scratch
         self.uniform = uniform
+        self.rough = rough
         # Roughly the time of one application, in units of a few nanoseconds.
         self.cost: int = self.size + sum(map(_cost, arguments))
         # The table holds bare addresses, so their owners must stay alive with it.
@@ -88,6 +91,8 @@ class Operator:
 
     @cached_property
     def spare_slots(self) -> Ints:
+        if self.size == len(self.slots):
+            return self.slots[:0]
         spare = np.ones(self.size, dtype=bool)
         spare[self.slots] = False
         return spare.nonzero()[0]
@@ -96,13 +101,13 @@ class Operator:
     def sum_and_stiffness(self) -> tuple[float, float]:
         """ΣW, and a bound on the size of the Jacobian's eigenvalues at any phases."""
         memory = np.zeros(4 * self.size + self.scratch)
-        memory[self.slots] = 1
-        _measure(address(self.table), address(memory), float(self.uniform))
+        arguments = (address(self.slots), len(self.slots), address(memory), float(self.uniform))
+        _measure(address(self.table), *arguments)
         return float(memory[0]), float(memory[1])
 
 
-@kernel(types.void(INTS, REALS, types.float64))
-def _measure(table: Pointer, memory: Pointer, self_weight: float) -> None:
+@kernel(types.void(INTS, INTS, types.int64, REALS, types.float64))
+def _measure(table: Pointer, slots: Pointer, n: int, memory: Pointer, self_weight: float) -> None:
     """The bound is Gershgorin's after scaling by the row sums d.
 
     For a few strong hubs that comes out near max d, instead of twice as much.
@@ -114,6 +119,8 @@ def _measure(table: Pointer, memory: Pointer, self_weight: float) -> None:
         offset(memory, 3 * size),
         offset(memory, 4 * size),
     )
+    for i in range(n):
+        present[slots[i]] = 1.0
     apply_operator(table, present, present, d, pulled, scratch)
     weight = largest = bound = 0.0
     for i in range(size):

@@ -5,6 +5,7 @@ import math
 from numba import types
 
 from kuratui.engine import chebyshev, dormand_prince
+from kuratui.engine.accuracy import ROUGH_ERROR
 from kuratui.engine.chebyshev import chebyshev_step, stage_count
 from kuratui.engine.compilation import INTS, REALS, kernel, routine
 from kuratui.engine.dormand_prince import dormand_prince_step
@@ -18,6 +19,7 @@ from kuratui.engine.observation import (
 )
 from kuratui.engine.sincos import TURN, nearest_turn
 from kuratui.engine.system import END_SLOPE, PHASES, SLOPES, TRIAL, TURNS, System, evaluate, row
+from kuratui.engine.turnstile import leave_python, wait_for_python
 
 FINISHED, PAUSED, FAILED = range(3)
 
@@ -98,6 +100,13 @@ def _choose_method(control: Pointer) -> None:
         control[STEPS_SINCE_SWITCH] = 0.0
 
 
+@routine
+def _system(layout: Pointer, control: Pointer, rough: bool) -> System:
+    n, size, stride, memory = layout[0], layout[1], layout[2], reals_at(layout[3])
+    operator, spare_slots, pull_mask = ints_at(layout[4 + rough]), ints_at(layout[6]), layout[7]
+    return System(n, size, stride, memory, operator, spare_slots, pull_mask, control[STRENGTH])
+
+
 @kernel(types.int64(INTS, REALS, types.int64, types.int64))
 def advance(layout: Pointer, control: Pointer, trace_address: int, allowance: int) -> int:
     """Step on until DURATION, or pause after about `allowance` evaluations.
@@ -105,16 +114,16 @@ def advance(layout: Pointer, control: Pointer, trace_address: int, allowance: in
     r is sampled at INTERVALS + 1 even times into R_SUM (trapezoid rule) and, unless its address is
     0, into the trace. Pausing changes nothing in the result.
     """
-    system = System(
-        layout[0],
-        layout[1],
-        layout[2],
-        reals_at(layout[3]),
-        ints_at(layout[4]),
-        ints_at(layout[5]),
-        layout[6],
-        control[STRENGTH],
-    )
+    turnstile = ints_at(layout[8])
+    leave_python(turnstile)
+    status = _step_on(layout, control, trace_address, allowance)
+    wait_for_python(turnstile)
+    return status
+
+
+@routine
+def _step_on(layout: Pointer, control: Pointer, trace_address: int, allowance: int) -> int:
+    system, rough_system = _system(layout, control, False), _system(layout, control, True)
     trace, keep_trace = reals_at(trace_address), trace_address != 0
     pause_at = control[EVALUATIONS] + allowance
     if control[TIME] == 0:
@@ -136,21 +145,23 @@ def advance(layout: Pointer, control: Pointer, trace_address: int, allowance: in
             control[STEP] = min(left, 0.1 / spread, 2 / control[STIFFNESS])
 
         stabilised = control[EXPLICIT_COST] > 0
-        most_growth = 5.0
+        tolerance = control[TOLERANCE] * (_CHEBYSHEV_TOLERANCE if stabilised else 1.0)
+        order, most_growth = 3 if stabilised else 5, 5.0
         while True:
             h = min(control[STEP], left)
             if stabilised:
                 h = min(h, chebyshev.LONGEST_STEP / control[STIFFNESS])
-                stages = stage_count(h * control[STIFFNESS])
+            reach = h * control[STIFFNESS]
+            noise = _ROUND_OFF * (1 + h * abs(common) + 1e-3 * reach)
+            allowed = min(tolerance, _ERROR_PER_MOTION * h * spread + noise)
+            if stabilised:
+                stages = stage_count(reach)
                 error = chebyshev_step(system, h, stages)
-                tolerance, order = _CHEBYSHEV_TOLERANCE * control[TOLERANCE], 3
             else:
                 stages = dormand_prince.EVALUATIONS
-                error = dormand_prince_step(system, h)
-                tolerance, order = control[TOLERANCE], 5
+                rough = ROUGH_ERROR * reach < allowed
+                error = dormand_prince_step(rough_system if rough else system, h)
             control[EVALUATIONS] += stages
-            noise = _ROUND_OFF * (1 + h * abs(common) + 1e-3 * h * control[STIFFNESS])
-            allowed = min(tolerance, _ERROR_PER_MOTION * h * spread + noise)
             if error <= allowed:
                 if h < left:
                     control[STEP] = h * min(_growth(control, error / allowed, order), most_growth)

@@ -1,5 +1,6 @@
 """The work that a study still needs, cut into batches."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -66,7 +67,8 @@ def _chains(findings: Findings, row: int, missing: np.ndarray, longest: int) -> 
         phases = findings.vectors.get(gap - 1) if gap > first else None
         yield Chain(range(first if phases is None else gap, first + len(missing)), phases)
         return
-    edges = first + np.flatnonzero(np.diff(missing, prepend=False, append=False))
-    for start, end in edges.reshape(-1, 2).tolist():
-        for piece in range(start, end, longest):
+    end = first
+    for is_missing, stretch in itertools.groupby(missing.tolist()):
+        start, end = end, end + len(list(stretch))
+        for piece in range(start, end, longest) if is_missing else ():
             yield Chain(range(piece, min(piece + longest, end)))

@@ -112,8 +112,12 @@ def optimum(p: Floats, mean: Floats, sem: Floats) -> Optimum:
         return Optimum(np.nan, np.nan, np.nan, uniform[0], uniform[1], "not every p has run")
     best = int(mean.argmax())
     status = OK
-    if np.ptp(mean) < 1e-6:
-        return Optimum(np.nan, mean[best], sem[best], uniform[0], uniform[1], "p has no effect")
+    middling = np.argsort(mean)[(len(mean) - 1) // 2]
+    # The largest of many noisy means is about two errors above the rest by chance alone.
+    noise = 2 * np.nan_to_num(np.hypot(sem[best], sem[middling])) + 1e-9
+    if mean[best] - mean[middling] <= noise:
+        status = "no p stands out from the noise"
+        return Optimum(np.nan, mean[best], sem[best], uniform[0], uniform[1], status)
     if p[best] == p.max() or 0 < p[best] == p.min():
         status = "best p is at the edge of the range"
     return Optimum(p[best], mean[best], sem[best], uniform[0], uniform[1], status)

@@ -15,11 +15,14 @@ from kuratui.studies.study import Case, Study
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`mean_frequency` is in the user's frame, over the same window as `r`."""
+    """What the kind of study needs besides `r`; the rest would hold the GIL for nothing.
+
+    A ramp needs `phases`. `mean_frequency` is in the user's frame, over the same window as `r`.
+    """
 
     r: float
-    phases: Floats
-    mean_frequency: Floats
+    phases: Floats | None = None
+    mean_frequency: Floats | None = None
 
 
 class Simulation:
@@ -51,8 +54,11 @@ class Simulation:
         study, k, flow = self._study, self.budget(coupling), self.flow(phases)
         window = study.t_end * study.settings.average_last
         flow.advance(k, study.t_end - window, stop)
-        before = flow.phases
+        before = flow.phases if study.settings.study == "frequencies" else None
         r = flow.mean_r(k, window, max(1, round(window / study.dt)), stop)
-        after = flow.phases
-        mean_frequency = (after - before) / window + self.realization.offset
-        return Outcome(r, after - math.tau * np.rint(after / math.tau), mean_frequency)
+        if before is not None:
+            return Outcome(r, None, (flow.phases - before) / window + self.realization.offset)
+        if study.settings.study == "hysteresis":
+            unwrapped = flow.phases
+            return Outcome(r, unwrapped - math.tau * np.rint(unwrapped / math.tau))
+        return Outcome(r)

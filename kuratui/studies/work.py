@@ -30,7 +30,6 @@ def work(
     from kuratui.studies.simulation import Simulation
 
     deadline = time.monotonic() + seconds
-    kind = study.settings.study
     r: dict[int, float] = {}
     vectors: dict[int, Floats] = {}
     left = batch[::-1]
@@ -42,9 +41,9 @@ def work(
             simulation = simulation or Simulation(study, case, realization)
             outcome = simulation.run(study.couplings[step], phases, stop)
             r[runs[0]] = outcome.r
-            if kind == "frequencies":
+            if outcome.mean_frequency is not None:
                 vectors[runs[0]] = outcome.mean_frequency
-            elif kind == "hysteresis":
+            elif outcome.phases is not None:
                 if step:
                     vectors.pop(runs[0] - 1, None)
                 vectors[runs[0]] = phases = outcome.phases

@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from kuratui.studies.pool import Threads, computed
@@ -34,14 +35,21 @@ def time_per_oscillator(p):
 
 
 def two_workers_over_one():
-    study = Study.load(Settings(k_over_kc=BUDGETS, realizations=400))
+    """For an ensemble, and for bare kernels that share nothing: the most that the machine gives."""
+    study = Study.load(Settings(k_over_kc=BUDGETS, realizations=500))
+    simulation = Simulation(study, study.cases[0], 0)
+
+    def bare(workers):
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(lambda _: simulation.flow().advance(0.5, 40_000), range(2)))
 
     def seconds(workers):
         with contextlib.closing(Threads(workers)) as pool:
             return timed(computed, study, pool, threading.Event())[0]
 
     seconds(2)
-    return statistics.median(seconds(1) / seconds(2) for _ in range(TURNS))
+    ratios = [(seconds(1) / seconds(2), timed(bare, 1)[0] / timed(bare, 2)[0]) for _ in range(15)]
+    return [statistics.median(column) for column in zip(*ratios, strict=True)]
 
 
 def command(*arguments, preset="", cold=False):
@@ -78,7 +86,8 @@ def report(with_all_figures):
     yield ["One run, N = 1,000,000", f"{seconds:.1f} s, {megabytes:.0f} MB", "60 s, 1 GB"]
     if with_all_figures:
         yield ["`kuratui run all`", f"{command('run', 'all')[0] / 60:.1f} min", "20 min"]
-    yield ["Two workers over one", f"{two_workers_over_one():.2f}×", "1.8×"]
+    ensemble, bare = two_workers_over_one()
+    yield ["Two workers over one", f"{ensemble:.2f}× (bare kernels: {bare:.2f}×)", "1.8×"]
     for p in (1, 1.5):
         small, large = time_per_oscillator(p)
         measured = f"{large / small:.2f}× ({large:.1f} and {small:.1f} ns)"

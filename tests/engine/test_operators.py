@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 import kuratui.engine
+from kuratui.engine.accuracy import ROUGH_ERROR
 from kuratui.engine.compilation import Kernel
 from kuratui.engine.lanes import OPERATOR_SIGNATURE
 from kuratui.model.frequencies import DISTRIBUTIONS, centred, drawn
@@ -63,6 +64,22 @@ def test_multipole_at_the_default_tolerance_is_right_to_two_millionths(p, distri
         assert scheme_error(sample.omega, None, phases, (p, 1, keep), None) < 2e-6
 
 
+@pytest.mark.parametrize(
+    "scheme", [(0.1, 1, 1), (1.5, 0.5, 1), (7.5, 1, 0.3), (100.5, 1, 1)], ids=str
+)
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
+@pytest.mark.parametrize("n", [5, 515, 20_000])
+def test_the_single_precision_twin_is_within_its_stated_error(scheme, distribution, n):
+    """Of the operator itself, which the tests above hold to the double sum."""
+    sample = drawn(2, 0, n, distribution, 1.0)
+    operator = scheme_operator(Scheme(*scheme), sample.omega, sample.error_omega, 1e-5)
+    largest_row_sum = operator.apply(np.ones(n), np.ones(n))[0].max()
+    for phases in (sample.phases, 0.1 * sample.phases):
+        vectors = np.sin(phases), np.cos(phases)
+        difference = np.subtract(operator.rough.apply(*vectors), operator.apply(*vectors))
+        assert np.abs(difference).max() < ROUGH_ERROR * largest_row_sum
+
+
 def test_multipole_work_per_oscillator_does_not_grow():
     def cost(n):
         return scheme_operator(Scheme(0.5), drawn(0, 0, n, "normal", 1.0).omega).cost / n
@@ -90,6 +107,7 @@ def test_no_operator_kernel_escapes_these_tests():
     }
     sample = drawn(1, 0, 100, "normal", 1.0)
     tested = {scheme_operator(Scheme(*s), sample.omega, sample.error_omega).kernel for s in SCHEMES}
+    tested.add(scheme_operator(Scheme(0.5), sample.omega, tolerance=1e-5).rough.kernel)
     assert tested == kernels
 
 

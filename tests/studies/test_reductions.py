@@ -36,7 +36,7 @@ def test_the_optimum_says_when_it_is_at_the_edge():
     p, sem = np.array([0.0, 1, 2]), np.zeros(3)
     assert optimum(p, np.array([0.2, 0.9, 0.5]), sem) == (1, 0.9, 0, 0.2, 0, "ok")
     assert "edge" in optimum(p, np.array([0.2, 0.5, 0.9]), sem).status
-    assert math.isnan(optimum(p, np.full(3, 0.04), sem).p_opt)
+    assert math.isnan(optimum(p, np.array([0.04, 0.05, 0.045]), sem + 0.003).p_opt)
 
 
 def test_the_bootstrap_error_of_a_mean():
