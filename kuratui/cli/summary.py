@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from kuratui.cli.output import table_lines
 from kuratui.files.tables import Table, row_count
 from kuratui.studies.columns import CASE
+from kuratui.studies.reductions import OK
 from kuratui.studies.result import Saved
 
 _MOST_ROWS = 12
@@ -24,13 +25,16 @@ def summary_lines(saved: Saved) -> Iterator[str]:
 
 
 def _lines(table: Table) -> list[str]:
-    """Axes that do not vary are left out, so that the rest fits 80 columns."""
+    """Axes that do not vary are left out and a status is a footnote, to fit 80 columns."""
     constant = {name for name, values in table.items() if len(set(values.tolist())) == 1}
-    hidden = constant & {*CASE} - {"p"}
-    if "status" in constant and table["status"][0] == "ok":
-        hidden.add("status")
-    shown = {name: values.tolist() for name, values in table.items() if name not in hidden}
-    return table_lines(list(shown), zip(*(map(_cell, c) for c in shown.values()), strict=True))
+    hidden = {"status", *(constant & {*CASE} - {"p"})}
+    shown = {name: list(map(_cell, c.tolist())) for name, c in table.items() if name not in hidden}
+    statuses = dict.fromkeys(status for status in table.get("status", ()) if status != OK)
+    signs = {status: "*" * count for count, status in enumerate(statuses, 1)}
+    if signs:
+        shown[""] = [signs.get(status, "") for status in table["status"]]
+    lines = table_lines(list(shown), zip(*shown.values(), strict=True))
+    return lines + [f"{sign} {status}" for status, sign in signs.items()]
 
 
 def _cell(value: float | str) -> str:
