@@ -7,7 +7,7 @@ import numpy as np
 from kuratui import limits
 from kuratui.arrays import Floats
 from kuratui.engine import stepper, system
-from kuratui.engine.accuracy import step_tolerance
+from kuratui.engine.accuracy import ROUGH_ERROR, step_tolerance
 from kuratui.engine.lanes import WIDTH
 from kuratui.engine.operator import Operator, address, aligned_zeros
 from kuratui.engine.sincos import TURN
@@ -85,6 +85,8 @@ class Flow:
             control[stepper.EXPLICIT_COST :] = 0
         control[stepper.STRENGTH] = strength
         control[stepper.STIFFNESS] = strength * self._stiffness
+        # The RMS of the row sums is at most the geometric mean of their mean and their largest.
+        control[stepper.ROUGH_NOISE] = ROUGH_ERROR * (k * strength * self._stiffness) ** 0.5
         control[stepper.DURATION], control[stepper.INTERVALS] = duration, intervals
         control[stepper.TIME : stepper.STEP] = control[stepper.STEPS] = 0
         allowance = 2 + _WORK_PER_CALL // self._operator.cost

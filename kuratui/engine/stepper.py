@@ -5,7 +5,6 @@ import math
 from numba import types
 
 from kuratui.engine import chebyshev, dormand_prince
-from kuratui.engine.accuracy import ROUGH_ERROR
 from kuratui.engine.chebyshev import chebyshev_step, stage_count
 from kuratui.engine.compilation import INTS, REALS, kernel, routine
 from kuratui.engine.dormand_prince import dormand_prince_step
@@ -24,10 +23,10 @@ from kuratui.engine.turnstile import leave_python, wait_for_python
 FINISHED, PAUSED, FAILED = range(3)
 
 # The control vector. The caller sets the first group and zeroes the second for each stretch.
-STRENGTH, STIFFNESS, TOLERANCE, DURATION, INTERVALS = range(5)
-TIME, NEXT_SAMPLE, R_SUM, COMMON_SHIFT = range(5, 9)
-STEP, EVALUATIONS, STEPS = range(9, 12)
-EXPLICIT_COST, STEPS_SINCE_SWITCH, FAILED_TRIALS, LAST_ERROR, CONTROLS = range(12, 17)
+STRENGTH, STIFFNESS, ROUGH_NOISE, TOLERANCE, DURATION, INTERVALS = range(6)
+TIME, NEXT_SAMPLE, R_SUM, COMMON_SHIFT = range(6, 10)
+STEP, EVALUATIONS, STEPS = range(10, 13)
+EXPLICIT_COST, STEPS_SINCE_SWITCH, FAILED_TRIALS, LAST_ERROR, CONTROLS = range(13, 18)
 
 # A step's error must also be small beside the motion in that step. This follows a state that
 # creeps off an unstable equilibrium, and stops stiff modes from chattering at the tolerance.
@@ -159,7 +158,7 @@ def _step_on(layout: Pointer, control: Pointer, trace_address: int, allowance: i
                 error = chebyshev_step(system, h, stages)
             else:
                 stages = dormand_prince.EVALUATIONS
-                rough = ROUGH_ERROR * reach < allowed
+                rough = h * control[ROUGH_NOISE] < allowed
                 error = dormand_prince_step(rough_system if rough else system, h)
             control[EVALUATIONS] += stages
             if error <= allowed:

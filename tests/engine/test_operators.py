@@ -73,11 +73,12 @@ def test_the_single_precision_twin_is_within_its_stated_error(scheme, distributi
     """Of the operator itself, which the tests above hold to the double sum."""
     sample = drawn(2, 0, n, distribution, 1.0)
     operator = scheme_operator(Scheme(*scheme), sample.omega, sample.error_omega, 1e-5)
-    largest_row_sum = operator.apply(np.ones(n), np.ones(n))[0].max()
+    row_sums = operator.apply(np.ones(n), np.ones(n))[0]
     for phases in (sample.phases, 0.1 * sample.phases):
         vectors = np.sin(phases), np.cos(phases)
         difference = np.subtract(operator.rough.apply(*vectors), operator.apply(*vectors))
-        assert np.abs(difference).max() < ROUGH_ERROR * largest_row_sum
+        assert np.abs(difference).max() < ROUGH_ERROR * row_sums.max()
+        assert np.linalg.norm(difference, axis=1).max() < ROUGH_ERROR * np.linalg.norm(row_sums)
 
 
 def test_multipole_work_per_oscillator_does_not_grow():
