@@ -4,12 +4,12 @@ import warnings
 from collections.abc import Iterable
 
 from kuratui import limits
-from kuratui.files.oscillators import NetworkInput, ValuesInput, weightless_link_warning
-from kuratui.studies.design import Coupling, Design, Method, Request, find_design
-from kuratui.studies.design_advice import cautions, input_warnings, no_lock
-from kuratui.studies.design_problem import Problem, Thresholds, checked, find_thresholds
-from kuratui.studies.design_workers import working
-from kuratui.studies.values import Number
+from kuratui.designing.advice import cautions, input_warnings, no_lock
+from kuratui.designing.comparison import Coupling, Design, Method, Request, find_design
+from kuratui.designing.problem import Problem, Thresholds, checked, find_thresholds
+from kuratui.designing.workers import working
+from kuratui.inputs.oscillators import NetworkInput, ValuesInput, weightless_link_warning
+from kuratui.model.checks import Number
 
 __all__ = ["Coupling", "Design", "Thresholds", "design", "thresholds"]
 

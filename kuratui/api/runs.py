@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 from kuratui import limits
 from kuratui.errors import InputError
-from kuratui.files.oscillators import load_oscillators
-from kuratui.files.yaml_source import Source
+from kuratui.inputs.oscillators import load_oscillators
+from kuratui.inputs.yaml_source import ParsedYaml
+from kuratui.model.checks import Number, suggestion
+from kuratui.results.saved import Saved, open_results
+from kuratui.running.runner import Observer, Run
 from kuratui.studies.preset import Preset, build_preset, load_preset
 from kuratui.studies.quick import made_quick
-from kuratui.studies.result import Saved, open_results
-from kuratui.studies.runner import Observer, Run
 from kuratui.studies.settings import INPUTS
-from kuratui.studies.values import Number, suggestion
 
 PathLike = str | os.PathLike[str]
 
@@ -64,7 +64,7 @@ class Result:
 
     def export(self, path: PathLike) -> None:
         """Save the preset's figure as PNG, PDF or SVG. Needs matplotlib."""
-        from kuratui.charts.image import export_figure
+        from kuratui.charts.image.export import export_figure
         from kuratui.charts.panels import figure_of
 
         export_figure(figure_of(self._saved), Path(path))
@@ -107,7 +107,7 @@ def _warn(message: str) -> None:
 
 
 def _preset(reference: PathLike | None, settings: dict[str, Any]) -> Preset:
-    source = Source("kuratui.run", settings)
+    source = ParsedYaml("kuratui.run", settings)
     return (
         build_preset(source, "run", Path()) if reference is None else load_preset(reference, source)
     )

@@ -8,13 +8,13 @@ import numpy as np
 
 from kuratui.charts.description import Chart, Mark, Series, Style
 from kuratui.charts.labels import axis_label
-from kuratui.files.tables import Table, row_count
 from kuratui.model.frequencies import DISTRIBUTIONS
+from kuratui.results.saved import Saved
+from kuratui.results.tables import Table, row_count
 from kuratui.studies.columns import CASE
 from kuratui.studies.panel import Panel
-from kuratui.studies.result import Saved
 
-_LANDMARK_COLUMNS = {
+_THRESHOLD_COLUMNS = {
     "k_over_kc": ("k_unstable_over_kc", "k_lock_over_kc"),
     "k": ("k_unstable", "k_lock"),
 }
@@ -34,12 +34,12 @@ def overlaid(chart: Chart, panel: Panel, saved: Saved, curves: list[Curve]) -> C
         for name in _uniform_cases(saved, curves):
             exact = exact_curve(name, lowest, highest)
             series.append(dataclasses.replace(exact, y=1 - exact.y) if panel.deficit else exact)
-    if "thresholds" in panel.overlay and panel.x in _LANDMARK_COLUMNS:
-        landmarks = [(curve, _landmark_rows(saved, curve)) for curve in curves]
+    if "thresholds" in panel.overlay and panel.x in _THRESHOLD_COLUMNS:
+        thresholds = [(curve, _threshold_rows(saved, curve)) for curve in curves]
         if chart.heatmap:
-            series += _landmark_curves(panel, landmarks[0][1], chart)
+            series += _threshold_curves(panel, thresholds[0][1], chart)
         else:
-            marks += _marks(panel.x, landmarks, chart)
+            marks += _marks(panel.x, thresholds, chart)
     if "half" in panel.overlay:
         marks.append(Mark("r̄ = 0.5", 0.5, "y"))
     return dataclasses.replace(chart, series=tuple(series), marks=tuple(marks))
@@ -56,9 +56,11 @@ def exact_curve(distribution: str, low: float, high: float) -> Series:
     return Series("uniform, N → ∞", k, r, style="dashed", slot=None)
 
 
-def landmark_marks(column: str, values: Mapping[str, float], slot: int | None = None) -> list[Mark]:
+def threshold_rules(
+    column: str, values: Mapping[str, float], slot: int | None = None
+) -> list[Mark]:
     """Marks on an axis of `k` or `k_over_kc`, from a row of the thresholds table."""
-    known = [name for name in _LANDMARK_COLUMNS[column] if np.isfinite(values[name])]
+    known = [name for name in _THRESHOLD_COLUMNS[column] if np.isfinite(values[name])]
     return [Mark(axis_label(name), float(values[name]), "x", slot) for name in known]
 
 
@@ -75,7 +77,7 @@ def _uniform_cases(saved: Saved, curves: list[Curve]) -> list[str]:
     ]
 
 
-def _landmark_rows(saved: Saved, curve: Curve) -> Table:
+def _threshold_rows(saved: Saved, curve: Curve) -> Table:
     table = saved.tables[curve.study].get("thresholds", {})
     chosen = np.ones(row_count(table), dtype=bool)
     for column in set(CASE) & set(curve.key) & set(table):
@@ -83,13 +85,13 @@ def _landmark_rows(saved: Saved, curve: Curve) -> Table:
     return {column: values[chosen] for column, values in table.items()}
 
 
-def _marks(column: str, landmarks: list[tuple[Curve, Table]], chart: Chart) -> Iterator[Mark]:
+def _marks(column: str, thresholds: list[tuple[Curve, Table]], chart: Chart) -> Iterator[Mark]:
     """A mark that several curves share is drawn once, in neutral ink."""
     drawn = np.concatenate([series.x for series in chart.series])
     slots: dict[tuple[str, float], list[int]] = {}
-    for curve, rows in landmarks:
+    for curve, rows in thresholds:
         first = {name: values[0] for name, values in rows.items() if len(values)}
-        for mark in landmark_marks(column, first) if first else ():
+        for mark in threshold_rules(column, first) if first else ():
             if drawn.min() <= mark.value <= drawn.max():
                 slots.setdefault((mark.label, mark.value), []).append(curve.slot)
     # Sorted, so that each kind of mark has the same line pattern from figure to figure.
@@ -97,13 +99,13 @@ def _marks(column: str, landmarks: list[tuple[Curve, Table]], chart: Chart) -> I
         yield Mark(label, value, "x", owners[0] if len(owners) == 1 else None)
 
 
-def _landmark_curves(panel: Panel, rows: Table, chart: Chart) -> Iterator[Series]:
+def _threshold_curves(panel: Panel, rows: Table, chart: Chart) -> Iterator[Series]:
     assert chart.heatmap is not None
     if panel.y[0] not in rows:
         return
     order, grid = np.argsort(rows[panel.y[0]]), chart.heatmap.x
     styles: tuple[Style, Style] = ("dashed", "line")
-    for column, style in zip(_LANDMARK_COLUMNS[panel.x], styles, strict=True):
+    for column, style in zip(_THRESHOLD_COLUMNS[panel.x], styles, strict=True):
         k = rows[column][order]
         inside = (grid[0] <= k) & (k <= grid[-1])
         y = np.where(inside, rows[panel.y[0]][order], np.nan)

@@ -12,12 +12,12 @@ from kuratui.arrays import Floats
 from kuratui.charts.description import Axis, Chart, Figure, Heatmap, Series, Style
 from kuratui.charts.labels import ERROR_COLUMNS, axis_label, value_label
 from kuratui.charts.overlays import Curve, overlaid
-from kuratui.files.tables import Table, row_count
+from kuratui.results.reductions import OK
+from kuratui.results.saved import Saved
+from kuratui.results.tables import Table, row_count
 from kuratui.studies.columns import CASE
 from kuratui.studies.default_panels import panels_of
 from kuratui.studies.panel import Panel
-from kuratui.studies.reductions import OK
-from kuratui.studies.result import Saved
 
 _BINS = 40
 _MOST_SERIES = 40

@@ -16,8 +16,8 @@ from kuratui.cli.progress import progress_display
 from kuratui.cli.reading import Inputs, reading_inputs
 
 if TYPE_CHECKING:
-    from kuratui.studies.design import Coupling, Design
-    from kuratui.studies.design_problem import Problem
+    from kuratui.designing.comparison import Coupling, Design
+    from kuratui.designing.problem import Problem
 
 _WIDTH = 79
 
@@ -62,10 +62,10 @@ def design(
     as_json: Json = False,
 ) -> None:
     """Choose the coupling to build for your oscillators and budget."""
-    from kuratui.files.coupling_writer import check_coupling_path
-    from kuratui.studies.design import Request, find_design
-    from kuratui.studies.design_advice import cautions, input_warnings, no_lock
-    from kuratui.studies.design_workers import working
+    from kuratui.designing.advice import cautions, input_warnings, no_lock
+    from kuratui.designing.comparison import Request, find_design
+    from kuratui.designing.coupling_file import check_coupling_path
+    from kuratui.designing.workers import working
 
     problem = inputs.read()
     request = Request(problem, budget, method, error, realizations, seed, t_end)
@@ -122,7 +122,7 @@ def _as_json(found: "Design", problem: "Problem", method: str, out: Path | None)
 
 
 def _lines(found: "Design", problem: "Problem") -> Iterator[str]:
-    from kuratui.studies.design_advice import no_lock
+    from kuratui.designing.advice import no_lock
 
     in_k_c = f" = {found.budget / found.k_c:.3g} K_c" if found.k_c else ""
     yield f"{problem.n:,} oscillators, budget {problem.as_rate(found.budget)}{in_k_c}"
@@ -155,7 +155,7 @@ def _title(row: "Coupling") -> str:
 
 
 def _cells(row: "Coupling", unit_size: float) -> tuple[str, ...]:
-    from kuratui.studies.design_advice import rounded_up
+    from kuratui.designing.advice import rounded_up
 
     return (
         _title(row),

@@ -43,9 +43,9 @@ def explore(
 
         from rich.console import Console
 
-        from kuratui.charts.look import Look
-        from kuratui.tui.app import Options
+        from kuratui.charts.terminal.look import Look
         from kuratui.tui.launch import launch
+        from kuratui.tui.shell import Options
     finally:
         gc.freeze()
         gc.enable()
@@ -55,7 +55,7 @@ def explore(
 
 
 def _load(reference: str | None, assignments: list[str]) -> "Preset | None":
-    from kuratui.files.yaml_source import Source
+    from kuratui.inputs.yaml_source import ParsedYaml
     from kuratui.studies.preset import build_preset, load_preset, parse_assignments
 
     overrides = parse_assignments(assignments)
@@ -63,9 +63,9 @@ def _load(reference: str | None, assignments: list[str]) -> "Preset | None":
         return load_preset(reference, overrides)
     if not assignments:
         return None
-    from kuratui.tui.point import FIRST_K_OVER_KC
+    from kuratui.tui.explored import FIRST_K_OVER_KC
 
-    defaults = Source("--set", {"k_over_kc": FIRST_K_OVER_KC})
+    defaults = ParsedYaml("--set", {"k_over_kc": FIRST_K_OVER_KC})
     return build_preset(defaults, "settings", Path(), overrides)
 
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TextIO
 
-from kuratui.files.safe_text import printable
+from kuratui.safe_text import printable
 
 if TYPE_CHECKING:
     from kuratui.charts.description import Figure
@@ -42,7 +42,8 @@ def table_lines(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[st
 def show_figure(figure: "Figure", *, ascii: bool) -> None:
     from rich.console import Console
 
-    from kuratui.charts.terminal import Look, draw_figure
+    from kuratui.charts.terminal.drawing import draw_figure
+    from kuratui.charts.terminal.look import Look
 
     console = Console(width=None if sys.stdout.isatty() else _PIPED_WIDTH)
     height = max(14, min(22, console.height - 4))
@@ -62,6 +63,6 @@ def encodable(text: str, stream: TextIO) -> str:
     text = printable(text)
     if text.isascii() or (stream.encoding or "").lower().startswith("utf"):
         return text
-    from kuratui.charts.ascii_text import to_ascii
+    from kuratui.charts.terminal.ascii_text import to_ascii
 
     return to_ascii(text)

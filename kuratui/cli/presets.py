@@ -12,10 +12,10 @@ def presets(
     name: Annotated[str | None, typer.Argument(help="Print this preset, to copy and edit.")] = None,
 ) -> None:
     """List the bundled presets, or print one."""
-    from kuratui.files.text import read_text
-    from kuratui.files.yaml_source import parse_yaml
+    from kuratui.inputs.text import read_text
+    from kuratui.inputs.yaml_source import parse_yaml
+    from kuratui.model.checks import suggestion
     from kuratui.studies.bundled import bundled_presets
-    from kuratui.studies.values import suggestion
 
     texts = {known: read_text(path) for known, path in bundled_presets().items()}
     if name is None:

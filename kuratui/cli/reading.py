@@ -12,7 +12,7 @@ from kuratui.cli.output import say
 from kuratui.errors import InputError
 
 if TYPE_CHECKING:
-    from kuratui.studies.design_problem import Problem
+    from kuratui.designing.problem import Problem
 
 _Truth = Literal["true", "false"]
 # The keys of files/options.py, repeated here because `--help` must not wait for pydantic.
@@ -56,7 +56,7 @@ class Inputs:
     network: dict[str, Any] | None
 
     def read(self) -> "Problem":
-        from kuratui.studies.design_problem import Problem
+        from kuratui.designing.problem import Problem
 
         problem = Problem(self.frequencies, self.network)
         for note in problem.oscillators.notes:

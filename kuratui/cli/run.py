@@ -14,8 +14,8 @@ from kuratui.cli.progress import progress_display
 from kuratui.errors import Cancelled, InputError, KuratuiError
 
 if TYPE_CHECKING:
-    from kuratui.studies.result import Saved
-    from kuratui.studies.runner import Progress, Run
+    from kuratui.results.saved import Saved
+    from kuratui.running.runner import Progress, Run
 
 _RESUME = "Finished runs are saved; the same command resumes."
 
@@ -77,10 +77,10 @@ def _jobs(
     references: list[str], assignments: list[str], out: Path | None, quick: bool
 ) -> list["Run"]:
     """Every preset and folder is checked before the first one runs."""
+    from kuratui.running.runner import Run
     from kuratui.studies.bundled import bundled_presets
     from kuratui.studies.preset import load_preset, parse_assignments
     from kuratui.studies.quick import made_quick
-    from kuratui.studies.runner import Run
 
     names = [n for given in references for n in (bundled_presets() if given == "all" else [given])]
     names, overrides = list(dict.fromkeys(names)), parse_assignments(assignments)
@@ -100,7 +100,7 @@ def _jobs(
 
 
 def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
-    from kuratui.studies.runner import Observer
+    from kuratui.running.runner import Observer
 
     name, started, reused = job.preset.name, time.monotonic(), 0
     total = sum(study.runs for study in job.preset.studies.values())
@@ -130,14 +130,14 @@ def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
 
 def _print_estimates(jobs: list["Run"], workers: int | None) -> None:
     from kuratui.cli.output import table_lines
-    from kuratui.studies.cores import available_cores
-    from kuratui.studies.estimate import estimate
+    from kuratui.running.cores import available_cores
+    from kuratui.running.estimate import estimate
 
     threads = min(workers or available_cores(), available_cores())
     rows = []
     for job in jobs:
-        findings = [job.findings(name, lambda _: None) for name in job.preset.studies]
-        needs = estimate(findings, threads)
+        completed = [job.completed(name, lambda _: None) for name in job.preset.studies]
+        needs = estimate(completed, threads)
         runs = (f"{needs.runs:,}", f"{needs.runs_left:,}")
         memory = f"{needs.memory_bytes / 1e6:,.0f} MB"
         rows.append((job.preset.name, *runs, duration(needs.seconds), memory, str(job.folder)))

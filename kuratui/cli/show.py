@@ -17,10 +17,10 @@ def show(
     ascii: Ascii = False,
 ) -> None:
     """Draw results, also those of a run that is still going."""
-    from kuratui.charts.image import check_export, export_figure
+    from kuratui.charts.image.export import check_export, export_figure
     from kuratui.charts.panels import figure_of
     from kuratui.cli.summary import summary_lines
-    from kuratui.studies.result import open_results
+    from kuratui.results.saved import open_results
 
     if export:
         check_export(export)

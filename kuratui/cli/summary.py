@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from kuratui.cli.output import table_lines
-from kuratui.files.tables import Table, row_count
+from kuratui.results.reductions import OK
+from kuratui.results.saved import Saved
+from kuratui.results.tables import Table, row_count
 from kuratui.studies.columns import CASE
-from kuratui.studies.reductions import OK
-from kuratui.studies.result import Saved
 
 _MOST_ROWS = 12
 _PRINTED = ("summary", "transition", "loop_area", "peaks")

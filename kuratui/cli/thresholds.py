@@ -14,7 +14,7 @@ from kuratui.cli.progress import progress_display
 from kuratui.cli.reading import Inputs, reading_inputs
 
 if TYPE_CHECKING:
-    from kuratui.studies.design_problem import Problem, Thresholds
+    from kuratui.designing.problem import Problem, Thresholds
 
 
 @reading_inputs
@@ -29,9 +29,9 @@ def thresholds(
     as_json: Json = False,
 ) -> None:
     """Find the least budget that locks your oscillators."""
-    from kuratui.files.oscillators import weightless_link_warning
-    from kuratui.studies.design_problem import find_thresholds
-    from kuratui.studies.design_workers import working
+    from kuratui.designing.problem import find_thresholds
+    from kuratui.designing.workers import working
+    from kuratui.inputs.oscillators import weightless_link_warning
 
     problem = inputs.read()
     for warning in problem.oscillators.warnings:

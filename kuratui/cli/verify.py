@@ -14,7 +14,7 @@ from kuratui.cli.output import encodable, show_line
 from kuratui.cli.progress import progress_display
 
 if TYPE_CHECKING:
-    from kuratui.studies.claims.judging import Claim
+    from kuratui.paper.judging import Claim
 
 
 def verify(
@@ -26,9 +26,9 @@ def verify(
 ) -> None:
     """Measure each claim of the paper afresh, and say whether we agree."""
     from kuratui.errors import Cancelled
-    from kuratui.studies.claims import SECTIONS
-    from kuratui.studies.claims.lab import Lab
-    from kuratui.studies.pool import Threads
+    from kuratui.paper import SECTIONS
+    from kuratui.paper.ensembles import Ensembles
+    from kuratui.running.pool import Threads
 
     claims: list[tuple[str, Claim]] = []
     with (
@@ -38,7 +38,7 @@ def verify(
     ):
         for index, (place, measure) in enumerate(SECTIONS.items()):
             report(f"measuring {place}", index / len(SECTIONS))
-            for claim in measure(Lab(pool, stop, quick)):
+            for claim in measure(Ensembles(pool, stop, quick)):
                 claims.append((place, claim))
                 if stop.is_set():
                     raise Cancelled
@@ -46,7 +46,7 @@ def verify(
 
 
 def _print_json(claims: list[tuple[str, "Claim"]], quick: bool) -> None:
-    from kuratui.studies.claims.judging import CRITERIA
+    from kuratui.paper.judging import CRITERIA
 
     rows = [
         {
@@ -68,7 +68,7 @@ def _print_table(claims: list[tuple[str, "Claim"]], quick: bool) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from kuratui.studies.claims.judging import CRITERIA
+    from kuratui.paper.judging import CRITERIA
 
     table = Table("claim", box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for name in ("paper", "ours", "verdict"):

@@ -5,7 +5,7 @@ import math
 # What is left of the tolerance above the round-off of the sines.
 TIGHTEST_TOLERANCE = 1e-11
 # The most that single precision adds to W·u, relative to the row sums: largest or RMS.
-ROUGH_ERROR = 2e-6
+SINGLE_PRECISION_ERROR = 2e-6
 
 
 def step_tolerance(n: int, length: float = math.inf) -> float:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from kuratui.arrays import Floats, Matrix
-from kuratui.engine import moments
 from kuratui.engine.accuracy import row_tolerance, step_tolerance
-from kuratui.engine.blocks import dense_operator
-from kuratui.engine.cut_off import most_detuned
-from kuratui.engine.mixture import mixture_operator
-from kuratui.engine.multipole import multipole_operator
-from kuratui.engine.operator import Operator
-from kuratui.engine.sparse import sparse_operator
+from kuratui.engine.operators import moments
+from kuratui.engine.operators.blocks import dense_operator
+from kuratui.engine.operators.cut_off import most_detuned
+from kuratui.engine.operators.mixture import mixture_operator
+from kuratui.engine.operators.multipole import multipole_operator
+from kuratui.engine.operators.operator import Operator
+from kuratui.engine.operators.sparse import sparse_operator
 from kuratui.model.scheme import Scheme, no_weight, weight_matrix
 
 # The share of non-zero entries at which compressed rows and dense blocks cost the same at N = 512.

@@ -1,1 +1,1 @@
-"""Presets, the tasks they stand for, running those, and what is derived from them."""
+"""What to compute: settings, presets, the kinds of study, and one simulation."""

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, PlainValidator
 
+from kuratui.model.checks import Number, axis, one_of, optional, shown, suggestion, text
 from kuratui.studies.columns import COLUMNS, TEXT_COLUMNS
 from kuratui.studies.settings import BadKey
 from kuratui.studies.study import Study
-from kuratui.studies.values import Number, axis, one_of, optional, shown, suggestion, text
 
 Names = Annotated[tuple[str, ...], PlainValidator(axis(text))]
 Text = Annotated[str, PlainValidator(text)]

@@ -9,14 +9,14 @@ from typing import Any
 
 from kuratui import limits
 from kuratui.errors import InputError
-from kuratui.files.oscillators import Oscillators
-from kuratui.files.text import read_text
-from kuratui.files.yaml_source import KeyPath, Source, dump_yaml, parse_yaml
+from kuratui.inputs.oscillators import Oscillators
+from kuratui.inputs.text import read_text
+from kuratui.inputs.yaml_source import KeyPath, ParsedYaml, dump_yaml, parse_yaml
+from kuratui.model.checks import Number, shown, suggestion
 from kuratui.studies.bundled import bundled_presets
 from kuratui.studies.panel import Panel
 from kuratui.studies.settings import DISPLACES, INPUTS, BadKey, Settings, validated
 from kuratui.studies.study import Study
-from kuratui.studies.values import Number, shown, suggestion
 
 _FIGURE_KEYS = ("studies", "panels", "columns")
 # Names become folders, so they are portable and cannot be one of the run's own files.
@@ -54,7 +54,7 @@ class Preset:
         return dump_yaml(self.as_written())
 
 
-def load_preset(reference: str | os.PathLike[str], overrides: Source | None = None) -> Preset:
+def load_preset(reference: str | os.PathLike[str], overrides: ParsedYaml | None = None) -> Preset:
     """`reference` is a path or a bundled name. Paths among the overrides start at the cwd."""
     path = find_preset(reference)
     source = parse_yaml(read_text(path, max_bytes=limits.PRESET_BYTES), os.fspath(reference))
@@ -72,7 +72,7 @@ def find_preset(reference: str | os.PathLike[str]) -> Path:
     return path
 
 
-def parse_assignments(assignments: Iterable[str]) -> Source:
+def parse_assignments(assignments: Iterable[str]) -> ParsedYaml:
     """`--set KEY=VALUE` or `STUDY.KEY=VALUE`, with the value in YAML."""
     overrides = {}
     for assignment in assignments:
@@ -80,12 +80,14 @@ def parse_assignments(assignments: Iterable[str]) -> Source:
         if not equals or not key.strip():
             raise InputError(f"--set {assignment}: write KEY=VALUE, such as --set p=2.")
         overrides[key.strip()] = parse_yaml(value, f"--set {key}").data
-    return Source("--set", overrides)
+    return ParsedYaml("--set", overrides)
 
 
-def build_preset(source: Source, name: str, base: Path, overrides: Source | None = None) -> Preset:
+def build_preset(
+    source: ParsedYaml, name: str, base: Path, overrides: ParsedYaml | None = None
+) -> Preset:
     top = _mapping(source, (), source.data, "a preset")
-    overrides = overrides or Source("", {})
+    overrides = overrides or ParsedYaml("", {})
     named = _named_studies(source, top.get("studies"))
     for key in overrides.data:
         scope = key.rpartition(".")[0]
@@ -129,12 +131,14 @@ def build_preset(source: Source, name: str, base: Path, overrides: Source | None
 class _Layers:
     """Keys merged from the top level, a study and the overrides, each with where it came from."""
 
-    entries: tuple[tuple[Any, Any, Source, KeyPath], ...] = ()
+    entries: tuple[tuple[Any, Any, ParsedYaml, KeyPath], ...] = ()
 
     def without(self, *keys: Any) -> "_Layers":
         return _Layers(tuple(entry for entry in self.entries if entry[0] not in keys))
 
-    def add(self, source: Source, path: KeyPath, keys: Mapping[Any, Any], base: Path) -> "_Layers":
+    def add(
+        self, source: ParsedYaml, path: KeyPath, keys: Mapping[Any, Any], base: Path
+    ) -> "_Layers":
         displaced = [other for key in keys for other in DISPLACES.get(key, ())]
         added = [
             (key, _anchored(value, base) if key in INPUTS else value, source, path)
@@ -184,7 +188,7 @@ def _anchored(value: Any, base: Path) -> Any:
     return value
 
 
-def _mapping(source: Source, path: KeyPath, value: Any, what: str) -> Mapping[Any, Any]:
+def _mapping(source: ParsedYaml, path: KeyPath, value: Any, what: str) -> Mapping[Any, Any]:
     if value is None or isinstance(value, Mapping):
         return value or {}
     raise InputError(
@@ -193,7 +197,7 @@ def _mapping(source: Source, path: KeyPath, value: Any, what: str) -> Mapping[An
     )
 
 
-def _named_studies(source: Source, given: Any) -> dict[str, Mapping[Any, Any]]:
+def _named_studies(source: ParsedYaml, given: Any) -> dict[str, Mapping[Any, Any]]:
     named: dict[str, Mapping[Any, Any]] = {}
     for key, keys in _mapping(source, ("studies",), given, "studies").items():
         name, path = str(key), ("studies", str(key))
@@ -206,7 +210,7 @@ def _named_studies(source: Source, given: Any) -> dict[str, Mapping[Any, Any]]:
     return named or {"": {}}
 
 
-def _panels(source: Source, given: Any, studies: Mapping[str, Study]) -> tuple[Panel, ...]:
+def _panels(source: ParsedYaml, given: Any, studies: Mapping[str, Study]) -> tuple[Panel, ...]:
     if not isinstance(given, list | tuple):
         place = source.locate(("panels",))
         raise InputError(f"{place}: panels: give a list, with a dash before each panel.")

@@ -9,10 +9,9 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
 from kuratui import limits
 from kuratui.engine.accuracy import TIGHTEST_TOLERANCE
 from kuratui.errors import InputError
-from kuratui.files.options import DataFile, NetworkFile, ValuesFile
-from kuratui.files.yaml_source import KeyPath
-from kuratui.model.frequencies import DISTRIBUTIONS
-from kuratui.studies.values import (
+from kuratui.inputs.options import DataFile, NetworkFile, ValuesFile
+from kuratui.inputs.yaml_source import KeyPath
+from kuratui.model.checks import (
     Number,
     as_written,
     axis,
@@ -22,6 +21,7 @@ from kuratui.studies.values import (
     suggestion,
     text,
 )
+from kuratui.model.frequencies import DISTRIBUTIONS
 
 Kind = Literal["sweep", "hysteresis", "frequencies", "theory"]
 AXES = ("n", "distribution", "p", "epsilon", "keep", "k_over_kc", "k")

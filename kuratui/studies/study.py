@@ -12,7 +12,7 @@ import numpy as np
 from kuratui import limits
 from kuratui.arrays import Floats
 from kuratui.errors import InputError
-from kuratui.files.oscillators import Oscillators, load_oscillators, weightless_link_warning
+from kuratui.inputs.oscillators import Oscillators, load_oscillators, weightless_link_warning
 from kuratui.model import frequencies
 from kuratui.model.frequencies import Realization
 from kuratui.model.scheme import Scheme, no_weight

@@ -1,41 +1,28 @@
 """The Textual app: the theme, the palette, and the worker's lifetime."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
-from textual.app import App, SystemCommand
+from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
 from textual.screen import Screen
 
-from kuratui.charts.look import Look
-from kuratui.studies.preset import Preset
-from kuratui.tui import errands, point
+from kuratui.tui import explored
 from kuratui.tui.commands import COMMANDS
+from kuratui.tui.computing.worker import Worker
+from kuratui.tui.dialogs import opening
 from kuratui.tui.screen import MainScreen
 from kuratui.tui.session import Session
-from kuratui.tui.status import USUAL_FRAME_RATE
+from kuratui.tui.shell import Options, Shell
 from kuratui.tui.theme import AsciiOnly, theme_for
-from kuratui.tui.work.errand import Errands
-from kuratui.tui.work.worker import Worker
 
 _INTERRUPTED = 130
 
 
-@dataclass(frozen=True)
-class Options:
-    """With `run`, the explorer opens on the figure of `preset`."""
-
-    look: Look
-    preset: Preset | None = None
-    run: bool = False
-    workers: int | None = None
-    frames_per_second: float = USUAL_FRAME_RATE
-
-
-class Explorer(App[None]):
+class Explorer(Shell):
     TITLE = "kuratui"
     CSS_PATH = "app.tcss"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -44,12 +31,15 @@ class Explorer(App[None]):
     ]
 
     def __init__(self, options: Options, worker: Worker | None = None) -> None:
-        self.options, self.look, self._ascii_only = options, options.look, AsciiOnly()
-        super().__init__(ansi_color=options.look.colors != "full")
+        self._ascii_only = AsciiOnly()
+        super().__init__(options)
         preset = options.preset
-        study = point.point_of(point.main_study(preset)) if preset else point.first_point()
+        study = (
+            explored.single_case_of(explored.main_study(preset))
+            if preset
+            else explored.first_study()
+        )
         self.session = Session(study, worker or Worker(study, options.workers))
-        self.errands = Errands()
         self.animation_level = "none"
         self._use_theme()
 
@@ -58,18 +48,18 @@ class Explorer(App[None]):
         return self.main
 
     def on_ready(self) -> None:
-        errands.report_data(self, self.session.study)
+        opening.report_data(self, self.session.study)
         preset = self.options.preset
         if preset and self.options.run:
             from kuratui.tui.dialogs.figure import FigureScreen
 
             self.push_screen(FigureScreen(preset))
-        elif preset and not point.is_point(preset):
+        elif preset and not explored.is_single_case(preset):
             self.tell(f"This is one point of {preset.name}. To run all of it, press b, then r.")
 
     def on_unmount(self) -> None:
         self.session.worker.close()
-        self.errands.stop()
+        self.background.stop()
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *[self._ascii_only] * self.look.ascii]
@@ -83,13 +73,6 @@ class Explorer(App[None]):
     def action_command_palette(self) -> None:
         if self.screen is self.main:
             super().action_command_palette()
-
-    def tell(self, text: str, *, warning: bool = False) -> None:
-        lines = "\n".join(map(self.look.words, text.splitlines()))
-        seconds = 4 + len(text) / 25
-        self.notify(
-            lines, severity="warning" if warning else "information", timeout=seconds, markup=False
-        )
 
     def action_interrupt(self) -> None:
         self.exit(return_code=_INTERRUPTED)

@@ -7,7 +7,7 @@ from rich.style import Style
 from rich.text import Text
 from textual import events
 
-from kuratui.charts.look import Look
+from kuratui.charts.terminal.look import Look
 from kuratui.tui.lines import Lines, strips_of
 from kuratui.tui.theme import inks
 

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from kuratui.errors import InputError
-from kuratui.files.options import DataFile
+from kuratui.inputs.options import DataFile
 from kuratui.model.frequencies import DISTRIBUTIONS
 from kuratui.studies.settings import DISPLACES, INPUTS
 from kuratui.studies.study import Study
-from kuratui.tui import point
+from kuratui.tui import explored
 
 # (value, direction, coarse) -> value
 Step = Callable[[Any, int, bool], Any]
@@ -71,7 +71,7 @@ class Knob:
 
     def value(self, study: Study, index: int = 0) -> Any:
         if self.key in ("k", "k_over_kc"):
-            return getattr(point.budget(study, index), self.key)
+            return getattr(explored.budget(study, index), self.key)
         if self.key in ("sigma", "t_end"):
             return getattr(study, self.key)
         holder = study.cases[0] if hasattr(study.cases[0], self.key) else study.settings
@@ -103,13 +103,13 @@ class Knob:
         value = self.value(study, index)
         if value != value:
             raise InputError("K_c is 0 for equal frequencies. Set K instead.")
-        return point.changed(study, **{self.key: self.step(value, direction, coarse)})
+        return explored.changed(study, **{self.key: self.step(value, direction, coarse)})
 
     def typed(self, study: Study, text: str) -> Study:
         """Raises InputError."""
         if "," in text:
             raise InputError("Give one value. Decimals take a point.")
-        return point.changed(study, **{self.key: _parsed(text.strip())})
+        return explored.changed(study, **{self.key: _parsed(text.strip())})
 
     def require_free(self, study: Study) -> None:
         if key := self.fixed_by(study):

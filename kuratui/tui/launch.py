@@ -11,7 +11,8 @@ import threading
 from collections.abc import Callable
 from typing import NoReturn
 
-from kuratui.tui.app import Explorer, Options
+from kuratui.tui.app import Explorer
+from kuratui.tui.shell import Options
 
 # The screen's thread waits this long for the interpreter, many times for each key.
 _SWITCH_SECONDS = 0.0005
@@ -47,7 +48,7 @@ async def _serve(app: Explorer) -> NoReturn:
 
     def leave(number: int, *_: object) -> None:
         received.append(number)
-        app.errands.stop()
+        app.background.stop()
         loop.call_soon_threadsafe(app.exit)
         threading.Timer(_LAST_RESORT_SECONDS, os._exit, [128 + received[0]]).start()
 
@@ -61,7 +62,7 @@ async def _serve(app: Explorer) -> NoReturn:
     except OSError:
         if not received:
             raise
-    app.errands.wait(_SAVING_SECONDS)
+    app.background.wait(_SAVING_SECONDS)
     with contextlib.suppress(OSError):
         sys.stderr.flush()
     # A worker may be inside the compiler, which cannot be interrupted.

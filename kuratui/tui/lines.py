@@ -11,7 +11,7 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from kuratui.charts.look import Look
+from kuratui.charts.terminal.look import Look
 
 _CONSOLE = Console()
 

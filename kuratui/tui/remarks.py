@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from kuratui.files.oscillators import Oscillators
+from kuratui.inputs.oscillators import Oscillators
 from kuratui.studies.study import Study
 
 

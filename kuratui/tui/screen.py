@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from textual import events
 from textual.app import ComposeResult
@@ -13,9 +12,10 @@ from textual.screen import Screen
 from kuratui.errors import InputError
 from kuratui.studies.settings import INPUTS, BadKey
 from kuratui.studies.study import Study
-from kuratui.tui import errands, status
+from kuratui.tui import status
 from kuratui.tui.bars import KeyBar
 from kuratui.tui.commands import ACTIONS
+from kuratui.tui.dialogs import opening
 from kuratui.tui.frames import Frames, Order
 from kuratui.tui.knobs import KNOBS
 from kuratui.tui.layout import ORDER, Layout
@@ -28,9 +28,7 @@ from kuratui.tui.panes.live import LivePane
 from kuratui.tui.panes.matrix import MatrixPane
 from kuratui.tui.panes.settings import Cursor, SettingsPane
 from kuratui.tui.session import Session
-
-if TYPE_CHECKING:
-    from kuratui.tui.app import Explorer
+from kuratui.tui.shell import Shell
 
 _CHARTS = {
     "live": LivePane,
@@ -46,7 +44,7 @@ _LONGEST_VALUE = 40
 
 
 class MainScreen(Screen[None]):
-    app: "Explorer"
+    app: Shell
 
     def __init__(self, session: Session, frames_per_second: float) -> None:
         super().__init__()
@@ -265,17 +263,23 @@ class MainScreen(Screen[None]):
         self.update()
 
     def action_help(self) -> None:
-        errands.show_help(self.app)
+        opening.show_help(self.app)
 
     def action_browse(self) -> None:
-        errands.browse(self.app)
+        opening.browse(self.app, self._adopt)
 
     def action_open(self, key: str) -> None:
-        errands.open_data(self.app, key)
+        opening.open_data(self.app, key, self.session.study, self._adopt)
+
+    def _adopt(self, study: Study | None) -> None:
+        if study:
+            self.session.change(study)
+            self.action_select(0)
+            opening.report_data(self.app, study)
 
     def action_save(self) -> None:
-        errands.save_preset(self.app, self.session.study)
+        opening.save_preset(self.app, self.session.study)
 
     def action_export(self) -> None:
         name = self.arrangement.current
-        errands.export(self.app, name, self.panes[name].exported(self.scene()))
+        opening.export(self.app, name, self.panes[name].exported(self.scene()))

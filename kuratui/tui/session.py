@@ -3,9 +3,9 @@
 from collections import deque
 
 from kuratui.studies.study import Study
-from kuratui.tui.work.live_run import SAMPLES
-from kuratui.tui.work.snapshot import Snapshot
-from kuratui.tui.work.worker import Worker
+from kuratui.tui.computing.live_run import SAMPLES
+from kuratui.tui.computing.snapshot import Snapshot
+from kuratui.tui.computing.worker import Worker
 
 _SECONDS_PER_RUN = 10
 _SLOWEST, _FASTEST = 1 / 16, 16

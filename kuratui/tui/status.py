@@ -2,8 +2,8 @@
 
 from rich.text import Text
 
-from kuratui.charts.look import Look
-from kuratui.charts.terminal_text import shorten
+from kuratui.charts.terminal.look import Look
+from kuratui.charts.terminal.text import shorten
 from kuratui.tui.bars import Hint
 from kuratui.tui.layout import ORDER, Layout
 from kuratui.tui.lines import spelled

@@ -10,8 +10,8 @@ from textual.color import Color
 from textual.filter import LineFilter
 from textual.theme import Theme
 
-from kuratui.charts.look import FRAME, Look, ink_style, slot_ink
-from kuratui.charts.terminal import to_ascii
+from kuratui.charts.terminal.ascii_text import to_ascii
+from kuratui.charts.terminal.look import FRAME, Look, ink_style, slot_ink
 
 
 class Inks(NamedTuple):

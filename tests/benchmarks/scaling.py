@@ -10,7 +10,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from kuratui.studies.pool import Threads, computed
+from kuratui.running.pool import Threads, computed
 from kuratui.studies.settings import Settings
 from kuratui.studies.simulation import Simulation
 from kuratui.studies.study import Study

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from kuratui.charts.description import Axis, Chart, Figure, Heatmap, Mark, Series
-from kuratui.charts.image import check_export, export_figure
-from kuratui.charts.image_page import lay_out
-from kuratui.charts.typeset import typeset
+from kuratui.charts.image.export import check_export, export_figure
+from kuratui.charts.image.page import lay_out
+from kuratui.charts.image.typeset import typeset
 from kuratui.errors import InputError, KuratuiError
 from tests.charts.test_terminal import awkward_chart
 

@@ -7,8 +7,10 @@ import pytest
 from rich.console import Console
 
 from kuratui.charts.description import Axis, Chart, Figure, Heatmap, Mark, Series
-from kuratui.charts.strokes import DOT_BITS, curve_dots
-from kuratui.charts.terminal import Look, draw_chart, draw_figure, to_ascii
+from kuratui.charts.terminal.ascii_text import to_ascii
+from kuratui.charts.terminal.drawing import draw_chart, draw_figure
+from kuratui.charts.terminal.look import Look
+from kuratui.charts.terminal.strokes import DOT_BITS, curve_dots
 
 FULL, PLAIN, ASCII = Look(), Look(colors="none"), Look(True, "none")
 LOOKS = [FULL, PLAIN, ASCII, Look(colors="16", dark=False), Look(ascii=True)]

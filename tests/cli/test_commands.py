@@ -12,9 +12,10 @@ import pytest
 
 from kuratui import load
 from kuratui.charts.panels import figure_of
-from kuratui.charts.terminal import Look, draw_figure
+from kuratui.charts.terminal.drawing import draw_figure
+from kuratui.charts.terminal.look import Look
+from kuratui.results.saved import open_results
 from kuratui.studies.bundled import bundled_presets
-from kuratui.studies.result import open_results
 from tests.command import COMMAND, kuratui
 
 TINY = "n: 16\np: [0, 1]\nk_over_kc: [0.5, 2]\nrealizations: 3\n"

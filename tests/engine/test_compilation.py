@@ -9,7 +9,7 @@ import pytest
 # The cheapest kernel to compile: the row sums of four uniform weights.
 SCRIPT = """
 import numpy as np
-from kuratui.engine.moments import uniform_operator
+from kuratui.engine.operators.moments import uniform_operator
 print(uniform_operator(5).apply(np.ones(5), np.ones(5))[0][0])
 """
 

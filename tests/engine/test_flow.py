@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 from kuratui.engine import flow as flow_module
 from kuratui.engine.flow import Flow
-from kuratui.engine.moments import uniform_operator
+from kuratui.engine.operators.moments import uniform_operator
 from kuratui.errors import Cancelled, KuratuiError
 from kuratui.model.frequencies import drawn
 from kuratui.model.operators import matrix_operator, scheme_operator

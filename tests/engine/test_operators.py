@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 import kuratui.engine
-from kuratui.engine.accuracy import ROUGH_ERROR
-from kuratui.engine.compilation import Kernel
-from kuratui.engine.lanes import OPERATOR_SIGNATURE
+from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
+from kuratui.engine.native.compilation import Kernel
+from kuratui.engine.native.lanes import OPERATOR_SIGNATURE
 from kuratui.model.frequencies import DISTRIBUTIONS, centred, drawn
 from kuratui.model.operators import matrix_operator, scheme_operator
 from kuratui.model.scheme import Scheme
@@ -76,9 +76,13 @@ def test_the_single_precision_twin_is_within_its_stated_error(scheme, distributi
     row_sums = operator.apply(np.ones(n), np.ones(n))[0]
     for phases in (sample.phases, 0.1 * sample.phases):
         vectors = np.sin(phases), np.cos(phases)
-        difference = np.subtract(operator.rough.apply(*vectors), operator.apply(*vectors))
-        assert np.abs(difference).max() < ROUGH_ERROR * row_sums.max()
-        assert np.linalg.norm(difference, axis=1).max() < ROUGH_ERROR * np.linalg.norm(row_sums)
+        difference = np.subtract(
+            operator.single_precision.apply(*vectors), operator.apply(*vectors)
+        )
+        assert np.abs(difference).max() < SINGLE_PRECISION_ERROR * row_sums.max()
+        assert np.linalg.norm(difference, axis=1).max() < SINGLE_PRECISION_ERROR * np.linalg.norm(
+            row_sums
+        )
 
 
 def test_multipole_work_per_oscillator_does_not_grow():
@@ -99,7 +103,7 @@ def test_directed_matrix_equals_the_double_sum(density, form):
 
 
 def test_no_operator_kernel_escapes_these_tests():
-    modules = pkgutil.iter_modules(kuratui.engine.__path__, "kuratui.engine.")
+    modules = pkgutil.walk_packages(kuratui.engine.__path__, "kuratui.engine.")
     kernels = {
         value
         for module in modules
@@ -108,7 +112,7 @@ def test_no_operator_kernel_escapes_these_tests():
     }
     sample = drawn(1, 0, 100, "normal", 1.0)
     tested = {scheme_operator(Scheme(*s), sample.omega, sample.error_omega).kernel for s in SCHEMES}
-    tested.add(scheme_operator(Scheme(0.5), sample.omega, tolerance=1e-5).rough.kernel)
+    tested.add(scheme_operator(Scheme(0.5), sample.omega, tolerance=1e-5).single_precision.kernel)
     assert tested == kernels
 
 

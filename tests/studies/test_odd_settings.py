@@ -9,10 +9,10 @@ import pytest
 import kuratui
 from kuratui.charts.panels import figure_of
 from kuratui.errors import Cancelled
-from kuratui.files.yaml_source import Source
-from kuratui.studies import runner
+from kuratui.inputs.yaml_source import ParsedYaml
+from kuratui.results.saved import open_results
+from kuratui.running import runner
 from kuratui.studies.preset import build_preset
-from kuratui.studies.result import open_results
 
 SMALL = {"n": 9, "p": 0, "k_over_kc": [0, 0.5, 1, 2, 4], "realizations": 2, "t_end": 5}
 
@@ -75,7 +75,7 @@ def test_an_edited_table_is_refused(edit, message):
 def test_a_stop_is_heeded_while_tables_are_made(keys, tmp_path):
     stop = threading.Event()
     observer = runner.Observer(lambda now: now.stage == "tables" and stop.set(), stop=stop)
-    job = runner.Run(build_preset(Source("keys", keys), "run", tmp_path))
+    job = runner.Run(build_preset(ParsedYaml("keys", keys), "run", tmp_path))
     with pytest.raises(Cancelled):
         job.execute(observer)
     assert not list(job.folder.glob("*.csv"))

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kuratui.errors import InputError
+from kuratui.results.fingerprint import describe
 from kuratui.studies.bundled import bundled_presets
-from kuratui.studies.identity import describe
 from kuratui.studies.preset import load_preset, parse_assignments
 from kuratui.studies.settings import Settings
 

@@ -7,11 +7,12 @@ import time
 from textual import events
 from textual.keys import _character_to_key
 
-from kuratui.charts.look import Look
-from kuratui.files.yaml_source import Source
+from kuratui.charts.terminal.look import Look
+from kuratui.inputs.yaml_source import ParsedYaml
 from kuratui.studies.preset import build_preset
-from kuratui.tui.app import Explorer, Options
+from kuratui.tui.app import Explorer
 from kuratui.tui.knobs import KNOBS
+from kuratui.tui.shell import Options
 
 SMALL = {"n": 32, "realizations": 6, "k_over_kc": 1.2}
 # A loaded machine may have to compile the engine first.
@@ -19,7 +20,7 @@ _PATIENCE_SECONDS = 180
 
 
 def preset_of(folder, **keys):
-    return build_preset(Source("test", keys), "test", folder)
+    return build_preset(ParsedYaml("test", keys), "test", folder)
 
 
 class Driver:

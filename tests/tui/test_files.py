@@ -161,6 +161,6 @@ async def test_a_run_shows_progress_and_stops_when_left(tmp_path):
         await ui.sees("integrating", "/820,000 runs")
         await ui.press("escape")
         await ui.on_main()
-        await ui.until(lambda: not ui.app.errands._running)
+        await ui.until(lambda: not ui.app.background._running)
     assert list(Path("results").glob("*/checkpoints/*.npz"))
     assert not list(Path("results").glob("*/summary.csv"))

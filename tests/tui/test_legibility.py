@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from kuratui.charts.look import Look
-from kuratui.tui import point
+from kuratui.charts.terminal.look import Look
+from kuratui.tui import explored
+from kuratui.tui.computing.snapshot import Runs, Snapshot
 from kuratui.tui.panes.base import Scene
 from kuratui.tui.panes.curves import LoopPane
 from kuratui.tui.panes.frequencies import FrequenciesPane
 from kuratui.tui.panes.histogram import HistogramPane
 from kuratui.tui.panes.live import LivePane
-from kuratui.tui.work.snapshot import Runs, Snapshot
 from tests.tui.test_snapshots import made_up
 
 
@@ -21,7 +21,7 @@ def drawn(pane, now, *, pinned=None, size=(48, 20), **look):
 
 
 def histogram(r, size=(48, 9), **keys):
-    study = point.changed(point.first_point(), **keys)
+    study = explored.changed(explored.first_study(), **keys)
     return drawn(HistogramPane, Snapshot(study, ensemble=Runs(study, r[:, None])), size=size)
 
 

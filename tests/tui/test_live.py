@@ -3,8 +3,8 @@ import threading
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from kuratui.tui import point
-from kuratui.tui.work.live_run import SAMPLES, LiveRun
+from kuratui.tui import explored
+from kuratui.tui.computing.live_run import SAMPLES, LiveRun
 from tests.tui.driving import exploring, preset_of
 
 
@@ -25,7 +25,7 @@ def test_both_tracks_follow_the_equation_across_a_change(tmp_path):
     study = preset_of(tmp_path, n=24, p=2, k=1.0).studies[""]
     run, stop = LiveRun(study, 3), threading.Event()
     run.advance(30, stop)
-    run.retune(point.changed(study, k=2.5))
+    run.retune(explored.changed(study, k=2.5))
     run.advance(18, stop)
     live, drawn = run.view(), study.realization(study.cases[0], 3)
     for track, p in ((live.scheme, 2), (live.uniform, 0)):

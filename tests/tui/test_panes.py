@@ -1,6 +1,6 @@
 import pytest
 
-from kuratui.charts.look import Look
+from kuratui.charts.terminal.look import Look
 from kuratui.tui.commands import COMMANDS
 from kuratui.tui.layout import ORDER, Layout
 from tests.tui.driving import exploring, preset_of

@@ -8,7 +8,7 @@ from kuratui.errors import InputError
 from kuratui.model import frequencies
 from kuratui.studies.bundled import bundled_presets
 from kuratui.studies.preset import load_preset
-from kuratui.tui import point
+from kuratui.tui import explored
 from kuratui.tui.knobs import KNOBS
 from tests.tui.driving import exploring, preset_of
 
@@ -77,7 +77,7 @@ async def test_the_mouse_selects_edits_and_switches_panes(small):
 
 
 def test_any_walk_of_nudges_moves_the_right_way_or_is_refused_with_a_reason():
-    chance, study = random.Random(1), point.first_point()
+    chance, study = random.Random(1), explored.first_study()
     knobs, moved = [knob for knob in KNOBS if knob.step], 0
     for _ in range(150):
         knob, direction = chance.choice(knobs), chance.choice((-1, 1))
@@ -97,14 +97,14 @@ def test_any_walk_of_nudges_moves_the_right_way_or_is_refused_with_a_reason():
 @pytest.mark.parametrize("name", bundled_presets())
 def test_every_bundled_study_gives_a_point_on_its_own_grid(name):
     for study in load_preset(name).studies.values():
-        chosen = point.point_of(study)
+        chosen = explored.single_case_of(study)
         assert chosen.runs == chosen.settings.realizations
         assert chosen.cases[0] in study.cases
 
 
 def test_the_curves_cover_the_point_and_outlast_a_nudge(tmp_path):
     def curve(k):
-        return point.curve_of(preset_of(tmp_path, k_over_kc=k).studies[""], "sweep")
+        return explored.curve_of(preset_of(tmp_path, k_over_kc=k).studies[""], "sweep")
 
     assert curve(0).settings == curve(1.3).settings == curve(2).settings
     assert max(curve(37).couplings) >= 37
@@ -119,14 +119,14 @@ def test_the_curves_cover_the_point_and_outlast_a_nudge(tmp_path):
     ],
 )
 def test_each_size_cap_is_reached_and_not_passed(key, limit, others):
-    study = point.changed(point.first_point(), **others, **{key: limit})
+    study = explored.changed(explored.first_study(), **others, **{key: limit})
     with pytest.raises(InputError, match=f"limit of {limit:,}"):
-        point.changed(study, **{key: limit + 1})
+        explored.changed(study, **{key: limit + 1})
 
 
 def test_nudging_k_draws_no_cauchy_sample_again(monkeypatch):
-    study = point.changed(point.first_point(), distribution="cauchy", sigma=3, seed=5)
+    study = explored.changed(explored.first_study(), distribution="cauchy", sigma=3, seed=5)
     k_c = study.k_c(study.cases[0], 2)
-    assert point.budget(study, 2).k_c == k_c
+    assert explored.budget(study, 2).k_c == k_c
     monkeypatch.delattr(frequencies, "drawn")
-    assert point.budget(KNOBS[0].nudged(study, 2, 1, True), 2) == (1.3 * k_c, 1.3, k_c)
+    assert explored.budget(KNOBS[0].nudged(study, 2, 1, True), 2) == (1.3 * k_c, 1.3, k_c)

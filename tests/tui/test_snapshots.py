@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from kuratui.charts.look import Look
-from kuratui.studies.landmarks import Landmarks
-from kuratui.tui import point
-from kuratui.tui.work.snapshot import Change, Live, Runs, Snapshot, Theory, Track, Weights
+from kuratui.charts.terminal.look import Look
+from kuratui.results.theory_marks import TheoryMarks
+from kuratui.tui import explored
+from kuratui.tui.computing.snapshot import Change, Live, Runs, Snapshot, Theory, Track, Weights
 from tests.tui.driving import exploring
 
 FOLDER = Path(__file__).parent / "snapshots"
@@ -20,7 +20,7 @@ FOLDER = Path(__file__).parent / "snapshots"
 
 def made_up():
     """Sums and products only, with odd constants that keep values off the borders of cells."""
-    study, time, rank = point.first_point(), np.arange(401) / 5, np.arange(200)
+    study, time, rank = explored.first_study(), np.arange(401) / 5, np.arange(200)
     omega, ripple = (rank - 99.5) / 41.3, (np.arange(401) * 7 % 23) / 731
     locked = Track(
         np.clip((time - 9.1) / 11.3, 0.043, 0.937), 0.61 + 0.71j, 0.86 + omega / 4.7, omega / 997
@@ -30,7 +30,7 @@ def made_up():
     live = Live(study, 0, time, omega, locked, partial, 25.0, (Change(51.3, "K/K_c = 1.2"),))
     ensemble = np.where(rank[:100] % 3, 0.937, 0.031 + rank[:100] / 713)[:, None]
 
-    sweep, ramp = (point.curve_of(study, kind) for kind in ("sweep", "hysteresis"))
+    sweep, ramp = (explored.curve_of(study, kind) for kind in ("sweep", "hysteresis"))
     k = np.array(sweep.couplings)
     up, down = (np.where(k > edge, 0.871 + k / 17, 0.033 + k / 53) for edge in (1.07, 0.83))
     spread = np.array([[0.997], [1.003]])
@@ -40,7 +40,7 @@ def made_up():
         ensemble=Runs(study, ensemble),
         sweep=Runs(sweep, spread * up),
         ramp=Runs(ramp, spread * np.append(up, down[::-1])),
-        theory=Theory(Landmarks(1.131, 1.8, 0.827, 1.3, 0.8, "ok"), None),
+        theory=Theory(TheoryMarks(1.131, 1.8, 0.827, 1.3, 0.8, "ok"), None),
         weights=Weights(
             rank[:64] * 8 + 5.0, omega[:64], np.abs(omega[:64, None] - omega[:64]) ** 2
         ),

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from kuratui.errors import KuratuiError
-from kuratui.studies.findings import Findings
-from kuratui.studies.pool import Threads, complete
-from kuratui.tui import point
-from kuratui.tui.work import jobs
-from kuratui.tui.work.worker import Worker
+from kuratui.results.completed import CompletedRuns
+from kuratui.running.pool import Threads, complete
+from kuratui.tui import explored
+from kuratui.tui.computing import jobs
+from kuratui.tui.computing.worker import Worker
 from tests.tui.driving import exploring, preset_of
 
 
@@ -22,7 +22,7 @@ def until(condition):
 
 @pytest.fixture
 def study(small):
-    return point.point_of(small.studies[""])
+    return explored.single_case_of(small.studies[""])
 
 
 @pytest.fixture
@@ -33,27 +33,27 @@ def worker(study):
 
 
 def batch_r(study):
-    findings = Findings(study)
-    list(complete(findings, Threads(1), threading.Event()))
-    return findings.r[:, 0]
+    completed = CompletedRuns(study)
+    list(complete(completed, Threads(1), threading.Event()))
+    return completed.r[:, 0]
 
 
 def test_a_late_result_is_dropped_and_a_burst_of_changes_runs_only_the_last(
     study, worker, monkeypatch
 ):
-    started, release, real = [], threading.Event(), jobs.work
+    started, release, real = [], threading.Event(), jobs.run_batch
 
     def slow(study, batch, seconds, stop):
         started.append(study.couplings[0])
         release.wait()
         return real(study, batch, seconds, None)
 
-    monkeypatch.setattr(jobs, "work", slow)
+    monkeypatch.setattr(jobs, "run_batch", slow)
     worker.want({"ensemble"})
     worker.start()
     until(lambda: started)
     for step in range(1, 31):
-        last = point.changed(study, k_over_kc=step / 100)
+        last = explored.changed(study, k_over_kc=step / 100)
         worker.configure(last)
         assert np.isnan(worker.snapshot().ensemble.r).all()
     release.set()
@@ -70,21 +70,21 @@ def test_curves_match_the_batch_and_are_kept_while_only_k_moves(study, worker):
     assert before.ensemble is None
     for runs in (before.sweep, before.ramp):
         np.testing.assert_array_equal(runs.r, batch_r(runs.study))
-    worker.configure(point.changed(study, k_over_kc=0.7))
+    worker.configure(explored.changed(study, k_over_kc=0.7))
     assert worker.snapshot().sweep is before.sweep
     worker.want(())
-    worker.configure(point.changed(study, p=2))
+    worker.configure(explored.changed(study, p=2))
     assert worker.snapshot().sweep is None
 
 
 def test_workers_caps_the_threads_that_run_ensembles(study, monkeypatch):
-    threads, real = set(), jobs.work
+    threads, real = set(), jobs.run_batch
 
     def noting(*arguments):
         threads.add(threading.current_thread())
         return real(*arguments)
 
-    monkeypatch.setattr(jobs, "work", noting)
+    monkeypatch.setattr(jobs, "run_batch", noting)
     worker = Worker(study, 1)
     worker.want({"ensemble", "sweep", "ramp"})
     worker.start()
@@ -108,14 +108,14 @@ def test_blocks_of_a_large_network_keep_the_whole_budget(tmp_path):
 
 
 async def test_a_failure_shows_in_its_pane_and_the_next_settings_recover(small, monkeypatch):
-    real = jobs.work
+    real = jobs.run_batch
 
     def failing(study, *arguments):
         if study.couplings[0] == 1.2:
             raise KuratuiError("Its steps are too short.")
         return real(study, *arguments)
 
-    monkeypatch.setattr(jobs, "work", failing)
+    monkeypatch.setattr(jobs, "run_batch", failing)
     async with exploring(small) as ui:
         await ui.sees("Its steps are too short.")
         await ui.press("l")

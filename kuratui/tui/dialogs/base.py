@@ -1,7 +1,7 @@
 """What all dialogs share."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, ClassVar, TypeVar
+from typing import ClassVar, TypeVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -12,9 +12,7 @@ from textual.widgets import OptionList, Static
 
 from kuratui.tui.bars import Hint, KeyBar
 from kuratui.tui.remarks import with_short_paths
-
-if TYPE_CHECKING:
-    from kuratui.tui.app import Explorer
+from kuratui.tui.shell import Shell
 
 Answer = TypeVar("Answer")
 
@@ -22,7 +20,7 @@ Answer = TypeVar("Answer")
 class Dialog(ModalScreen[Answer | None]):
     """Esc answers None. q quits, except where it is being typed."""
 
-    app: "Explorer"
+    app: Shell
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave"), Binding("q", "app.quit")]
     HINTS: ClassVar[Sequence[Hint]] = ()
 

@@ -14,20 +14,20 @@ from textual.containers import Horizontal
 from textual.widgets import OptionList, Static
 
 from kuratui import limits
-from kuratui.charts.look import Look
+from kuratui.charts.terminal.look import Look
 from kuratui.errors import InputError
-from kuratui.files.text import read_text
+from kuratui.inputs.text import read_text
 from kuratui.studies.bundled import bundled_presets
 from kuratui.studies.preset import Preset, load_preset
 from kuratui.studies.quick import made_quick
 from kuratui.studies.study import Study
-from kuratui.tui import point
+from kuratui.tui import explored
 from kuratui.tui.bars import Hint, KeyBar
+from kuratui.tui.computing.jobs import explained
 from kuratui.tui.dialogs.base import ChoiceDialog, Dialog, Menu, Sheet
 from kuratui.tui.dialogs.figure import FigureScreen
 from kuratui.tui.lines import spelled
 from kuratui.tui.theme import inks
-from kuratui.tui.work.jobs import explained
 
 _MOST_LINES_SHOWN = 300
 _MOST_OWN_PRESETS = 200
@@ -105,7 +105,7 @@ class PresetBrowser(Dialog[Study]):
             chosen = await self.app.push_screen_wait(question)
         if chosen is not None:
             try:
-                self.dismiss(point.point_of(studies[chosen]))
+                self.dismiss(explored.single_case_of(studies[chosen]))
             except InputError as error:
                 self.complain(str(error))
 
@@ -117,7 +117,7 @@ class PresetBrowser(Dialog[Study]):
     async def _selected(self) -> Preset | None:
         entry = self._entries[self.query_one(Menu).highlighted or 0]
         try:
-            return await self.app.errands.run(lambda _: entry.load())
+            return await self.app.background.run(lambda _: entry.load())
         except Exception as error:
             self.complain(explained(error))
             return None

@@ -13,15 +13,15 @@ from textual.containers import VerticalScroll
 from textual.widgets import Input, OptionList, Static
 
 from kuratui.errors import InputError
-from kuratui.files.options import DataFile
-from kuratui.files.yaml_source import parse_yaml
+from kuratui.inputs.options import DataFile
+from kuratui.inputs.yaml_source import parse_yaml
 from kuratui.studies.study import Study
-from kuratui.tui import point
+from kuratui.tui import explored
 from kuratui.tui.bars import Hint, KeyBar
+from kuratui.tui.computing.jobs import explained
 from kuratui.tui.dialogs.base import Dialog
 from kuratui.tui.remarks import remarks_on, with_short_paths
 from kuratui.tui.theme import inks
-from kuratui.tui.work.jobs import explained
 
 _MOST_LISTED, _MOST_SCANNED = 200, 20_000
 _EXAMPLES = {
@@ -117,14 +117,14 @@ class DataFileDialog(Dialog[Study]):
 
         def read(_: object) -> Study:
             source = None if path is None else _reading_options(typed) | {"file": path}
-            study = point.with_file(self._study, self._key, source)
+            study = explored.with_file(self._study, self._key, source)
             remarks_on(study)
             return study
 
         self.complain("")
         self._path.border_subtitle = "reading"
         try:
-            study = await self.app.errands.run(read)
+            study = await self.app.background.run(read)
         except Exception as error:
             self._path.border_subtitle = None
             self.complain(explained(error))

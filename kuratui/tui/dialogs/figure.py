@@ -9,17 +9,17 @@ from textual import work
 from textual.app import ComposeResult
 
 from kuratui.charts.description import Figure
-from kuratui.charts.look import Look
 from kuratui.charts.panels import figure_of
-from kuratui.charts.terminal import draw_figure
+from kuratui.charts.terminal.drawing import draw_figure
+from kuratui.charts.terminal.look import Look
+from kuratui.running.runner import Observer, Progress, Run
 from kuratui.studies.preset import Preset
-from kuratui.studies.runner import Observer, Progress, Run
 from kuratui.tui.bars import Hint, KeyBar
+from kuratui.tui.computing.jobs import explained
 from kuratui.tui.dialogs.base import Dialog, Sheet
 from kuratui.tui.lines import Lines, strips_of
 from kuratui.tui.panes.base import message
 from kuratui.tui.theme import inks
-from kuratui.tui.work.jobs import explained
 
 _PROGRESS_SECONDS = 0.25
 _SHORTEST_PANEL, _TALLEST_PANEL = 11, 40
@@ -56,7 +56,7 @@ class FigureScreen(Dialog[None]):
     async def _compute(self) -> None:
         ticker = self.set_interval(_PROGRESS_SECONDS, self._redraw)
         try:
-            self._figure = await self.app.errands.run(self._execute)
+            self._figure = await self.app.background.run(self._execute)
             self._sheet.border_subtitle = self.plain(self._folder)
         except Exception as error:
             self._problem = explained(error)
@@ -80,7 +80,7 @@ class FigureScreen(Dialog[None]):
         # Less the border, the padding and the scroll bar; less the border and the footer.
         width, height = max(self.app.size.width - 5, 1), max(self.app.size.height - 3, 1)
         if figure:
-            lines = await self.app.errands.run(lambda _: _fitted(figure, width, height, look))
+            lines = await self.app.background.run(lambda _: _fitted(figure, width, height, look))
         elif self._problem:
             lines = message(self._problem, (width, height), look, error=True)
         else:

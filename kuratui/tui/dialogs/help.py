@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Static
 
-from kuratui.charts.terminal_text import wrap
+from kuratui.charts.terminal.text import wrap
 from kuratui.tui.bars import Hint, KeyBar
 from kuratui.tui.commands import GROUPS
 from kuratui.tui.dialogs.base import Dialog, Sheet

@@ -7,7 +7,7 @@ from textual.app import ComposeResult
 from textual.widgets import Input, Static
 
 from kuratui.errors import KuratuiError
-from kuratui.files.atomic import write_atomically
+from kuratui.results.atomic import write_atomically
 from kuratui.tui.bars import Hint, KeyBar
 from kuratui.tui.dialogs.base import ChoiceDialog, Dialog
 

@@ -11,14 +11,14 @@ from textual.content import Content
 from textual.geometry import Size
 from textual.strip import Strip
 
-from kuratui.charts.look import Look
-from kuratui.charts.terminal_text import shorten, wrap
-from kuratui.files.tables import Table, row_count
+from kuratui.charts.terminal.look import Look
+from kuratui.charts.terminal.text import shorten, wrap
+from kuratui.results.tables import Table, row_count
+from kuratui.tui.computing.snapshot import Snapshot
 from kuratui.tui.frames import Order
 from kuratui.tui.knobs import differences
 from kuratui.tui.lines import Lines, strips_of
 from kuratui.tui.theme import inks
-from kuratui.tui.work.snapshot import Snapshot
 
 
 @dataclass(frozen=True)

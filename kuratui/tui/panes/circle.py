@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from rich.text import Text
 
 from kuratui.arrays import Floats
-from kuratui.charts.canvas import Canvas
-from kuratui.charts.look import FRAME, Look, ink_style, slot_ink
-from kuratui.charts.strokes import curve_dots, scatter_dots
-from kuratui.files.tables import Table
+from kuratui.charts.terminal.canvas import Canvas
+from kuratui.charts.terminal.look import FRAME, Look, ink_style, slot_ink
+from kuratui.charts.terminal.strokes import curve_dots, scatter_dots
+from kuratui.results.tables import Table
+from kuratui.tui.computing.snapshot import Snapshot, Track
 from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
 from kuratui.tui.panes.naming import SCHEME, SECOND, UNIFORM, scheme_label, with_settings
-from kuratui.tui.work.snapshot import Snapshot, Track
 
 # Oscillators stand off the circle by their rank in Ω, or a cluster would hide its size.
 _GAP, _BAND = 0.04, 0.16

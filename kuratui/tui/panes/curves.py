@@ -7,15 +7,15 @@ import numpy as np
 
 from kuratui.charts.description import Axis, Chart, Mark, Series
 from kuratui.charts.labels import axis_label
-from kuratui.charts.overlays import landmark_marks
-from kuratui.charts.terminal import draw_chart
-from kuratui.files.tables import Table
-from kuratui.studies.reductions import OK, loop_areas, statistics
+from kuratui.charts.overlays import threshold_rules
+from kuratui.charts.terminal.drawing import draw_chart
+from kuratui.results.reductions import OK, loop_areas, statistics
+from kuratui.results.tables import Table
+from kuratui.tui.computing.snapshot import Runs, Snapshot
+from kuratui.tui.explored import curve_position
 from kuratui.tui.knobs import number
 from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
 from kuratui.tui.panes.naming import NOW, PINNED, SCHEME, SECOND, scheme_label, with_settings
-from kuratui.tui.point import curve_position
-from kuratui.tui.work.snapshot import Runs, Snapshot
 
 # Finer than this, the live run's marker would redraw the chart without moving.
 _MARKER_STEPS = 50
@@ -50,10 +50,10 @@ class _CurvePane(Pane):
         marks = [Mark(f"now {number(position)}", position, slot=NOW)]
         note = now.problems.get("theory", "")
         if now.theory:
-            found = now.theory.landmarks
+            found = now.theory.marks
             marks += (
                 replace(mark, label=f"{mark.label} {mark.value:.3g}")
-                for mark in landmark_marks(axis, found._asdict())
+                for mark in threshold_rules(axis, found._asdict())
             )
             note = "" if found.status == OK else f"Not marked: {found.status}."
         x = Axis(axis_label(axis), 0, max(runs.study.couplings))

@@ -3,11 +3,11 @@
 import numpy as np
 
 from kuratui.charts.description import Axis, Chart, Series
-from kuratui.charts.terminal import draw_chart
-from kuratui.files.tables import Table
+from kuratui.charts.terminal.drawing import draw_chart
+from kuratui.results.tables import Table
+from kuratui.tui.computing.snapshot import Live, Snapshot, Track
 from kuratui.tui.panes.base import Pane, Picture, Scene, message, waiting
 from kuratui.tui.panes.naming import PINNED, SCHEME, UNIFORM, scheme_label, with_settings
-from kuratui.tui.work.snapshot import Live, Snapshot, Track
 
 
 class FrequenciesPane(Pane):

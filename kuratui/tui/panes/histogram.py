@@ -8,17 +8,17 @@ from rich.text import Text
 
 from kuratui.arrays import Floats
 from kuratui.charts.description import Axis, Chart
-from kuratui.charts.look import Look
 from kuratui.charts.panels import histogram
-from kuratui.charts.terminal import draw_chart
-from kuratui.files.tables import Table
-from kuratui.studies.reductions import statistics
+from kuratui.charts.terminal.drawing import draw_chart
+from kuratui.charts.terminal.look import Look
+from kuratui.results.reductions import statistics
+from kuratui.results.tables import Table
+from kuratui.tui.computing.snapshot import Runs, Snapshot
+from kuratui.tui.explored import budget
 from kuratui.tui.lines import spelled
 from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
 from kuratui.tui.panes.naming import PINNED, SCHEME, budget_label, scheme_label, with_settings
-from kuratui.tui.point import budget
 from kuratui.tui.theme import inks
-from kuratui.tui.work.snapshot import Runs, Snapshot
 
 _SYNCHRONIZED_ABOVE = 0.5
 # In units of 1/K_c. Order takes about this long to grow out of random phases.

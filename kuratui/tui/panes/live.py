@@ -5,11 +5,11 @@ from collections.abc import Hashable
 import numpy as np
 
 from kuratui.charts.description import Axis, Chart, Mark, Series
-from kuratui.charts.terminal import draw_chart
-from kuratui.files.tables import Table
+from kuratui.charts.terminal.drawing import draw_chart
+from kuratui.results.tables import Table
+from kuratui.tui.computing.snapshot import Snapshot
 from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
 from kuratui.tui.panes.naming import PINNED, SCHEME, UNIFORM, scheme_label, with_settings
-from kuratui.tui.work.snapshot import Snapshot
 
 _ROOM_FOR_R, _WIDE = 40, 90
 

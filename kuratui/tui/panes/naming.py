@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from kuratui.files.tables import Table, row_count
+from kuratui.results.tables import Table, row_count
 from kuratui.studies.study import Study
+from kuratui.tui.explored import budget
 from kuratui.tui.knobs import number
-from kuratui.tui.point import budget
 
 # The same thing has the same colour and glyph in every pane.
 SCHEME, UNIFORM, SECOND, PINNED, NOW = 0, 1, 2, 3, 4

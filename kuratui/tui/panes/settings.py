@@ -11,19 +11,19 @@ from textual.content import Content
 from textual.geometry import Size
 from textual.message import Message
 
-from kuratui.charts.look import Look
-from kuratui.charts.terminal_text import shorten, wrap
-from kuratui.files.tables import Table
+from kuratui.charts.terminal.look import Look
+from kuratui.charts.terminal.text import shorten, wrap
+from kuratui.results.tables import Table
 from kuratui.studies.settings import INPUTS
 from kuratui.studies.study import Study
+from kuratui.tui.computing.snapshot import Snapshot
+from kuratui.tui.explored import budget
 from kuratui.tui.knobs import GROUPS, KNOBS, Knob, number
 from kuratui.tui.lines import strips_of
 from kuratui.tui.panes.base import Pane, Scene
 from kuratui.tui.panes.naming import with_settings
-from kuratui.tui.point import budget
 from kuratui.tui.remarks import remarks_on
 from kuratui.tui.theme import inks
-from kuratui.tui.work.snapshot import Snapshot
 
 _HINT_ROWS = 3
 _WIDEST_ROW = 46

@@ -1,0 +1,1 @@
+"""Chart descriptions drawn by matplotlib, as PNG, PDF or SVG."""

@@ -1,0 +1,83 @@
+"""The page of an exported figure. Importing this module loads matplotlib."""
+
+import io
+import math
+import threading
+import warnings
+
+import matplotlib.figure
+import matplotlib.style
+
+from kuratui.charts.description import Figure
+from kuratui.charts.image.panel import NOTE_COLOR, POINTS_PER_LETTER, draw_panel, legend_rows
+from kuratui.charts.image.typeset import typeset
+from kuratui.charts.lettering import panel_titles
+
+_STYLE = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 10,
+    "mathtext.fontset": "stix",
+    "axes.linewidth": 0.7,
+    "axes.titlesize": 10,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.2,
+    **{f"{axis}tick.labelsize": 9 for axis in "xy"},
+    **{f"{axis}tick.direction": "in" for axis in "xy"},
+    "xtick.top": True,
+    "ytick.right": True,
+    # Journals refuse Type 3 fonts.
+    "pdf.fonttype": 42,
+    # With this and no date, the same figure gives the same bytes.
+    "svg.hashsalt": "kuratui",
+}
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+# In inches, by the number of columns. Two columns span a journal's page.
+_PANEL_WIDTHS = {1: 4.8, 2: 3.5}
+_NARROW_PANEL = 3.3
+_LINE_HEIGHT = 0.17
+# matplotlib's settings are global while a style is in force.
+_STYLE_LOCK = threading.Lock()
+
+
+def render(figure: Figure, file_format: str) -> bytes:
+    file = io.BytesIO()
+    with _STYLE_LOCK, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # A letter that the fonts lack is drawn as a box, which says the same more briefly.
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        page = lay_out(figure)
+        page.savefig(file, format=file_format, dpi=300, metadata=_UNDATED.get(file_format))
+    return file.getvalue()
+
+
+def lay_out(figure: Figure) -> matplotlib.figure.Figure:
+    columns = max(min(figure.columns, len(figure.charts)), 1)
+    rows = max(math.ceil(len(figure.charts) / columns), 1)
+    panel_width = _PANEL_WIDTHS.get(columns, _NARROW_PANEL)
+    page_letters = int(72 * columns * panel_width / POINTS_PER_LETTER)
+    panel_letters = int(72 * (panel_width - 0.6) / POINTS_PER_LETTER)
+    page = matplotlib.figure.Figure(layout="constrained")
+    title, note = typeset(figure.title, page_letters * 4 // 5), typeset(figure.note, page_letters)
+    if title:
+        page.suptitle(title, fontsize=12)
+    if note:
+        page.supxlabel(note, fontsize=8.5, color=NOTE_COLOR)
+
+    # Text adds to the height of the page, so that it never squeezes the plots.
+    lines = len(title.splitlines()) + len(note.splitlines())
+    titles = panel_titles(figure)
+    for first in range(0, len(figure.charts), columns):
+        charts = figure.charts[first : first + columns]
+        # Titles in one row stand level, above its tallest legend.
+        headroom = max(legend_rows(chart, panel_letters) for chart in charts)
+        lines += headroom + max(
+            draw_panel(
+                page.add_subplot(rows, columns, index + 1),
+                chart,
+                titles[index],
+                panel_letters,
+                headroom,
+            )
+            for index, chart in enumerate(charts, first)
+        )
+    page.set_size_inches(columns * panel_width, rows * 0.7 * panel_width + lines * _LINE_HEIGHT)
+    return page

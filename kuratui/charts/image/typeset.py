@@ -1,0 +1,39 @@
+"""Plain labels as matplotlib text, with their symbols set as mathematics."""
+
+import re
+import textwrap
+
+from kuratui.safe_text import printable
+
+_ACCENTS = {"\u0304": "bar", "\u0303": "tilde", "\u0307": "dot", "\u0302": "hat"}
+# A letter that stands alone, such as the K of K/K_c, and not the end of a word or a file name.
+_SYMBOL = re.compile(
+    r"(?<![\w.'’\u0300-\u036f])(?<!\w-)(?P<letter>[A-Za-zΑ-Ωα-ω])"
+    r"(?P<accent>[\u0302-\u0304\u0307]?)(?:_(?P<index>[A-Za-z0-9]{1,5}))?"
+    r"(?![\w'’\u0300-\u036f]|\.\w)"
+)
+_ENGLISH_WORDS = {"a", "A", "I"}
+
+
+def typeset(text: str, line_length: int) -> str:
+    """Text with `$` or `\\` in it is somebody's own, and is printed letter for letter."""
+    lines = textwrap.wrap(printable(" ".join(text.split())), max(line_length, 8))
+    wrapped = "\n".join(lines)
+    if "$" in text or "\\" in text:
+        return wrapped.replace("$", r"\$")
+    return _SYMBOL.sub(_as_mathematics, wrapped)
+
+
+def _as_mathematics(symbol: re.Match[str]) -> str:
+    before, after = symbol.string[: symbol.start()], symbol.string[symbol.end() :]
+    # A panel's letter, as in (b), or a unit, as in (s).
+    bracketed = f" {before}".endswith((" (", "\n(")) and after.startswith(")")
+    if symbol[0] in _ENGLISH_WORDS or (bracketed and len(symbol[0]) == 1):
+        return symbol[0]
+    letter, accent, index = symbol["letter"], symbol["accent"], symbol["index"]
+    if accent:
+        letter = rf"\{_ACCENTS[accent]}{{{letter}}}"
+    if index:
+        # Indices are variables, as in K_ij; longer subscripts are words, as in p_opt.
+        letter += rf"_{{{index}}}" if len(index) <= 2 else rf"_{{\mathrm{{{index}}}}}"
+    return f"${letter}$"

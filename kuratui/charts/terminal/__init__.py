@@ -1,0 +1,1 @@
+"""Chart descriptions drawn as lines of text."""

@@ -1,0 +1,73 @@
+"""Heat maps in coloured half blocks, or in a ramp of glyphs."""
+
+import numpy as np
+
+from kuratui.arrays import Floats
+from kuratui.charts.description import Heatmap
+from kuratui.charts.scales import Scale, cell_edges
+from kuratui.charts.terminal.canvas import BLANK, Canvas, code_points
+from kuratui.charts.terminal.look import BLACK, FIRST_HEAT, HEAT_LEVELS, PLAIN, WHITE, Look
+
+# Above this level the colours are light enough for black ink.
+_LIGHT_HEAT = FIRST_HEAT + int(0.6 * HEAT_LEVELS)
+
+
+def paint_heatmap(
+    canvas: Canvas, heatmap: Heatmap, x: Scale, y: Scale, heat: Scale, look: Look
+) -> None:
+    if heatmap.values.size:
+        pixel_rows = canvas.rows * (2 if look.tells_by_color else 1)
+        across, up = (
+            x.fraction(cell_edges(heatmap.x, x.log)),
+            y.fraction(cell_edges(heatmap.y, y.log)),
+        )
+        pixels = _resample(_resample(heatmap.values.T, across, canvas.columns).T, up, pixel_rows)
+        # Zero is a value, not a hole, even on a log scale.
+        _shade(canvas, heat.fraction(np.maximum(pixels[::-1], heat.low)), look)
+
+
+def color_bar(rows: int, look: Look) -> Canvas:
+    canvas = Canvas(2, rows)
+    levels = np.linspace(1, 0, rows * (2 if look.tells_by_color else 1))
+    _shade(canvas, np.column_stack([levels, levels]), look)
+    return canvas
+
+
+def lay_over(canvas: Canvas, overlay: Canvas) -> None:
+    """Put `overlay` on a heat map in black or white, as no one colour shows on all of it."""
+    drawn = overlay.glyphs != BLANK
+    ground = np.where(canvas.grounds > 0, (canvas.grounds + canvas.inks) // 2, canvas.inks)
+    contrast = np.where(ground >= _LIGHT_HEAT, BLACK, WHITE)
+    canvas.paint(drawn, overlay.glyphs, np.where(ground > 0, contrast, overlay.inks))
+    np.copyto(canvas.grounds, ground, where=drawn)
+
+
+def _resample(values: Floats, edges: Floats, pixels: int) -> Floats:
+    """Each pixel row takes the mean of the rows of `values` in it, or the one that it lies in."""
+    edges = np.nan_to_num(edges, nan=-1.0) * pixels
+    centres = (edges[:-1] + edges[1:]) / 2
+    under = np.searchsorted(edges, np.arange(pixels) + 0.5) - 1
+    covered = (under >= 0) & (under < len(values))
+    result = np.full((pixels, values.shape[1]), np.nan)
+    if covered.any():
+        firsts = np.minimum(np.searchsorted(centres, np.arange(pixels)), under)[covered]
+        shown = values[: max(int(np.searchsorted(centres, pixels)), firsts[-1] + 1)]
+        known = np.isfinite(shown)
+        with np.errstate(invalid="ignore", over="ignore"):
+            totals = np.add.reduceat(np.where(known, shown, 0.0), firsts)
+            result[covered] = totals / np.add.reduceat(known, firsts, dtype=np.int32)
+    return result
+
+
+def _shade(canvas: Canvas, fractions: Floats, look: Look) -> None:
+    known = ~np.isnan(fractions)
+    fractions = np.clip(np.nan_to_num(fractions), 0, 1 - 1e-9)
+    if not look.tells_by_color:
+        ramp = code_points(look.pick("·:░▒▓█", ".,;=+%#@"))
+        canvas.paint(known, ramp[(fractions * ramp.size).astype(np.int64)], PLAIN)
+        return
+    inks = np.where(known, FIRST_HEAT + (fractions * HEAT_LEVELS).astype(np.int64), PLAIN)
+    upper, lower = inks[::2], inks[1::2]
+    canvas.paint(lower > 0, ord("▄"), lower)
+    canvas.paint(upper > 0, ord("▀"), upper)
+    canvas.grounds = np.where(upper > 0, lower, PLAIN)

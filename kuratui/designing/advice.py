@@ -1,0 +1,101 @@
+"""What a user should know before building a design."""
+
+from collections.abc import Iterator
+from decimal import ROUND_CEILING, Context
+
+from kuratui.designing.comparison import Design, Request
+from kuratui.designing.problem import Problem
+from kuratui.designing.trials import RELAXATION_TIMES
+from kuratui.inputs.oscillators import weightless_link_warning
+
+_RELIABLE_SHARE = 0.9
+
+
+def input_warnings(request: Request) -> Iterator[str]:
+    problem = request.problem
+    yield from problem.oscillators.warnings
+    if warning := weightless_link_warning(problem.oscillators):
+        yield warning
+    if request.optimise and problem.network is not None:
+        one_way = problem.network.nnz - request.two_way_links
+        if one_way:
+            yield (
+                f"Optimised weights are symmetric, so they leave out the {one_way:,} of "
+                f"{problem.network.nnz:,} links that go one way only."
+            )
+
+
+def rounded_up(budget: float) -> float:
+    """To four digits, so that a threshold that is copied from the screen does lock."""
+    return float(Context(4, ROUND_CEILING).create_decimal_from_float(budget))
+
+
+def no_lock(design: Design, problem: Problem) -> str:
+    """For a design that does not lock: what would."""
+    chosen = design.chosen
+    if chosen.k_lock is None:
+        return (
+            "Nothing locks, at this or any budget: parts of the network feel no pull from the "
+            "rest. Allow links that join them, or design each part alone."
+        )
+    how = "optimised weights" if chosen.p is None else f"p={chosen.p:g}"
+    advice = (
+        f"Nothing locks at a budget of {problem.as_rate(design.budget)}. A budget of "
+        f"{problem.as_rate(rounded_up(chosen.k_lock))} would, with {how}."
+    )
+    if (
+        all(row.p is not None for row in design.rows)
+        and chosen.k_lock > 1.01 * design.k_lower_bound
+    ):
+        advice += (
+            " Free weights (--method optimize) may need less, but never under "
+            f"{problem.as_rate(design.k_lower_bound, 4)}."
+        )
+    return advice
+
+
+def cautions(design: Design, problem: Problem) -> Iterator[str]:
+    """For a design that locks: why it might still disappoint."""
+    chosen = design.chosen
+    if not chosen.relaxation_rate:
+        yield (
+            "The network is in parts that turn at one frequency but do not pull each other. Their "
+            "relative phases are free, so the locked r is only the best case."
+        )
+        return
+    unsure = min(chosen.share_locked_from_random, chosen.share_locked_with_error) < _RELIABLE_SHARE
+    if unsure and chosen.relaxation_rate * chosen.t_end < RELAXATION_TIMES / 2:
+        yield (
+            f"The runs lasted only {chosen.relaxation_rate * chosen.t_end:.2g} relaxation times, "
+            "so some that count as not locked may still be settling. "
+            f"Try --t-end {RELAXATION_TIMES / chosen.relaxation_rate:.2g}."
+        )
+        return
+    if chosen.share_locked_from_random < _RELIABLE_SHARE:
+        yield (
+            f"From random phases {_runs(design, chosen.share_locked_from_random)} lock. "
+            "Start in phase, or start at a larger budget and lower it."
+        )
+    elif chosen.r_from_random < _RELIABLE_SHARE * (chosen.r_locked or 0):
+        yield (
+            f"From random phases the runs lock, but at a mean r of {chosen.r_from_random:.2f}: "
+            "phases can wind round the network's cycles. Start in phase to avoid that."
+        )
+    if chosen.share_locked_with_error < _RELIABLE_SHARE:
+        yield (
+            f"With frequencies off by {problem.as_rate(design.error, 3)}, "
+            f"{_runs(design, chosen.share_locked_with_error)} stay locked. "
+            f"{_sturdier(design)}"
+        )
+
+
+def _runs(design: Design, share: float) -> str:
+    return f"{round(share * design.realizations):,} of {design.realizations:,} runs"
+
+
+def _sturdier(design: Design) -> str:
+    sturdiest = max(design.rows, key=lambda row: (row.share_locked_with_error, row.r_with_error))
+    if sturdiest.share_locked_with_error < _RELIABLE_SHARE:
+        return "Raise the budget, or measure more precisely."
+    how = "; --method power leaves out optimised weights" if design.chosen.p is None else ""
+    return f"The row '{sturdiest.name}' bears that error better{how}."

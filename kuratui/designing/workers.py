@@ -1,0 +1,77 @@
+"""Threads for the long steps of a design, watched by the calling thread.
+
+The caller only waits, so it reports progress and answers Ctrl+C even while a worker is inside a
+factorisation or the compiler.
+"""
+
+import contextlib
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from kuratui.errors import Cancelled
+from kuratui.running.cores import available_cores
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+# (what is being done, the fraction done)
+Report = Callable[[str, float], None]
+
+_TICK_SECONDS = 0.1
+
+
+class Workers:
+    """Work passes `stop` on to whatever takes long, and may call `advance` from any thread."""
+
+    def __init__(self, threads: int, report: Report | None, stop: threading.Event) -> None:
+        self.stop = stop
+        self._threads = threads
+        self._executor = ThreadPoolExecutor(threads, thread_name_prefix="kuratui")
+        self._report = report
+        self._stage, self._start, self._end, self._fraction = "", 0.0, 0.0, 0.0
+
+    def begin(self, stage: str, ends_at: float) -> None:
+        """Start the stage that takes the whole job to the fraction `ends_at`."""
+        self._stage, self._start, self._end, self._fraction = stage, self._end, ends_at, 0.0
+
+    def advance(self, fraction_of_stage: float) -> None:
+        self._fraction = min(1.0, fraction_of_stage)
+
+    def call(self, work: Callable[[], Answer]) -> Answer:
+        return self._answer(self._executor.submit(work))
+
+    def map(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> Iterator[Answer]:
+        """The answers in order. `items` are the whole of the current stage."""
+        waiting: deque[Future[Answer]] = deque()
+        for done in range(len(items)):
+            ahead = items[done + len(waiting) : done + 8 * self._threads]
+            waiting.extend(self._executor.submit(work, item) for item in ahead)
+            yield self._answer(waiting.popleft())
+            self.advance((done + 1) / len(items))
+
+    def close(self) -> None:
+        self.stop.set()
+        self._executor.shutdown(wait=False, cancel_futures=True)
+
+    def _answer(self, future: Future[Answer]) -> Answer:
+        while not self.stop.is_set():
+            if self._report:
+                self._report(self._stage, self._start + self._fraction * (self._end - self._start))
+            if wait([future], _TICK_SECONDS).done:
+                return future.result()
+        raise Cancelled
+
+
+@contextlib.contextmanager
+def working(
+    threads: int | None = None, report: Report | None = None, stop: threading.Event | None = None
+) -> Iterator[Workers]:
+    """Sets `stop` on leaving, which ends any work that an error or Ctrl+C left behind."""
+    workers = Workers(threads or available_cores(), report, stop or threading.Event())
+    # With one BLAS thread, the optimiser's path does not depend on the number of cores.
+    with threadpool_limits(1, "blas"), contextlib.closing(workers):
+        yield workers

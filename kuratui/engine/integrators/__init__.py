@@ -1,0 +1,1 @@
+"""Methods that carry the equation through time."""

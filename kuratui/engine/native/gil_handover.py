@@ -1,0 +1,43 @@
+"""Lets workers take turns at the interpreter without falling asleep on the GIL.
+
+Between two runs a worker needs Python for a tenth of a millisecond. One that finds the GIL taken
+sleeps, and on a virtual machine waking it can take longer than that. So a worker waits for its
+turn, briefly, while it is still in native code. The flag is only a hint: a race costs one sleep.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from kuratui.engine.native.compilation import INTS, routine
+from kuratui.engine.native.lanes import Pointer
+
+# Whether some worker is in Python, in the middle of a cache line of its own.
+FLAG = np.zeros(17, dtype=np.int64)[8:9]
+# Some tenths of a millisecond.
+_MOST_LOOKS = 1_000_000
+
+
+def _emit_fresh_load(_: Any, flag: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load_atomic(arguments[0], "monotonic", 8)
+
+    return types.int64(INTS), emit
+
+
+_fresh_load: Any = intrinsic(_emit_fresh_load)
+
+
+@routine
+def leave_python(flag: Pointer) -> None:
+    flag[0] = 0
+
+
+@routine
+def wait_for_python(flag: Pointer) -> None:
+    looks = 0
+    while _fresh_load(flag) and looks < _MOST_LOOKS:
+        looks += 1
+    flag[0] = 1

@@ -1,0 +1,203 @@
+"""Eight doubles as one value, and raw pointers, for kernels.
+
+LLVM does not vectorise running sums or block products by itself. With this type the kernels say
+what is parallel, and LLVM maps it to whatever the processor has: SSE2, AVX2, AVX-512 or NEON.
+Arithmetic works between lanes, and between lanes and a float.
+"""
+
+import operator
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
+
+from kuratui.engine.native.compilation import INTS, REALS
+
+WIDTH = 8
+
+# These exist only inside compiled code, where Python's type checker cannot follow.
+Lanes: TypeAlias = Any
+Pointer: TypeAlias = Any
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_INDEX = ir.IntType(32)
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self, element: Any) -> None:
+        self.element = element
+        super().__init__(name=f"Lanes of {element}")
+
+
+_LANES, _SINGLES = _LanesType(types.float64), _LanesType(types.float32)
+_SINGLE_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+
+
+@register_model(_LanesType)  # type: ignore[untyped-decorator]
+def _model(manager: Any, kind: _LanesType) -> Any:
+    return models.PrimitiveModel(manager, kind, _VECTOR if kind == _LANES else _SINGLE_VECTOR)
+
+
+def _instruction(signature: Any, emit: Any) -> Any:
+    return signature, lambda context, builder, _, arguments: emit(builder, *arguments)
+
+
+def _broadcast(builder: Any, value: Any) -> Any:
+    if isinstance(value.type, ir.VectorType):
+        return value
+    first = builder.insert_element(_VECTOR(ir.Undefined), value, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
+
+
+def _vector_address(builder: Any, pointer: Any, index: Any) -> Any:
+    vector = ir.VectorType(pointer.type.pointee, WIDTH)
+    return builder.bitcast(builder.gep(pointer, [index]), vector.as_pointer())
+
+
+def _define_arithmetic(operation: Any, instruction: str) -> None:
+    operands = [(_LANES, _LANES), (_LANES, types.float64), (types.float64, _LANES)]
+    results = dict.fromkeys(operands, _LANES) | {(_SINGLES, _SINGLES): _SINGLES}
+
+    class Typing(AbstractTemplate):  # type: ignore[misc]
+        key = operation
+
+        def generic(self, arguments: Any, _: Any) -> Any:
+            result = results.get(tuple(arguments))
+            return result(*arguments) if result else None
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        left, right = (_broadcast(builder, argument) for argument in arguments)
+        # "contract" allows fused multiply-add and nothing else.
+        return getattr(builder, instruction)(left, right, flags=("contract",))
+
+    infer_global(operation, types.Function(Typing))
+    for pair in results:
+        lower_builtin(operation, *pair)(emit)
+
+
+_define_arithmetic(operator.add, "fadd")
+_define_arithmetic(operator.iadd, "fadd")
+_define_arithmetic(operator.sub, "fsub")
+_define_arithmetic(operator.mul, "fmul")
+_define_arithmetic(operator.truediv, "fdiv")
+
+_intrinsic: Any = intrinsic
+
+
+def _splat(_: Any, value: Any) -> Any:
+    return _instruction(_LANES(types.float64), _broadcast)
+
+
+def _load(_: Any, pointer: Any, index: Any) -> Any:
+    def emit(builder: Any, pointer: Any, index: Any) -> Any:
+        return builder.load(_vector_address(builder, pointer, index), align=4)
+
+    return _instruction(_LanesType(pointer.dtype)(pointer, types.int64), emit)
+
+
+def _store(_: Any, pointer: Any, index: Any, lanes: Any) -> Any:
+    def emit(builder: Any, pointer: Any, index: Any, lanes: Any) -> None:
+        builder.store(lanes, _vector_address(builder, pointer, index), align=4)
+
+    return _instruction(types.void(pointer, types.int64, _LanesType(pointer.dtype)), emit)
+
+
+def _narrow(_: Any, lanes: Any) -> Any:
+    return _instruction(_SINGLES(_LANES), lambda b, doubles: b.fptrunc(doubles, _SINGLE_VECTOR))
+
+
+def _widen(_: Any, lanes: Any) -> Any:
+    return _instruction(_LANES(_SINGLES), lambda b, singles: b.fpext(singles, _VECTOR))
+
+
+def _singles_in(_: Any, pointer: Any) -> Any:
+    signature = types.CPointer(types.float32)(pointer)
+    return _instruction(signature, lambda b, start: b.bitcast(start, ir.FloatType().as_pointer()))
+
+
+def _swapper(distance: int) -> Any:
+    order = ir.VectorType(_INDEX, WIDTH)([lane ^ distance for lane in range(WIDTH)])
+
+    def swap(_: Any, lanes: Any) -> Any:
+        return _instruction(lanes(lanes), lambda b, each: b.shuffle_vector(each, each, order))
+
+    return _intrinsic(swap)
+
+
+def _gather(_: Any, pointer: Any, indices: Any, index: Any) -> Any:
+    def emit(builder: Any, pointer: Any, indices: Any, index: Any) -> Any:
+        lanes = _VECTOR(ir.Undefined)
+        for lane in range(WIDTH):
+            place = builder.load(builder.gep(indices, [builder.add(index, index.type(lane))]))
+            value = builder.load(builder.gep(pointer, [place]))
+            lanes = builder.insert_element(lanes, value, _INDEX(lane))
+        return lanes
+
+    return _instruction(_LANES(REALS, INTS, types.int64), emit)
+
+
+def _shifted(builder: Any, lanes: Any, distance: int) -> Any:
+    order = [lane - distance if lane >= distance else WIDTH for lane in range(WIDTH)]
+    return builder.shuffle_vector(lanes, _VECTOR(None), ir.VectorType(_INDEX, WIDTH)(order))
+
+
+def _running_sum(builder: Any, lanes: Any) -> Any:
+    for distance in (1, 2, 4):
+        lanes = builder.fadd(lanes, _shifted(builder, lanes, distance))
+    return lanes
+
+
+def _total(_: Any, lanes: Any) -> Any:
+    def emit(builder: Any, lanes: Any) -> Any:
+        return builder.extract_element(_running_sum(builder, lanes), _INDEX(WIDTH - 1))
+
+    return _instruction(types.float64(_LANES), emit)
+
+
+def _sum_of_earlier(_: Any, lanes: Any) -> Any:
+    def emit(builder: Any, lanes: Any) -> Any:
+        return _shifted(builder, _running_sum(builder, lanes), 1)
+
+    return _instruction(_LANES(_LANES), emit)
+
+
+def _offset(_: Any, pointer: Any, index: Any) -> Any:
+    return _instruction(pointer(pointer, types.int64), lambda b, start, i: b.gep(start, [i]))
+
+
+def _reals_at(_: Any, address: Any) -> Any:
+    return _instruction(
+        REALS(types.int64), lambda b, a: b.inttoptr(a, _VECTOR.element.as_pointer())
+    )
+
+
+def _ints_at(_: Any, address: Any) -> Any:
+    return _instruction(INTS(types.int64), lambda b, a: b.inttoptr(a, a.type.as_pointer()))
+
+
+def _apply_operator(_: Any, table: Any, s: Any, c: Any, ks: Any, kc: Any, scratch: Any) -> Any:
+    def emit(builder: Any, *arguments: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+        builder.call(builder.inttoptr(builder.load(arguments[0]), kind.as_pointer()), arguments)
+
+    return _instruction(OPERATOR_SIGNATURE, emit)
+
+
+OPERATOR_SIGNATURE = types.void(INTS, REALS, REALS, REALS, REALS, REALS)
+
+splat = _intrinsic(_splat)  # (float) -> the same in every lane
+load = _intrinsic(_load)  # (pointer, i) -> pointer[i : i + WIDTH]
+store = _intrinsic(_store)  # (pointer, i, lanes)
+singles_in = _intrinsic(_singles_in)  # (pointer) -> the same memory as float32
+narrow = _intrinsic(_narrow)  # (lanes) -> rounded to float32
+widen = _intrinsic(_widen)  # and back
+swap_1, swap_2, swap_4 = map(_swapper, (1, 2, 4))  # (lanes) -> lane i from lane i xor 1, 2 or 4
+gather = _intrinsic(_gather)  # (pointer, indices, i) -> pointer[indices[i : i + WIDTH]]
+total = _intrinsic(_total)  # (lanes) -> their sum
+sum_of_earlier = _intrinsic(_sum_of_earlier)  # (lanes) -> in each lane, the sum of those before
+offset = _intrinsic(_offset)  # (pointer, i) -> the address of pointer[i]
+reals_at = _intrinsic(_reals_at)  # (address) -> pointer
+ints_at = _intrinsic(_ints_at)  # (address) -> pointer
+apply_operator = _intrinsic(_apply_operator)  # calls the kernel whose address is table[0]

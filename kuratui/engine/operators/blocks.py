@@ -1,0 +1,89 @@
+"""An operator as a program of 8 × 8 block products: the dense matrix, and the multipole method.
+
+The program works on panels of eight sines and eight cosines. The first panels are the
+oscillators, the next as many are the result, and any others are intermediate.
+"""
+
+import numpy as np
+
+from kuratui.arrays import Floats, Ints
+from kuratui.engine.native.compilation import kernel
+from kuratui.engine.native.lanes import (
+    OPERATOR_SIGNATURE,
+    WIDTH,
+    Pointer,
+    ints_at,
+    load,
+    offset,
+    reals_at,
+    splat,
+    store,
+)
+from kuratui.engine.operators.operator import Operator, aligned_zeros, padded
+from kuratui.engine.operators.single_blocks import (
+    BLOCK,
+    PANEL,
+    run_single_program,
+    single_diagonals,
+)
+
+
+@kernel(OPERATOR_SIGNATURE)
+def _run_program(
+    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, panels: Pointer
+) -> None:
+    size, targets, ends, sources = table[1], ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
+    blocks = reals_at(table[6])
+    for i in range(0, size, WIDTH):
+        store(panels, 2 * i, load(s, i))
+        store(panels, 2 * i + WIDTH, load(c, i))
+    start = 0
+    for row in range(table[2]):
+        # Two sums for each vector hide the latency of the multiply-add.
+        even_s = even_c = odd_s = odd_c = splat(0.0)
+        for index in range(start, ends[row]):
+            block, source = offset(blocks, index * BLOCK), offset(panels, sources[index] * PANEL)
+            for j in range(0, WIDTH, 2):
+                even, odd = load(block, j * WIDTH), load(block, (j + 1) * WIDTH)
+                even_s, even_c = even_s + even * source[j], even_c + even * source[WIDTH + j]
+                odd_s, odd_c = odd_s + odd * source[j + 1], odd_c + odd * source[WIDTH + j + 1]
+        start = ends[row]
+        store(panels, targets[row] * PANEL, even_s + odd_s)
+        store(panels, targets[row] * PANEL + WIDTH, even_c + odd_c)
+    for i in range(0, size, WIDTH):
+        store(ws, i, load(panels, 2 * (size + i)))
+        store(wc, i, load(panels, 2 * (size + i) + WIDTH))
+
+
+def block_operator(
+    slots: Ints,
+    targets: Ints,
+    ends: Ints,
+    sources: Ints,
+    blocks: Floats,
+    *,
+    single_precision: bool = False,
+) -> Operator:
+    """Row after row, panel `targets[row]` becomes the sum of its blocks times their `sources`.
+
+    The blocks of a row are those before `ends[row]`, each stored column by column. With
+    `single_precision` the operator also gets a twin of that precision.
+    """
+    program: list[int | Ints] = [len(targets), targets, ends, sources]
+    scratch = (int(targets.max()) + 1) * PANEL
+    twin = None
+    if single_precision:
+        diagonals = single_diagonals(blocks)
+        twin = Operator(run_single_program, slots, [*program, diagonals], scratch=scratch)
+    return Operator(_run_program, slots, [*program, blocks], scratch=scratch, single_precision=twin)
+
+
+def dense_operator(weights: Floats) -> Operator:
+    n, size = len(weights), padded(len(weights))
+    leaves = np.arange(size // WIDTH)
+    blocks = aligned_zeros(size * size).reshape(len(leaves), size, WIDTH)
+    for leaf in leaves:
+        rows = weights[leaf * WIDTH : (leaf + 1) * WIDTH]
+        blocks[leaf, :n, : len(rows)] = rows.T
+    targets, ends = len(leaves) + leaves, (leaves + 1) * len(leaves)
+    return block_operator(np.arange(n), targets, ends, np.tile(leaves, len(leaves)), blocks)

@@ -1,0 +1,148 @@
+"""A coupling scheme as the engine sees it: weights W applied to sin θ and cos θ at once."""
+
+import ctypes
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numba import types
+from numpy.typing import NDArray
+
+from kuratui.arrays import Floats, Ints
+from kuratui.engine.native.compilation import INTS, REALS, Kernel, kernel
+from kuratui.engine.native.lanes import WIDTH, Pointer, apply_operator, offset
+
+_CACHE_LINE = 64
+
+
+def padded(n: int) -> int:
+    return -(-n // WIDTH) * WIDTH
+
+
+def address(array: NDArray[Any]) -> int:
+    try:
+        # A fifth of the time of `array.ctypes`, which shows in a run of one millisecond.
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
+    except ValueError:
+        return array.ctypes.data
+
+
+def aligned_zeros(size: int) -> Floats:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    spare = np.zeros(size + _CACHE_LINE // 8)
+    start = -address(spare) % _CACHE_LINE // 8
+    return spare[start : start + size]
+
+
+def in_slots(values: Floats, slots: Ints) -> Floats:
+    laid_out = aligned_zeros(padded(len(slots)))
+    laid_out[slots] = values
+    return laid_out
+
+
+def ranks(values: Floats | Ints) -> Ints:
+    rank = np.empty(len(values), dtype=np.int64)
+    rank[values.argsort()] = np.arange(len(values))
+    return rank
+
+
+class Operator:
+    """A kernel with its constant data. It has no state, so threads may share it.
+
+    The kernel is called as `kernel(table, s, c, ws, wc, scratch)` and writes W·s and W·c. Its
+    table holds its own address, the size of the vectors, and then `arguments`, with arrays and
+    operators as addresses. Oscillator i lives at `slots[i]` of each vector, in whatever order
+    suits the kernel; spare slots hold zeros. A `uniform` kernel has all weights 1, on the
+    diagonal too, where they cancel in sin(θ_i − θ_i). `single_precision` is a faster twin with
+    the same slots and scratch, for steps whose tolerance has room for its rounding.
+    """
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        slots: Ints,
+        arguments: Sequence["int | NDArray[Any] | Operator"],
+        *,
+        scratch: int = 0,
+        uniform: bool = False,
+        single_precision: "Operator | None" = None,
+    ) -> None:
+        self.kernel = kernel
+        self.slots = slots
+        self.size = padded(len(slots))
+        self.scratch = scratch
+        self.uniform = uniform
+        self.single_precision = single_precision
+        # Roughly the time of one application, in units of a few nanoseconds.
+        self.cost: int = self.size + sum(map(_cost, arguments))
+        # The table holds bare addresses, so their owners must stay alive with it.
+        self._arguments = arguments
+        entries = [kernel.address, self.size, *map(_table_entry, arguments)]
+        self.table: Ints = np.array(entries, dtype=np.int64)
+
+    def apply(self, s: Floats, c: Floats) -> tuple[Floats, Floats]:
+        """W·s and W·c with a zero diagonal, in the oscillators' own order."""
+        vectors = [in_slots(s, self.slots), in_slots(c, self.slots), *np.empty((2, self.size))]
+        scratch = aligned_zeros(self.scratch)
+        self.kernel(address(self.table), *map(address, vectors), address(scratch))
+        ws, wc = vectors[2][self.slots], vectors[3][self.slots]
+        return ws - self.uniform * s, wc - self.uniform * c
+
+    @cached_property
+    def spare_slots(self) -> Ints:
+        if self.size == len(self.slots):
+            return self.slots[:0]
+        spare = np.ones(self.size, dtype=bool)
+        spare[self.slots] = False
+        return spare.nonzero()[0]
+
+    @cached_property
+    def sum_and_stiffness(self) -> tuple[float, float]:
+        """ΣW, and a bound on the size of the Jacobian's eigenvalues at any phases."""
+        memory = np.zeros(4 * self.size + self.scratch)
+        arguments = (address(self.slots), len(self.slots), address(memory), float(self.uniform))
+        _measure(address(self.table), *arguments)
+        return float(memory[0]), float(memory[1])
+
+
+@kernel(types.void(INTS, INTS, types.int64, REALS, types.float64))
+def _measure(table: Pointer, slots: Pointer, n: int, memory: Pointer, self_weight: float) -> None:
+    """The bound is Gershgorin's after scaling by the row sums d.
+
+    For a few strong hubs that comes out near max d, instead of twice as much.
+    """
+    size = table[1]
+    present, scaling = memory, offset(memory, size)
+    d, pulled, scratch = (
+        offset(memory, 2 * size),
+        offset(memory, 3 * size),
+        offset(memory, 4 * size),
+    )
+    for i in range(n):
+        present[slots[i]] = 1.0
+    apply_operator(table, present, present, d, pulled, scratch)
+    weight = largest = bound = 0.0
+    for i in range(size):
+        weight += present[i] * (d[i] - self_weight)
+        largest = max(largest, present[i] * d[i])
+    for i in range(size):
+        # The offset keeps rows without weight from dividing by 0.
+        scaling[i] = present[i] * (d[i] + 1e-6 * largest)
+    apply_operator(table, present, scaling, d, pulled, scratch)
+    for i in range(size):
+        if present[i]:
+            bound = max(bound, d[i] + pulled[i] / scaling[i])
+    memory[0], memory[1] = weight, min(2 * largest, bound)
+
+
+def _table_entry(argument: "int | NDArray[Any] | Operator") -> int:
+    if isinstance(argument, Operator):
+        return address(argument.table)
+    return address(argument) if isinstance(argument, np.ndarray) else argument
+
+
+def _cost(argument: "int | NDArray[Any] | Operator") -> int:
+    if isinstance(argument, Operator):
+        return argument.cost
+    return argument.size // WIDTH if isinstance(argument, np.ndarray) else 0

@@ -1,0 +1,50 @@
+"""One input on its way in: what to call it in messages, and what was decided about it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from kuratui.errors import InputError
+from kuratui.safe_text import printable
+
+_FLAG_PREFIXES = {"frequencies": "--", "network": "--network-"}
+
+
+@dataclass
+class Source:
+    key: str
+    """The preset key: frequencies, initial_phases or network."""
+    name: str
+    decisions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def error(self, problem: str, line: int | None = None) -> InputError:
+        where = self.name if line is None else f"{self.name}, row {line}"
+        return InputError(printable(f"{where}: {problem}"))
+
+    def warn(self, problem: str) -> None:
+        self.warnings.append(printable(f"{self.name}: {problem}"))
+
+    def option(self, name: str, value: str = "") -> str:
+        """An option as presets and the command line spell it."""
+        in_preset = f"`{name}: {value}`" if value else f"`{name}`"
+        if self.key not in _FLAG_PREFIXES:
+            return f"{in_preset} under `{self.key}`"
+        flag = f"{_FLAG_PREFIXES[self.key]}{name.replace('_', '-')} {value}".rstrip()
+        return f"{in_preset} ({flag})"
+
+    def note(self, summary: str) -> str:
+        return printable(f"{self.name}: {'; '.join([summary, *self.decisions])}")
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= 40 else f"{text[:39]}…")
+
+
+def some(items: Sequence[str], total: int | None = None, shown: int = 6) -> str:
+    """The first few of `total` items."""
+    left_out = (len(items) if total is None else total) - min(shown, len(items))
+    return ", ".join(items[:shown]) + (f" and {left_out:,} more" if left_out else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""The results folder: its record, lock and checkpoints, and the tables made from the runs."""

@@ -1,0 +1,99 @@
+"""What makes two runs the same, and the record that a folder keeps of its own."""
+
+import hashlib
+import json
+import platform
+import sys
+from pathlib import Path
+
+from kuratui.errors import InputError
+from kuratui.inputs.options import DataFile
+from kuratui.results.record import FORMAT, Record, StudyRecord, file_hash
+from kuratui.studies.preset import Preset
+from kuratui.studies.settings import INPUTS
+from kuratui.studies.study import Study
+from kuratui.version import __version__
+
+# Saved checkpoints carry the hash of exactly these. A new key may count only when it is set.
+_DECIDING_KEYS = (
+    *("study", "n", "distribution", "sigma", "p", "k_over_kc", "k", "epsilon", "keep", "seed"),
+    *("t_end", "dt", "average_last", "tolerance", *INPUTS),
+)
+
+
+def describe(preset: Preset) -> tuple[Record, dict[str, Path]]:
+    """The record of a run not yet begun, and the source of each input file that it names."""
+    settings = preset.as_written()
+    sources: dict[str, Path] = {}
+    hashes: dict[Path, str] = {}
+    studies = {}
+    for name, study in preset.studies.items():
+        written = settings["studies"][name] if name else settings
+        for key in INPUTS:
+            if isinstance(data := getattr(study.settings, key), DataFile):
+                source = Path(data.file)
+                hashes[source] = hashes.get(source) or file_hash(source)
+                copy = f"inputs/{hashes[source][:12]}/{source.name}"
+                sources[copy] = source
+                written[key] = data.model_dump(exclude_none=True) | {"file": copy}
+        studies[name] = StudyRecord(
+            fingerprint=_fingerprint(study, hashes), realizations=study.settings.realizations
+        )
+    record = Record(
+        format=FORMAT,
+        name=preset.name,
+        complete=False,
+        quick=preset.quick,
+        settings=settings,
+        studies=studies,
+        inputs={copy: hashes[source] for copy, source in sources.items()},
+        versions=versions(),
+    )
+    return record, sources
+
+
+def versions() -> dict[str, str]:
+    """Of what has been loaded to compute the results."""
+    loaded = [name for name in ("numpy", "numba", "scipy") if name in sys.modules]
+    libraries: dict[str, str] = {
+        name: getattr(sys.modules[name], "__version__", "") for name in loaded
+    }
+    return {"kuratui": __version__, "python": platform.python_version(), **libraries}
+
+
+def default_folder(record: Record) -> Path:
+    studies = {name: (s.fingerprint, s.realizations) for name, s in record.studies.items()}
+    return Path("results", f"{record.name}-{_digest([studies, record.quick])[:8]}")
+
+
+def require_continuation(folder: Path, found: Record, wanted: Record) -> None:
+    """A folder may be resumed, or given more realizations. Nothing in it may be lost."""
+    if found.quick != wanted.quick:
+        cause = "a --quick run" if found.quick else "a run at full size"
+    elif found.fingerprints != wanted.fingerprints:
+        changed = set(found.inputs.values()) != set(wanted.inputs.values())
+        cause = "a run from other input files" if changed else "a run with other settings"
+    elif any(s.realizations > wanted.studies[n].realizations for n, s in found.studies.items()):
+        cause = "a run with more realizations"
+    else:
+        return
+    raise InputError(f"{folder} holds {cause}, which stays. Choose another folder with --out.")
+
+
+def _fingerprint(study: Study, hashes: dict[Path, str]) -> str:
+    """All that decides the result of a run; the number of realizations does not."""
+    settings, deciding = study.resolved(), {}
+    for key in _DECIDING_KEYS:
+        value = getattr(settings, key)
+        if isinstance(value, DataFile):
+            value = value.model_dump(exclude_none=True) | {"file": hashes[Path(value.file)]}
+        deciding[key] = value
+    if study.oscillators.n is not None:
+        deciding["n"] = study.sizes
+    if settings.frequencies is not None:
+        deciding["distribution"] = deciding["sigma"] = None
+    return _digest(deciding)
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,107 @@
+"""The results folder's record, run.json, and the copies of the input files."""
+
+import contextlib
+import functools
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from kuratui.errors import InputError
+from kuratui.results.atomic import UNFINISHED_SUFFIX, make_folder, write_atomically
+from kuratui.results.lock import LOCK_PREFIX
+
+FORMAT = 1
+RECORD = "run.json"
+
+
+class StudyRecord(BaseModel):
+    fingerprint: str
+    realizations: int
+    tables: list[str] = []
+
+
+class Record(BaseModel):
+    format: int
+    name: str
+    complete: bool
+    quick: bool
+    settings: dict[str, Any]
+    studies: dict[str, StudyRecord]
+    inputs: dict[str, str]
+    versions: dict[str, str]
+
+    @property
+    def fingerprints(self) -> dict[str, str]:
+        return {name: study.fingerprint for name, study in self.studies.items()}
+
+
+def read_record(folder: Path) -> Record:
+    path = folder / RECORD
+    try:
+        content = json.loads(path.read_bytes())
+        version = content.get("format")
+        if isinstance(version, int) and version > FORMAT:
+            raise InputError(
+                f"{path} has format {version}, and this kuratui knows formats up to {FORMAT}. "
+                "Upgrade kuratui, or choose another folder."
+            )
+        return Record.model_validate(content)
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{folder} has no {RECORD}. Give a folder made by kuratui run.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    except InputError:
+        raise
+    except (ValidationError, ValueError, AttributeError, RecursionError):
+        raise InputError(
+            f"{path} is damaged, or is not kuratui's. Choose another folder."
+        ) from None
+
+
+def write_record(folder: Path, record: Record) -> None:
+    write_atomically(folder / RECORD, (json.dumps(record.model_dump(), indent=1) + "\n").encode())
+
+
+def existing_record(folder: Path) -> Record | None:
+    """None where a run may start afresh. Raises for a folder that holds anything else."""
+    try:
+        names = {path.name for path in folder.iterdir()}
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}. Choose another folder with --out.") from None
+    if RECORD in names:
+        return read_record(folder)
+    foreign = [n for n in names if not (n.startswith(LOCK_PREFIX) or n.endswith(UNFINISHED_SUFFIX))]
+    if foreign:
+        raise InputError(
+            f"{folder} holds files that are not kuratui's results, such as {min(foreign)}. "
+            "Choose a new or empty folder with --out."
+        )
+    return None
+
+
+def remove_unfinished(folder: Path) -> None:
+    """Clear the drafts that a killed process left. Only the folder's owner may call this."""
+    for path in folder.rglob(f".{'[0-9a-f]' * 16}{UNFINISHED_SUFFIX}"):
+        with contextlib.suppress(OSError):
+            path.unlink()
+
+
+def file_hash(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def copy_input(source: Path, target: Path) -> None:
+    if target.is_file() and file_hash(target) == file_hash(source):
+        return
+    make_folder(target.parent)
+    with source.open("rb") as file:
+        write_atomically(target, iter(functools.partial(file.read, 1 << 20), b""))

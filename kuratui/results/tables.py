@@ -1,0 +1,71 @@
+"""Result tables, and their CSV form."""
+
+import csv
+import io
+import math
+from collections.abc import Container, Iterator
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kuratui.errors import InputError
+from kuratui.safe_text import csv_cell, from_csv_cell
+
+# Columns of equal length by name. NaN is a value that the data do not determine.
+Table: TypeAlias = dict[str, NDArray[Any]]
+
+_ROWS_AT_ONCE = 20_000
+
+
+def row_count(table: Table) -> int:
+    return len(next(iter(table.values()), ()))
+
+
+def csv_chunks(table: Table) -> Iterator[bytes]:
+    """UTF-8, with every number in the shortest form that reads back exactly, and NaN empty."""
+    yield _csv_lines([map(csv_cell, table)])
+    for start in range(0, row_count(table), _ROWS_AT_ONCE):
+        columns = [column[start : start + _ROWS_AT_ONCE].tolist() for column in table.values()]
+        yield _csv_lines(zip(*(map(_cell, column) for column in columns), strict=True))
+
+
+def _csv_lines(rows: Any) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
+
+
+def _cell(value: str | float) -> str:
+    if isinstance(value, str):
+        return csv_cell(value)
+    return "" if math.isnan(value) else repr(value).removesuffix(".0")
+
+
+def read_table(
+    path: Path, required: tuple[str, ...], text: Container[str], whole: Container[str]
+) -> Table:
+    """Read back what `csv_chunks` wrote. Columns in `text` and `whole` are not floats."""
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            header, *rows = [row for row in csv.reader(file) if row] or [[]]
+        if missing := [name for name in required if name not in header]:
+            raise ValueError(f"it has no column {missing[0]}")
+        if any(len(row) != len(header) for row in rows):
+            raise ValueError("a row is incomplete")
+        table: Table = {}
+        for index, name in enumerate(header):
+            cells = (row[index] for row in rows)
+            if name in text or name not in required:
+                table[name] = np.array(list(map(from_csv_cell, cells)), dtype=object)
+            elif name in whole:
+                table[name] = np.array(list(map(int, cells)), dtype=np.int64)
+            else:
+                table[name] = np.array([float(cell or "nan") for cell in cells])
+    except (OSError, ValueError, OverflowError, csv.Error) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise InputError(
+            f"{path} cannot be read ({cause}). Run the same command again to rewrite it."
+        ) from None
+    return table

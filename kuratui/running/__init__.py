@@ -1,0 +1,1 @@
+"""From a study to its finished runs: the plan, the batches and the workers that take them."""

@@ -1,0 +1,46 @@
+"""What a run will take, before it starts."""
+
+from typing import NamedTuple
+
+from kuratui.results.completed import CompletedRuns
+from kuratui.running.plan import estimated_seconds
+from kuratui.studies.study import Case, Study
+
+# Python with numpy, numba and the compiled kernels.
+_BASE_BYTES = 250e6
+# A row of runs.csv while its table is built.
+_ROW_BYTES = 130
+
+
+class Estimate(NamedTuple):
+    runs: int
+    runs_left: int
+    seconds: float
+    memory_bytes: float
+
+
+def estimate(completed: list[CompletedRuns], workers: int) -> Estimate:
+    runs = left = 0
+    seconds = working = rows = 0.0
+    for found in completed:
+        study = found.study
+        per_case = study.settings.realizations * len(study.couplings)
+        missing = per_case - found.done_by_case()
+        runs, left = runs + study.runs, left + int(missing.sum())
+        ramps = study.settings.study == "hysteresis"
+        at_once = max(1, min(workers, study.runs // len(study.couplings) if ramps else study.runs))
+        for case, count in zip(study.cases, missing, strict=True):
+            seconds += count * estimated_seconds(study, case) / at_once
+            working = max(working, at_once * _working_bytes(study, case) if count else 0)
+            rows += per_case * (1 + case.n * (study.settings.study == "frequencies"))
+    return Estimate(runs, left, seconds, _BASE_BYTES + working + _ROW_BYTES * rows)
+
+
+def _working_bytes(study: Study, case: Case) -> float:
+    network = study.oscillators.network
+    if network is not None:
+        return 250 * case.n + 80 * network.nnz
+    if study.scheme(case).needs_dense_matrix:
+        return 45 * case.n**2
+    operator = 600 if case.p % 1 else 30 + 8 * min(case.p, 70)
+    return (220 + operator * (1 + (0 < case.epsilon < 1))) * case.n

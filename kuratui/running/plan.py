@@ -1,0 +1,76 @@
+"""The work that a study still needs, cut into batches."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from kuratui.arrays import Floats
+from kuratui.results.completed import CompletedRuns
+from kuratui.studies.study import Case, Study
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """Consecutive runs of one realization and case. A ramp continues from `phases`."""
+
+    runs: range
+    phases: Floats | None = None
+
+
+def place_of(study: Study, run: int) -> tuple[int, Case, int]:
+    """The realization, case and step that a run number stands for."""
+    row, step = divmod(run, len(study.couplings))
+    realization, case = divmod(row, len(study.cases))
+    return realization, study.cases[case], step
+
+
+def estimated_seconds(study: Study, case: Case) -> float:
+    """A run's cost to within a factor of a few: for batch sizes and progress, never for results."""
+    network = study.oscillators.network
+    per_evaluation: float
+    if network is not None:
+        per_evaluation = 2 * case.n + network.nnz
+    elif study.scheme(case).needs_dense_matrix:
+        per_evaluation = case.n**2 / 4
+    else:
+        per_evaluation = case.n * (8 if case.p % 1 else 2 + case.p / 4) * (1 + (case.epsilon < 1))
+    evaluations = 14 * max(1.0, study.t_end * study.sigma) * max(1.0, min(case.p, 8) / 2)
+    return 1e-4 + 1e-9 * evaluations * (per_evaluation + 100)
+
+
+def batches(completed: CompletedRuns, seconds: float) -> Iterator[list[Chain]]:
+    """Realization after realization, so that a partial result already has every curve."""
+    study = completed.study
+    costs = [estimated_seconds(study, case) for case in study.cases]
+    batch: list[Chain] = []
+    filled = 0.0
+    rows = completed.r.reshape(completed.r.shape[0] * len(costs), len(study.couplings))
+    for row in np.flatnonzero(np.isnan(rows).any(axis=1)):
+        cost = costs[row % len(costs)]
+        for chain in _chains(completed, int(row), np.isnan(rows[row]), max(1, int(seconds / cost))):
+            batch.append(chain)
+            filled += cost * len(chain.runs)
+            if filled >= seconds / 2:
+                yield batch
+                batch, filled = [], 0.0
+    if batch:
+        yield batch
+
+
+def _chains(
+    completed: CompletedRuns, row: int, missing: np.ndarray, longest: int
+) -> Iterator[Chain]:
+    first = row * len(missing)
+    if completed.study.settings.study == "hysteresis":
+        # Without the phases just before the gap, as after a lost checkpoint, the ramp starts over.
+        gap = first + int(missing.argmax())
+        phases = completed.vectors.get(gap - 1) if gap > first else None
+        yield Chain(range(first if phases is None else gap, first + len(missing)), phases)
+        return
+    end = first
+    for is_missing, stretch in itertools.groupby(missing.tolist()):
+        start, end = end, end + len(list(stretch))
+        for piece in range(start, end, longest) if is_missing else ():
+            yield Chain(range(piece, min(piece + longest, end)))

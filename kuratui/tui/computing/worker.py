@@ -1,0 +1,197 @@
+"""The threads behind the screen. The screen leaves orders, of which only the latest count."""
+
+import threading
+import time
+from collections.abc import Callable, Collection
+from typing import Any
+
+from kuratui.errors import Cancelled
+from kuratui.running.cores import available_cores
+from kuratui.studies.study import Study
+from kuratui.tui import explored
+from kuratui.tui.computing.jobs import Job, explained, job_for
+from kuratui.tui.computing.live_run import LiveRun
+from kuratui.tui.computing.snapshot import Live, Snapshot
+
+# In order of priority.
+_PARTS = ("weights", "ensemble", "theory", "sweep", "ramp")
+# After a change the crew waits this long: the screen answers first, and a held key costs nothing.
+_GIVE_WAY_SECONDS = 0.04
+
+
+class Worker:
+    """`workers` threads share the jobs. The live run has its own, so that it never queues."""
+
+    def __init__(self, study: Study, workers: int | None = None) -> None:
+        self._workers = workers or available_cores()
+        self._changed = threading.Condition()
+        self._closed = self._warm = False
+        self._compilers = 0
+        self._study, self._index = study, 0
+        self._wanted: Collection[str] = ()
+        self._jobs: dict[str, Job] = {}
+        self._live: Live | None = None
+        self._live_problem = ""
+        self._live_stop = threading.Event()
+        self._must_restart = self._must_retune = True
+        self._moving = False
+        self._samples_due = 0
+        self._resume_at = 0.0
+
+    def start(self) -> None:
+        threading.Thread(target=self._move, name="kuratui-live", daemon=True).start()
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            for stop in (self._live_stop, *(job.stop for job in self._jobs.values())):
+                stop.set()
+            self._changed.notify_all()
+
+    def configure(self, study: Study) -> None:
+        with self._changed:
+            restart = not explored.same_oscillators(study, self._study)
+            self._study, self._resume_at = study, time.monotonic() + _GIVE_WAY_SECONDS
+            self._interrupt_live(restart)
+            self._renew_jobs()
+
+    def restart(self, index: int) -> None:
+        with self._changed:
+            self._index = index
+            self._interrupt_live(restart=True)
+            self._renew_jobs()
+
+    def want(self, parts: Collection[str]) -> None:
+        """Only these parts of the snapshot are worked on. The others keep what they have."""
+        with self._changed:
+            self._wanted = parts
+            self._renew_jobs()
+
+    def advance(self, samples: int) -> None:
+        """Orders do not add up: a run that cannot keep pace goes slower."""
+        with self._changed:
+            self._samples_due = max(self._samples_due, samples)
+            self._changed.notify_all()
+
+    def snapshot(self) -> Snapshot:
+        with self._changed:
+            jobs = self._jobs
+            problems = {name: job.problem for name, job in jobs.items() if job.problem}
+            problems |= {"live": self._live_problem} if self._live_problem else {}
+            computing = any(not job.done for job in self._wanted_jobs())
+            return Snapshot(
+                self._study,
+                self._index,
+                self._live,
+                **{name: job.result() for name, job in jobs.items()},
+                problems=problems,
+                compiling=not self._warm or self._compilers > 0,
+                computing=computing,
+                settled=not (computing or self._moving or self._live_has_orders()),
+            )
+
+    def _interrupt_live(self, restart: bool) -> None:
+        self._live_stop.set()
+        self._live_stop, self._live_problem = threading.Event(), ""
+        self._must_retune = True
+        if restart:
+            self._must_restart, self._live, self._samples_due = True, None, 0
+
+    def _renew_jobs(self) -> None:
+        for name in _PARTS:
+            if name not in self._jobs and name not in self._wanted:
+                continue
+            fresh = job_for(name, self._study, self._index)
+            if name in self._jobs and self._jobs[name].token != fresh.token:
+                self._jobs.pop(name).stop.set()
+            if name in self._wanted:
+                self._jobs.setdefault(name, fresh)
+        self._changed.notify_all()
+
+    def _wanted_jobs(self) -> list[Job]:
+        return [self._jobs[name] for name in _PARTS if name in self._wanted]
+
+    def _next_piece(self) -> tuple[Job, Callable[[], Any]] | None:
+        """Waits for one. None once the worker is closed."""
+        with self._changed:
+            while not self._closed:
+                early = self._resume_at - time.monotonic()
+                for job in self._wanted_jobs() if early <= 0 else ():
+                    if not job.done and (piece := job.next_piece()):
+                        return job, piece
+                self._changed.wait(early if early > 0 else None)
+        return None
+
+    def _labour(self) -> None:
+        while found := self._next_piece():
+            job, piece = found
+            try:
+                outcome = piece()
+            except Cancelled:
+                continue
+            except Exception as error:
+                job.problem = explained(error)
+                job.stop.set()
+                continue
+            with self._changed:
+                job.deliver(outcome)
+                self._changed.notify_all()
+
+    def _live_has_orders(self) -> bool:
+        return self._must_retune or (self._samples_due > 0 and not self._live_problem)
+
+    def _move(self) -> None:
+        from kuratui.tui.computing.compiler import watching_compiler
+
+        run: LiveRun | None = None
+        with watching_compiler(self._count_compilers):
+            while True:
+                with self._changed:
+                    self._moving = False
+                    self._changed.wait_for(lambda: self._closed or self._live_has_orders())
+                    if self._closed:
+                        return
+                    run = None if self._must_restart else run
+                    orders = (self._study, self._index, self._must_retune, self._samples_due)
+                    self._must_restart = self._must_retune = False
+                    self._moving, self._samples_due, stop = True, 0, self._live_stop
+                run = self._obey(run, *orders, stop)
+                if not self._warm:
+                    self._start_crew()
+
+    def _obey(
+        self,
+        run: LiveRun | None,
+        study: Study,
+        index: int,
+        retune: bool,
+        samples: int,
+        stop: threading.Event,
+    ) -> LiveRun | None:
+        view, problem = None, ""
+        try:
+            if run is None:
+                run = LiveRun(study, index)
+            elif retune:
+                run.retune(study)
+            if samples:
+                run.advance(samples, stop)
+            view = run.view()
+        except Cancelled:
+            return run
+        except Exception as error:
+            problem = explained(error)
+        with self._changed:
+            if not stop.is_set():
+                self._live, self._live_problem = view, problem
+        return run
+
+    def _start_crew(self) -> None:
+        """Not before the engine is loaded: threads that import the same modules can trip."""
+        self._warm = True
+        for _ in range(self._workers):
+            threading.Thread(target=self._labour, name="kuratui-crew", daemon=True).start()
+
+    def _count_compilers(self, change: int) -> None:
+        with self._changed:
+            self._compilers += change

@@ -1,0 +1,61 @@
+import math
+
+import numpy as np
+import pytest
+
+from kuratui.paper import judging
+from kuratui.paper.ensembles import measured
+from kuratui.paper.judging import Measured
+from kuratui.results.reductions import optimum, transition
+
+K = np.linspace(0, 2, 201)
+
+
+def test_the_transition_of_shifted_lines_has_the_error_of_their_mean():
+    shifts = np.random.default_rng(0).normal(1, 0.05, 400)
+    found = transition(K, 0.5 + (K - shifts[:, None]) / 0.8, seed=0)
+    assert (found.k_half_over_kc, found.inverse_slope) == pytest.approx((shifts.mean(), 0.8))
+    assert found.k_half_error == pytest.approx(shifts.std() / 20, rel=0.15)
+
+
+@pytest.mark.parametrize("level", [0.3, 0.7])
+def test_no_crossing_is_not_extrapolated(level):
+    found = transition(K, np.tile(level + 0.05 * K, (5, 1)), seed=0)
+    assert math.isnan(found.k_half_over_kc)
+    assert "no crossing" in found.status
+
+
+def test_a_jump_between_two_grid_points_has_a_place_but_no_slope():
+    found = transition(K, np.tile(1.0 * (K > 1.001), (5, 1)), seed=0)
+    assert found.k_half_over_kc == pytest.approx(1.005)
+    assert math.isnan(found.inverse_slope)
+    assert "does not resolve" in found.status
+
+
+def test_the_optimum_says_when_it_is_at_the_edge():
+    p, sem = np.array([0.0, 1, 2]), np.zeros(3)
+    assert optimum(p, np.array([0.2, 0.9, 0.5]), sem) == (1, 0.9, 0, 0.2, 0, "ok")
+    assert "edge" in optimum(p, np.array([0.2, 0.5, 0.9]), sem).status
+    assert math.isnan(optimum(p, np.array([0.04, 0.05, 0.045]), sem + 0.003).p_opt)
+
+
+def test_the_bootstrap_error_of_a_mean():
+    samples = np.random.default_rng(1).normal(size=400)
+    assert measured(np.mean, samples).error == pytest.approx(samples.std() / 20, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("paper", "ours", "verdict"),
+    [
+        (judging.about(2), (2.39, 0.1), "agrees"),
+        (judging.about(2), (2.41, 0.1), "differs"),
+        (judging.equal_to(1), (0.98, 0.001), "differs"),
+        (judging.above(0), (0.21, 0.1), "agrees"),
+        (judging.above(0), (0.19, 0.1), "undetermined"),
+        (judging.below(0), (0.21, 0.1), "differs"),
+        (judging.at_least(0.9), (0.89, 0.01), "agrees"),
+        (judging.between(1, 2), (math.nan, 0.1), "undetermined"),
+    ],
+)
+def test_verdicts_follow_the_stated_criteria(paper, ours, verdict):
+    assert paper.verdict(Measured(*ours)) == verdict

@@ -1,0 +1,117 @@
+"""A real Dask scheduler and real worker processes, on loopback."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from distributed import Client
+
+import kuratui as package
+from kuratui.errors import KuratuiError
+from kuratui.running import cluster
+from tests.command import csv_bytes, kuratui, wait_until
+from tests.running.killing import start
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+class Dask:
+    def __init__(self, folder):
+        self.file = folder / "scheduler.json"
+        # Nothing of the command's folder is visible from here by a relative path.
+        self.home = folder / "elsewhere"
+        self.home.mkdir()
+        self.processes = []
+
+    def spawn(self, *arguments, **environment):
+        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+        process = subprocess.Popen(
+            [*command, "--scheduler-file", self.file],
+            cwd=self.home,
+            env=os.environ | environment,
+            stderr=subprocess.DEVNULL,
+        )
+        self.processes.append(process)
+        return process
+
+    def workers(self, count, **environment):
+        arguments = ("worker", "--nthreads", "1", "--no-nanny")
+        started = [self.spawn(*arguments, **environment) for _ in range(count)]
+        self.client.wait_for_workers(count, timeout=120)
+        return started
+
+
+@pytest.fixture
+def dask(tmp_path):
+    dask = Dask(tmp_path)
+    try:
+        dask.scheduler = dask.spawn("scheduler", "--port", "0")
+        wait_until(lambda: dask.file.exists() and dask.file.read_text().rstrip().endswith("}"))
+        dask.address = json.loads(dask.file.read_text())["address"]
+        dask.client = Client(dask.address, set_as_default=False, timeout=5)
+        yield dask
+        if dask.scheduler.poll() is None:
+            dask.client.close()
+    finally:
+        for process in dask.processes:
+            process.kill()
+
+
+def test_a_killed_worker_costs_only_time(folder, unbroken, dask):
+    victim, _ = dask.workers(2)
+    run = start(folder, "out", "--scheduler", dask.file)
+    wait_until(lambda: list(folder.glob("out/sweep/checkpoints/*.npz")) or run.poll() is not None)
+    wait_until(lambda: all(dask.client.processing().values()) or run.poll() is not None)
+    victim.kill()
+    assert run.poll() is None
+    log = run.communicate(timeout=240)[1]
+    assert run.returncode == 0, log
+    assert csv_bytes(folder / "out") == unbroken
+
+
+def test_workers_get_input_files_through_the_scheduler(tmp_path, dask):
+    dask.workers(1)
+    # Workers are sent the numbers, never a path to read.
+    keys = {"frequencies": [1, 2, 4], "network": [[0, 1, 0], [1, 0, 1], [0, 1, 0]], "k": [1, 3]}
+    remote = package.run(out=tmp_path / "remote", scheduler=dask.address, realizations=3, **keys)
+    local = package.run(out=tmp_path / "local", realizations=3, **keys)
+    assert csv_bytes(remote.folder) == csv_bytes(local.folder)
+
+
+def test_a_worker_of_another_version_is_named(folder, dask):
+    other = shutil.copytree(Path(package.__file__).parent, dask.home / "kuratui")
+    (other / "version.py").write_text('__version__ = "0.0.1"\n')
+    dask.workers(1, PYTHONPATH=str(dask.home))
+    done = kuratui("run", "long.yaml", "--scheduler", dask.address, cwd=folder)
+    assert done.returncode == 1
+    assert "has kuratui 0.0.1" in done.stderr
+    assert not (folder / "results").exists()
+
+
+def test_a_lost_scheduler_is_a_clear_error(folder, dask):
+    run = start(folder, "out", "--scheduler", dask.address)
+    assert "runs into" in run.stderr.readline()
+    assert "no workers" in run.stderr.readline()
+    dask.client.close()
+    dask.scheduler.kill()
+    dask.scheduler.wait()
+    log = run.communicate(timeout=120)[1]
+    assert run.returncode == 1
+    assert "broke off" in log
+    assert "Traceback" not in log
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        with pytest.raises(KuratuiError, match="No Dask scheduler answers"):
+            package.run(out=tmp_path / "out", scheduler=address)
+    with pytest.raises(KuratuiError, match="neither an address"):
+        package.run(out=tmp_path / "out", scheduler=str(tmp_path / "missing.json"))

@@ -1,0 +1,79 @@
+"""Real processes, broken off and resumed."""
+
+import random
+import resource
+import signal
+import sys
+
+import pytest
+
+from tests.command import csv_bytes, kuratui, wait_until
+from tests.running.killing import SIGNALS, finish, kill_once, start
+
+# Checkpoints so often that a short run has many, and that kills land inside their writing.
+EAGER = [
+    sys.executable,
+    "-c",
+    "import kuratui.cli, kuratui.running.runner as r; r.CHECKPOINT_SECONDS = 0; kuratui.cli.main()",
+]
+
+
+def running(folder):
+    process = start(folder, "out", "--workers", "1", command=EAGER)
+    wait_until(lambda: list(folder.glob("out/sweep/checkpoints/*.npz")))
+    return process
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_kills_at_random_moments_change_no_byte(folder, unbroken, seed):
+    generator = random.Random(seed)
+    # The first kill is certain to land, however fast the machine.
+    first = running(folder)
+    first.kill()
+    assert first.wait() == -signal.SIGKILL
+    for number in SIGNALS:
+        kill_once(folder, "out", number, generator.uniform(0, 2), EAGER)
+    assert finish(folder, "out") > 0
+    assert csv_bytes(folder / "out") == unbroken
+    assert not list((folder / "out").rglob(".*"))
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_exits_128_plus_its_number_and_says_how_to_resume(folder, number):
+    process = running(folder)
+    process.send_signal(number)
+    assert "the same command resumes" in process.communicate()[1]
+    assert process.returncode == 128 + number
+
+
+def test_a_live_run_can_be_shown_but_not_joined(folder):
+    (folder / "long.yaml").write_text("studies: {sweep: {realizations: 100000}}\npanels: [{}]")
+    process = running(folder)
+    try:
+        assert "PARTIAL" in kuratui("show", "out", cwd=folder).stdout
+        second = kuratui("run", "long.yaml", "--out", "out", cwd=folder)
+        assert second.returncode == 1
+        assert f"in use by process {process.pid}" in second.stderr
+        assert process.poll() is None
+    finally:
+        process.kill()
+
+
+def test_processes_that_start_together_leave_a_right_folder(folder, unbroken):
+    processes = [start(folder, "out") for _ in range(3)]
+    logs = [process.communicate()[1] for process in processes]
+    assert 0 in [process.returncode for process in processes]
+    assert all("in use" in log or "runs computed" in log for log in logs), logs
+    assert csv_bytes(folder / "out") == unbroken
+
+
+def test_a_full_disk_is_a_clear_error_and_the_run_resumes(folder, unbroken):
+    def small_quota():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    done = kuratui("run", "long.yaml", "--out", "out", cwd=folder, preexec_fn=small_quota)
+    assert done.returncode == 1
+    assert "Free some space" in done.stderr
+    assert "Traceback" not in done.stderr
+    finish(folder, "out")
+    assert csv_bytes(folder / "out") == unbroken
