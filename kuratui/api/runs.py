@@ -3,16 +3,14 @@
 import os
 import tempfile
 import warnings
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from kuratui import limits
 from kuratui.errors import InputError
-from kuratui.inputs.oscillators import load_oscillators
+from kuratui.inputs.as_files import as_files
 from kuratui.inputs.yaml_source import ParsedYaml
 from kuratui.model.checks import Number, suggestion
 from kuratui.results.saved import Saved, open_results
@@ -89,8 +87,9 @@ def run(
         workers = None if workers is None else int(Number(1, limits.WORKERS, whole=True)(workers))
     except ValueError as error:
         raise InputError(f"workers: {error}") from None
+    inputs = {key: settings[key] for key in INPUTS if key in settings}
     with tempfile.TemporaryDirectory(prefix="kuratui-") as scratch:
-        loaded = _preset(preset, _with_arrays_as_files(settings, Path(scratch)))
+        loaded = _preset(preset, settings | as_files(inputs, Path(scratch)))
         for message in loaded.warnings():
             _warn(message.replace(f"{scratch}{os.sep}", ""))
         job = Run(made_quick(loaded) if quick else loaded, None if out is None else Path(out))
@@ -111,24 +110,3 @@ def _preset(reference: PathLike | None, settings: dict[str, Any]) -> Preset:
     return (
         build_preset(source, "run", Path()) if reference is None else load_preset(reference, source)
     )
-
-
-def _with_arrays_as_files(settings: dict[str, Any], scratch: Path) -> dict[str, Any]:
-    """A results folder keeps a copy of its inputs, so arrays take the same way as files."""
-    converted = dict(settings)
-    for key in INPUTS:
-        given = settings.get(key)
-        if given is None or isinstance(given, str | os.PathLike):
-            continue
-        # A dok_array is a Mapping too.
-        if isinstance(given, Mapping) and not hasattr(given, "tocsr"):
-            continue
-        values = getattr(load_oscillators(**{key: given}), key)
-        if key == "network":
-            from scipy.sparse import save_npz
-
-            save_npz(path := scratch / "network.npz", values)
-        else:
-            np.save(path := scratch / f"{key}.npy", values)
-        converted[key] = path
-    return converted

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, StrictStr, field_validator
 
 Column = Annotated[StrictInt, Field(ge=1)] | StrictStr
-Unit = Literal["rad/s", "Hz", "kHz", "MHz", "GHz", "THz", "rad", "deg"]
+Unit = Literal["rad/s", "Hz", "kHz", "MHz", "GHz", "THz", "rad", "deg", "s", "ms"]
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 

@@ -39,6 +39,7 @@ _END_NAMES = (
     ),
 )
 WEIGHT_NAMES = ("weight", "weights", "coupling", "strength", "w", "k", "value")
+LENGTH_NAMES = ("length", "lengths", "distance", "km", "delay")
 _ROW_ID_WORDS = {"id", "uid", "index", "idx", "no", "nr", "edge", "link", "line", "key", "unnamed"}
 # A link that is longer or has more impedance is weaker, not stronger.
 _NOT_WEIGHTS = {
@@ -187,6 +188,9 @@ def _weight_column(sheet: Sheet, ends: tuple[int, int], options: NetworkFile) ->
         after = [column for column in others if column > max(ends)]
         return next((c for c in after if any(map(cells.is_number, sheet.texts(c)[:200]))), None)
     words = {column: cells.words(sheet.name(column)) for column in others}
+    if sheet.source.holds_lengths:
+        named = [c for c in numeric if not set(words[c]).isdisjoint(LENGTH_NAMES)]
+        return next((found[0] for found in (named, numeric) if len(found) == 1), None)
     for name in WEIGHT_NAMES:
         if found := [column for column in others if words[column] == [name]]:
             return found[0]

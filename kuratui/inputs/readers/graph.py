@@ -25,6 +25,8 @@ class Graph:
     """False for an edge list, which cannot name a node without links."""
     numbered_from_one: bool = False
     """The format itself gives the nodes the ids 1 to n."""
+    first_id: int | None = None
+    """The user says that the ids are places among the oscillators, counted from here."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +90,10 @@ def _sparse_entries(matrix: Any, source: Source) -> tuple[Any, Any, Any]:
 def assemble(links: Links, directed: bool | None, options: NetworkFile, source: Source) -> Sparse:
     """`directed` is what the file itself says, if anything. The option overrides it."""
     limits.require(len(links.sources), limits.LINKS, f"links in {source.name}", "Use fewer.")
+    if source.holds_lengths and links.weights is None:
+        raise source.error(
+            f"it gives no lengths. Choose their column with {source.option('weight_column')}."
+        )
     weights = np.ones(len(links.sources)) if links.weights is None else links.weights
     loops = links.sources == links.targets
     _require_valid_weights(links, weights, loops, source)
@@ -98,10 +104,13 @@ def assemble(links: Links, directed: bool | None, options: NetworkFile, source: 
 
     # Without weights a list only says which links exist.
     rule = options.repeated or ("max" if links.weights is None else "sum")
+    if source.holds_lengths and not options.repeated:
+        rule = "max"
+        _require_one_length(links, kept, source)
     matrix = _combined(links.n, targets, sources, weights, rule)
     if repeats := len(kept) - matrix.nnz:
         how = f"merged ({rule} of weights)"
-        if links.weights is None and not options.repeated:
+        if rule == "max" and not options.repeated:
             how = "counted once"
         source.decisions.append(f"{counted(repeats, 'repeated link')} {how}")
     if not np.isfinite(matrix.data).all():
@@ -134,6 +143,20 @@ def assemble(links: Links, directed: bool | None, options: NetworkFile, source: 
             links.line(k),
         )
     return larger
+
+
+def _require_one_length(links: Links, kept: Ints, source: Source) -> None:
+    assert links.weights is not None
+    pairs = links.targets[kept] * links.n + links.sources[kept]
+    _, first, pair_of = np.unique(pairs, return_index=True, return_inverse=True)
+    differing = kept[links.weights[kept] != links.weights[kept[first[pair_of]]]]
+    if len(differing):
+        k = int(differing[0])
+        raise source.error(
+            f"the link {links.describe(k)} is listed before with another length. "
+            f"Set {source.option('repeated')} to say how they combine.",
+            links.line(k),
+        )
 
 
 def _explain_direction(both_ways: int, one_way: int, source: Source) -> None:

@@ -2,9 +2,19 @@
 
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from kuratui.inputs.readers import cells
 from kuratui.inputs.readers.source import Source, quoted
+
+
+@dataclass(frozen=True)
+class Roster:
+    """The oscillators as the first input with labels lists them, or else the first of all."""
+
+    n: int
+    labels: list[str] | None
+    source: Source
 
 
 def label_key(label: str) -> str:

@@ -1,7 +1,7 @@
 """Give each node of a network its oscillator."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -9,23 +9,25 @@ from scipy import sparse
 from kuratui.arrays import Sparse
 from kuratui.inputs.readers import cells
 from kuratui.inputs.readers.graph import Graph, require_nodes
-from kuratui.inputs.readers.labels import positions
+from kuratui.inputs.readers.labels import Roster, positions
 from kuratui.inputs.readers.source import Source, counted, quoted, some
 
 
-@dataclass(frozen=True)
-class Roster:
-    """The oscillators as the frequencies, or failing those the phases, list them."""
-
-    n: int
-    labels: list[str] | None
-    source: Source
+def numbered_like(network: Graph, lengths: Graph, source: Source) -> Graph:
+    """A bare matrix of lengths has the rows of the network's matrix, wherever those go."""
+    if lengths.labels or not network.lists_every_node:
+        return lengths
+    if lengths.matrix.shape != network.matrix.shape or lengths.numbered_from_one:
+        return lengths
+    source.decisions.append("rows in the order of the network's")
+    return replace(network, matrix=lengths.matrix)
 
 
 def match_nodes(
-    graph: Graph, roster: Roster | None, first_id: int | None, source: Source
+    graph: Graph, roster: Roster | None, source: Source
 ) -> tuple[Sparse, list[str] | None]:
     """The matrix in the roster's order, and the labels for that order."""
+    first_id = graph.first_id
     if graph.labels is None:
         return _match_unlabelled(graph, roster, first_id, source)
     ids = cells.integers(graph.labels)

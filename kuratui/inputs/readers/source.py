@@ -12,10 +12,14 @@ _FLAG_PREFIXES = {"frequencies": "--", "network": "--network-"}
 @dataclass
 class Source:
     key: str
-    """The preset key: frequencies, initial_phases or network."""
+    """The preset key: frequencies, initial_phases, inertias, network or lengths."""
     name: str
     decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def holds_lengths(self) -> bool:
+        return self.key == "lengths"
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         where = self.name if line is None else f"{self.name}, row {line}"

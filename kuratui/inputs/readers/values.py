@@ -42,7 +42,12 @@ PHASES = Quantity(
     frozenset({"phase", "phases", "theta", "θ", "phi", "φ", "angle", "initial_phases", "theta0"}),
     {"rad": 1.0, "deg": math.pi / 180},
 )
+INERTIAS = Quantity(
+    "inertias", frozenset({"inertia", "inertias", "m", "mass"}), {"s": 1.0, "ms": 1e-3}
+)
 _UNIT_SPELLINGS = {
+    "s": "s",
+    "ms": "ms",
     "rad/s": r"rad(?:/|_per_|_| per )s(?:ec)?",
     "Hz": "hz|hertz",
     # Lower case aside, mHz is not MHz.
