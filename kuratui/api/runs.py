@@ -13,11 +13,11 @@ from kuratui.errors import InputError
 from kuratui.inputs.as_files import as_files
 from kuratui.inputs.yaml_source import ParsedYaml
 from kuratui.model.checks import Number, suggestion
+from kuratui.model.parameters import INPUTS
 from kuratui.results.saved import Saved, open_results
 from kuratui.running.runner import Observer, Run
 from kuratui.studies.preset import Preset, build_preset, load_preset
 from kuratui.studies.quick import made_quick
-from kuratui.studies.settings import INPUTS
 
 PathLike = str | os.PathLike[str]
 

@@ -1,11 +1,9 @@
 """How the columns of result tables are called on a chart."""
 
+from kuratui.model.parameters import AXES, PARAMETERS
+
 AXIS_LABELS = {
-    "n": "N",
-    "epsilon": "ε",
-    "keep": "fraction of pairs kept",
-    "k_over_kc": "K/K_c",
-    "k": "K",
+    **{key: PARAMETERS[key].axis_label or PARAMETERS[key].label for key in AXES},
     "r_mean": "r̄",
     "r_std": "standard deviation of r",
     "r_sem": "standard error of r̄",
@@ -43,10 +41,12 @@ def axis_label(column: str) -> str:
 
 
 def value_label(column: str, value: float | str) -> str:
+    """How a legend names the series that has this value in a column."""
     if isinstance(value, str):
         return value
     if column == "realization":
         return f"run {value}"
     if column == "p" and value == 0:
         return "p = 0 (uniform)"
-    return f"{column if column == 'keep' else axis_label(column)} = {value:.7g}"
+    label = PARAMETERS[column].label if column in AXES else axis_label(column)
+    return f"{label} = {value:.7g}"

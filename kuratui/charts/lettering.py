@@ -7,6 +7,7 @@ from kuratui.charts.scales import Scale
 
 
 def mark_pattern(chart: Chart, mark: Mark) -> int:
+    """The number of a mark's line pattern: one for each label."""
     return list(dict.fromkeys(other.label for other in chart.marks)).index(mark.label)
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from kuratui.charts.description import Chart, Mark, Series, Style
 from kuratui.charts.labels import axis_label
 from kuratui.model.frequencies import DISTRIBUTIONS
+from kuratui.model.parameter import Theory
+from kuratui.model.parameters import AXES, voiding
 from kuratui.results.saved import Saved
 from kuratui.results.tables import Table, row_count
-from kuratui.studies.columns import CASE
 from kuratui.studies.panel import Panel
 
 _THRESHOLD_COLUMNS = {
@@ -21,12 +22,15 @@ _THRESHOLD_COLUMNS = {
 
 
 class Curve(NamedTuple):
+    """A drawn series: its study, the values that set its rows apart, and its colour's slot."""
+
     study: str
     key: dict[str, Any]
     slot: int
 
 
 def overlaid(chart: Chart, panel: Panel, saved: Saved, curves: list[Curve]) -> Chart:
+    """The chart with the overlays that its panel asks for."""
     series, marks = list(chart.series), list(chart.marks)
     if "exact" in panel.overlay and panel.x == "k_over_kc" and chart.series:
         highest = max(float(each.x.max()) for each in chart.series)
@@ -46,6 +50,7 @@ def overlaid(chart: Chart, panel: Panel, saved: Saved, curves: list[Curve]) -> C
 
 
 def exact_curve(distribution: str, low: float, high: float) -> Series:
+    """r of uniform coupling at N → ∞, between two values of K/K_c."""
     from kuratui.theory.mean_field import uniform_order_parameter
 
     # r rises as a square root from K_c, so the points crowd there.
@@ -65,22 +70,21 @@ def threshold_rules(
 
 
 def _uniform_cases(saved: Saved, curves: list[Curve]) -> list[str]:
-    return [
-        distribution
-        for distribution in DISTRIBUTIONS
-        if any(
-            (curve.key.get("p"), curve.key.get("keep")) == (0, 1)
-            and curve.key.get("distribution") == distribution
-            and saved.preset.studies[curve.study].oscillators.network is None
-            for curve in curves
-        )
-    ]
+    """The distributions of those curves that the exact one holds for."""
+    found = set()
+    for curve in curves:
+        case = {key: value for key, value in curve.key.items() if key in AXES}
+        # At p = 0, ε changes nothing.
+        values = vars(saved.preset.studies[curve.study].settings) | case | {"epsilon": 1.0}
+        if case.get("p") == 0 and not voiding(Theory.UNIFORM_CURVE, values):
+            found.add(case.get("distribution"))
+    return [distribution for distribution in DISTRIBUTIONS if distribution in found]
 
 
 def _threshold_rows(saved: Saved, curve: Curve) -> Table:
     table = saved.tables[curve.study].get("thresholds", {})
     chosen = np.ones(row_count(table), dtype=bool)
-    for column in set(CASE) & set(curve.key) & set(table):
+    for column in set(AXES) & set(curve.key) & set(table):
         chosen &= table[column] == curve.key[column]
     return {column: values[chosen] for column, values in table.items()}
 

@@ -12,10 +12,10 @@ from kuratui.arrays import Floats
 from kuratui.charts.description import Axis, Chart, Figure, Heatmap, Series, Style
 from kuratui.charts.labels import ERROR_COLUMNS, axis_label, value_label
 from kuratui.charts.overlays import Curve, overlaid
+from kuratui.model.parameters import AXES, BUDGETS
 from kuratui.results.reductions import OK
 from kuratui.results.saved import Saved
 from kuratui.results.tables import Table, row_count
-from kuratui.studies.columns import CASE
 from kuratui.studies.default_panels import panels_of
 from kuratui.studies.panel import Panel
 
@@ -25,6 +25,7 @@ _STYLES: dict[str, Style] = {"curves": "line+points", "lines": "line", "scatter"
 
 
 def figure_of(saved: Saved) -> Figure:
+    """The preset's panels, filled from the tables."""
     preset, (done, total) = saved.preset, saved.runs
     notes = [] if saved.complete else [f"PARTIAL: {done:,} of {total:,} runs are done."]
     notes += ["QUICK: smaller than the preset asks for."] if preset.quick else []
@@ -84,8 +85,8 @@ def _groups(panel: Panel, saved: Saved, study: str) -> Iterator[_Group]:
     drawn = {panel.x, *(panel.y if panel.kind == "heatmap" else ())}
     for column in drawn if panel.kind == "heatmap" else ():
         chosen &= ~np.isnan(table[column])
-    budget = "k" if saved.preset.studies[study].settings.k else "k_over_kc"
-    axes = [*CASE, "direction", *(() if drawn & {"k", "k_over_kc"} else [budget])]
+    axes = [*(key for key in AXES if key not in BUDGETS), "direction"]
+    axes += [] if drawn & {*BUDGETS} else [saved.preset.studies[study].budget_key]
     axes += ["realization"] if panel.table == "frequencies" or panel.kind == "heatmap" else []
     axes = [column for column in axes if column in table and column not in drawn]
 
@@ -152,6 +153,7 @@ def _curves(panel: Panel, groups: list[_Group], labels: list[str]) -> Iterator[S
 
 
 def histogram(label: str, values: Floats, edges: Floats, slot: int | None) -> Series:
+    """Bars of the share of the values in each bin."""
     shares = np.histogram(values, edges)[0] / max(1, len(values))
     return Series(label, (edges[1:] + edges[:-1]) / 2, shares, style="bars", slot=slot)
 

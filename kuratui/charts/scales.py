@@ -57,6 +57,7 @@ def chart_scales(chart: Chart, x_margin: float, y_margin: float) -> tuple[Scale,
 def fit_scale(
     axis: Axis, data: Iterable[Floats], margin: float = 0.0, marks: Iterable[float] = ()
 ) -> Scale:
+    """The range that holds the data and any marks near them, within the axis's fixed ends."""
     ends = [end for values in data for end in _extremes(_straighten(values, axis.log))]
     wanted = _straighten(np.array(list(marks), dtype=float), axis.log)
     if ends and max(ends) > min(ends):

@@ -19,6 +19,7 @@ _SIGNALS = [
 
 @contextlib.contextmanager
 def reporting_failures() -> Iterator[None]:
+    """Turn the failures that users can mend into a message and an exit code."""
     try:
         yield
     except KuratuiError as error:

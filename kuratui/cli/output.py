@@ -14,6 +14,7 @@ _PIPED_WIDTH = 100
 
 
 def show_line(text: str = "") -> None:
+    """Print a result, on standard output."""
     print(encodable(text, sys.stdout), flush=True)
 
 
@@ -54,12 +55,14 @@ def show_figure(figure: "Figure", *, ascii: bool) -> None:
 
 
 def duration(seconds: float) -> str:
+    """In the unit that suits its size."""
     if seconds < 100:
         return f"{seconds:.1f} s" if seconds < 10 else f"{seconds:.0f} s"
     return f"{seconds / 60:.1f} min" if seconds < 6000 else f"{seconds / 3600:,.1f} h"
 
 
 def encodable(text: str, stream: TextIO) -> str:
+    """Anybody's text, safe for the terminal and within the stream's encoding."""
     text = printable(text)
     if text.isascii() or (stream.encoding or "").lower().startswith("utf"):
         return text

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from kuratui.cli.output import table_lines
+from kuratui.model.parameters import AXES, BUDGETS
 from kuratui.results.reductions import OK
 from kuratui.results.saved import Saved
 from kuratui.results.tables import Table, row_count
-from kuratui.studies.columns import CASE
 
 _MOST_ROWS = 12
 _PRINTED = ("summary", "transition", "loop_area", "peaks")
@@ -27,7 +27,7 @@ def summary_lines(saved: Saved) -> Iterator[str]:
 def _lines(table: Table) -> list[str]:
     """Axes that do not vary are left out and a status is a footnote, to fit 80 columns."""
     constant = {name for name, values in table.items() if len(set(values.tolist())) == 1}
-    hidden = {"status", *(constant & {*CASE} - {"p"})}
+    hidden = {"status", *(constant & {*AXES} - {"p", *BUDGETS})}
     shown = {name: list(map(_cell, c.tolist())) for name, c in table.items() if name not in hidden}
     statuses = dict.fromkeys(status for status in table.get("status", ()) if status != OK)
     signs = {status: "*" * count for count, status in enumerate(statuses, 1)}

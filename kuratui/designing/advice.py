@@ -12,6 +12,7 @@ _RELIABLE_SHARE = 0.9
 
 
 def input_warnings(request: Request) -> Iterator[str]:
+    """What is doubtful about the inputs, known before any work."""
     problem = request.problem
     yield from problem.oscillators.warnings
     if warning := weightless_link_warning(problem.oscillators):

@@ -152,6 +152,7 @@ class _Candidate:
 
 
 def find_design(request: Request, workers: Workers) -> Design:
+    """Find the candidates, run each of them, and choose one."""
     problem = request.problem
     named = _candidates(request, workers)
     # The best p may be 0 or 1, which need not run twice.

@@ -27,6 +27,8 @@ _AFFORDABLE_WORK = 2e9
 
 @dataclass(frozen=True)
 class Trial:
+    """The outcome of one run: its r, and whether it ended at one frequency."""
+
     r: float
     locked: bool
 
@@ -66,10 +68,13 @@ class Bench:
         return self._run(self.problem.omega + offsets - offsets.mean(), start)
 
     def _run(self, omega: Floats, phases: Floats) -> Trial:
-        flow, window = Flow(self.operator, omega, phases), _AVERAGE_LAST * self.t_end
-        flow.advance(self.budget, self.t_end - window, self.stop)
+        flow, window = (
+            Flow(self.operator, omega, self.budget, {"phases": phases}),
+            _AVERAGE_LAST * self.t_end,
+        )
+        flow.advance(self.t_end - window, stop=self.stop)
         before = flow.phases
-        r = flow.mean_r(self.budget, window, _SAMPLES, self.stop)
+        r = flow.mean_r(window, _SAMPLES, self.stop)
         return Trial(r, bool(np.ptp(flow.phases - before) < _SLIP))
 
 

@@ -1,20 +1,26 @@
-"""The Kuramoto equation and its working memory, as the stepping kernels see them."""
+"""The Kuramoto equation and its working memory, which every integrator shares."""
 
+import ctypes
 from typing import NamedTuple
 
+from kuratui.arrays import Floats
 from kuratui.engine.native.compilation import routine
+from kuratui.engine.native.gil_handover import FLAG
 from kuratui.engine.native.lanes import (
     WIDTH,
     Lanes,
     Pointer,
     apply_operator,
+    ints_at,
     load,
     offset,
+    reals_at,
     splat,
     store,
-    total,
 )
-from kuratui.engine.native.sincos import sincos
+from kuratui.engine.native.records import Address, record
+from kuratui.engine.native.sincos import TURN, nearest_turn, sincos
+from kuratui.engine.operators.operator import Operator, address, aligned_zeros, sums
 
 # Rows of the working memory. The SLOPES take seven rows: θ̇ at the start of a step, five rows for
 # the method's own use, and θ̇ at the step's end.
@@ -23,7 +29,61 @@ END_SLOPE = SLOPES + 6
 ROWS = END_SLOPE + 1
 
 
+@record
+class Layout(ctypes.Structure):
+    """Where a kernel finds the equation. `System` explains the fields that both have."""
+
+    n: int
+    size: int
+    stride: int
+    memory: Address
+    operator: Address
+    single_precision_operator: Address
+    spare_slots: Address
+    pull_mask: int
+    strength: float
+    gil_flag: Address
+
+
+class Equation:
+    """θ̇_i = Ω_i + K Σ_j W_ij sin(θ_j − θ_i), with W scaled so that Σ W_ij = N.
+
+    This is the only place where the budget K is applied. `stiffness` bounds the size of the
+    Jacobian's eigenvalues at any phases.
+    """
+
+    def __init__(self, operator: Operator, omega: Floats, k: float, phases: Floats) -> None:
+        self.operator, self.k, self.slots = operator, k, operator.slots
+        n, (weight, stiffness) = len(self.slots), operator.sum_and_stiffness
+        self.strength = k * (n / weight)
+        self.stiffness = self.strength * stiffness
+        # An odd number of cache lines, so that the rows do not compete for the same cache sets.
+        stride = operator.size | WIDTH
+        self._memory = aligned_zeros(ROWS * stride + operator.scratch)
+        self.rows = self._memory[: ROWS * stride].reshape(ROWS, stride)
+        self.rows[OMEGA, self.slots] = omega
+        self.rows[PHASES, self.slots] = phases
+        self.layout = Layout(
+            n=n,
+            size=operator.size,
+            stride=stride,
+            memory=address(self._memory),
+            operator=address(operator.table),
+            single_precision_operator=address((operator.single_precision or operator).table),
+            spare_slots=address(operator.spare_slots),
+            pull_mask=0 if operator.uniform else -1,
+            strength=self.strength,
+            gil_flag=address(FLAG),
+        )
+
+    def unwrapped_phases(self) -> Floats:
+        return (self.rows[PHASES] + TURN * self.rows[TURNS])[self.slots]
+
+
 class System(NamedTuple):
+    """A `Layout` by value, which the compiler can keep in registers across a hot loop."""
+
+    # The oscillators, their slots with the spare ones, and the distance from row to row.
     n: int
     size: int
     stride: int
@@ -36,20 +96,29 @@ class System(NamedTuple):
 
 
 @routine
+def system_of(layout: Layout, operator: Address) -> System:
+    """With one of the layout's two operators."""
+    return System(
+        layout.n,
+        layout.size,
+        layout.stride,
+        reals_at(layout.memory),
+        ints_at(operator),
+        ints_at(layout.spare_slots),
+        layout.pull_mask,
+        layout.strength,
+    )
+
+
+@routine
 def row(system: System, index: int) -> Pointer:
+    """The start of a row of the working memory."""
     return offset(system.memory, index * system.stride)
 
 
 @routine
-def sums(size: int, s: Pointer, c: Pointer) -> tuple[float, float]:
-    sines = cosines = splat(0.0)
-    for i in range(0, size, WIDTH):
-        sines, cosines = sines + load(s, i), cosines + load(c, i)
-    return total(sines), total(cosines)
-
-
-@routine
 def take_phases(system: System, i: int, phases: Lanes) -> None:
+    """Note the sines and cosines of the eight phases from slot i on, for `couple`."""
     sine, cosine = sincos(phases)
     store(row(system, SINES), i, sine)
     store(row(system, COSINES), i, cosine)
@@ -81,8 +150,21 @@ def slope_at(system: System, i: int) -> Lanes:
 
 @routine
 def evaluate(system: System, phases: Pointer, out: Pointer) -> None:
+    """Write θ̇ at these phases."""
     for i in range(0, system.size, WIDTH):
         take_phases(system, i, load(phases, i))
     couple(system)
     for i in range(0, system.size, WIDTH):
         store(out, i, slope_at(system, i))
+
+
+@routine
+def accept_step(system: System) -> None:
+    """Move on to TRIAL. Whole turns are counted apart, so that precision holds as phases grow."""
+    phases, trial, turns = row(system, PHASES), row(system, TRIAL), row(system, TURNS)
+    start_slope, end_slope = row(system, SLOPES), row(system, END_SLOPE)
+    for i in range(0, system.size, WIDTH):
+        whole = nearest_turn(load(trial, i))
+        store(phases, i, load(trial, i) - whole * TURN)
+        store(turns, i, load(turns, i) + whole)
+        store(start_slope, i, load(end_slope, i))

@@ -26,6 +26,7 @@ def shown(value: object) -> str:
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:
+    """A sentence with the closest known word, or else with all of them."""
     known = list(known)
     close = difflib.get_close_matches(str(word).lower(), known, n=1, cutoff=0.6)
     return f"Did you mean {close[0]}?" if close else f"Use one of: {', '.join(known)}."
@@ -33,6 +34,8 @@ def suggestion(word: object, known: Iterable[str]) -> str:
 
 @dataclass(frozen=True)
 class Number:
+    """A check that takes a finite number within bounds, and raises ValueError otherwise."""
+
     low: float = -_HUGE
     high: float = _HUGE
     whole: bool = False
@@ -70,6 +73,8 @@ class Number:
 
 
 def one_of(*choices: str) -> Callable[[Any], str]:
+    """A check that takes one of these words."""
+
     def check(value: Any) -> str:
         if not isinstance(value, str) or value not in choices:
             raise ValueError(f"{shown(value)} is not known. {suggestion(value, choices)}")
@@ -79,12 +84,14 @@ def one_of(*choices: str) -> Callable[[Any], str]:
 
 
 def text(value: Any) -> str:
+    """A check that takes any single value, as text."""
     if value is None or isinstance(value, Mapping | list | tuple):
         raise ValueError(f"{shown(value)} is not text. Give one line, in quotes if need be.")
     return str(value)
 
 
 def optional(check: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """The same check, which also lets None pass."""
     return lambda value: None if value is None else check(value)
 
 

@@ -73,6 +73,7 @@ def critical_coupling(distribution: str, sigma: float) -> float:
 
 
 def centred(frequencies: Floats) -> Floats:
+    """In the frame of their mean."""
     # The first subtraction is exact for a narrow band far from 0; the mean itself would not be.
     near_zero = frequencies - frequencies[0]
     return near_zero - near_zero.mean()

@@ -42,6 +42,7 @@ def scheme_operator(
 
 
 def matrix_operator(weights: Matrix) -> Operator:
+    """Compressed rows or dense blocks, whichever is faster for these weights."""
     entries = weights.shape[0] ** 2
     if isinstance(weights, np.ndarray):
         if np.count_nonzero(weights) > _DENSE_ABOVE * entries:

@@ -94,6 +94,7 @@ def _at_unit_budget(weights: Floats, n: int) -> Floats:
 
 
 def no_weight() -> InputError:
+    """The error for a scheme that leaves nothing to spend the budget on."""
     return InputError(
         "No link gets any weight: with p > 0 a link needs two different frequencies. Use p: 0."
     )

@@ -27,7 +27,7 @@ class Ensembles:
     stop: threading.Event
     quick: bool = False
 
-    def completed(self, **keys: Any) -> CompletedRuns:
+    def completed(self, **keys: Any) -> CompletedRuns[Study]:
         if self.quick:
             sizes = np.atleast_1d(keys.get("n", 512))
             keys |= {"n": [int(n**0.6) for n in sizes], "realizations": 3, "t_end": 25}
@@ -47,6 +47,7 @@ def measured(statistic: Callable[[Floats], Any], samples: Floats, grid: float = 
 
 
 def mean(samples: Floats) -> Measured:
+    """With its standard error."""
     return Measured(float(samples.mean()), float(samples.std(ddof=1)) / math.sqrt(len(samples)))
 
 
@@ -56,4 +57,5 @@ def best_of(powers: Floats, scores: Floats, step: float) -> Measured:
 
 
 def grid(start: float, end: float, step: float) -> Floats:
+    """Even values, both ends included."""
     return np.arange(start, end + step / 2, step).round(9)

@@ -89,7 +89,7 @@ def hysteresis(ensembles: Ensembles) -> Iterator[Claim]:
     ramps = ensembles.completed(
         study="hysteresis", p=powers, k_over_kc=grid(0.5, 1.3, 0.025), realizations=12
     )
-    k = np.array(ramps.study.couplings)
+    k = np.array(ramps.study.steps)
     areas = loop_areas(k, ramps.r)
     yield Claim("The loop is largest at p = 2: that p", says.about(2), best_of(powers, areas, 0.5))
     yield Claim("There is still a loop at p = 4: its area", says.above(0), mean(areas[:, -1]))

@@ -13,6 +13,8 @@ CRITERIA = (
 
 
 class Measured(NamedTuple):
+    """A value with one standard error."""
+
     value: float
     error: float
 
@@ -43,10 +45,12 @@ class Expected:
 
 
 def about(value: float) -> Expected:
+    """Within 10%."""
     return Expected(f"≈ {value:g}", 0.9 * value, 1.1 * value)
 
 
 def equal_to(value: float) -> Expected:
+    """Within 1%."""
     return Expected(f"= {value:.4g}", 0.99 * value, 1.01 * value)
 
 

@@ -50,7 +50,7 @@ def against_uniform(ensembles: Ensembles) -> Iterator[Claim]:
     ramps = ensembles.completed(
         study="hysteresis", p=[0, 1], k_over_kc=grid(0, 1.5, 0.05), realizations=20
     )
-    k = np.array(ramps.study.couplings)
+    k = np.array(ramps.study.steps)
     areas = loop_areas(k, ramps.r)
     yield Claim("Proportional coupling has hysteresis: loop area", says.above(0), mean(areas[:, 1]))
     yield Claim("Uniform coupling has none: loop area", says.at_most(0), mean(areas[:, 0]))

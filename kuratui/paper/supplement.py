@@ -10,6 +10,7 @@ from kuratui.paper import judging as says
 from kuratui.paper.ensembles import Ensembles, grid, mean
 from kuratui.paper.judging import Claim, Measured
 from kuratui.results.completed import CompletedRuns
+from kuratui.studies.study import Study
 from kuratui.theory.strong_coupling import strong_coupling
 
 # The accuracy that the tests hold the integral equation's solution to.
@@ -54,11 +55,15 @@ def strong_coupling_theory(_: Ensembles) -> Iterator[Claim]:
 
 
 def locked_clusters(ensembles: Ensembles) -> Iterator[Claim]:
-    def drifting(p: float, k_over_kc: float, realizations: int) -> tuple[CompletedRuns, np.ndarray]:
+    def drifting(
+        p: float, k_over_kc: float, realizations: int
+    ) -> tuple[CompletedRuns[Study], np.ndarray]:
         found = ensembles.completed(
             study="frequencies", p=p, k_over_kc=k_over_kc, realizations=realizations
         )
-        frequencies = np.array([found.vectors[run] for run in range(found.r.size)])
+        frequencies = np.array(
+            [found.vectors[run]["mean_frequency"] for run in range(found.r.size)]
+        )
         cluster = np.median(frequencies, axis=1, keepdims=True)
         return found, np.abs(frequencies - cluster) > _LOCKED_FREQUENCY
 

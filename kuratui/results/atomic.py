@@ -30,6 +30,7 @@ def write_atomically(path: Path, data: bytes | Iterable[bytes]) -> None:
 
 
 def write_failure(path: Path, error: OSError) -> KuratuiError:
+    """The error for a failed write, with the fix that suits its cause."""
     full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     fix = "Free some space and try again." if full else "Choose a place that you can write to."
     return KuratuiError(f"Cannot write {path}: {error.strerror}. {fix}")

@@ -3,54 +3,55 @@
 import contextlib
 import io
 import secrets
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from kuratui.arrays import Floats, Ints
 from kuratui.results.atomic import make_folder, write_atomically
+from kuratui.studies.kinds.kind import Kind
+
+# By run number, and then by name.
+Vectors: TypeAlias = dict[int, dict[str, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
 class Finished:
-    """r of some runs, by run number, and a vector over the oscillators for those that keep one."""
+    """r of some runs, with the `vectors` that they keep and the `states` that ramps stand at."""
 
     runs: Ints
     r: Floats
-    vectors: dict[int, Floats] = field(default_factory=dict)
+    vectors: Vectors = field(default_factory=dict)
+    states: Vectors = field(default_factory=dict)
 
     @classmethod
     def joined(cls, parts: Sequence["Finished"]) -> "Finished":
         return cls(
             np.concatenate([part.runs for part in parts]),
             np.concatenate([part.r for part in parts]),
-            {run: vector for part in parts for run, vector in part.vectors.items()},
+            {run: named for part in parts for run, named in part.vectors.items()},
+            {run: named for part in parts for run, named in part.states.items()},
         )
 
 
 class Checkpoints:
     """The files of one study. Each is an .npz, whose CRCs reveal damage, with its fingerprint."""
 
-    def __init__(self, study_folder: Path, fingerprint: str) -> None:
+    def __init__(self, study_folder: Path, fingerprint: str, kind: Kind) -> None:
         self._folder = study_folder / "checkpoints"
-        self._fingerprint = fingerprint
+        self._fingerprint, self._kind = fingerprint, kind
 
     def files(self) -> list[Path]:
         return sorted(self._folder.glob("*.npz"))
 
     def add(self, finished: Finished) -> None:
         content = io.BytesIO()
-        np.savez(
-            content,
-            fingerprint=self._fingerprint,
-            runs=finished.runs,
-            r=finished.r,
-            vector_runs=np.array(list(finished.vectors), dtype=np.int64),
-            vector_sizes=np.array(list(map(len, finished.vectors.values())), dtype=np.int64),
-            vectors=np.concatenate([np.empty(0), *finished.vectors.values()]),
-        )
+        named = _packed("vector", finished.vectors) | _packed("state", finished.states)
+        np.savez(content, fingerprint=self._fingerprint, runs=finished.runs, r=finished.r, **named)
         make_folder(self._folder)
         write_atomically(self._folder / f"{secrets.token_hex(8)}.npz", content.getvalue())
 
@@ -82,6 +83,36 @@ class Checkpoints:
             # numpy stops where its header says, which may be before zipfile checks the CRC.
             if content.zip.testzip() or str(content["fingerprint"]) != self._fingerprint:
                 raise ValueError("not a checkpoint of this study")
-            vectors = np.split(content["vectors"], np.cumsum(content["vector_sizes"]))[:-1]
-            by_run = dict(zip(content["vector_runs"].tolist(), vectors, strict=True))
-            return Finished(content["runs"], content["r"], by_run)
+            arrays = dict(content)
+        # Format 1 has one vector to a run, whose meaning follows from the kind of study.
+        if "vectors" in arrays:
+            name = "state.phases" if self._kind.carries_state else "vector.mean_frequency"
+            arrays[f"{name}.runs"] = arrays["vector_runs"]
+            arrays[f"{name}.sizes"] = arrays["vector_sizes"]
+            arrays[f"{name}.values"] = arrays["vectors"]
+        return Finished(
+            arrays["runs"], arrays["r"], _unpacked("vector", arrays), _unpacked("state", arrays)
+        )
+
+
+def _packed(group: str, vectors: Vectors) -> dict[str, Any]:
+    """The vectors of one name are joined end to end, as a file of many small arrays is slow."""
+    arrays: dict[str, Any] = {}
+    for name in sorted({name for named in vectors.values() for name in named}):
+        by_run = {run: named[name] for run, named in vectors.items() if name in named}
+        arrays[f"{group}.{name}.runs"] = np.array(list(by_run), dtype=np.int64)
+        arrays[f"{group}.{name}.sizes"] = np.array(list(map(len, by_run.values())), dtype=np.int64)
+        arrays[f"{group}.{name}.values"] = np.concatenate(list(by_run.values()))
+    return arrays
+
+
+def _unpacked(group: str, arrays: Mapping[str, Any]) -> Vectors:
+    vectors: Vectors = defaultdict(dict)
+    for key, runs in arrays.items():
+        if key.startswith(f"{group}.") and key.endswith(".runs"):
+            name = key.split(".")[1]
+            ends = np.cumsum(arrays[f"{group}.{name}.sizes"])
+            pieces = np.split(arrays[f"{group}.{name}.values"], ends)[:-1]
+            for run, vector in zip(runs.tolist(), pieces, strict=True):
+                vectors[run][name] = vector
+    return dict(vectors)

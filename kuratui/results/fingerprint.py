@@ -8,17 +8,12 @@ from pathlib import Path
 
 from kuratui.errors import InputError
 from kuratui.inputs.options import DataFile
+from kuratui.model.parameters import FORMAT_1_KEYS, INPUTS, PARAMETERS
+from kuratui.results.reading import reading_digest
 from kuratui.results.record import FORMAT, Record, StudyRecord, file_hash
 from kuratui.studies.preset import Preset
-from kuratui.studies.settings import INPUTS
 from kuratui.studies.study import Study
 from kuratui.version import __version__
-
-# Saved checkpoints carry the hash of exactly these. A new key may count only when it is set.
-_DECIDING_KEYS = (
-    *("study", "n", "distribution", "sigma", "p", "k_over_kc", "k", "epsilon", "keep", "seed"),
-    *("t_end", "dt", "average_last", "tolerance", *INPUTS),
-)
 
 
 def describe(preset: Preset) -> tuple[Record, dict[str, Path]]:
@@ -37,7 +32,9 @@ def describe(preset: Preset) -> tuple[Record, dict[str, Path]]:
                 sources[copy] = source
                 written[key] = data.model_dump(exclude_none=True) | {"file": copy}
         studies[name] = StudyRecord(
-            fingerprint=_fingerprint(study, hashes), realizations=study.settings.realizations
+            fingerprint=_fingerprint(study, hashes),
+            realizations=study.settings.realizations,
+            reading=reading_digest(study),
         )
     record = Record(
         format=FORMAT,
@@ -62,6 +59,7 @@ def versions() -> dict[str, str]:
 
 
 def default_folder(record: Record) -> Path:
+    """Under `results/`, with a hash that differs for other settings."""
     studies = {name: (s.fingerprint, s.realizations) for name, s in record.studies.items()}
     return Path("results", f"{record.name}-{_digest([studies, record.quick])[:8]}")
 
@@ -83,11 +81,12 @@ def require_continuation(folder: Path, found: Record, wanted: Record) -> None:
 def _fingerprint(study: Study, hashes: dict[Path, str]) -> str:
     """All that decides the result of a run; the number of realizations does not."""
     settings, deciding = study.resolved(), {}
-    for key in _DECIDING_KEYS:
+    for key, parameter in PARAMETERS.items():
         value = getattr(settings, key)
-        if isinstance(value, DataFile):
-            value = value.model_dump(exclude_none=True) | {"file": hashes[Path(value.file)]}
-        deciding[key] = value
+        if parameter.decides and (key in FORMAT_1_KEYS or value != parameter.setting):
+            if isinstance(value, DataFile):
+                value = value.model_dump(exclude_none=True) | {"file": hashes[Path(value.file)]}
+            deciding[key] = value
     if study.oscillators.n is not None:
         deciding["n"] = study.sizes
     if settings.frequencies is not None:

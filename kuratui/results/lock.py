@@ -22,6 +22,8 @@ PATIENCE_SECONDS = 20.0
 
 
 class FolderLock:
+    """Held for as long as its `with` block lasts. Entering raises if another process has it."""
+
     def __init__(self, folder: Path, warn: Callable[[str], None], stop: threading.Event) -> None:
         self._folder, self._warn, self._stop = folder, warn, stop
         self._released = threading.Event()

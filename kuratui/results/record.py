@@ -13,17 +13,22 @@ from kuratui.errors import InputError
 from kuratui.results.atomic import UNFINISHED_SUFFIX, make_folder, write_atomically
 from kuratui.results.lock import LOCK_PREFIX
 
-FORMAT = 1
+FORMAT = 2
 RECORD = "run.json"
 
 
 class StudyRecord(BaseModel):
+    """One study in run.json. Format 1 has no `reading`, the hash of the numbers in its files."""
+
     fingerprint: str
     realizations: int
     tables: list[str] = []
+    reading: str | None = None
 
 
 class Record(BaseModel):
+    """The content of run.json, which docs/results.md describes."""
+
     format: int
     name: str
     complete: bool
@@ -92,6 +97,7 @@ def remove_unfinished(folder: Path) -> None:
 
 
 def file_hash(path: Path) -> str:
+    """SHA-256, in hexadecimal."""
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
@@ -100,6 +106,7 @@ def file_hash(path: Path) -> str:
 
 
 def copy_input(source: Path, target: Path) -> None:
+    """Copy a data file into the folder, unless it is there already."""
     if target.is_file() and file_hash(target) == file_hash(source):
         return
     make_folder(target.parent)

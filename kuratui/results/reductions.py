@@ -32,6 +32,8 @@ def statistics(values: Floats) -> Statistics:
 
 
 class Transition(NamedTuple):
+    """The own columns of a row of the transition table."""
+
     k_half_over_kc: float = np.nan
     k_half_error: float = np.nan
     inverse_slope: float = np.nan
@@ -50,7 +52,7 @@ def transition(k: Floats, r: Floats, seed: int) -> Transition:
     if not len(r):
         return Transition(status="no realization is complete")
     mean = r.mean(axis=0)
-    low, half, high = (float(_first_crossing(k, mean[None], level)[0]) for level in _LEVELS)
+    low, half, high = _crossings(k, mean)
     if np.isnan(half):
         return Transition(status="no crossing of 0.5 in range")
 
@@ -70,8 +72,12 @@ def transition(k: Floats, r: Floats, seed: int) -> Transition:
 def half_and_inverse_slope(k: Floats, curve: Floats) -> tuple[float, float]:
     """The same two numbers for one curve of r̄, without errors."""
     order = np.argsort(k)
-    low, half, high = (_first_crossing(k[order], curve[None, order], at)[0] for at in _LEVELS)
-    return float(half), float(high - low) / (_LEVELS[-1] - _LEVELS[0])
+    low, half, high = _crossings(k[order], curve[order])
+    return half, (high - low) / (_LEVELS[-1] - _LEVELS[0])
+
+
+def _crossings(k: Floats, curve: Floats) -> list[float]:
+    return [float(_first_crossing(k, curve[None], level)[0]) for level in _LEVELS]
 
 
 def _first_crossing(k: Floats, curves: Floats, level: float) -> Floats:
@@ -97,6 +103,8 @@ def loop_areas(k: Floats, r: Floats) -> Floats:
 
 
 class Optimum(NamedTuple):
+    """The own columns of a row of the optimum table."""
+
     p_opt: float
     r_max: float
     r_max_sem: float

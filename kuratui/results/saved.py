@@ -9,12 +9,14 @@ from kuratui.inputs.yaml_source import ParsedYaml
 from kuratui.results.checkpoints import Checkpoints
 from kuratui.results.completed import CompletedRuns
 from kuratui.results.fingerprint import describe
-from kuratui.results.record import RECORD, read_record
+from kuratui.results.reading import reading_digest, reads_alike
+from kuratui.results.record import RECORD, Record, file_hash, read_record
 from kuratui.results.tables import Table, read_table, row_count
 from kuratui.results.tabulate import tabulate
-from kuratui.studies.columns import COLUMNS, TEXT_COLUMNS, WHOLE_COLUMNS
+from kuratui.studies.columns import LABEL, TEXT_COLUMNS, WHOLE_COLUMNS
 from kuratui.studies.default_panels import wanted_tables
-from kuratui.studies.preset import Preset, build_preset
+from kuratui.studies.grid import AnyGrid, Grid
+from kuratui.studies.preset import Outline, build_preset, outline_preset
 from kuratui.studies.study import Study
 
 
@@ -23,7 +25,7 @@ class Saved:
     """`tables[study][table]`. Those of a partial run hold the runs that are done."""
 
     folder: Path
-    preset: Preset
+    preset: Outline
     tables: dict[str, dict[str, Table]]
     complete: bool
 
@@ -35,40 +37,89 @@ class Saved:
 
 
 def open_results(folder: Path, warn: Callable[[str], None]) -> Saved:
-    """Only reads, so it is safe while the run goes on."""
+    """Only reads, so it is safe while the run goes on. A finished run needs no input file."""
     record = read_record(folder)
-    preset = build_preset(ParsedYaml(str(folder / RECORD), record.settings), record.name, folder)
-    if set(preset.studies) != set(record.studies):
+    source = ParsedYaml(str(folder / RECORD), record.settings)
+    outline = replace(outline_preset(source, record.name, folder), quick=record.quick)
+    if set(outline.studies) != set(record.studies):
         raise InputError(f"{folder / RECORD} is damaged: its lists of studies differ.")
-    # Checkpoints hold bare run numbers, which other settings would put at the wrong points.
-    if not record.complete and describe(preset)[0].fingerprints != record.fingerprints:
-        raise InputError(
-            f"The settings in {folder / RECORD}, or the files in inputs/, are no longer those of "
-            "the saved runs. Undo the edit, or run the same command again."
-        )
-    tables = {}
-    for name, study in preset.studies.items():
-        if record.complete:
-            tables[name] = _read_tables(folder / name, study, record.studies[name].tables)
-            continue
-        completed = CompletedRuns(study)
-        checkpoints = Checkpoints(folder / name, record.studies[name].fingerprint)
-        for finished in checkpoints.read(lambda path: warn(f"{path} is damaged; left out.")):
-            completed.add(finished)
-        tables[name] = tabulate(completed, wanted_tables(preset, name))
-    return Saved(folder, replace(preset, quick=record.quick), tables, record.complete)
+    if record.complete:
+        tables = {
+            name: _read_tables(folder / name, grid, record.studies[name].tables)
+            for name, grid in outline.studies.items()
+        }
+    else:
+        tables = {
+            name: tabulate(completed, wanted_tables(outline, name))
+            for name, completed in _checkpointed(folder, record, source, outline, warn).items()
+        }
+    return Saved(folder, outline, tables, record.complete)
 
 
-def _read_tables(folder: Path, study: Study, names: list[str]) -> dict[str, Table]:
+def _read_tables(folder: Path, grid: Grid, names: list[str]) -> dict[str, Table]:
     tables = {
-        name: read_table(folder / f"{name}.csv", columns, TEXT_COLUMNS, WHOLE_COLUMNS)
-        for name, columns in COLUMNS[study.settings.study].items()
+        name: read_table(
+            folder / f"{name}.csv",
+            tuple(column for column in columns if column != LABEL),
+            TEXT_COLUMNS,
+            WHOLE_COLUMNS,
+        )
+        for name, columns in grid.tables.items()
         if name in names
     }
-    for name, rows in (("runs", study.runs), ("summary", len(study.cases) * len(study.couplings))):
+    for name, rows in (("runs", grid.runs), ("summary", grid.points)):
         if name in tables and row_count(tables[name]) != rows:
             raise InputError(
                 f"{folder / name}.csv has {row_count(tables[name])} rows where the run made "
                 f"{rows}. Run the same command again to rewrite it."
             )
     return tables
+
+
+def _checkpointed(
+    folder: Path, record: Record, source: ParsedYaml, outline: Outline, warn: Callable[[str], None]
+) -> dict[str, CompletedRuns[Grid]]:
+    """The runs of each study, with its data if those still read as they did for the runs."""
+
+    def read(name: str, study: AnyGrid) -> CompletedRuns[AnyGrid]:
+        completed = CompletedRuns(study)
+        checkpoints = Checkpoints(folder / name, record.studies[name].fingerprint, study.kind)
+        for finished in checkpoints.read(lambda path: warn(f"{path} is damaged; left out.")):
+            completed.add(finished)
+        return completed
+
+    studies, found = _studies_as_saved(folder, record, source), dict[str, CompletedRuns[Grid]]()
+    for name, grid in outline.studies.items():
+        if name in studies and reads_alike(record.studies[name], runs := read(name, studies[name])):
+            found[name] = runs
+        else:
+            warn(
+                f"{folder / name}: its input files are not read as they were for these runs. Every "
+                "r is as saved, but what takes the data is left empty, and n is 0."
+            )
+            found[name] = read(name, grid)
+    return found
+
+
+def _studies_as_saved(folder: Path, record: Record, source: ParsedYaml) -> dict[str, Study]:
+    """Leaves out those whose files are whole, but are now refused or give another N."""
+    # Checkpoints hold bare run numbers, which other settings would put at the wrong points.
+    edited = InputError(
+        f"The settings in {folder / RECORD}, or the files in inputs/, are no longer those of "
+        "the saved runs. Undo the edit, or run the same command again."
+    )
+    if any(file_hash(folder / copy) != digest for copy, digest in record.inputs.items()):
+        raise edited
+    try:
+        preset = build_preset(source, record.name, folder)
+    except InputError:
+        if not record.inputs:
+            raise
+        return {}
+    fingerprints, studies = describe(preset)[0].fingerprints, {}
+    for name, study in preset.studies.items():
+        if fingerprints[name] == record.studies[name].fingerprint:
+            studies[name] = study
+        elif reading_digest(study) == record.studies[name].reading:
+            raise edited
+    return studies

@@ -1,203 +1,220 @@
-"""From a study's completed runs to its tables."""
+"""From a study's completed runs to its tables. Rows are built by name, never by position."""
 
+import functools
 import threading
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from kuratui.arrays import Floats
 from kuratui.errors import Cancelled
+from kuratui.model.keyed import Case
+from kuratui.model.parameters import BUDGETS
 from kuratui.results import reductions
 from kuratui.results.completed import CompletedRuns
-from kuratui.results.reductions import statistics
+from kuratui.results.reductions import OK, Statistics, statistics
 from kuratui.results.tables import Table
 from kuratui.results.theory_marks import theory_marks
-from kuratui.studies.columns import CASE, COLUMNS, TEXT_COLUMNS, WHOLE_COLUMNS
+from kuratui.studies.columns import LABEL, TEXT_COLUMNS, WHOLE_COLUMNS
+from kuratui.studies.grid import Grid
 from kuratui.studies.study import Study
+
+if TYPE_CHECKING:
+    from kuratui.theory.strong_coupling import Profile
 
 Item = TypeVar("Item")
 
 
 def tabulate(
-    completed: CompletedRuns, wanted: Iterable[str] = (), stop: threading.Event | None = None
+    completed: CompletedRuns[Grid], wanted: Iterable[str] = (), stop: threading.Event | None = None
 ) -> dict[str, Table]:
     """Every table that the study's axes give a meaning, and those `wanted` besides.
 
-    Thresholds take a continuation for each case, so they are there only if wanted.
+    Thresholds take a continuation for each case, so they are there only if wanted. Without its
+    data, a study has none, and NaN wherever else the data are needed.
     """
-    study, kind = completed.study, completed.study.settings.study
-    stop = stop or threading.Event()
-    if kind == "theory":
-        return _theory_tables(study, stop)
-    names = {"summary", "runs", "frequencies", "loop_area", *wanted}
-    names |= {"transition"} if len(study.couplings) > 1 else set()
-    names |= {"optimum"} if len(study.settings.p) > 1 else set()
-    tables = _Tables(completed, stop)
-    return {name: getattr(tables, name)() for name in COLUMNS[kind] if name in names}
+    study = completed.study
+    unasked = {
+        "transition": len(study.steps) > 1,
+        "optimum": len(study.axes["p"]) > 1,
+        "thresholds": False,
+    }
+    names = {name for name in study.tables if unasked.get(name, True)} | {*wanted}
+    names -= set() if isinstance(study, Study) else {"thresholds"}
+    builder, tables = _Tables(completed, stop or threading.Event()), {}
+    for name, columns in study.tables.items():
+        if name in names:
+            known = getattr(builder, name)()
+            tables[name] = {c: known[c] for c in columns if c != LABEL or LABEL in known}
+    return tables
 
 
 def until_stopped(items: Iterable[Item], stop: threading.Event) -> Iterator[Item]:
+    """The items, or Cancelled as soon as `stop` is set."""
     for item in items:
         if stop.is_set():
             raise Cancelled
         yield item
 
 
-def _from_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
+def _column(name: str, values: Iterable[Any]) -> Any:
+    kind = object if name in TEXT_COLUMNS else np.int64 if name in WHOLE_COLUMNS else float
+    return np.array(list(values), dtype=kind)
+
+
+def _from_rows(rows: Iterable[Mapping[str, Any]]) -> Table:
     rows = list(rows)
-    kinds = [
-        object if c in TEXT_COLUMNS else np.int64 if c in WHOLE_COLUMNS else float for c in columns
-    ]
-    return {
-        column: np.array([row[index] for row in rows], dtype=kinds[index])
-        for index, column in enumerate(columns)
-    }
-
-
-def _theory_tables(study: Study, stop: threading.Event) -> dict[str, Table]:
-    from kuratui.theory.strong_coupling import strong_coupling
-
-    profiles = {p: strong_coupling(p) for p in until_stopped(study.settings.p, stop)}
-    peaks = {p: profile.peak() for p, profile in profiles.items()}
-    columns = COLUMNS["theory"]
-    return {
-        "theory": _from_rows(
-            columns["theory"],
-            (
-                (p, *values)
-                for p, each in profiles.items()
-                for values in zip(each.omega, each.k_eff, each.omega_eff, each.theta, strict=True)
-            ),
-        ),
-        "peaks": _from_rows(
-            columns["peaks"],
-            (
-                (p, peak.theta, peak.omega, "largest at the grid's edge" if peak.at_edge else "ok")
-                for p, peak in peaks.items()
-            ),
-        ),
-    }
+    return {name: _column(name, (row[name] for row in rows)) for name in rows[0]}
 
 
 class _Tables:
-    """A method for each table of an ensemble. Rows go by case, then step, then realization."""
+    """A method for each table, which gives at least its columns.
 
-    def __init__(self, completed: CompletedRuns, stop: threading.Event) -> None:
-        self._completed, self._stop = completed, stop
-        self._study = study = completed.study
-        self._columns = COLUMNS[study.settings.study]
-        self._r = completed.r
-        self._statistics = statistics(completed.r)
-        self._cases = _from_rows(CASE, study.cases)
-        steps = len(study.couplings)
-        self._directions = np.array(["up", "down"], dtype=object)[2 * np.arange(steps) // steps]
-        self._k_over_kc, self._k = _budgets(completed)
+    Rows go by case, then step, then realization.
+    """
+
+    def __init__(self, completed: CompletedRuns[Grid], stop: threading.Event) -> None:
+        self._study, self._r, self._vectors = completed.study, completed.r, completed.vectors
+        self._stop = stop
 
     def summary(self) -> Table:
         case, step = np.nonzero(self._statistics.size)
         mean, std, sem, size = (values[case, step] for values in self._statistics)
-        return self._table(
-            "summary",
-            case,
-            step,
-            k_over_kc=_typical(self._k_over_kc)[case, step],
-            k=_typical(self._k)[case, step],
-            r_mean=mean,
-            r_std=std,
-            r_sem=sem,
-            realizations=size,
-        )
+        own = {"r_mean": mean, "r_std": std, "r_sem": sem, "realizations": size}
+        return self._points(case, step) | own
 
     def runs(self) -> Table:
-        case, step, realization = np.nonzero(~np.isnan(self._r.transpose(1, 2, 0)))
-        return self._per_run("runs", realization, case, step, r=self._r[realization, case, step])
+        realization, case, step = self._done()
+        return self._runs(realization, case, step) | {"r": self._r[realization, case, step]}
 
     def frequencies(self) -> Table:
-        study, vectors = self._study, self._completed.vectors
-        case, step, realization = np.nonzero(~np.isnan(self._r.transpose(1, 2, 0)))
+        study, (realization, case, step) = self._study, self._done()
         numbers = np.ravel_multi_index((realization, case, step), self._r.shape)
-        given = study.oscillators.frequencies
-        omega = [
-            study.realization(study.cases[c], int(j)).omega if given is None else given
-            for c, j in zip(case, realization, strict=True)
-        ]
-        sizes = self._cases["n"][case]
-        table = self._per_run(
-            "frequencies",
-            *(np.repeat(index, sizes) for index in (realization, case, step)),
-            omega=np.concatenate([np.empty(0), *omega]),
-            mean_frequency=np.concatenate([np.empty(0), *(vectors[run] for run in numbers)]),
-        )
-        if labels := study.oscillators.labels:
-            table["label"] = np.tile(np.array(labels, dtype=object), len(numbers))
+        means = [self._vectors[run]["mean_frequency"] for run in numbers]
+        sizes = np.array(list(map(len, means)), dtype=np.int64)
+        table = self._runs(*(np.repeat(index, sizes) for index in (realization, case, step)))
+        table["mean_frequency"] = np.concatenate([np.empty(0), *means])
+        table["omega"] = np.full(sizes.sum(), np.nan)
+        if isinstance(study, Study):
+            omega = (study.user_frequencies(*study.place_of(run)[::-1]) for run in numbers.tolist())
+            table["omega"] = np.concatenate([np.empty(0), *omega])
+            if labels := study.oscillators.labels:
+                table[LABEL] = np.tile(np.array(labels, dtype=object), len(numbers))
         return table
 
     def transition(self) -> Table:
-        k, seed = _typical(self._k_over_kc), self._study.settings.seed
-        rows = (
-            (*case, *reductions.transition(k[index], self._r[:, index], seed))
-            for index, case in self._each_case()
+        along, seed = _typical(self._positions), self._study.settings.seed
+        return self._by_case() | _from_rows(
+            reductions.transition(along[index], self._r[:, index], seed)._asdict()
+            for index in until_stopped(range(len(along)), self._stop)
         )
-        return _from_rows(self._columns["transition"], rows)
 
     def loop_area(self) -> Table:
-        area = statistics(reductions.loop_areas(self._k_over_kc, self._r))
-        return self._cases | {"area": area.mean, "area_sem": area.sem, "realizations": area.size}
+        area = statistics(reductions.loop_areas(self._positions, self._r))
+        own = {"area": area.mean, "area_sem": area.sem, "realizations": area.size}
+        return self._by_case() | own
 
     def optimum(self) -> Table:
-        groups = defaultdict(list)
+        groups: dict[Case, list[int]] = defaultdict(list)
         for index, case in enumerate(self._study.cases):
-            groups[case.n, case.distribution, case.epsilon, case.keep].append(index)
-        mean, sem = self._statistics.mean, self._statistics.sem
-        k_over_kc, k = _typical(self._k_over_kc), _typical(self._k)
-        rows = (
-            (
-                *(*group, k_over_kc[cases[0], step], k[cases[0], step]),
-                *reductions.optimum(self._cases["p"][cases], mean[cases, step], sem[cases, step]),
-                direction,
-            )
-            for group, cases in groups.items()
-            for step, direction in enumerate(self._directions)
+            groups[case.at(p=None)].append(index)
+        places = [(cases, step) for cases in groups.values() for step in range(self._r.shape[2])]
+        p, mean, sem = self._cases["p"], self._statistics.mean, self._statistics.sem
+        points = self._points(*np.array([(cases[0], step) for cases, step in places]).T)
+        return points | _from_rows(
+            reductions.optimum(p[cases], mean[cases, step], sem[cases, step])._asdict()
+            for cases, step in places
         )
-        return _from_rows(self._columns["optimum"], rows)
 
     def thresholds(self) -> Table:
-        rows = (
-            (*case, *theory_marks(self._study, case, self._stop)) for _, case in self._each_case()
-        )
-        return _from_rows(self._columns["thresholds"], rows)
-
-    def _each_case(self) -> Iterable[tuple[int, Any]]:
-        return until_stopped(enumerate(self._study.cases), self._stop)
-
-    def _per_run(self, name: str, realization: Any, case: Any, step: Any, **more: Any) -> Table:
-        k_over_kc, k = (
-            np.broadcast_to(values, self._r.shape)[realization, case, step]
-            for values in (self._k_over_kc, self._k)
-        )
-        return self._table(
-            name, case, step, k_over_kc=k_over_kc, k=k, realization=realization, **more
+        study = self._study
+        assert isinstance(study, Study)
+        return self._by_case() | _from_rows(
+            theory_marks(study, case, self._stop)._asdict()
+            for case in until_stopped(study.cases, self._stop)
         )
 
-    def _table(self, name: str, case: Any, step: Any, **more: Any) -> Table:
-        known = {column: values[case] for column, values in self._cases.items()} | more
-        known["direction"] = self._directions[step]
-        return {column: known[column] for column in self._columns[name]}
+    def theory(self) -> Table:
+        profiles = self._profiles
+        table = {
+            name: np.concatenate([getattr(profile, name) for profile in profiles.values()])
+            for name in ("omega", "k_eff", "omega_eff", "theta")
+        }
+        return table | {"p": np.repeat(list(profiles), [len(x.omega) for x in profiles.values()])}
 
+    def peaks(self) -> Table:
+        peaks = {p: profile.peak() for p, profile in self._profiles.items()}
+        return _from_rows(
+            {
+                "p": p,
+                "theta_max": peak.theta,
+                "omega_at_max": peak.omega,
+                "status": "largest at the grid's edge" if peak.at_edge else OK,
+            }
+            for p, peak in peaks.items()
+        )
 
-def _budgets(completed: CompletedRuns) -> tuple[Floats, Floats]:
-    """K/K_c and K by [realization, case, step]; one realization stands for all if they agree."""
-    study = completed.study
-    count = len(completed.r) if any(case.distribution == "cauchy" for case in study.cases) else 1
-    samples = {case[:2]: case for case in study.cases}
-    by_sample = {key: [study.k_c(case, j) for j in range(count)] for key, case in samples.items()}
-    k_c = np.array([by_sample[case[:2]] for case in study.cases]).T[:, :, None]
-    axis = np.broadcast_to(study.couplings, (1, *completed.r.shape[1:]))
-    if study.settings.k:
-        return axis / np.where(k_c > 0, k_c, np.nan), axis
-    return axis, axis * k_c
+    @functools.cached_property
+    def _profiles(self) -> dict[float, "Profile"]:
+        from kuratui.theory.strong_coupling import strong_coupling
+
+        return {p: strong_coupling(p) for p in until_stopped(self._study.settings.p, self._stop)}
+
+    @functools.cached_property
+    def _statistics(self) -> Statistics:
+        return statistics(self._r)
+
+    @functools.cached_property
+    def _cases(self) -> Table:
+        """The budget that is not in use is NaN here."""
+        return _from_rows(map(vars, self._study.cases))
+
+    @functools.cached_property
+    def _budgets(self) -> dict[str, Floats]:
+        """K/K_c and K by [realization, case, step]; one realization stands for all that agree."""
+        study = self._study
+        count = len(self._r) if "cauchy" in study.axes["distribution"] else 1
+        samples = {(case.n, case.distribution): case for case in study.cases}
+        by_sample = {key: [study.k_c(x, j) for j in range(count)] for key, x in samples.items()}
+        k_c = np.array([by_sample[case.n, case.distribution] for case in study.cases]).T[:, :, None]
+        held = study.steps if study.along in BUDGETS else self._cases[study.budget_key][:, None]
+        axis = np.broadcast_to(held, (1, *self._r.shape[1:]))
+        if study.budget_key == "k":
+            return {"k_over_kc": axis / np.where(k_c > 0, k_c, np.nan), "k": axis}
+        return {"k_over_kc": axis, "k": axis * k_c}
+
+    @property
+    def _positions(self) -> Floats:
+        """Where each step lies along its axis, in the shape of the budgets. K counts in K_c."""
+        if self._study.along in BUDGETS:
+            return self._budgets["k_over_kc"]
+        return np.broadcast_to(self._study.steps, (1, *self._r.shape[1:]))
+
+    def _done(self) -> tuple[Any, Any, Any]:
+        case, step, realization = np.nonzero(~np.isnan(self._r.transpose(1, 2, 0)))
+        return realization, case, step
+
+    def _points(self, case: Any, step: Any) -> Table:
+        """The axes and the direction at these cases and steps, with the typical budgets."""
+        study, steps = self._study, len(self._study.steps)
+        table = {key: self._cases[key][case] for key in study.axis_columns}
+        table[study.along] = _column(study.along, study.steps)[step]
+        table["direction"] = np.array(["up", "down"], dtype=object)[2 * step // steps]
+        return table | {key: _typical(each)[case, step] for key, each in self._budgets.items()}
+
+    def _by_case(self) -> Table:
+        case = np.arange(len(self._study.cases))
+        return self._points(case, np.zeros_like(case))
+
+    def _runs(self, realization: Any, case: Any, step: Any) -> Table:
+        """Each run has its own budgets."""
+        table = self._points(case, step) | {"realization": realization}
+        return table | {
+            key: np.broadcast_to(each, self._r.shape)[realization, case, step]
+            for key, each in self._budgets.items()
+        }
 
 
 def _typical(by_realization: Floats) -> Floats:

@@ -8,9 +8,12 @@ import numpy as np
 
 from kuratui.errors import KuratuiError
 from kuratui.model.frequencies import typical
+from kuratui.model.keyed import Case
+from kuratui.model.parameter import Theory
 from kuratui.model.scheme import weight_matrix
 from kuratui.results.reductions import OK
-from kuratui.studies.study import GIVEN, Case, Study
+from kuratui.studies.grid import GIVEN
+from kuratui.studies.study import Study
 
 # Continuation factorises a matrix at every step.
 _LARGEST_DENSE_N = 1024
@@ -40,15 +43,16 @@ def theory_marks(study: Study, case: Case, stop: threading.Event | None = None) 
         omega = quantiles[first.omega.argsort().argsort()]
 
     unstable = None
-    plain = scheme.network is None and case.keep == 1 and (case.epsilon == 1 or case.p == 0)
-    if plain and case.distribution != GIVEN:
+    if not study.voiding(Theory.ONSET, case):
         unstable = incoherence_threshold(case.p, case.distribution)
     if unstable is None:
         reasons.append("no mean-field instability for this case")
 
     lock = None
     network = scheme.network
-    if case.n > _LARGEST_DENSE_N if network is None else network.nnz > _LARGEST_NETWORK_LINKS:
+    if keys := study.voiding(Theory.LOCKED_STATE, case):
+        reasons.append(f"the locked state is not computed with {', '.join(keys)}")
+    elif case.n > _LARGEST_DENSE_N if network is None else network.nnz > _LARGEST_NETWORK_LINKS:
         reasons.append("too large to continue the locked state")
     else:
         try:

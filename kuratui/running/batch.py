@@ -7,15 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kuratui.arrays import Floats
 from kuratui.errors import Cancelled
-from kuratui.results.checkpoints import Finished
-from kuratui.running.plan import Chain, place_of
+from kuratui.results.checkpoints import Finished, Vectors
+from kuratui.running.plan import Chain
 from kuratui.studies.study import Study
 
 
 @dataclass(frozen=True, eq=False)
 class Delivery:
+    """A worker's answer: the runs that it made, and the chains that it hands back."""
+
     finished: Finished
     unfinished: list[Chain]
 
@@ -31,25 +32,29 @@ def run_batch(
 
     deadline = time.monotonic() + seconds
     r: dict[int, float] = {}
-    vectors: dict[int, Floats] = {}
+    vectors: Vectors = {}
+    states: Vectors = {}
     left = batch[::-1]
     with contextlib.suppress(Cancelled):
         simulation = None
         while left and (not r or time.monotonic() < deadline):
-            runs, phases = left[-1].runs, left[-1].phases
-            realization, case, step = place_of(study, runs[0])
-            simulation = simulation or Simulation(study, case, realization)
-            outcome = simulation.run(study.couplings[step], phases, stop)
+            runs, start = left[-1].runs, left[-1].start
+            index, case = study.place_of(runs[0])
+            simulation = (
+                simulation.at(case, index) if simulation else Simulation(study, case, index)
+            )
+            outcome = simulation.run(start, stop)
             r[runs[0]] = outcome.r
-            if outcome.mean_frequency is not None:
-                vectors[runs[0]] = outcome.mean_frequency
-            elif outcome.phases is not None:
-                if step:
-                    vectors.pop(runs[0] - 1, None)
-                vectors[runs[0]] = phases = outcome.phases
-            left[-1] = Chain(runs[1:], phases)
+            if outcome.vectors:
+                vectors[runs[0]] = outcome.vectors
+            if outcome.state:
+                if start:
+                    states.pop(runs[0] - 1, None)
+                states[runs[0]] = outcome.state
+            left[-1] = Chain(runs[1:], outcome.state)
             if len(runs) == 1:
                 left.pop()
+                # Two operators at once would double the memory of a large run.
                 simulation = None
-    finished = Finished(np.array(list(r), dtype=np.int64), np.array(list(r.values())), vectors)
-    return Delivery(finished, left[::-1])
+    numbers = np.array(list(r), dtype=np.int64)
+    return Delivery(Finished(numbers, np.array(list(r.values())), vectors, states), left[::-1])

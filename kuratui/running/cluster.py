@@ -29,6 +29,8 @@ _ASK_VERSION = "__import__('kuratui.version').version.__version__"
 
 
 class Cluster:
+    """A pool of Dask workers, which may join and leave at any time."""
+
     # Dask spends some milliseconds on a task.
     batch_seconds = 0.6
 

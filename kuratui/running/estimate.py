@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
+from kuratui.model.keyed import Case
 from kuratui.results.completed import CompletedRuns
 from kuratui.running.plan import estimated_seconds
-from kuratui.studies.study import Case, Study
+from kuratui.studies.study import Study
 
 # Python with numpy, numba and the compiled kernels.
 _BASE_BYTES = 250e6
@@ -19,20 +20,21 @@ class Estimate(NamedTuple):
     memory_bytes: float
 
 
-def estimate(completed: list[CompletedRuns], workers: int) -> Estimate:
+def estimate(completed: list[CompletedRuns[Study]], workers: int) -> Estimate:
+    """The time of the runs that are left, and the peak memory, on that many threads."""
     runs = left = 0
     seconds = working = rows = 0.0
     for found in completed:
         study = found.study
-        per_case = study.settings.realizations * len(study.couplings)
+        per_case = study.settings.realizations * len(study.steps)
         missing = per_case - found.done_by_case()
         runs, left = runs + study.runs, left + int(missing.sum())
-        ramps = study.settings.study == "hysteresis"
-        at_once = max(1, min(workers, study.runs // len(study.couplings) if ramps else study.runs))
+        ramps = study.kind.carries_state
+        at_once = max(1, min(workers, study.runs // len(study.steps) if ramps else study.runs))
         for case, count in zip(study.cases, missing, strict=True):
             seconds += count * estimated_seconds(study, case) / at_once
             working = max(working, at_once * _working_bytes(study, case) if count else 0)
-            rows += per_case * (1 + case.n * (study.settings.study == "frequencies"))
+            rows += per_case * (1 + case.n * study.kind.keeps_mean_frequency)
     return Estimate(runs, left, seconds, _BASE_BYTES + working + _ROW_BYTES * rows)
 
 

@@ -7,23 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from kuratui.arrays import Floats
+from kuratui.model.keyed import Case
 from kuratui.results.completed import CompletedRuns
-from kuratui.studies.study import Case, Study
+from kuratui.studies.study import Study
 
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """Consecutive runs of one realization and case. A ramp continues from `phases`."""
+    """Consecutive runs of one realization and case. A ramp continues from `start`."""
 
     runs: range
-    phases: Floats | None = None
-
-
-def place_of(study: Study, run: int) -> tuple[int, Case, int]:
-    """The realization, case and step that a run number stands for."""
-    row, step = divmod(run, len(study.couplings))
-    realization, case = divmod(row, len(study.cases))
-    return realization, study.cases[case], step
+    start: dict[str, Floats] | None = None
 
 
 def estimated_seconds(study: Study, case: Case) -> float:
@@ -40,13 +34,13 @@ def estimated_seconds(study: Study, case: Case) -> float:
     return 1e-4 + 1e-9 * evaluations * (per_evaluation + 100)
 
 
-def batches(completed: CompletedRuns, seconds: float) -> Iterator[list[Chain]]:
+def batches(completed: CompletedRuns[Study], seconds: float) -> Iterator[list[Chain]]:
     """Realization after realization, so that a partial result already has every curve."""
     study = completed.study
     costs = [estimated_seconds(study, case) for case in study.cases]
     batch: list[Chain] = []
     filled = 0.0
-    rows = completed.r.reshape(completed.r.shape[0] * len(costs), len(study.couplings))
+    rows = completed.r.reshape(completed.r.shape[0] * len(costs), len(study.steps))
     for row in np.flatnonzero(np.isnan(rows).any(axis=1)):
         cost = costs[row % len(costs)]
         for chain in _chains(completed, int(row), np.isnan(rows[row]), max(1, int(seconds / cost))):
@@ -60,14 +54,14 @@ def batches(completed: CompletedRuns, seconds: float) -> Iterator[list[Chain]]:
 
 
 def _chains(
-    completed: CompletedRuns, row: int, missing: np.ndarray, longest: int
+    completed: CompletedRuns[Study], row: int, missing: np.ndarray, longest: int
 ) -> Iterator[Chain]:
     first = row * len(missing)
-    if completed.study.settings.study == "hysteresis":
-        # Without the phases just before the gap, as after a lost checkpoint, the ramp starts over.
+    if completed.study.kind.carries_state:
+        # Without the state just before the gap, as after a lost checkpoint, the ramp starts over.
         gap = first + int(missing.argmax())
-        phases = completed.vectors.get(gap - 1) if gap > first else None
-        yield Chain(range(first if phases is None else gap, first + len(missing)), phases)
+        state = completed.states.get(gap - 1) if gap > first else None
+        yield Chain(range(first if state is None else gap, first + len(missing)), state)
         return
     end = first
     for is_missing, stretch in itertools.groupby(missing.tolist()):

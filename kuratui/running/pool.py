@@ -22,6 +22,8 @@ _GRACE_SECONDS = 0.3
 
 
 class Pool(Protocol):
+    """Workers that take batches of about `batch_seconds`."""
+
     batch_seconds: float
 
     @property
@@ -37,6 +39,8 @@ class Pool(Protocol):
 
 
 class Threads:
+    """A pool in this process."""
+
     batch_seconds = 0.1
     _LONGEST_SECONDS = 1.0
 
@@ -62,7 +66,7 @@ class Threads:
 
 
 def complete(
-    completed: CompletedRuns, pool: Pool, stop: threading.Event
+    completed: CompletedRuns[Study], pool: Pool, stop: threading.Event
 ) -> Iterator[Finished | None]:
     """Fill in `completed`. Yields what is new, or None now and then for the caller to keep time."""
     planned = batches(completed, pool.batch_seconds)
@@ -93,14 +97,14 @@ def complete(
 
 def _shared_out(study: Study, chains: list[Chain]) -> list[list[Chain]]:
     """A batch that overran is halved, so that slow runs spread over all workers."""
-    if len(chains) == 1 and study.settings.study != "hysteresis":
+    if len(chains) == 1 and not study.kind.carries_state:
         runs = chains[0].runs
         chains = [Chain(half) for half in (runs[: len(runs) // 2], runs[len(runs) // 2 :]) if half]
     middle = len(chains) // 2
     return [half for half in (chains[:middle], chains[middle:]) if half]
 
 
-def computed(study: Study, pool: Pool, stop: threading.Event) -> CompletedRuns:
+def computed(study: Study, pool: Pool, stop: threading.Event) -> CompletedRuns[Study]:
     """All runs of a study, in memory only."""
     completed = CompletedRuns(study)
     for _ in complete(completed, pool, stop):

@@ -16,6 +16,7 @@ from kuratui.results.checkpoints import Checkpoints, Finished
 from kuratui.results.completed import CompletedRuns
 from kuratui.results.fingerprint import default_folder, describe, require_continuation, versions
 from kuratui.results.lock import FolderLock
+from kuratui.results.reading import reads_alike
 from kuratui.results.record import (
     RECORD,
     Record,
@@ -32,6 +33,7 @@ from kuratui.running.plan import estimated_seconds
 from kuratui.running.pool import Pool, Threads, complete
 from kuratui.studies.default_panels import wanted_tables
 from kuratui.studies.preset import Preset
+from kuratui.studies.study import Study
 from kuratui.version import __version__
 
 CHECKPOINT_SECONDS = 2.0
@@ -40,7 +42,7 @@ _MOST_CHECKPOINT_FILES = 64
 
 @dataclass(frozen=True)
 class Progress:
-    """`fraction` weighs the runs by their rough cost. `reused` of `done` were found on disk."""
+    """`fraction` weighs the runs by their estimated cost. `reused` of `done` were found on disk."""
 
     stage: str
     done: int
@@ -72,11 +74,9 @@ class Run:
         self._borrows = out is None
         self._check_folder()
 
-    def completed(self, name: str, on_damage: Callable[[Path], None]) -> CompletedRuns:
+    def completed(self, name: str, on_damage: Callable[[Path], None]) -> CompletedRuns[Study]:
         """What need not be computed."""
-        completed = CompletedRuns(self.preset.studies[name])
-        for finished in self._checkpoints(name).read(on_damage):
-            completed.add(finished)
+        completed = self._own_runs(name, on_damage)
         for neighbour in self._neighbours(name) if np.isnan(completed.r).any() else ():
             for finished in neighbour.read(lambda _: None):
                 completed.add(finished)
@@ -88,7 +88,7 @@ class Run:
         with contextlib.closing(_pool(workers, scheduler, observer)) as pool:
             make_folder(self.folder)
             with FolderLock(self.folder, observer.warn, observer.stop) as lock:
-                self._check_folder()
+                self._check_reading(self._check_folder())
                 return self._execute(observer, pool, lock)
 
     def _execute(self, observer: Observer, pool: Pool, lock: FolderLock) -> Saved:
@@ -115,9 +115,31 @@ class Run:
         write_record(self.folder, self._record)
         return Saved(self.folder, self.preset, tables, complete=True)
 
-    def _check_folder(self) -> None:
+    def _check_folder(self) -> Record | None:
         if found := existing_record(self.folder):
             require_continuation(self.folder, found, self._record)
+        return found
+
+    def _check_reading(self, found: Record | None) -> None:
+        """Runs from other numbers in the same files must not be mixed with new ones."""
+        for name, saved in found.studies.items() if found else ():
+            if saved.reading == self._record.studies[name].reading:
+                continue
+            completed = self._own_runs(name, lambda _: None)
+            # Tables without their checkpoints leave nothing to compare, but would be replaced.
+            unproven = found and found.complete and np.isnan(completed.r).all()
+            if unproven or not reads_alike(saved, completed):
+                raise InputError(
+                    f"{self.folder} holds runs of an earlier kuratui, which stay. They do not "
+                    "repeat here, so its input files may have been read differently. Move the "
+                    "folder away, or choose another with --out."
+                )
+
+    def _own_runs(self, name: str, on_damage: Callable[[Path], None]) -> CompletedRuns[Study]:
+        completed = CompletedRuns(self.preset.studies[name])
+        for finished in self._checkpoints(name).read(on_damage):
+            completed.add(finished)
+        return completed
 
     def _write_settings(self) -> None:
         """The record goes first: it is what marks the folder as ours."""
@@ -135,18 +157,19 @@ class Run:
         self._record.studies[name].tables = list(tables)
 
     def _checkpoints(self, name: str) -> Checkpoints:
-        return Checkpoints(self.folder / name, self._record.studies[name].fingerprint)
+        fingerprint = self._record.studies[name].fingerprint
+        return Checkpoints(self.folder / name, fingerprint, self.preset.studies[name].kind)
 
     def _neighbours(self, name: str) -> Iterator[Checkpoints]:
-        fingerprint = self._record.studies[name].fingerprint
+        ours, kind = self._record.studies[name], self.preset.studies[name].kind
         for path in sorted(self.folder.parent.glob(f"*/{RECORD}")) if self._borrows else ():
             with contextlib.suppress(InputError):
                 record: Record = read_record(path.parent)
                 # Another version may have corrected a result.
                 if path.parent != self.folder and record.versions.get("kuratui") == __version__:
                     for other, study in record.studies.items():
-                        if study.fingerprint == fingerprint:
-                            yield Checkpoints(path.parent / other, fingerprint)
+                        if (study.fingerprint, study.reading) == (ours.fingerprint, ours.reading):
+                            yield Checkpoints(path.parent / other, ours.fingerprint, kind)
 
 
 def _pool(workers: int | None, scheduler: str | None, observer: Observer) -> Pool:
@@ -159,7 +182,7 @@ def _pool(workers: int | None, scheduler: str | None, observer: Observer) -> Poo
 
 @contextlib.contextmanager
 def _saving(
-    completed: CompletedRuns, checkpoints: Checkpoints, lock: FolderLock
+    completed: CompletedRuns[Study], checkpoints: Checkpoints, lock: FolderLock
 ) -> Iterator[Callable[[Finished | None], None]]:
     """Save new runs every few seconds and on any exception, and end with a single file."""
     unsaved: list[Finished] = []
@@ -196,7 +219,7 @@ def _saving(
 
 class _Meter:
     def __init__(
-        self, completed: dict[str, CompletedRuns], tell: Callable[[Progress], None]
+        self, completed: dict[str, CompletedRuns[Study]], tell: Callable[[Progress], None]
     ) -> None:
         self._tell, self._studies = tell, {name: found.study for name, found in completed.items()}
         self._costs = {
@@ -212,7 +235,7 @@ class _Meter:
 
     def count(self, name: str, finished: Finished | None) -> None:
         if finished:
-            costs, steps = self._costs[name], len(self._studies[name].couplings)
+            costs, steps = self._costs[name], len(self._studies[name].steps)
             self._done = min(self._total, self._done + len(finished.runs))
             self._spent += float(costs[finished.runs // steps % len(costs)].sum())
         self.report(self._stage)

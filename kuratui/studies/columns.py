@@ -1,44 +1,63 @@
-"""Which tables each kind of study writes, and their columns."""
+"""The columns of the result tables."""
 
-from kuratui.studies.settings import Kind
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
-CASE = ("n", "distribution", "p", "epsilon", "keep")
-POINT = (*CASE, "k_over_kc", "k")
-_STATISTICS = ("r_mean", "r_std", "r_sem", "realizations")
-_BESIDES_P = tuple(column for column in POINT if column != "p")
-_OPTIMUM = ("p_opt", "r_max", "r_max_sem", "r_uniform", "r_uniform_sem", "status")
-_THRESHOLDS = (
-    *CASE,
-    *("k_unstable_over_kc", "k_unstable", "k_lock_over_kc", "k_lock", "r_at_lock", "status"),
+from kuratui.model.checks import Number
+from kuratui.model.parameters import AXES, BUDGETS, FORMAT_1_AXES, PARAMETERS
+
+# Only a study whose oscillators have names has this column.
+LABEL = "label"
+TEXT_COLUMNS = frozenset(
+    {
+        "direction",
+        "status",
+        LABEL,
+        *(key for key in AXES if isinstance(PARAMETERS[key].default, str)),
+    }
 )
-_ENSEMBLE = {"summary": (*POINT, *_STATISTICS), "runs": (*POINT, "realization", "r")}
+WHOLE_COLUMNS = frozenset(
+    {"realization", "realizations"}
+    | {key for key in AXES if isinstance(check := PARAMETERS[key].check, Number) and check.whole}
+)
 
-COLUMNS: dict[Kind, dict[str, tuple[str, ...]]] = {
-    "sweep": {
-        **_ENSEMBLE,
-        "transition": (
-            *CASE,
-            *("k_half_over_kc", "k_half_error", "inverse_slope", "inverse_slope_error", "status"),
-        ),
-        "optimum": (*_BESIDES_P, *_OPTIMUM),
-        "thresholds": _THRESHOLDS,
-    },
-    "hysteresis": {
-        "summary": (*POINT, *_STATISTICS, "direction"),
-        "runs": (*POINT, "realization", "r", "direction"),
-        "loop_area": (*CASE, "area", "area_sem", "realizations"),
-        "optimum": (*_BESIDES_P, *_OPTIMUM, "direction"),
-        "thresholds": _THRESHOLDS,
-    },
-    "frequencies": {
-        **_ENSEMBLE,
-        "frequencies": (*POINT, "realization", "omega", "mean_frequency"),
-    },
-    "theory": {
-        "theory": ("p", "omega", "k_eff", "omega_eff", "theta"),
-        "peaks": ("p", "theta_max", "omega_at_max", "status"),
-    },
-}
 
-TEXT_COLUMNS = frozenset({"distribution", "direction", "status", "label"})
-WHOLE_COLUMNS = frozenset({"n", "realization", "realizations"})
+@dataclass(frozen=True)
+class Columns:
+    """A table's `own` columns, and the axes that tell its rows apart."""
+
+    own: tuple[str, ...]
+    # Whether a row sums up all the steps of a case.
+    by_case: bool = False
+    # Axes that the table reduces, and so has no column for.
+    without: tuple[str, ...] = ()
+
+    def then(self, *more: str) -> "Columns":
+        return replace(self, own=(*self.own, *more))
+
+    def named(self, axes: Collection[str], along: str) -> tuple[str, ...]:
+        """For a study with these axes. Those of format 1 come first, and newer ones last."""
+        stepped = BUDGETS if along in BUDGETS else (along,)
+        left_out = {*self.without, *(stepped if self.by_case else ())}
+        kept = [key for key in axes if key not in left_out]
+        older = [key for key in kept if key in FORMAT_1_AXES]
+        return (*older, *self.own, *(key for key in kept if key not in older))
+
+
+SUMMARY = Columns(("r_mean", "r_std", "r_sem", "realizations"))
+RUNS = Columns(("realization", "r"))
+FREQUENCIES = Columns(("realization", "omega", "mean_frequency", LABEL))
+TRANSITION = Columns(
+    ("k_half_over_kc", "k_half_error", "inverse_slope", "inverse_slope_error", "status"),
+    by_case=True,
+)
+OPTIMUM = Columns(
+    ("p_opt", "r_max", "r_max_sem", "r_uniform", "r_uniform_sem", "status"), without=("p",)
+)
+LOOP_AREA = Columns(("area", "area_sem", "realizations"), by_case=True)
+THRESHOLDS = Columns(
+    ("k_unstable_over_kc", "k_unstable", "k_lock_over_kc", "k_lock", "r_at_lock", "status"),
+    by_case=True,
+)
+THEORY = Columns(("p", "omega", "k_eff", "omega_eff", "theta"), without=AXES)
+PEAKS = Columns(("p", "theta_max", "omega_at_max", "status"), without=AXES)

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, PlainValidator
 
 from kuratui.model.checks import Number, axis, one_of, optional, shown, suggestion, text
-from kuratui.studies.columns import COLUMNS, TEXT_COLUMNS
-from kuratui.studies.settings import BadKey
-from kuratui.studies.study import Study
+from kuratui.studies.columns import LABEL, TEXT_COLUMNS
+from kuratui.studies.grid import Grid
+from kuratui.studies.validation import BadKey
 
 Names = Annotated[tuple[str, ...], PlainValidator(axis(text))]
 Text = Annotated[str, PlainValidator(text)]
@@ -67,16 +67,16 @@ class Panel(BaseModel):
 
         return {key: plain(value) for key, value in self if key in self.model_fields_set}
 
-    def study_names(self, studies: Mapping[str, Study]) -> tuple[str, ...]:
+    def study_names(self, studies: Mapping[str, Grid]) -> tuple[str, ...]:
         return self.study or tuple(studies)[:1]
 
-    def check(self, studies: Mapping[str, Study]) -> None:
+    def check(self, studies: Mapping[str, Grid]) -> None:
         """Raise BadKey now for what would otherwise fail after the whole run."""
         for name in self.study_names(studies):
             if name not in studies:
                 hint = suggestion(name, studies) if "" not in studies else "Leave this key out."
                 raise BadKey(("study",), f"no study is named {shown(name)}. {hint}")
-            tables = COLUMNS[studies[name].settings.study]
+            tables = studies[name].tables
             if self.table not in tables:
                 problem = f"this study has no table {shown(self.table)}."
                 raise BadKey(("table",), f"{problem} {suggestion(self.table, tables)}")
@@ -84,7 +84,8 @@ class Panel(BaseModel):
             drawn += [("y", column) for column in self.y if self.kind != "histogram"]
             drawn += [("color", self.color)] if self.kind == "heatmap" else []
             for key, column in [*drawn, *(("where", column) for column in self.where)]:
-                known = [c for c in tables[self.table] if key == "where" or c not in TEXT_COLUMNS]
+                unfit = {LABEL} if key == "where" else TEXT_COLUMNS
+                known = [name for name in tables[self.table] if name not in unfit]
                 if column not in known:
                     problem = f"{shown(column)} is not a column of {self.table} that fits here."
                     raise BadKey((key,), f"{problem} {suggestion(column, known)}")

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,13 @@ from kuratui.inputs.oscillators import Oscillators
 from kuratui.inputs.text import read_text
 from kuratui.inputs.yaml_source import KeyPath, ParsedYaml, dump_yaml, parse_yaml
 from kuratui.model.checks import Number, shown, suggestion
+from kuratui.model.parameters import INPUTS, PARAMETERS
 from kuratui.studies.bundled import bundled_presets
+from kuratui.studies.grid import AnyGrid, Grid
 from kuratui.studies.panel import Panel
-from kuratui.studies.settings import DISPLACES, INPUTS, BadKey, Settings, validated
+from kuratui.studies.settings import Settings, displaced_by
 from kuratui.studies.study import Study
+from kuratui.studies.validation import BadKey, require_known, validated
 
 _FIGURE_KEYS = ("studies", "panels", "columns")
 # Names become folders, so they are portable and cannot be one of the run's own files.
@@ -24,15 +27,25 @@ _STUDY_NAME = re.compile(r"(?!(inputs|checkpoints)$)\w[\w-]{0,63}", re.ASCII | r
 
 
 @dataclass(frozen=True, eq=False)
-class Preset:
-    """A preset without `studies:` has one study, named "". All paths in it are absolute."""
+class Outline:
+    """A preset without its data: enough to read its tables and to draw its figure.
+
+    A preset without `studies:` has one study, named "". All paths in it are absolute.
+    """
 
     name: str
     title: str
-    studies: Mapping[str, Study]
+    studies: Mapping[str, Grid]
     panels: tuple[Panel, ...] = ()
     columns: int = 2
     quick: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Preset(Outline):
+    """Studies with their data, ready to run."""
+
+    studies: Mapping[str, Study]
 
     def as_written(self) -> dict[str, Any]:
         """A mapping that loads to the same preset, with nothing left to defaults."""
@@ -58,10 +71,15 @@ def load_preset(reference: str | os.PathLike[str], overrides: ParsedYaml | None 
     """`reference` is a path or a bundled name. Paths among the overrides start at the cwd."""
     path = find_preset(reference)
     source = parse_yaml(read_text(path, max_bytes=limits.PRESET_BYTES), os.fspath(reference))
+    if source.data is None:
+        raise InputError(
+            f"{reference} sets no key. Write some, such as `p: 1`, or {{}} to run the defaults."
+        )
     return build_preset(source, path.stem, path.parent, overrides)
 
 
 def find_preset(reference: str | os.PathLike[str]) -> Path:
+    """A file of that name wins over a bundled preset."""
     path, bundled = Path(os.path.expanduser(reference)), bundled_presets()  # noqa: PTH111
     if str(reference) in bundled and not path.is_file():
         return bundled[str(reference)]
@@ -86,6 +104,24 @@ def parse_assignments(assignments: Iterable[str]) -> ParsedYaml:
 def build_preset(
     source: ParsedYaml, name: str, base: Path, overrides: ParsedYaml | None = None
 ) -> Preset:
+    """Check a preset's keys, and read its data files, whose paths start at `base`."""
+    loaded: dict[tuple[Any, ...], Oscillators] = {}
+    parts = _parts(source, base, overrides, lambda layers: layers.study(source.name, loaded))
+    return Preset(name, *parts)
+
+
+def outline_preset(source: ParsedYaml, name: str, base: Path) -> Outline:
+    """Like `build_preset`, but no data file is opened."""
+    return Outline(name, *_parts(source, base, None, lambda layers: Grid(layers.settings())))
+
+
+def _parts(
+    source: ParsedYaml,
+    base: Path,
+    overrides: ParsedYaml | None,
+    make_study: Callable[["_Layers"], AnyGrid],
+) -> tuple[str, dict[str, AnyGrid], tuple[Panel, ...], int]:
+    """The title, the studies, the panels and the number of columns."""
     top = _mapping(source, (), source.data, "a preset")
     overrides = overrides or ParsedYaml("", {})
     named = _named_studies(source, top.get("studies"))
@@ -100,8 +136,7 @@ def build_preset(
     )
     for_all = {key: value for key, value in overrides.data.items() if "." not in key}
     title = shared.add(overrides, (), for_all, Path()).settings().title
-    studies: dict[str, Study] = {}
-    loaded: dict[tuple[Any, ...], Oscillators] = {}
+    studies: dict[str, AnyGrid] = {}
     points = runs = 0
     for study, keys in named.items():
         for_this = {
@@ -113,9 +148,9 @@ def build_preset(
         layers = layers.add(
             overrides, (), {k: v for k, v in for_all.items() if k != "title"}, Path()
         )
-        studies[study] = layers.add(overrides, (), for_this, Path()).study(source.name, loaded)
+        studies[study] = make_study(layers.add(overrides, (), for_this, Path()))
         runs += studies[study].runs
-        points += studies[study].runs // studies[study].settings.realizations
+        points += studies[study].points
         together = f"in the studies of {source.name} together"
         limits.require(points, limits.GRID_POINTS, f"points {together}", "Split the preset.")
         limits.require(runs, limits.RESULT_ROWS, f"runs {together}", "Split the preset.")
@@ -124,7 +159,7 @@ def build_preset(
         columns = int(Number(1, 12, whole=True)(top.get("columns", 2)))
     except ValueError as error:
         raise InputError(f"{source.locate(('columns',))}: columns: {error}") from None
-    return Preset(name, title, studies, _panels(source, top.get("panels", []), studies), columns)
+    return title, studies, _panels(source, top.get("panels", []), studies), columns
 
 
 @dataclass(frozen=True)
@@ -139,7 +174,7 @@ class _Layers:
     def add(
         self, source: ParsedYaml, path: KeyPath, keys: Mapping[Any, Any], base: Path
     ) -> "_Layers":
-        displaced = [other for key in keys for other in DISPLACES.get(key, ())]
+        displaced = displaced_by(keys)
         added = [
             (key, _anchored(value, base) if key in INPUTS else value, source, path)
             for key, value in keys.items()
@@ -149,7 +184,8 @@ class _Layers:
     def settings(self) -> Settings:
         try:
             keys = {key: value for key, value, _, _ in self.entries}
-            return validated(Settings, keys, _FIGURE_KEYS)
+            require_known(keys, list(PARAMETERS), _FIGURE_KEYS)
+            return Settings(**keys)
         except BadKey as error:
             raise self._located(error, "") from None
 
@@ -210,7 +246,7 @@ def _named_studies(source: ParsedYaml, given: Any) -> dict[str, Mapping[Any, Any
     return named or {"": {}}
 
 
-def _panels(source: ParsedYaml, given: Any, studies: Mapping[str, Study]) -> tuple[Panel, ...]:
+def _panels(source: ParsedYaml, given: Any, studies: Mapping[str, Grid]) -> tuple[Panel, ...]:
     if not isinstance(given, list | tuple):
         place = source.locate(("panels",))
         raise InputError(f"{place}: panels: give a list, with a dash before each panel.")

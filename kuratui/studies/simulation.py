@@ -1,35 +1,42 @@
-"""One realization of one case, run at any budget. Importing this loads numba."""
+"""One realization of one case, ready to run. Importing this loads numba."""
 
-import math
+import copy
+import operator
 import threading
 from dataclasses import dataclass
-
-import numpy as np
 
 from kuratui.arrays import Floats
 from kuratui.engine.accuracy import step_tolerance
 from kuratui.engine.flow import Flow
+from kuratui.engine.integrators.integrator import State
+from kuratui.model.keyed import Case
 from kuratui.model.operators import scheme_operator
-from kuratui.studies.study import Case, Study
+from kuratui.model.parameters import AXES, PARAMETERS
+from kuratui.studies.study import Study
+
+_set_up_by = operator.attrgetter(
+    *(key for key in AXES if PARAMETERS[key].redraws or PARAMETERS[key].reweights)
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """What the kind of study needs besides `r`; the rest would hold the GIL for nothing.
 
-    A ramp needs `phases`. `mean_frequency` is in the user's frame, over the same window as `r`.
+    `vectors` may have "mean_frequency", in the user's frame and over the same window as `r`.
+    `state` is where the next step of a ramp starts.
     """
 
     r: float
-    phases: Floats | None = None
-    mean_frequency: Floats | None = None
+    vectors: dict[str, Floats]
+    state: State | None
 
 
 class Simulation:
-    """Holds the set-up that all budgets share. Threads may share it too."""
+    """Holds the draws and the operator of realization number `index`. Threads may share it."""
 
     def __init__(self, study: Study, case: Case, index: int) -> None:
-        self._study = study
+        self.study, self.case, self.index = study, case, index
         self.realization = study.realization(case, index)
         error_omega = self.realization.error_omega if case.epsilon < 1 else None
         self._tolerance = study.settings.tolerance or step_tolerance(
@@ -39,26 +46,34 @@ class Simulation:
             study.scheme(case), self.realization.omega, error_omega, self._tolerance
         )
 
-    def budget(self, coupling: float) -> float:
-        """K for a value on the study's axis, be that `k` or `k_over_kc`."""
-        return coupling if self._study.settings.k else coupling * self.realization.k_c
+    def at(self, case: Case, index: int) -> "Simulation":
+        """Another case or realization, which shares this one's set-up if it can."""
+        if index != self.index or _set_up_by(case) != _set_up_by(self.case):
+            return Simulation(self.study, case, index)
+        other = copy.copy(self)
+        other.case = case
+        return other
 
-    def flow(self, phases: Floats | None = None) -> Flow:
-        start = self._study.start_phases(self.realization) if phases is None else phases
-        return Flow(self._operator, self.realization.omega, start, tolerance=self._tolerance)
+    @property
+    def k(self) -> float:
+        """The budget itself, however the case gives it."""
+        case = self.case
+        return case.k_over_kc * self.realization.k_c if case.k is None else case.k
 
-    def run(
-        self, coupling: float, phases: Floats | None = None, stop: threading.Event | None = None
-    ) -> Outcome:
-        """Integrate for `t_end`, from `phases` or else from the realization's own."""
-        study, k, flow = self._study, self.budget(coupling), self.flow(phases)
+    def flow(self, start: State | None = None) -> Flow:
+        """From `start`, or else from the realization's own initial phases."""
+        start = start or {"phases": self.study.start_phases(self.realization)}
+        omega = self.realization.omega
+        return Flow(self._operator, omega, self.k, start, tolerance=self._tolerance)
+
+    def run(self, start: State | None = None, stop: threading.Event | None = None) -> Outcome:
+        """Integrate for `t_end`, and average over the window at its end."""
+        study, flow = self.study, self.flow(start)
         window = study.t_end * study.settings.average_last
-        flow.advance(k, study.t_end - window, stop)
-        before = flow.phases if study.settings.study == "frequencies" else None
-        r = flow.mean_r(k, window, max(1, round(window / study.dt)), stop)
+        flow.advance(study.t_end - window, stop=stop)
+        before = flow.phases if study.kind.keeps_mean_frequency else None
+        r = flow.mean_r(window, max(1, round(window / study.dt)), stop)
+        vectors = {}
         if before is not None:
-            return Outcome(r, None, (flow.phases - before) / window + self.realization.offset)
-        if study.settings.study == "hysteresis":
-            unwrapped = flow.phases
-            return Outcome(r, unwrapped - math.tau * np.rint(unwrapped / math.tau))
-        return Outcome(r)
+            vectors["mean_frequency"] = (flow.phases - before) / window + self.realization.offset
+        return Outcome(r, vectors, flow.state() if study.kind.carries_state else None)

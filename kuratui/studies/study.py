@@ -1,47 +1,29 @@
-"""Settings together with their data, checked as a whole, and the grid that they span."""
+"""Settings together with their data, checked as a whole."""
 
 import functools
-import itertools
-import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from kuratui import limits
 from kuratui.arrays import Floats
-from kuratui.errors import InputError
 from kuratui.inputs.oscillators import Oscillators, load_oscillators, weightless_link_warning
 from kuratui.model import frequencies
 from kuratui.model.frequencies import Realization
+from kuratui.model.keyed import Case
+from kuratui.model.parameter import Theory
+from kuratui.model.parameters import INPUTS, SIGMA, voiding
 from kuratui.model.scheme import Scheme, no_weight
-from kuratui.studies.settings import INPUTS, SIGMA, BadKey, Settings
-
-# What the `distribution` column says for the user's own frequencies.
-GIVEN = "given"
-_DEFAULT_N = 512
-_DEFAULT_K_OVER_KC = tuple(step / 20 for step in range(41))
-# The theory's grid over ±6σ no longer holds the weight of |ΔΩ|^p beyond this.
-_LARGEST_THEORY_POWER = 12
-_MOST_THEORY_POWERS = 1000
-
-
-class Case(NamedTuple):
-    """A point on every axis but the budget's."""
-
-    n: int
-    distribution: str
-    p: float
-    epsilon: float
-    keep: float
+from kuratui.studies.grid import Grid
+from kuratui.studies.settings import Settings
+from kuratui.studies.validation import BadKey, require_within
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Study(Grid):
     """Raises BadKey for settings that contradict each other or their data."""
 
-    settings: Settings
     oscillators: Oscillators
 
     @classmethod
@@ -68,35 +50,18 @@ class Study:
 
     @property
     def sizes(self) -> tuple[int, ...]:
-        return self.settings.n or (self.oscillators.n or _DEFAULT_N,)
-
-    @functools.cached_property
-    def cases(self) -> tuple[Case, ...]:
-        settings = self.settings
-        drawn = self.oscillators.frequencies is None
-        distributions = settings.distribution if drawn else (GIVEN,)
-        # The theory is for N → ∞, so no limit on the grid bounds its `n`.
-        sizes = self.sizes[:1] if settings.study == "theory" else self.sizes
-        axes = (sizes, distributions, settings.p, settings.epsilon, settings.keep)
-        return tuple(itertools.starmap(Case, itertools.product(*axes)))
-
-    @functools.cached_property
-    def couplings(self) -> tuple[float, ...]:
-        """The values of `k` or `k_over_kc` in the order of running: out and back for a ramp."""
-        values = self.settings.k or self.settings.k_over_kc or _DEFAULT_K_OVER_KC
-        if self.settings.study == "hysteresis":
-            return (*sorted(values), *sorted(values, reverse=True))
-        return () if self.settings.study == "theory" else values
-
-    @property
-    def runs(self) -> int:
-        return len(self.cases) * len(self.couplings) * self.settings.realizations
+        return super().sizes if self.oscillators.n is None else (self.oscillators.n,)
 
     def realization(self, case: Case, index: int) -> Realization:
         seed, given = self.settings.seed, self.oscillators.frequencies
         if given is None:
             return frequencies.drawn(seed, index, case.n, case.distribution, self.sigma)
         return frequencies.given(seed, index, given)
+
+    def user_frequencies(self, case: Case, index: int) -> Floats:
+        """Ω in the user's frame."""
+        given = self.oscillators.frequencies
+        return self.realization(case, index).omega if given is None else given
 
     def k_c(self, case: Case, index: int) -> float:
         if case.distribution == "cauchy":
@@ -110,14 +75,18 @@ class Study:
     def scheme(self, case: Case) -> Scheme:
         return Scheme(case.p, case.epsilon, case.keep, self.oscillators.network)
 
+    def voiding(self, theory: Theory, case: Case) -> list[str]:
+        """The keys under which `theory` does not hold for this case."""
+        # At p = 0 both draws give equal weights, so ε changes nothing.
+        values = vars(self.settings) | vars(case.at(epsilon=1.0) if case.p == 0 else case)
+        return voiding(theory, values)
+
     def resolved(self) -> Settings:
         """The settings with every default written out."""
-        defaults: dict[str, object] = {"t_end": self.t_end, "dt": self.dt}
+        defaults = {"t_end": self.t_end, "dt": self.dt, self.budget_key: self.axes[self.budget_key]}
         if self.oscillators.n is None:
             defaults["n"] = self.sizes
-        if self.settings.k is None:
-            defaults["k_over_kc"] = self.settings.k_over_kc or _DEFAULT_K_OVER_KC
-        return self.settings.model_copy(update=defaults)
+        return self.settings.changed(**defaults)
 
     def warnings(self) -> list[str]:
         settings, found = self.settings, list(self.oscillators.warnings)
@@ -137,12 +106,14 @@ class Study:
         if data.n is not None and data.n < 2:
             key = next(key for key in INPUTS if getattr(data, key) is not None)
             raise BadKey((key,), "there is nothing to couple. Give at least two oscillators.")
+        if data.network is not None and not data.network.nnz:
+            problem = "it has no links to spend a budget on. Check the file, or leave this key out."
+            raise BadKey(("network",), problem)
         if data.frequencies is not None:
             self._check_frequencies(data.frequencies)
         if settings.dt is not None and self.dt > self.t_end:
             raise BadKey(("dt",), f"{self.dt:g} is longer than t_end, {self.t_end:g}. Shorten it.")
-        if settings.study == "theory":
-            self._check_theory()
+        self.kind.check(settings)
 
     def _check_frequencies(self, given: Floats) -> None:
         settings, network = self.settings, self.oscillators.network
@@ -158,28 +129,14 @@ class Study:
             if np.array_equal(given[rows], given[columns]):
                 raise BadKey(("network",), str(no_weight()))
 
-    def _check_theory(self) -> None:
-        for key in ("distribution", "epsilon", "keep", "sigma", *INPUTS):
-            if getattr(self.settings, key) != Settings.model_fields[key].default:
-                problem = "a theory study is for normal frequencies of σ = 1, all coupled."
-                raise BadKey((key,), f"{problem} Leave this key out.")
-        if max(self.settings.p) > _LARGEST_THEORY_POWER:
-            problem = f"a theory study has a limit of {_LARGEST_THEORY_POWER}. Give smaller values."
-            raise BadKey(("p",), problem)
-        if len(self.settings.p) > _MOST_THEORY_POWERS:
-            problem = f"a theory study has a limit of {_MOST_THEORY_POWERS:,} values. Give fewer."
-            raise BadKey(("p",), problem)
-
     def _check_size(self) -> None:
         settings = self.settings
-        if settings.study == "theory":
+        if not self.kind.integrates:
             return
-        axes = (self.sizes, settings.distribution, settings.p, settings.epsilon, settings.keep)
-        points = math.prod(map(len, axes)) * len(self.couplings)
-        per_run = sum(self.sizes) / len(self.sizes) if settings.study == "frequencies" else 1
+        points, budget_key = self.points, self.budget_key
+        per_run = sum(self.sizes) / len(self.sizes) if self.kind.keeps_mean_frequency else 1
         rows = points * settings.realizations * per_run
-        budget = max(self.couplings) * (1 if settings.k else 2 * self.sigma)
-        budget_key = "k" if settings.k else "k_over_kc"
+        budget = max(self.axes[budget_key]) * (1 if settings.k else 2 * self.sigma)
         checks = [
             (budget_key, points, limits.GRID_POINTS, "points in the grid", "Use fewer values."),
             ("realizations", rows, limits.RESULT_ROWS, "rows of results", "Ask for fewer."),
@@ -204,8 +161,5 @@ class Study:
         if self.oscillators.network is None and scheme.needs_dense_matrix:
             what = "oscillators in a dense matrix, which keep < 1 with 0 < epsilon < 1 needs,"
             checks.append(("n", max(self.sizes), limits.DENSE_OSCILLATORS, what, "Use fewer."))
-        for key, amount, limit, what, fix in checks:
-            try:
-                limits.require(amount, limit, what, fix)
-            except InputError as error:
-                raise BadKey((key,), str(error)) from None
+        for check in checks:
+            require_within(*check)

@@ -28,6 +28,8 @@ _NEWTON_STEPS = 30
 
 @dataclass(frozen=True)
 class Point:
+    """A stable state on the branch, with its factorised Jacobian."""
+
     phases: Floats
     load: float
     solve: Solver
@@ -114,22 +116,20 @@ class Branch:
                 self._end = point
         return self._end
 
-    def at(self, budgets: Floats) -> Iterator[tuple[int, Point]]:
-        """The state at each budget that locks, with that budget's index."""
+    def at(self, budget: float) -> Point | None:
+        """The state at this budget, if it locks."""
+        if self.scale and not budget > 0:
+            return None
         points = self._points()
         before = after = next(points, None)
-        for index in np.argsort(-budgets):
-            if self.scale and not budgets[index] > 0:
-                return
-            load = self.scale / budgets[index] if self.scale else 0.0
-            # The margin lets the threshold itself lock, whichever way 1/K was rounded.
-            while after is not None and after.load < load * (1 - 1e-14):
-                before, after = after, next(points, None)
-            if before is None or after is None:
-                self._end = before
-                return
-            if (point := self._between(before, after, load)) is not None:
-                yield int(index), point
+        load = self.scale / budget if self.scale else 0.0
+        # The margin lets the threshold itself lock, whichever way 1/K was rounded.
+        while after is not None and after.load < load * (1 - 1e-14):
+            before, after = after, next(points, None)
+        if before is None or after is None:
+            self._end = before
+            return None
+        return self._between(before, after, load)
 
     def _between(self, before: Point, after: Point, load: float) -> Point | None:
         if load >= after.load * (1 - 1e-14):

@@ -28,6 +28,8 @@ class LockedState:
 
 @dataclass(frozen=True)
 class Threshold:
+    """The budget at which the locked state ends, and r there."""
+
     k: float
     r: float
 
@@ -40,6 +42,7 @@ def lower_bound(omega: Floats) -> float:
 def locked_state(
     omega: Floats, weights: Matrix, k: float, *, stop: threading.Event | None = None
 ) -> LockedState | None:
+    """The stable state at this budget on the branch from equal phases, if there is one."""
     return _state(Branch(omega, weights, stop), k)
 
 
@@ -58,28 +61,17 @@ def state_or_threshold(
     return _state(branch, k) or _threshold(branch)
 
 
-def locked_branch(
-    omega: Floats, weights: Matrix, ks: Floats, *, stop: threading.Event | None = None
-) -> Floats:
-    """r at each budget, and NaN where it does not lock."""
-    branch = Branch(omega, weights, stop)
-    r = np.full(len(ks), np.nan)
-    for index, point in branch.at(np.asarray(ks, dtype=np.float64)):
-        r[index] = branch.order_parameter(point)
-    return r
-
-
 def _state(branch: Branch, k: float) -> LockedState | None:
-    for _, point in branch.at(np.array([k], dtype=np.float64)):
-        network = branch.network
-        rate = k * network.slowest_rate(point.phases) if len(network.layout.anchors) == 1 else 0.0
-        return LockedState(
-            network.layout.aligned(point.phases),
-            branch.order_parameter(point),
-            float(rate),
-            branch.frequency(point),
-        )
-    return None
+    if (point := branch.at(k)) is None:
+        return None
+    network = branch.network
+    rate = k * network.slowest_rate(point.phases) if len(network.layout.anchors) == 1 else 0.0
+    return LockedState(
+        network.layout.aligned(point.phases),
+        branch.order_parameter(point),
+        float(rate),
+        branch.frequency(point),
+    )
 
 
 def _threshold(branch: Branch) -> Threshold | None:

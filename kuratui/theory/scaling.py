@@ -20,6 +20,7 @@ def centre(omega: Floats) -> tuple[float, Floats]:
 
 
 def in_cheapest_form(weights: Matrix) -> Matrix:
+    """Dense or sparse, whichever is faster to factorise."""
     if isinstance(weights, np.ndarray) and np.count_nonzero(weights) > _SPARSE_FILL * weights.size:
         return np.asarray(weights, dtype=np.float64)
     links: Sparse = sparse.csr_array(weights).astype(np.float64)

@@ -23,6 +23,8 @@ class Hint(NamedTuple):
 
 
 class KeyBar(Lines):
+    """One line of hints, with a status at its right end."""
+
     def __init__(self, id: str | None = None) -> None:
         super().__init__(id)
         self._content: tuple[Sequence[Hint], Text, Look] = ((), Text(), Look())

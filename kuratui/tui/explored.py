@@ -7,35 +7,41 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from kuratui import limits
-from kuratui.errors import InputError
 from kuratui.inputs.oscillators import Oscillators
 from kuratui.model import frequencies
+from kuratui.model.parameters import AXES, PARAMETERS
 from kuratui.studies.preset import Preset
-from kuratui.studies.settings import INPUTS, BadKey, Settings
+from kuratui.studies.settings import Settings
 from kuratui.studies.study import Study
+from kuratui.studies.validation import require_within
 
 # Well inside the synchronized range, and a few steps from where the histogram splits.
 FIRST_K_OVER_KC = 1.2
-_SCHEME = ("p", "epsilon", "keep")
 _CURVE_STEPS = 40
 _MOST_CURVE_REALIZATIONS = {"sweep": 100, "hysteresis": 20}
 
 
 class Budget(NamedTuple):
+    """The budget in both of its units, and the K_c that links them."""
+
     k: float
     k_over_kc: float
     k_c: float
 
 
 def first_study() -> Study:
+    """What the explorer opens on without a preset."""
     return Study(Settings().changed(k_over_kc=FIRST_K_OVER_KC), Oscillators())
 
 
 def single_case_of(study: Study) -> Study:
     """On each axis, the value nearest to the explorer's default."""
     settings = study.settings
-    keys: dict[str, Any] = {key: _nearest(getattr(settings, key), 1) for key in _SCHEME}
-    keys |= {"study": "sweep", "title": "", "distribution": settings.distribution[0]}
+    keys: dict[str, Any] = {"study": "sweep", "title": ""}
+    for key in AXES:
+        values, default = getattr(settings, key), PARAMETERS[key].default
+        if default is not None and len(values) > 1:
+            keys[key] = values[0] if isinstance(default, str) else _nearest(values, default)
     if study.oscillators.n is None:
         keys["n"] = _nearest(study.sizes, 512)
     if settings.k:
@@ -46,10 +52,12 @@ def single_case_of(study: Study) -> Study:
 
 
 def main_study(preset: Preset) -> Study:
-    return min(preset.studies.values(), key=lambda study: study.settings.study == "theory")
+    """The first that makes any runs."""
+    return min(preset.studies.values(), key=lambda study: not study.kind.integrates)
 
 
 def is_single_case(preset: Preset) -> bool:
+    """Whether the explorer can show all of this preset at once."""
     settings = main_study(preset).settings
     axes = (settings.k, settings.k_over_kc, main_study(preset).cases)
     return len(preset.studies) == 1 and all(len(axis or ()) <= 1 for axis in axes)
@@ -92,7 +100,7 @@ def curve_position(study: Study, index: int) -> tuple[str, float]:
 
 def budget(study: Study, index: int) -> Budget:
     """In one realization. Only Cauchy samples differ in it."""
-    case, held = study.cases[0], study.couplings[0]
+    case, held = study.cases[0], study.steps[0]
     if case.distribution == "cauchy":
         k_c = _cauchy_k_c(study.settings.seed, index, case.n, study.sigma)
     else:
@@ -104,7 +112,8 @@ def budget(study: Study, index: int) -> Budget:
 
 def same_oscillators(one: Study, other: Study) -> bool:
     """Whether phases can carry on from one to the other."""
-    keys = ("distribution", "sigma", "seed", *INPUTS)
+    # The size may be the same although only one of the two spells it out.
+    keys = [key for key, parameter in PARAMETERS.items() if parameter.redraws and key != "n"]
     return (
         one.oscillators is other.oscillators
         and one.sizes == other.sizes
@@ -113,6 +122,7 @@ def same_oscillators(one: Study, other: Study) -> bool:
 
 
 def as_preset(study: Study) -> str:
+    """The YAML text that makes `kuratui run` repeat this study."""
     return Preset("", "Saved from the explorer", {"": study}).as_yaml()
 
 
@@ -137,9 +147,6 @@ def _within_reach(study: Study) -> Study:
         checks.append(
             ("n", case.n, limits.EXPLORER_DENSE_OSCILLATORS, "oscillators with keep and ε below 1")
         )
-    for key, amount, limit, what in checks:
-        try:
-            limits.require(amount, limit, what, "For more, use kuratui run.")
-        except InputError as error:
-            raise BadKey((key,), str(error)) from None
+    for check in checks:
+        require_within(*check, "For more, use kuratui run.")
     return study

@@ -37,10 +37,6 @@ class Frames:
         self._orders: queue.SimpleQueue[tuple[Sequence[Order], bool]] = queue.SimpleQueue()
         threading.Thread(target=self._draw, name="kuratui-charts", daemon=True).start()
 
-    @property
-    def idle(self) -> bool:
-        return self._due is None and not self._drawing
-
     def request(self) -> None:
         """A frame at once, unless a key has just had one."""
         now = self._loop.time()

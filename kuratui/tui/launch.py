@@ -22,6 +22,7 @@ _LAST_RESORT_SECONDS = 0.7
 
 
 def launch(options: Options) -> NoReturn:
+    """Run the explorer, and end the process when it closes."""
     app = Explorer(options)
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.callbacks.append(_FreezeImports())

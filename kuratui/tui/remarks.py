@@ -20,6 +20,7 @@ _KNOWN: WeakKeyDictionary[Oscillators, dict[bool, Remarks]] = WeakKeyDictionary(
 
 
 def remarks_on(study: Study) -> Remarks:
+    """The notes and warnings about a study's data, with short paths."""
     known, detuned = _KNOWN.setdefault(study.oscillators, {}), study.cases[0].p > 0
     if detuned not in known:
         said = (study.oscillators.notes, study.warnings())

@@ -10,8 +10,9 @@ from textual.geometry import Size
 from textual.screen import Screen
 
 from kuratui.errors import InputError
-from kuratui.studies.settings import INPUTS, BadKey
+from kuratui.model.parameters import INPUTS
 from kuratui.studies.study import Study
+from kuratui.studies.validation import BadKey
 from kuratui.tui import status
 from kuratui.tui.bars import KeyBar
 from kuratui.tui.commands import ACTIONS

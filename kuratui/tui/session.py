@@ -13,6 +13,8 @@ _UNDO_STEPS = 1000
 
 
 class Session:
+    """The study on screen with its undo history, and how the live run is played."""
+
     def __init__(self, study: Study, worker: Worker) -> None:
         self.study, self.worker = study, worker
         self.index = 0

@@ -19,6 +19,7 @@ _LONG_TABS = ("live r(t)", "histogram", "circle", "frequencies", "matrix", "r(K)
 
 
 def tabs(current: str, width: int) -> list[Hint]:
+    """The top line's entry for each pane."""
     labels = _LONG_TABS if width >= _WIDE else _SHORT_TABS
     return [Hint("kuratui", "", "help", rank=0)] * (width >= 100) + [
         Hint(str(number), label, f"show('{name}')", chosen=name == current)
@@ -27,6 +28,7 @@ def tabs(current: str, width: int) -> list[Hint]:
 
 
 def state(session: Session, scene: Scene, frame_rate: float, width: int) -> Text:
+    """The top line's right end: what is being computed, and how the live run plays."""
     ink, now, wide = inks(scene.look), scene.now, width >= _WIDE
     parts = []
     if now.compiling:

@@ -15,6 +15,8 @@ from kuratui.charts.terminal.look import FRAME, Look, ink_style, slot_ink
 
 
 class Inks(NamedTuple):
+    """The styles of text outside the charts, by their meaning."""
+
     accent: Style
     muted: Style
     good: Style

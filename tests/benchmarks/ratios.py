@@ -33,15 +33,15 @@ def timed(function, *arguments):
 
 def ours(study, index, k_over_kc):
     """Everything is set up afresh: the draw, the operator and the working memory."""
-    return Simulation(study, study.cases[0], index).run(k_over_kc).r
+    return Simulation(study, study.cases[0].at(k_over_kc=k_over_kc), index).run().r
 
 
 def ours_converged(sample, case, k):
     """The yardstick where DOP853 on the dense matrix would take many minutes a run."""
     operator = scheme_operator(Scheme(case.p), sample.omega)
-    flow = Flow(operator, sample.omega, sample.phases, tolerance=1e-10)
-    flow.advance(k, 90)
-    return flow.mean_r(k, 10, 200)
+    flow = Flow(operator, sample.omega, k, {"phases": sample.phases}, tolerance=1e-10)
+    flow.advance(90)
+    return flow.mean_r(10, 200)
 
 
 def slow_rival(rival, study):

@@ -23,25 +23,25 @@ TINY = "n: 16\nk_over_kc: [0.5, 1, 1.5]\nrealizations: 4\n"
 
 def time_per_oscillator(p):
     """Nanoseconds for one evaluation within a step, at N = 10,000 and 100,000, taking turns."""
-    studies = [Study.load(Settings(n=n, p=p)) for n in (10_000, 100_000)]
+    studies = [Study.load(Settings(n=n, p=p, k_over_kc=1.09)) for n in (10_000, 100_000)]
     simulations = [Simulation(study, study.cases[0], 0) for study in studies]
     times = [[], []]
     for _ in range(TURNS):
         for simulation, record in zip(simulations, times, strict=True):
             flow = simulation.flow()
-            seconds, _ = timed(flow.advance, simulation.budget(1.09), 40)
-            record.append(seconds * 1e9 / flow.evaluations / len(flow.phases))
+            seconds, _ = timed(flow.advance, 40)
+            record.append(seconds * 1e9 / flow.integrator.control.evaluations / len(flow.phases))
     return [statistics.median(record) for record in times]
 
 
 def two_workers_over_one():
     """For an ensemble, and for bare kernels that share nothing: the most that the machine gives."""
     study = Study.load(Settings(k_over_kc=BUDGETS, realizations=500))
-    simulation = Simulation(study, study.cases[0], 0)
+    simulation = Simulation(study, study.cases[0].at(k_over_kc=0.3), 0)
 
     def bare(workers):
         with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(lambda _: simulation.flow().advance(0.5, 40_000), range(2)))
+            list(pool.map(lambda _: simulation.flow().advance(40_000), range(2)))
 
     def seconds(workers):
         with contextlib.closing(Threads(workers)) as pool:

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -10,7 +11,8 @@ import pytest
 SCRIPT = """
 import numpy as np
 from kuratui.engine.operators.moments import uniform_operator
-print(uniform_operator(5).apply(np.ones(5), np.ones(5))[0][0])
+from tests.engine.applying import apply
+print(apply(uniform_operator(5), np.ones(5), np.ones(5))[0][0])
 """
 
 
@@ -21,6 +23,7 @@ def start(script=SCRIPT, **environment):
     return subprocess.Popen(
         [sys.executable, "-c", script],
         env=inherited | {key: str(value) for key, value in environment.items()},
+        cwd=Path(__file__).parents[2],
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
@@ -57,8 +60,8 @@ def test_a_processor_without_extensions_gets_the_same_r(tmp_path):
 from kuratui.studies.settings import Settings
 from kuratui.studies.simulation import Simulation
 from kuratui.studies.study import Study
-study = Study.load(Settings(n=50, t_end=10))
-print(Simulation(study, study.cases[0], 0).run(1.2).r)
+study = Study.load(Settings(n=50, t_end=10, k_over_kc=1.2))
+print(Simulation(study, study.cases[0], 0).run().r)
 """
     generic = start(script, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=tmp_path)
     native = start(script)

@@ -16,6 +16,7 @@ from kuratui.engine.native.lanes import OPERATOR_SIGNATURE
 from kuratui.model.frequencies import DISTRIBUTIONS, centred, drawn
 from kuratui.model.operators import matrix_operator, scheme_operator
 from kuratui.model.scheme import Scheme
+from tests.engine.applying import apply
 from tests.reference import coupling_matrix
 
 # (p, epsilon, keep)
@@ -34,7 +35,7 @@ TIGHT = 1e-11
 def worst_row_error(operator, weights, phases):
     """The largest error in Σ_j K_ij sin(θ_j − θ_i), W·sin and W·cos, over the row's sum."""
     s, c = np.sin(phases), np.cos(phases)
-    ws, wc = np.array(operator.apply(s, c)) * (len(s) / operator.sum_and_stiffness[0])
+    ws, wc = np.array(apply(operator, s, c)) * (len(s) / operator.sum_and_stiffness[0])
     double_sum = (weights * np.sin(phases - phases[:, None])).sum(axis=1)
     errors = np.abs([c * ws - s * wc - double_sum, ws - weights @ s, wc - weights @ c])
     row_sums = weights.sum(axis=1)
@@ -73,11 +74,11 @@ def test_the_single_precision_twin_is_within_its_stated_error(scheme, distributi
     """Of the operator itself, which the tests above hold to the double sum."""
     sample = drawn(2, 0, n, distribution, 1.0)
     operator = scheme_operator(Scheme(*scheme), sample.omega, sample.error_omega, 1e-5)
-    row_sums = operator.apply(np.ones(n), np.ones(n))[0]
+    row_sums = apply(operator, np.ones(n), np.ones(n))[0]
     for phases in (sample.phases, 0.1 * sample.phases):
         vectors = np.sin(phases), np.cos(phases)
         difference = np.subtract(
-            operator.single_precision.apply(*vectors), operator.apply(*vectors)
+            apply(operator.single_precision, *vectors), apply(operator, *vectors)
         )
         assert np.abs(difference).max() < SINGLE_PRECISION_ERROR * row_sums.max()
         assert np.linalg.norm(difference, axis=1).max() < SINGLE_PRECISION_ERROR * np.linalg.norm(

@@ -1,5 +1,6 @@
 """What a results folder accepts, refuses and repairs."""
 
+import dataclasses
 import json
 import os
 import shutil
@@ -12,12 +13,14 @@ import pytest
 import kuratui
 from kuratui.charts.panels import figure_of
 from kuratui.errors import Cancelled, InputError, KuratuiError
+from kuratui.inputs.oscillators import load_oscillators
 from kuratui.inputs.yaml_source import ParsedYaml
 from kuratui.results import lock
 from kuratui.results.lock import FolderLock
 from kuratui.results.saved import open_results
 from kuratui.running import pool
 from kuratui.running.runner import Observer, Run
+from kuratui.studies import study as study_module
 from kuratui.studies.preset import build_preset, load_preset
 from kuratui.studies.simulation import Simulation
 from tests.command import csv_bytes
@@ -64,11 +67,11 @@ def test_a_stopped_run_is_partial_and_resumes_where_it_was(
 ):
     observer, counted = Observer(), Simulation.run
 
-    def stopping(simulation, coupling, phases, stop):
+    def stopping(simulation, start, stop):
         if len(integrations) == stop_after:
             observer.stop.set()
             stop.wait()
-        return counted(simulation, coupling, phases, stop)
+        return counted(simulation, start, stop)
 
     preset = build_preset(ParsedYaml("", KEYS | {"study": study}), "x", Path())
     with monkeypatch.context() as patch, pytest.raises(Cancelled):
@@ -123,7 +126,7 @@ def test_a_changed_input_file_is_not_mixed_in():
         ("summary.csv", "mine", "not kuratui's results, such as summary.csv"),
         ("run.json", "[1]", "not kuratui's"),
         ("run.json", '{"format": 1', "damaged"),
-        ("run.json", '{"format": 2}', "Upgrade kuratui"),
+        ("run.json", '{"format": 3}', "Upgrade kuratui"),
     ],
 )
 def test_foreign_and_newer_folders_are_refused(name, content, message):
@@ -183,7 +186,8 @@ def test_the_format_1_folder_opens_draws_and_extends(integrations):
     assert all(chart.series for chart in figure_of(open_results(Path("old"), pytest.fail)).charts)
 
     more = kuratui.run(FIXTURES / "format-1.yaml", out="old", **{"sweep.realizations": 3})
-    assert len(integrations) == 10
+    # Ten new runs, and the four that show that the files of `own` are read as they were.
+    assert len(integrations) == 14
     runs = more.table("runs", "sweep")
     assert runs["r"][runs["realization"] < 2].tolist() == old.table("runs", "sweep")["r"].tolist()
 
@@ -199,3 +203,57 @@ def test_the_format_1_preset_still_means_the_same_runs():
                     assert again.tolist() == values.tolist()
                 else:
                     np.testing.assert_allclose(again, values, rtol=1e-4, atol=1e-5)
+
+
+def test_the_format_1_ramp_that_was_broken_off_resumes(integrations):
+    shutil.copytree(FIXTURES / "format-1-half-ramp", "old")
+    assert len(kuratui.load("old").table("runs")["r"]) == 15
+    probes = len(integrations)
+    resumed = kuratui.run(FIXTURES / "format-1-half-ramp.yaml", out="old")
+    # The third ramp goes on from its saved phases, so only the missing 9 of 24 steps are made.
+    assert len(integrations) == 2 * probes + 9
+    whole = kuratui.run(FIXTURES / "format-1-half-ramp.yaml", out="whole")
+    assert resumed.table("runs")["r"] == pytest.approx(whole.table("runs")["r"], abs=1e-9)
+
+
+def test_a_finished_folder_opens_and_draws_without_its_inputs():
+    shutil.copytree(FIXTURES / "format-1", "old", ignore=shutil.ignore_patterns("inputs"))
+    whole, bare = kuratui.load(FIXTURES / "format-1"), kuratui.load("old")
+    np.testing.assert_equal(bare.table("frequencies", "own"), whole.table("frequencies", "own"))
+    assert all(chart.series for chart in figure_of(open_results(Path("old"), pytest.fail)).charts)
+
+
+@pytest.fixture(params=["other numbers", "another size", "refused"])
+def mended_reader(request, monkeypatch):
+    """Call it, and the same bytes read otherwise from then on."""
+
+    def load(*arguments, **options):
+        read = load_oscillators(*arguments, **options)
+        if request.param == "refused":
+            raise InputError("this file can mean two things.")
+        omega = read.frequencies
+        other = omega**2 if request.param == "other numbers" else np.append(omega, 1)
+        return dataclasses.replace(read, frequencies=other)
+
+    return lambda: monkeypatch.setattr(study_module, "load_oscillators", load)
+
+
+@pytest.mark.parametrize("released", [True, False], ids=["format 1", "format 2"])
+def test_runs_from_an_earlier_reading_open_but_are_not_continued(mended_reader, released):
+    preset = FIXTURES / "format-1-half-ramp.yaml"
+    if released:
+        shutil.copytree(FIXTURES / "format-1-half-ramp", "old")
+    else:
+        path = kuratui.run(preset, out="old").folder / "run.json"
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"complete": False}))
+    saved, before = kuratui.load("old").table("runs"), all_bytes("old")
+
+    mended_reader()
+    with pytest.warns(UserWarning, match="not read as they were"):
+        runs = kuratui.load("old").table("runs")
+    for column in ("p", "k_over_kc", "realization", "r", "direction"):
+        assert runs[column].tolist() == saved[column].tolist()
+    assert np.isnan(runs["k"]).all()
+    with pytest.raises(InputError, match=r"read differently|other settings|two things"):
+        kuratui.run(preset, out="old", realizations=3)
+    assert all_bytes("old") == before

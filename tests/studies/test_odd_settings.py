@@ -107,3 +107,8 @@ def test_a_heat_map_of_runs_says_that_it_shows_one_realization():
 def test_the_exact_curve_is_a_deficit_on_a_panel_of_deficits():
     exact = chart_of({"overlay": "exact", "deficit": True}, distribution="cauchy").series[-1]
     assert exact.y == pytest.approx(1 - np.sqrt(1 - 1 / np.maximum(exact.x, 1)), abs=1e-6)
+
+
+def test_a_network_without_links_is_refused():
+    with pytest.raises(kuratui.InputError, match="network: it has no links"):
+        kuratui.run(**SMALL, network=np.zeros((9, 9)))

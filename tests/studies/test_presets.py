@@ -30,6 +30,7 @@ LAUGHS = "a0: &a0 [1, 1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(
     f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]\n" for i in range(1, 12)
 )
 BAD = [
+    ("# nothing yet\n", "sets no key"),
     ("n: 8\nrealisations: 3", "line 2: realisations: unknown key. Did you mean realizations?"),
     ("p: 1\nn: 8\np: 2", "line 3: p: this key is already set on line 1"),
     ("n: many", "line 1: n: 'many' is not a number. Give a whole number from 2"),
@@ -115,7 +116,8 @@ def test_n_does_not_multiply_a_theory_study(load):
 
 def test_defaults(load):
     study = load("sigma: 4").studies[""]
-    assert study.cases == ((512, "normal", 1, 1, 1),)
+    (case,) = study.cases
+    assert (case.n, case.distribution, case.p, case.epsilon, case.keep) == (512, "normal", 1, 1, 1)
     assert (study.t_end, study.dt, study.runs) == (25, 0.0125, 4100)
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse, stats
 
 from kuratui.errors import Cancelled, InputError
-from kuratui.theory.locking import lock_threshold, locked_branch, locked_state, lower_bound
+from kuratui.theory.locking import lock_threshold, locked_state, lower_bound
 from tests.theory.samples import (
     KC,
     chain,
@@ -20,6 +20,11 @@ from tests.theory.samples import (
 )
 
 PAIR = np.array([[0.0, 1], [1, 0]])
+
+
+def locked_branch(omega, weights, ks):
+    states = (locked_state(omega, weights, k) for k in ks)
+    return np.array([state.r if state else np.nan for state in states])
 
 
 def from_links(size, links):

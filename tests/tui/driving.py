@@ -65,7 +65,10 @@ class Driver:
 
     async def settle(self):
         """Only a paused explorer comes to rest."""
-        await self.until(lambda: self.snapshot.settled and self.app.main.frames.idle)
+        frames = self.app.main.frames
+        await self.until(
+            lambda: self.snapshot.settled and frames._due is None and not frames._drawing
+        )
         await self.pilot.pause(0)
         return self.snapshot
 

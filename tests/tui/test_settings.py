@@ -78,7 +78,7 @@ async def test_the_mouse_selects_edits_and_switches_panes(small):
 
 def test_any_walk_of_nudges_moves_the_right_way_or_is_refused_with_a_reason():
     chance, study = random.Random(1), explored.first_study()
-    knobs, moved = [knob for knob in KNOBS if knob.step], 0
+    knobs, moved = [knob for knob in KNOBS if knob.parameter.nudge], 0
     for _ in range(150):
         knob, direction = chance.choice(knobs), chance.choice((-1, 1))
         for _ in range(chance.randrange(1, 12)):
@@ -99,7 +99,7 @@ def test_every_bundled_study_gives_a_point_on_its_own_grid(name):
     for study in load_preset(name).studies.values():
         chosen = explored.single_case_of(study)
         assert chosen.runs == chosen.settings.realizations
-        assert chosen.cases[0] in study.cases
+        assert chosen.cases[0].at(k_over_kc=0) in [case.at(k_over_kc=0) for case in study.cases]
 
 
 def test_the_curves_cover_the_point_and_outlast_a_nudge(tmp_path):
@@ -107,7 +107,7 @@ def test_the_curves_cover_the_point_and_outlast_a_nudge(tmp_path):
         return explored.curve_of(preset_of(tmp_path, k_over_kc=k).studies[""], "sweep")
 
     assert curve(0).settings == curve(1.3).settings == curve(2).settings
-    assert max(curve(37).couplings) >= 37
+    assert max(curve(37).steps) >= 37
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pytest
 from kuratui.charts.terminal.look import Look
 from kuratui.results.theory_marks import TheoryMarks
 from kuratui.tui import explored
-from kuratui.tui.computing.snapshot import Change, Live, Runs, Snapshot, Theory, Track, Weights
+from kuratui.tui.computing.snapshot import Change, Live, Predictions, Runs, Snapshot, Track, Weights
 from tests.tui.driving import exploring
 
 FOLDER = Path(__file__).parent / "snapshots"
@@ -31,7 +31,7 @@ def made_up():
     ensemble = np.where(rank[:100] % 3, 0.937, 0.031 + rank[:100] / 713)[:, None]
 
     sweep, ramp = (explored.curve_of(study, kind) for kind in ("sweep", "hysteresis"))
-    k = np.array(sweep.couplings)
+    k = np.array(sweep.steps)
     up, down = (np.where(k > edge, 0.871 + k / 17, 0.033 + k / 53) for edge in (1.07, 0.83))
     spread = np.array([[0.997], [1.003]])
     return Snapshot(
@@ -40,7 +40,7 @@ def made_up():
         ensemble=Runs(study, ensemble),
         sweep=Runs(sweep, spread * up),
         ramp=Runs(ramp, spread * np.append(up, down[::-1])),
-        theory=Theory(TheoryMarks(1.131, 1.8, 0.827, 1.3, 0.8, "ok"), None),
+        theory=Predictions(TheoryMarks(1.131, 1.8, 0.827, 1.3, 0.8, "ok"), None),
         weights=Weights(
             rank[:64] * 8 + 5.0, omega[:64], np.abs(omega[:64, None] - omega[:64]) ** 2
         ),

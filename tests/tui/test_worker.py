@@ -44,7 +44,7 @@ def test_a_late_result_is_dropped_and_a_burst_of_changes_runs_only_the_last(
     started, release, real = [], threading.Event(), jobs.run_batch
 
     def slow(study, batch, seconds, stop):
-        started.append(study.couplings[0])
+        started.append(study.steps[0])
         release.wait()
         return real(study, batch, seconds, None)
 
@@ -111,7 +111,7 @@ async def test_a_failure_shows_in_its_pane_and_the_next_settings_recover(small, 
     real = jobs.run_batch
 
     def failing(study, *arguments):
-        if study.couplings[0] == 1.2:
+        if study.steps[0] == 1.2:
             raise KuratuiError("Its steps are too short.")
         return real(study, *arguments)
 

@@ -40,6 +40,7 @@ _STYLE_LOCK = threading.Lock()
 
 
 def render(figure: Figure, file_format: str) -> bytes:
+    """The bytes of a file in this format: png, pdf or svg."""
     file = io.BytesIO()
     with _STYLE_LOCK, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # A letter that the fonts lack is drawn as a box, which says the same more briefly.
@@ -50,6 +51,7 @@ def render(figure: Figure, file_format: str) -> bytes:
 
 
 def lay_out(figure: Figure) -> matplotlib.figure.Figure:
+    """A page whose height grows with its text."""
     columns = max(min(figure.columns, len(figure.charts)), 1)
     rows = max(math.ceil(len(figure.charts) / columns), 1)
     panel_width = _PANEL_WIDTHS.get(columns, _NARROW_PANEL)

@@ -82,6 +82,7 @@ def draw_panel(axes: Axes, chart: Chart, title: str, letters: int, headroom: int
 
 
 def legend_rows(chart: Chart, letters: int) -> int:
+    """The lines that the legend takes in a panel about `letters` wide."""
     labels = _legend_labels(chart, letters)
     columns = np.array_split([label.count("\n") + 1 for label in labels], _columns(labels, letters))
     return int(max(column.sum() for column in columns))

@@ -176,4 +176,5 @@ class ChartBox:
 
 
 def remark(line: str, look: Look) -> Text:
+    """A line of a note, in neutral ink."""
     return Text.assemble((line, ink_style(look, NEUTRAL)))

@@ -37,6 +37,8 @@ HEAT_LEVELS = 64
 
 @dataclass(frozen=True)
 class Look:
+    """What a terminal can show, and whether its background is dark."""
+
     ascii: bool = False
     colors: Literal["none", "16", "full"] = "full"
     dark: bool = True
@@ -63,11 +65,13 @@ class Look:
 
 
 def slot_ink(slot: int | None) -> int:
+    """The ink of a series in this slot."""
     return NEUTRAL if slot is None else _FIRST_SLOT + slot % SLOTS
 
 
 @lru_cache(maxsize=8192)
 def ink_style(look: Look, ink: int, ground: int = PLAIN) -> Style:
+    """An ink, on another as its ground, as a Rich style."""
     if ink == FRAME and look.colors != "full":
         return Style(dim=True)
     return Style(color=_color(look, ink), bgcolor=_color(look, ground))

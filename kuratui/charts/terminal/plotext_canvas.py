@@ -41,8 +41,6 @@ def _trace(
         signal = figure.signal(list(x), list(y), marker="braille").lines()
         for start in starts:
             signal.line(start, False)
-        # Over half of plotext's time goes into listing each point's colour, and we use none.
-        signal._get_unique_pixels = list
         figure.draw(signal)
         picture: str = figure.build().string(colorless=True)
     codes = np.frombuffer(picture.replace("\n", "").encode("utf-32-le"), dtype="<u4")

@@ -15,6 +15,7 @@ _DASH, _DASH_PERIOD = 2.0, 6.0
 
 
 def scatter_dots(x: Floats, y: Floats, columns: int, rows: int) -> Ints:
+    """A dot for each point that lies on the canvas."""
     inside = (x >= 0) & (x < 2 * columns) & (y >= 0) & (y < 4 * rows)
     dots = np.zeros((rows, 4, columns, 2), dtype=np.int64)
     across, up = x[inside].astype(np.int64), y[inside].astype(np.int64)

@@ -12,6 +12,7 @@ _KEY_GAP = 2
 
 
 def shorten(text: str, width: int, look: Look) -> str:
+    """At most `width` cells, ending in an ellipsis if it had to be cut."""
     if cell_len(text) <= width:
         return text
     ellipsis = look.pick("…", "...")
@@ -21,6 +22,7 @@ def shorten(text: str, width: int, look: Look) -> str:
 
 
 def wrap(text: str, width: int, look: Look, most_lines: int | None = None) -> list[str]:
+    """Lines of at most `width` cells. What exceeds `most_lines` is cut."""
     lines: list[str] = []
     for word in text.split():
         if lines and cell_len(f"{lines[-1]} {word}") <= width:

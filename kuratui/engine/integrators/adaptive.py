@@ -1,184 +1,193 @@
-"""The error-controlled loop that carries a system over one stretch of time."""
+"""The error-controlled integrator: the fast path of the first-order equation."""
 
 import math
+from ctypes import addressof
 
 from numba import types
 
-from kuratui.engine.equation import END_SLOPE, PHASES, SLOPES, TRIAL, TURNS, System, evaluate, row
-from kuratui.engine.integrators import chebyshev, dormand_prince
-from kuratui.engine.integrators.chebyshev import chebyshev_step, stage_count
-from kuratui.engine.integrators.dormand_prince import dormand_prince_step
-from kuratui.engine.integrators.observation import (
-    mean_field,
-    prepare_interpolant,
-    provably_locked,
-    r_within_step,
-    slope_statistics,
+from kuratui import limits
+from kuratui.arrays import Floats
+from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
+from kuratui.engine.equation import (
+    PHASES,
+    SLOPES,
+    Equation,
+    Layout,
+    System,
+    accept_step,
+    evaluate,
+    row,
+    system_of,
 )
-from kuratui.engine.native.compilation import INTS, REALS, kernel, routine
+from kuratui.engine.integrators import dormand_prince
+from kuratui.engine.integrators.chebyshev import chebyshev_step, stage_count
+from kuratui.engine.integrators.dormand_prince import dormand_prince_step, quartic_term
+from kuratui.engine.integrators.early_stop import locked_for_good, mean_field, slope_statistics
+from kuratui.engine.integrators.integrator import (
+    FAILED,
+    FINISHED,
+    PAUSED,
+    State,
+    evaluations_per_call,
+)
+from kuratui.engine.integrators.step_control import (
+    Control,
+    after_failure,
+    after_success,
+    allowed_error,
+    choose_method,
+    is_stabilised,
+    next_step,
+)
+from kuratui.engine.native.compilation import kernel, routine
 from kuratui.engine.native.gil_handover import leave_python, wait_for_python
-from kuratui.engine.native.lanes import WIDTH, Pointer, ints_at, load, reals_at, store
-from kuratui.engine.native.sincos import TURN, nearest_turn
+from kuratui.engine.native.lanes import WIDTH, ints_at, splat
+from kuratui.engine.native.records import by_reference
+from kuratui.engine.sampling import (
+    Samples,
+    fit_step,
+    next_sample_time,
+    sample_rotation,
+    sample_step,
+)
 
-FINISHED, PAUSED, FAILED = range(3)
-
-# The control vector. The caller sets the first group and zeroes the second for each stretch.
-STRENGTH, STIFFNESS, ROUGH_NOISE, TOLERANCE, DURATION, INTERVALS = range(6)
-TIME, NEXT_SAMPLE, R_SUM, COMMON_SHIFT = range(6, 10)
-STEP, EVALUATIONS, STEPS = range(10, 13)
-EXPLICIT_COST, STEPS_SINCE_SWITCH, FAILED_TRIALS, LAST_ERROR, CONTROLS = range(13, 18)
-
-# A step's error must also be small beside the motion in that step. This follows a state that
-# creeps off an unstable equilibrium, and stops stiff modes from chattering at the tolerance.
-_ERROR_PER_MOTION = 1e-3
-_ROUND_OFF = 1e-12
-# The Chebyshev method has order 2 and no extrapolation, so its errors add up faster.
-_CHEBYSHEV_TOLERANCE = 0.03
-_TRIAL_STEPS = 16
-_STEPS_WORTH_A_TRIAL = 600
-# A locked run is cut short when no two phases can slip by more than this in the time left.
-_LOCKED_SLIP = 1e-5
+_MOST_GROWTH = 5.0
 
 
-@routine
-def _record(control: Pointer, trace: Pointer, keep_trace: bool, r: float) -> None:
-    sample = control[NEXT_SAMPLE]
-    if keep_trace:
-        trace[int(sample)] = r
-    control[R_SUM] += r / 2 if sample == 0 or sample == control[INTERVALS] else r
-    control[NEXT_SAMPLE] = sample + 1
+class Adaptive:
+    """Dormand-Prince steps, Chebyshev steps where those are cheaper, and none once it is locked."""
+
+    def __init__(self, equation: Equation, tolerance: float) -> None:
+        self._equation, self.shift = equation, 0.0
+        # The RMS of the row sums is at most the geometric mean of their mean and their largest.
+        noise = SINGLE_PRECISION_ERROR * (equation.k * equation.stiffness) ** 0.5
+        self.control = Control(
+            tolerance=tolerance, stiffness=equation.stiffness, single_precision_noise=noise
+        )
+
+    def begin(self, duration: float) -> None:
+        control = self.control
+        self.shift += control.coasted
+        control.duration, control.has_slope = duration, False
+        control.time = control.coasted = control.steps = 0
+
+    def step_on(self, first: Samples, second: Samples) -> int:
+        equation = self._equation
+        records = map(addressof, (equation.layout, self.control, first, second))
+        status: int = _advance(*records, evaluations_per_call(equation.operator.cost))
+        return FAILED if status == PAUSED and self.control.steps > limits.STEPS_PER_RUN else status
+
+    def phases(self) -> Floats:
+        return self._equation.unwrapped_phases() + (self.shift + self.control.coasted)
+
+    def memory(self) -> State:
+        return {}
 
 
-@routine
-def _next_sample_time(control: Pointer) -> float:
-    if control[INTERVALS] == 0 or control[NEXT_SAMPLE] > control[INTERVALS]:
-        return math.inf
-    return control[DURATION] * (control[NEXT_SAMPLE] / control[INTERVALS])
-
-
-@routine
-def _accept(system: System) -> None:
-    """Whole turns are counted apart, so that precision does not fall as phases grow."""
-    phases, trial, turns = row(system, PHASES), row(system, TRIAL), row(system, TURNS)
-    start_slope, end_slope = row(system, SLOPES), row(system, END_SLOPE)
-    for i in range(0, system.size, WIDTH):
-        whole = nearest_turn(load(trial, i))
-        store(phases, i, load(trial, i) - whole * TURN)
-        store(turns, i, load(turns, i) + whole)
-        store(start_slope, i, load(end_slope, i))
-
-
-@routine
-def _growth(control: Pointer, error: float, order: int) -> float:
-    """Gustafsson's PI control. Remembering the last error spares most rejected steps."""
-    error = max(error, 1e-4)
-    last, control[LAST_ERROR] = control[LAST_ERROR] or 1.0, error
-    return 0.95 * math.exp((0.4 * math.log(last) - 0.7 * math.log(error)) / order)
-
-
-@routine
-def _choose_method(control: Pointer) -> None:
-    """Try the Chebyshev method where steps may be limited by stability; keep it while cheaper.
-
-    Cost is evaluations per unit time, never the clock, so that runs repeat exactly. A non-zero
-    EXPLICIT_COST means that the Chebyshev method is in use, and is the cost that it has to beat.
-    """
-    h, reach = control[STEP], control[STEP] * control[STIFFNESS]
-    control[STEPS_SINCE_SWITCH] += 1
-    if control[EXPLICIT_COST] > 0:
-        on_trial = control[STEPS_SINCE_SWITCH] < _TRIAL_STEPS
-        if not on_trial and stage_count(reach) / h > control[EXPLICIT_COST]:
-            control[EXPLICIT_COST] = control[STEPS_SINCE_SWITCH] = 0.0
-            control[FAILED_TRIALS] += 1
-    elif (
-        control[STEPS_SINCE_SWITCH] >= _TRIAL_STEPS * (1 + control[FAILED_TRIALS] ** 2)
-        and reach > 0.8 * dormand_prince.STABILITY_LIMIT
-        and control[DURATION] - control[TIME] > _STEPS_WORTH_A_TRIAL * h
-    ):
-        control[EXPLICIT_COST] = dormand_prince.EVALUATIONS / h
-        control[STEPS_SINCE_SWITCH] = 0.0
-
-
-@routine
-def _system(layout: Pointer, control: Pointer, rough: bool) -> System:
-    n, size, stride, memory = layout[0], layout[1], layout[2], reals_at(layout[3])
-    operator, spare_slots, pull_mask = ints_at(layout[4 + rough]), ints_at(layout[6]), layout[7]
-    return System(n, size, stride, memory, operator, spare_slots, pull_mask, control[STRENGTH])
-
-
-@kernel(types.int64(INTS, REALS, types.int64, types.int64))
-def advance(layout: Pointer, control: Pointer, trace_address: int, allowance: int) -> int:
-    """Step on until DURATION, or pause after about `allowance` evaluations.
-
-    r is sampled at INTERVALS + 1 even times into R_SUM (trapezoid rule) and, unless its address is
-    0, into the trace. Pausing changes nothing in the result.
-    """
-    turnstile = ints_at(layout[8])
-    leave_python(turnstile)
-    status = _step_on(layout, control, trace_address, allowance)
-    wait_for_python(turnstile)
+@kernel(types.int64(*map(by_reference, (Layout, Control, Samples, Samples)), types.int64))
+def _advance(layout: Layout, control: Control, first: Samples, second: Samples, work: int) -> int:
+    leave_python(ints_at(layout.gil_flag))
+    system = system_of(layout, layout.operator)
+    twin = system_of(layout, layout.single_precision_operator)
+    status = _step_on(system, twin, control, first, second, work)
+    wait_for_python(ints_at(layout.gil_flag))
     return status
 
 
 @routine
-def _step_on(layout: Pointer, control: Pointer, trace_address: int, allowance: int) -> int:
-    system, rough_system = _system(layout, control, False), _system(layout, control, True)
-    trace, keep_trace = reals_at(trace_address), trace_address != 0
-    pause_at = control[EVALUATIONS] + allowance
-    if control[TIME] == 0:
+def _step_on(
+    system: System, twin: System, control: Control, first: Samples, second: Samples, work: int
+) -> int:
+    """Take a step, sample it and accept it, again and again, for about `work` evaluations."""
+    pause_at = work + _work_done(control, first, second)
+    if not control.has_slope:
         evaluate(system, row(system, PHASES), row(system, SLOPES))
-        control[EVALUATIONS] += 1
+        control.evaluations, control.has_slope = control.evaluations + 1, True
 
-    while control[TIME] < control[DURATION]:
-        left = control[DURATION] - control[TIME]
-        common, spread = slope_statistics(system)
-        if spread * left < _LOCKED_SLIP and provably_locked(system, _LOCKED_SLIP / left):
-            x, y = mean_field(system)
-            while _next_sample_time(control) < math.inf:
-                _record(control, trace, keep_trace, min(1.0, math.sqrt(x * x + y * y)))
-            control[COMMON_SHIFT] = common * left
-            return FINISHED
-        if control[EVALUATIONS] >= pause_at:
-            return PAUSED
-        if control[STEP] == 0:
-            control[STEP] = min(left, 0.1 / spread, 2 / control[STIFFNESS])
-
-        stabilised = control[EXPLICIT_COST] > 0
-        tolerance = control[TOLERANCE] * (_CHEBYSHEV_TOLERANCE if stabilised else 1.0)
-        order, most_growth = 3 if stabilised else 5, 5.0
-        while True:
-            h = min(control[STEP], left)
-            if stabilised:
-                h = min(h, chebyshev.LONGEST_STEP / control[STIFFNESS])
-            reach = h * control[STIFFNESS]
-            noise = _ROUND_OFF * (1 + h * abs(common) + 1e-3 * reach)
-            allowed = min(tolerance, _ERROR_PER_MOTION * h * spread + noise)
-            if stabilised:
-                stages = stage_count(reach)
-                error = chebyshev_step(system, h, stages)
-            else:
-                stages = dormand_prince.EVALUATIONS
-                rough = h * control[ROUGH_NOISE] < allowed
-                error = dormand_prince_step(rough_system if rough else system, h)
-            control[EVALUATIONS] += stages
-            if error <= allowed:
-                if h < left:
-                    control[STEP] = h * min(_growth(control, error / allowed, order), most_growth)
-                break
-            change = 0.9 * (allowed / error) ** (1 / order)
-            control[STEP], most_growth = h * (change if change > 0.2 else 0.2), 1.0
-            if not control[TIME] + control[STEP] > control[TIME]:
+    while control.time < control.duration:
+        if control.pending_step == 0:
+            common, spread = slope_statistics(system)
+            if locked_for_good(system, spread, control.duration - control.time):
+                return _coast(system, control, first, second, common)
+            if _work_done(control, first, second) >= pause_at:
+                return PAUSED
+            if not _take_step(system, twin, control, common, spread):
                 return FAILED
-
-        end = control[TIME] + h if h < left else control[DURATION]
-        if _next_sample_time(control) <= end:
-            prepare_interpolant(system, h, not stabilised)
-            while _next_sample_time(control) <= end:
-                r = r_within_step(system, (_next_sample_time(control) - control[TIME]) / h)
-                _record(control, trace, keep_trace, r)
-                pause_at -= 1
-        _accept(system)
-        control[TIME] = end
-        control[STEPS] += 1
-        _choose_method(control)
+            if _is_due(first, control) or _is_due(second, control):
+                _fit_step(system, control)
+        if not (_sample(system, first, control) and _sample(system, second, control)):
+            return PAUSED
+        accept_step(system)
+        control.time, control.pending_step = _end_of_step(control), 0.0
+        control.steps += 1
+        choose_method(control)
     return FINISHED
+
+
+@routine
+def _take_step(
+    system: System, twin: System, control: Control, common: float, spread: float
+) -> bool:
+    """Try ever shorter steps until one is exact enough. `twin` couples in single precision."""
+    most_growth = _MOST_GROWTH
+    while True:
+        h = next_step(control, spread)
+        allowed = allowed_error(control, h, common, spread)
+        if is_stabilised(control):
+            stages = stage_count(h * control.stiffness)
+            error = chebyshev_step(system, h, stages)
+        else:
+            stages = dormand_prince.EVALUATIONS
+            has_room = h * control.single_precision_noise < allowed
+            error = dormand_prince_step(twin if has_room else system, h)
+        control.evaluations += stages
+        if error <= allowed:
+            after_success(control, h, error / allowed, most_growth)
+            control.pending_step = h
+            return True
+        if not after_failure(control, h, error, allowed):
+            return False
+        most_growth = 1.0
+
+
+@routine
+def _coast(system: System, control: Control, first: Samples, second: Samples, rate: float) -> int:
+    """A locked state only turns, at the common `rate`, for the rest of the stretch."""
+    x, y = mean_field(system)
+    r = min(1.0, math.sqrt(x * x + y * y))
+    for samples in (first, second):
+        if not sample_rotation(system, samples, control.time, control.duration, rate, r):
+            return PAUSED
+    control.coasted = rate * (control.duration - control.time)
+    return FINISHED
+
+
+@routine
+def _work_done(control: Control, first: Samples, second: Samples) -> int:
+    """A sample costs about as much as an evaluation."""
+    return control.evaluations + first.taken + second.taken
+
+
+@routine
+def _end_of_step(control: Control) -> float:
+    h = control.pending_step
+    return control.time + h if h < control.duration - control.time else control.duration
+
+
+@routine
+def _is_due(samples: Samples, control: Control) -> bool:
+    return next_sample_time(samples, control.duration) <= _end_of_step(control)
+
+
+@routine
+def _fit_step(system: System, control: Control) -> None:
+    h, cubic = control.pending_step, is_stabilised(control)
+    for i in range(0, system.size, WIDTH):
+        quartic = splat(0.0) if cubic else quartic_term(system, h, i)
+        fit_step(system, i, h, quartic)
+
+
+@routine
+def _sample(system: System, samples: Samples, control: Control) -> bool:
+    h, end = control.pending_step, _end_of_step(control)
+    return sample_step(system, samples, control.time, h, end, control.duration)

@@ -17,6 +17,7 @@ LONGEST_STEP = ((MOST_STAGES - 1) ** 2 - 1) / 1.54
 
 @routine
 def stage_count(h_times_stiffness: float) -> int:
+    """The fewest evaluations that make a step of this length stable."""
     return max(2, 1 + int(math.sqrt(1 + 1.54 * h_times_stiffness)))
 
 

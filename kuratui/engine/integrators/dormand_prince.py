@@ -115,4 +115,5 @@ def dormand_prince_step(system: System, h: float) -> float:
 
 @routine
 def quartic_term(system: System, h: float, i: int) -> Lanes:
+    """What `fit_step` needs to interpolate the last step to order 4 (Shampine, 1986)."""
     return h * _weighted(system, i, _QUARTIC)

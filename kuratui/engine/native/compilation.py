@@ -103,6 +103,7 @@ class Kernel:
 
 
 def kernel(signature: Any) -> Callable[[Callable[..., Any]], Kernel]:
+    """Mark a function as an entry point that Python calls, with this C signature."""
     return functools.partial(Kernel, signature)
 
 

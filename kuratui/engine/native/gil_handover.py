@@ -32,11 +32,13 @@ _fresh_load: Any = intrinsic(_emit_fresh_load)
 
 @routine
 def leave_python(flag: Pointer) -> None:
+    """Call first in a kernel: the interpreter is free for another worker."""
     flag[0] = 0
 
 
 @routine
 def wait_for_python(flag: Pointer) -> None:
+    """Call last in a kernel: spin briefly while another worker is in Python."""
     looks = 0
     while _fresh_load(flag) and looks < _MOST_LOOKS:
         looks += 1

@@ -26,6 +26,7 @@ _P2, _P1, _P0, _Q2, _Q1, _Q0 = _fit_tangent()
 
 @routine
 def nearest_turn(angle: Lanes) -> Lanes:
+    """The whole number of turns that is closest to each angle."""
     return (angle * (1 / TURN) + _ROUNDER) - _ROUNDER
 
 

@@ -40,6 +40,7 @@ def _mix(
 
 
 def mixture_operator(first: Operator, second: Operator, shares: tuple[float, float]) -> Operator:
+    """The sum of both, each times its share, in the slots of the first."""
     assert not (first.uniform or second.uniform)
     there, back = np.empty((2, first.size), dtype=np.int64)
     # Spare slots map to spare slots, so that they stay zero.

@@ -12,7 +12,6 @@ import math
 import numpy as np
 
 from kuratui.arrays import Floats, Ints
-from kuratui.engine.equation import sums
 from kuratui.engine.native.compilation import kernel, routine
 from kuratui.engine.native.lanes import (
     OPERATOR_SIGNATURE,
@@ -29,7 +28,7 @@ from kuratui.engine.native.lanes import (
     sum_of_earlier,
     total,
 )
-from kuratui.engine.operators.operator import Operator, aligned_zeros, in_slots, padded, ranks
+from kuratui.engine.operators.operator import Operator, aligned_zeros, in_slots, padded, ranks, sums
 
 # The expansion cancels up to p bits, and the multipole operator is as fast beyond this.
 LARGEST_POWER = 12
@@ -163,6 +162,7 @@ def _cut_off(
 
 
 def uniform_operator(n: int) -> Operator:
+    """Equal weights need only the mean field: O(N)."""
     return Operator(_uniform, np.arange(n), [], uniform=True)
 
 

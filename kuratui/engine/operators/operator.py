@@ -10,17 +10,19 @@ from numba import types
 from numpy.typing import NDArray
 
 from kuratui.arrays import Floats, Ints
-from kuratui.engine.native.compilation import INTS, REALS, Kernel, kernel
-from kuratui.engine.native.lanes import WIDTH, Pointer, apply_operator, offset
+from kuratui.engine.native.compilation import INTS, REALS, Kernel, kernel, routine
+from kuratui.engine.native.lanes import WIDTH, Pointer, apply_operator, load, offset, splat, total
 
 _CACHE_LINE = 64
 
 
 def padded(n: int) -> int:
+    """Rounded up to whole vectors."""
     return -(-n // WIDTH) * WIDTH
 
 
 def address(array: NDArray[Any]) -> int:
+    """Of the first element. The array must outlive its use."""
     try:
         # A fifth of the time of `array.ctypes`, which shows in a run of one millisecond.
         return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
@@ -36,15 +38,26 @@ def aligned_zeros(size: int) -> Floats:
 
 
 def in_slots(values: Floats, slots: Ints) -> Floats:
+    """A vector for a kernel, with `values[i]` at `slots[i]` and zeros in the spare slots."""
     laid_out = aligned_zeros(padded(len(slots)))
     laid_out[slots] = values
     return laid_out
 
 
 def ranks(values: Floats | Ints) -> Ints:
+    """The place of each value in sorted order."""
     rank = np.empty(len(values), dtype=np.int64)
     rank[values.argsort()] = np.arange(len(values))
     return rank
+
+
+@routine
+def sums(size: int, s: Pointer, c: Pointer) -> tuple[float, float]:
+    """Σ sin θ and Σ cos θ."""
+    sines = cosines = splat(0.0)
+    for i in range(0, size, WIDTH):
+        sines, cosines = sines + load(s, i), cosines + load(c, i)
+    return total(sines), total(cosines)
 
 
 class Operator:
@@ -80,14 +93,6 @@ class Operator:
         self._arguments = arguments
         entries = [kernel.address, self.size, *map(_table_entry, arguments)]
         self.table: Ints = np.array(entries, dtype=np.int64)
-
-    def apply(self, s: Floats, c: Floats) -> tuple[Floats, Floats]:
-        """W·s and W·c with a zero diagonal, in the oscillators' own order."""
-        vectors = [in_slots(s, self.slots), in_slots(c, self.slots), *np.empty((2, self.size))]
-        scratch = aligned_zeros(self.scratch)
-        self.kernel(address(self.table), *map(address, vectors), address(scratch))
-        ws, wc = vectors[2][self.slots], vectors[3][self.slots]
-        return ws - self.uniform * s, wc - self.uniform * c
 
     @cached_property
     def spare_slots(self) -> Ints:

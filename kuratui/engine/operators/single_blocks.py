@@ -59,6 +59,7 @@ def _unswapped(by_0: Lanes, by_2: Lanes, by_4: Lanes, by_6: Lanes) -> Lanes:
 def run_single_program(
     table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
+    """The program of `block_operator`, on blocks from `single_diagonals`."""
     size, targets, ends, sources = table[1], ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
     diagonals, panels = singles_in(ints_at(table[6])), singles_in(scratch)
     for i in range(0, size, WIDTH):

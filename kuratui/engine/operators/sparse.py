@@ -20,6 +20,7 @@ def _rows(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: P
 
 
 def sparse_operator(weights: Sparse) -> Operator:
+    """The oscillators keep their own order."""
     n = weights.shape[0]
     starts = np.pad(weights.indptr.astype(np.int64), (0, padded(n) - n), mode="edge")
     columns, values = weights.indices.astype(np.int64), weights.data.astype(np.float64)

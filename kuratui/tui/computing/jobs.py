@@ -14,21 +14,23 @@ import numpy as np
 
 from kuratui.charts.overlays import exact_curve
 from kuratui.errors import InputError, KuratuiError
+from kuratui.model.parameter import Theory
 from kuratui.model.scheme import weight_matrix
 from kuratui.results.completed import CompletedRuns
 from kuratui.results.theory_marks import theory_marks
 from kuratui.running.batch import Delivery, run_batch
 from kuratui.running.plan import Chain, batches
-from kuratui.studies.study import GIVEN, Study
+from kuratui.studies.study import Study
 from kuratui.tui import explored
 from kuratui.tui.computing.live_run import by_rank
-from kuratui.tui.computing.snapshot import Runs, Theory, Weights
+from kuratui.tui.computing.snapshot import Predictions, Runs, Weights
 
 _PIECE_SECONDS = 0.03
 _MATRIX_SIDE = 128
 
 
 def explained(error: Exception) -> str:
+    """Any failure as a sentence for the screen."""
     if isinstance(error, KuratuiError):
         return str(error)
     if isinstance(error, MemoryError):
@@ -74,7 +76,7 @@ class RunsJob(Job):
         self._handed_back: deque[list[Chain]] = deque()
 
     @functools.cached_property
-    def _completed(self) -> CompletedRuns:
+    def _completed(self) -> CompletedRuns[Study]:
         return CompletedRuns(self._study)
 
     @functools.cached_property
@@ -120,11 +122,11 @@ def job_for(part: str, study: Study, index: int) -> Job:
     return RunsJob(token, study)
 
 
-def _theory_of(curve: Study, stop: threading.Event) -> Theory:
+def _theory_of(curve: Study, stop: threading.Event) -> Predictions:
     case = curve.cases[0]
-    solvable = case.distribution != GIVEN and curve.oscillators.network is None
-    uniform = exact_curve(case.distribution, 0, max(curve.couplings)) if solvable else None
-    return Theory(theory_marks(curve, case, stop), uniform)
+    solvable = not curve.voiding(Theory.UNIFORM_CURVE, case.at(p=0.0, keep=1.0))
+    uniform = exact_curve(case.distribution, 0, max(curve.steps)) if solvable else None
+    return Predictions(theory_marks(curve, case, stop), uniform)
 
 
 def weights_of(study: Study, index: int) -> Weights:

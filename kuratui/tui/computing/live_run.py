@@ -60,7 +60,7 @@ class LiveRun:
         """After Cancelled, `retune` picks up where the last whole step ended."""
         length = self.study.t_end
         duration = samples * length / SAMPLES
-        traces = [flow.trace_r(self._k, duration, samples, stop)[1:] for flow in self._flows]
+        traces = [flow.trace_r(duration, samples, stop)[1:] for flow in self._flows]
         self._phases = np.array([flow.phases for flow in self._flows])
         time = np.append(self._time, self._time[-1] + np.linspace(0, duration, samples + 1)[1:])
         now = float(time[-1])
@@ -87,7 +87,9 @@ class LiveRun:
         from kuratui.studies.simulation import Simulation
 
         case = study.cases[0]
-        cases = (case, case._replace(p=0.0, epsilon=1.0, keep=1.0))
+        cases = (case, case.at(p=0.0, epsilon=1.0, keep=1.0))
         simulations = [Simulation(study, each, self._index) for each in cases]
-        self._flows = [s.flow(phases) for s, phases in zip(simulations, self._phases, strict=True)]
-        self._k, self.study = simulations[0].budget(study.couplings[0]), study
+        self._flows = [
+            s.flow({"phases": phases}) for s, phases in zip(simulations, self._phases, strict=True)
+        ]
+        self.study = study

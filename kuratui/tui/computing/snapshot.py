@@ -21,6 +21,8 @@ class Track:
 
 @dataclass(frozen=True)
 class Change:
+    """A change of settings that the live run went through."""
+
     time: float
     label: str
 
@@ -51,7 +53,9 @@ class Runs:
 
 
 @dataclass(frozen=True, eq=False)
-class Theory:
+class Predictions:
+    """What theory says about the curve: its marks, and uniform coupling at N → ∞."""
+
     marks: TheoryMarks
     uniform: Series | None
 
@@ -78,7 +82,7 @@ class Snapshot:
     ensemble: Runs | None = None
     sweep: Runs | None = None
     ramp: Runs | None = None
-    theory: Theory | None = None
+    theory: Predictions | None = None
     weights: Weights | None = None
     problems: Mapping[str, str] = field(default_factory=dict)
     compiling: bool = False

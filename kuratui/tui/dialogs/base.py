@@ -47,14 +47,20 @@ class Dialog(ModalScreen[Answer | None]):
 
 
 class Menu(OptionList):
+    """A list that j and k move through too."""
+
     BINDINGS: ClassVar[list[BindingType]] = [Binding("j", "cursor_down"), Binding("k", "cursor_up")]
 
 
 class Sheet(VerticalScroll):
+    """A page that j and k scroll too."""
+
     BINDINGS: ClassVar[list[BindingType]] = [Binding("j", "scroll_down"), Binding("k", "scroll_up")]
 
 
 class ChoiceDialog(Dialog[int]):
+    """Answers with the index of the line that was chosen."""
+
     HINTS = (Hint("↑↓", "select"), Hint("Enter", "choose"), Hint("Esc", "cancel", "leave"))
 
     def __init__(self, title: str, choices: Sequence[str]) -> None:

@@ -18,18 +18,21 @@ def show_help(app: Shell) -> None:
 
 
 def browse(app: Shell, adopt: Callable[[Study | None], None]) -> None:
+    """Open the preset browser. `adopt` gets the study that was chosen."""
     from kuratui.tui.dialogs.browser import PresetBrowser
 
     app.push_screen(PresetBrowser(), adopt)
 
 
 def open_data(app: Shell, key: str, study: Study, adopt: Callable[[Study | None], None]) -> None:
+    """Ask for the file of one input. `adopt` gets the study with it."""
     from kuratui.tui.dialogs.data_file import DataFileDialog
 
     app.push_screen(DataFileDialog(key, study), adopt)
 
 
 def report_data(app: Shell, study: Study) -> None:
+    """Tell what the readers said about a study's files."""
     notes, warnings = remarks_on(study)
     if notes:
         app.tell("\n".join(notes))
@@ -50,6 +53,7 @@ def save_preset(app: Shell, study: Study) -> None:
 
 
 def export(app: Shell, pane: str, table: Table) -> None:
+    """Ask where to write a pane's table as CSV."""
     from kuratui.tui.dialogs.save import SaveDialog
 
     def saved(path: Path | None) -> None:

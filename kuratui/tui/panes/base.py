@@ -23,6 +23,8 @@ from kuratui.tui.theme import inks
 
 @dataclass(frozen=True)
 class Scene:
+    """All that a pane is drawn from."""
+
     now: Snapshot
     pinned: Snapshot | None
     look: Look
@@ -115,5 +117,6 @@ def message(text: str, size: tuple[int, int], look: Look, *, error: bool = False
 
 
 def waiting(scene: Scene, width: int, height: int) -> list[Text]:
+    """What a pane shows until its first data arrive."""
     text = "Compiling the integrator. The first time takes some seconds."
     return message(text if scene.now.compiling else "Computing…", (width, height), scene.look)

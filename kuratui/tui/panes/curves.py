@@ -56,7 +56,7 @@ class _CurvePane(Pane):
                 for mark in threshold_rules(axis, found._asdict())
             )
             note = "" if found.status == OK else f"Not marked: {found.status}."
-        x = Axis(axis_label(axis), 0, max(runs.study.couplings))
+        x = Axis(axis_label(axis), 0, max(runs.study.steps))
         chart = Chart("", x, Axis("r̄", 0, 1), tuple(series), tuple(marks), note=note)
         return Picture(title, draw_chart(chart, width, height, scene.look), caption)
 
@@ -64,10 +64,10 @@ class _CurvePane(Pane):
         runs = self._runs(snapshot)
         if runs is None or np.isnan(runs.r).all():
             return {}
-        found, k = statistics(runs.r), np.array(runs.study.couplings)
+        found, k = statistics(runs.r), np.array(runs.study.steps)
         columns: Table = {_axis(runs): k}
         columns |= zip(("r_mean", "r_std", "r_sem", "realizations"), found, strict=True)
-        if runs.study.settings.study == "hysteresis":
+        if runs.study.kind.carries_state:
             columns["direction"] = np.repeat(["up", "down"], len(k) // 2)
         known = {key: values[found.size > 0] for key, values in columns.items()}
         return with_settings(runs.study, None, known)
@@ -95,26 +95,26 @@ class LoopPane(_CurvePane):
     def heading(self, runs: Runs | None, snapshot: Snapshot) -> tuple[str, str]:
         caption = _progress(runs, "ramps")
         if runs:
-            area = statistics(loop_areas(np.array(runs.study.couplings), runs.r))
+            area = statistics(loop_areas(np.array(runs.study.steps), runs.r))
             if area.size:
                 error = f" ± {area.sem:.1g}" if area.size > 1 else ""
                 caption = f"area {area.mean:.3g}{error}; {caption}"
         return "Hysteresis: K up, then down", caption
 
     def curves(self, runs: Runs, snapshot: Snapshot) -> Iterator[Series]:
-        turn = len(runs.study.couplings) // 2
+        turn = len(runs.study.steps) // 2
         yield _mean_curve("K up", runs, slice(turn), SCHEME)
         yield _mean_curve("K down", runs, slice(turn, None), SECOND)
 
 
 def _axis(runs: Runs) -> str:
-    return "k" if runs.study.settings.k else "k_over_kc"
+    return runs.study.along
 
 
 def _mean_curve(label: str, runs: Runs, steps: slice, slot: int) -> Series:
     found = statistics(runs.r[:, steps])
     error = None if slot == PINNED else found.sem
-    return Series(label, np.array(runs.study.couplings[steps]), found.mean, error, slot=slot)
+    return Series(label, np.array(runs.study.steps[steps]), found.mean, error, slot=slot)
 
 
 def _progress(runs: Runs | None, what: str) -> str:

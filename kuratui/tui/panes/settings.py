@@ -13,8 +13,8 @@ from textual.message import Message
 
 from kuratui.charts.terminal.look import Look
 from kuratui.charts.terminal.text import shorten, wrap
+from kuratui.model.parameters import INPUTS
 from kuratui.results.tables import Table
-from kuratui.studies.settings import INPUTS
 from kuratui.studies.study import Study
 from kuratui.tui.computing.snapshot import Snapshot
 from kuratui.tui.explored import budget
@@ -132,7 +132,7 @@ class _Drawing:
             return self._wrapped(cursor.problem, ink.error, most)
         if cursor.typed is not None:
             return self._wrapped("Enter sets it, and Esc leaves it as it was.", ink.muted, room)
-        hint = cursor.knob.hint if self._whole < _WIDE else ""
+        hint = cursor.knob.parameter.hint if self._whole < _WIDE else ""
         if key := cursor.knob.fixed_by(study):
             hint = f"Fixed by your {key.replace('_', ' ')}."
         lines = self._wrapped(hint, ink.muted, room)
@@ -156,7 +156,7 @@ class _Drawing:
         label = look.words(knob.label)
         room = max(width - cell_len(label) - 3, 1)
         value = Text(shorten(look.words(knob.text(study, self._index)), room, look))
-        if knob.fixed_by(study) or (knob.step is None and knob.value(study) is None):
+        if knob.fixed_by(study) or (knob.parameter.nudge is None and knob.value(study) is None):
             value.stylize(ink.muted if look.colors == "full" or not chosen else "")
         elif not knob.follows(study):
             value.stylize(ink.accent + Style(bold=True) if look.colors == "full" else "bold")
@@ -165,16 +165,18 @@ class _Drawing:
             value = Text(f"{look.words(typed)}{caret}"[-room:].rjust(min(room, 8)), "underline")
         line = Text(f"{look.pick('▸', '>') if chosen else ' '}{label}")
         length = width - _GAUGE_START - _GAUGE_END
-        if knob.gauge and length > 3 and value.cell_len < _GAUGE_END:
+        if knob.parameter.gauge and length > 3 and value.cell_len < _GAUGE_END:
             line.append(" " * (_GAUGE_START - line.cell_len + look.ascii))
             line.append(
-                self._gauge(knob.value(study, self._index) / knob.gauge, length - look.ascii)
+                self._gauge(
+                    knob.value(study, self._index) / knob.parameter.gauge, length - look.ascii
+                )
             )
         line.append(" " * (width - 1 - line.cell_len - value.cell_len)).append(value).append(" ")
         if chosen:
             line.stylize_before(ink.selected)
         if self._whole >= _WIDE:
-            hint = shorten(look.words(knob.hint), self._whole - width - 1, look)
+            hint = shorten(look.words(knob.parameter.hint), self._whole - width - 1, look)
             line.append(f" {hint}", ink.muted)
         return line
 

@@ -1,0 +1,184 @@
+"""What is saved of a motion: r and the phases at even times, whatever steps the method takes.
+
+An integrator describes each step as a polynomial, and samples are read off that. So sampling never
+changes the steps, nor the result.
+"""
+
+import ctypes
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from kuratui.arrays import Floats
+from kuratui.engine.equation import END_SLOPE, PHASES, SLOPES, TRIAL, TURNS, Equation, System, row
+from kuratui.engine.native.compilation import routine
+from kuratui.engine.native.lanes import WIDTH, Lanes, load, offset, reals_at, splat, store, total
+from kuratui.engine.native.records import Address, record
+from kuratui.engine.native.sincos import TURN, sincos
+from kuratui.engine.operators.operator import address
+
+# Once a step is taken, its inner stages are free to hold the polynomial's four coefficients, and
+# the phases of one sample.
+_COEFFICIENTS, _ANGLES = SLOPES + 1, SLOPES + 5
+# Phases are handed on in pieces of about this many numbers, so that memory does not grow with time.
+_BUFFERED_PHASES = 1 << 17
+# A sample time that misses the end of a stretch by this fraction of it does so by rounding.
+_ROUNDING = 1e-12
+
+
+@record
+class Samples(ctypes.Structure):
+    """`intervals` + 1 even times from `start` to `start` + `span`; none if `intervals` is 0."""
+
+    # Counted from the start of the current stretch, so negative once that is a later one.
+    start: float
+    span: float
+    intervals: int
+    taken: int
+    # By the trapezoid rule.
+    r_sum: float
+    # 0 unless each r is kept.
+    r: Address
+    # Rows of `phases` that there are, and that are full. With no rows, phases are not kept.
+    phase_rows: int
+    filled_rows: int
+    phases: Address
+
+
+class Sampler:
+    """Asks a flow for r at `intervals` + 1 even times over the next `span`, both ends included.
+
+    With `keep_r`, `r` holds them all. `on_phases` is handed the unwrapped phases at those times,
+    some rows of (time, oscillator) at a time.
+    """
+
+    def __init__(
+        self,
+        span: float,
+        intervals: int,
+        *,
+        keep_r: bool = False,
+        on_phases: Callable[[Floats], None] | None = None,
+    ) -> None:
+        self.samples = Samples(span=span, intervals=intervals)
+        self._on_phases = on_phases
+        if keep_r:
+            self.r: Floats = np.empty(intervals + 1)
+            self.samples.r = address(self.r)
+
+    @property
+    def mean_r(self) -> float:
+        return self.samples.r_sum / self.samples.intervals
+
+    def make_room(self, equation: Equation) -> None:
+        """Call before the kernel samples this equation."""
+        if self._on_phases and not self.samples.phase_rows:
+            size = equation.operator.size
+            self._buffer = np.empty((max(1, _BUFFERED_PHASES // size), size))
+            self.samples.phase_rows, self.samples.phases = len(self._buffer), address(self._buffer)
+
+    def hand_on(self, equation: Equation, shift: float) -> None:
+        """Empty the buffer of phases. `shift` is a turn of them all that the kernel left out."""
+        if self._on_phases and self.samples.filled_rows:
+            self._on_phases(self._buffer[: self.samples.filled_rows, equation.slots] + shift)
+            self.samples.filled_rows = 0
+
+
+@routine
+def next_sample_time(samples: Samples, duration: float) -> float:
+    """Within a stretch of this duration. Infinite once all are taken."""
+    if samples.intervals == 0 or samples.taken > samples.intervals:
+        return math.inf
+    time = samples.start + samples.span * (samples.taken / samples.intervals)
+    return duration if duration < time <= duration + _ROUNDING * samples.span else time
+
+
+@routine
+def fit_step(system: System, i: int, h: float, quartic: Lanes) -> None:
+    """The polynomial from PHASES to TRIAL in the fraction of the step, for the slots from i on.
+
+    It is Hermite's cubic through both ends and their slopes. A method may add a `quartic` term.
+    """
+    coefficients, stride = row(system, _COEFFICIENTS), system.stride
+    move = load(row(system, TRIAL), i) - load(row(system, PHASES), i)
+    start, end = h * load(row(system, SLOPES), i), h * load(row(system, END_SLOPE), i)
+    store(coefficients, i, start)
+    store(coefficients, stride + i, 3.0 * move - 2.0 * start - end + quartic)
+    store(coefficients, 2 * stride + i, start + end - 2.0 * (move + quartic))
+    store(coefficients, 3 * stride + i, quartic)
+
+
+@routine
+def sample_step(
+    system: System, samples: Samples, start: float, h: float, end: float, duration: float
+) -> bool:
+    """Take the samples up to `end` from the step of length h that was fitted last.
+
+    Returns False if the buffer of phases must be emptied first.
+    """
+    while next_sample_time(samples, duration) <= end:
+        if _is_full(samples):
+            return False
+        interpolate(system, (next_sample_time(samples, duration) - start) / h)
+        _keep(system, samples, _order_parameter(system))
+    return True
+
+
+@routine
+def sample_rotation(
+    system: System, samples: Samples, start: float, duration: float, rate: float, r: float
+) -> bool:
+    """Like `sample_step`, to the end of the stretch, for phases that all turn at one `rate`."""
+    phases, angles = row(system, PHASES), row(system, _ANGLES)
+    while next_sample_time(samples, duration) <= duration:
+        if _is_full(samples):
+            return False
+        if samples.phase_rows:
+            turn = rate * (next_sample_time(samples, duration) - start)
+            for i in range(0, system.size, WIDTH):
+                store(angles, i, load(phases, i) + turn)
+        _keep(system, samples, r)
+    return True
+
+
+@routine
+def interpolate(system: System, fraction: float) -> None:
+    """Put the phases at a fraction of the fitted step into their own row."""
+    phases, coefficients, stride = row(system, PHASES), row(system, _COEFFICIENTS), system.stride
+    angles = row(system, _ANGLES)
+    for i in range(0, system.size, WIDTH):
+        move = load(coefficients, 3 * stride + i) * fraction + load(coefficients, 2 * stride + i)
+        move = (move * fraction + load(coefficients, stride + i)) * fraction + load(coefficients, i)
+        store(angles, i, load(phases, i) + move * fraction)
+
+
+@routine
+def _order_parameter(system: System) -> float:
+    """Apart from `interpolate`: two short loops overlap their multiply-adds better than one."""
+    angles = row(system, _ANGLES)
+    sines = cosines = splat(0.0)
+    for i in range(0, system.size, WIDTH):
+        sine, cosine = sincos(load(angles, i))
+        sines, cosines = sines + sine, cosines + cosine
+    # Spare slots rest at phase 0.
+    x, y = total(cosines) - (system.size - system.n), total(sines)
+    return min(1.0, math.sqrt(x * x + y * y) / system.n)
+
+
+@routine
+def _is_full(samples: Samples) -> bool:
+    return 0 < samples.phase_rows == samples.filled_rows
+
+
+@routine
+def _keep(system: System, samples: Samples, r: float) -> None:
+    if samples.r:
+        reals_at(samples.r)[samples.taken] = r
+    if samples.phase_rows:
+        out = offset(reals_at(samples.phases), samples.filled_rows * system.size)
+        for i in range(0, system.size, WIDTH):
+            store(out, i, load(row(system, _ANGLES), i) + TURN * load(row(system, TURNS), i))
+        samples.filled_rows += 1
+    samples.r_sum += r / 2 if samples.taken in (0, samples.intervals) else r
+    samples.taken += 1

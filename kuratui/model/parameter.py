@@ -1,0 +1,68 @@
+"""What an entry of the table of parameters says."""
+
+import enum
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from kuratui.model.nudges import Nudge
+
+
+class Theory(enum.Flag):
+    """The results that kuratui has without integrating."""
+
+    NONE = 0
+    # r(K) of uniform coupling at N → ∞.
+    UNIFORM_CURVE = enum.auto()
+    # Where incoherence turns unstable at N → ∞.
+    ONSET = enum.auto()
+    # Where the locked state of a finite network ends.
+    LOCKED_STATE = enum.auto()
+    # The integral equation of a `theory` study.
+    STRONG_COUPLING = enum.auto()
+    ALL = UNIFORM_CURVE | ONSET | LOCKED_STATE | STRONG_COUPLING
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One key of a study. Each flag defaults to what is safe if its author forgets it."""
+
+    key: str
+    # None stands for a default that depends on other keys, or for no data.
+    default: Any
+    # Takes one value from a user and returns it, or raises ValueError with the cause and the fix.
+    check: Callable[[Any], Any] | None = None
+    # For the user's data, in place of a check: a number for each oscillator, or for each link.
+    data: Literal["values", "links"] | None = None
+    # An axis takes several values, and has a column in the tables.
+    axis: bool = False
+    # Setting this key discards those from the settings beneath it, which would contradict it.
+    displaces: tuple[str, ...] = ()
+
+    # Its short name in legends and in the explorer, and a longer one for the axis of a chart.
+    label: str = ""
+    axis_label: str = ""
+    unit: Literal["", "rad", "rad/s", "rad²/s", "s", "length/s"] = ""
+
+    # The explorer shows it in this group, if it has one, with a sentence of help.
+    group: str = ""
+    hint: str = ""
+    nudge: Nudge | None = None
+    # The value at which the row's bar is full.
+    gauge: float | None = None
+    # What the row of a file says while there is none.
+    absent: str = "none"
+
+    # The theories that still hold while it is off its default.
+    theories: Theory = Theory.NONE
+    # Whether it can change the result of a run, and so counts in a fingerprint.
+    decides: bool = True
+    # Whether it can change the oscillators, whose phases then cannot be carried on.
+    redraws: bool = True
+    # Whether it can change the weights, whose operator must then be built again.
+    reweights: bool = True
+
+    @property
+    def setting(self) -> Any:
+        """The default as settings hold it: an axis has a tuple of values."""
+        return (self.default,) if self.axis and self.default is not None else self.default

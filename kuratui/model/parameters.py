@@ -1,0 +1,236 @@
+"""The table of parameters.
+
+Settings, cases, columns, chart labels, knobs, the guards of theory and fingerprints all derive from
+it. The explorer lists each group in the order of this table.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from kuratui import limits
+from kuratui.engine.accuracy import TIGHTEST_TOLERANCE
+from kuratui.model.checks import Number, one_of, text
+from kuratui.model.frequencies import DISTRIBUTIONS
+from kuratui.model.nudges import cycle, ladder, linear, third_digit
+from kuratui.model.parameter import Parameter, Theory
+
+SIGMA = Number(1e-50, 1e50)
+_POSITIVE = Number(1e-100)
+_DECADE = (1, 1.5, 2, 3, 5, 7)
+# For a parameter that changes how the same oscillators move under the same weights.
+_MOTION_ONLY: dict[str, Any] = {"redraws": False, "reweights": False}
+
+_TABLE = (
+    Parameter("title", "", text, theories=Theory.ALL, decides=False, **_MOTION_ONLY),
+    Parameter(
+        "study",
+        "sweep",
+        one_of("sweep", "hysteresis", "frequencies", "theory"),
+        theories=Theory.ALL,
+        **_MOTION_ONLY,
+    ),
+    Parameter(
+        "k_over_kc",
+        None,
+        Number(0),
+        axis=True,
+        displaces=("k",),
+        label="K/K_c",
+        group="coupling",
+        hint="The budget. Uniform coupling needs 1 to sync.",
+        nudge=linear(0.01, 0.1),
+        gauge=2,
+        theories=Theory.ALL,
+        **_MOTION_ONLY,
+    ),
+    Parameter(
+        "p",
+        1.0,
+        Number(0, limits.POWER),
+        axis=True,
+        label="p",
+        group="coupling",
+        hint="A pair's share grows as |ΔΩ|^p. 0 is uniform.",
+        nudge=linear(0.1, 1.0),
+        gauge=8,
+        theories=Theory.ALL,
+        redraws=False,
+    ),
+    Parameter(
+        "epsilon",
+        1.0,
+        Number(0, 1),
+        axis=True,
+        label="ε",
+        group="coupling",
+        hint="How well Ω is known. At 1, exactly.",
+        nudge=linear(0.01, 0.1, high=1),
+        gauge=1,
+        theories=Theory.LOCKED_STATE,
+        redraws=False,
+    ),
+    Parameter(
+        "keep",
+        1.0,
+        Number(0, 1, above_low=True),
+        axis=True,
+        label="keep",
+        axis_label="fraction of pairs kept",
+        group="coupling",
+        hint="The fraction of pairs kept, strongest first.",
+        nudge=linear(0.01, 0.1, low=0.01, high=1),
+        gauge=1,
+        theories=Theory.LOCKED_STATE,
+        redraws=False,
+    ),
+    Parameter(
+        "n",
+        None,
+        Number(2, limits.OSCILLATORS, whole=True),
+        axis=True,
+        label="N",
+        group="oscillators",
+        hint="The number of oscillators.",
+        nudge=ladder((1, 1.25, 1.5, 1.75), 2, low=2),
+        theories=Theory.ALL,
+    ),
+    Parameter(
+        "distribution",
+        "normal",
+        one_of(*DISTRIBUTIONS),
+        axis=True,
+        label="distribution",
+        group="oscillators",
+        hint="normal, uniform, or cauchy, which needs far longer runs.",
+        nudge=cycle(*DISTRIBUTIONS),
+        theories=~Theory.STRONG_COUPLING,
+    ),
+    Parameter(
+        "sigma",
+        1.0,
+        SIGMA,
+        label="σ",
+        unit="rad/s",
+        group="oscillators",
+        hint="The standard deviation of the frequencies.",
+        nudge=ladder(_DECADE, 10, 0),
+        theories=~Theory.STRONG_COUPLING,
+    ),
+    Parameter(
+        "realizations",
+        100,
+        Number(1, limits.RESULT_ROWS, whole=True),
+        label="realizations",
+        group="ensemble",
+        hint="Runs in the histogram.",
+        nudge=ladder(_DECADE, 10, 1),
+        theories=Theory.ALL,
+        decides=False,
+        **_MOTION_ONLY,
+    ),
+    Parameter(
+        "t_end",
+        None,
+        _POSITIVE,
+        label="run length",
+        unit="s",
+        group="ensemble",
+        hint="A run's r is a mean over its last part.",
+        nudge=ladder(_DECADE, 10, 0),
+        theories=Theory.ALL,
+        redraws=False,
+    ),
+    Parameter(
+        "seed",
+        0,
+        Number(0, 2**64 - 1, whole=True),
+        label="seed",
+        group="ensemble",
+        hint="Fixes every random draw.",
+        nudge=linear(1, 10),
+        theories=Theory.ALL,
+    ),
+    Parameter("dt", None, _POSITIVE, unit="s", theories=Theory.ALL, **_MOTION_ONLY),
+    # In a shorter window, the phase gained would drown in the rounding of the phase itself.
+    Parameter("average_last", 0.1, Number(1e-9, 1), theories=Theory.ALL, **_MOTION_ONLY),
+    Parameter(
+        "tolerance",
+        None,
+        Number(TIGHTEST_TOLERANCE, 1e-3),
+        unit="rad",
+        theories=Theory.ALL,
+        redraws=False,
+    ),
+    Parameter(
+        "frequencies",
+        None,
+        data="values",
+        displaces=("n", "distribution", "sigma"),
+        label="frequencies",
+        unit="rad/s",
+        group="your data",
+        hint="Enter opens a file of your own frequencies.",
+        absent="drawn",
+        theories=Theory.LOCKED_STATE,
+    ),
+    Parameter(
+        "initial_phases",
+        None,
+        data="values",
+        displaces=("n",),
+        label="phases",
+        unit="rad",
+        group="your data",
+        hint="Enter opens a file of initial phases.",
+        absent="random",
+        theories=~Theory.STRONG_COUPLING,
+    ),
+    Parameter(
+        "network",
+        None,
+        data="links",
+        displaces=("n",),
+        label="network",
+        group="your data",
+        hint="Enter opens a file of the allowed links.",
+        absent="all pairs",
+        theories=Theory.LOCKED_STATE,
+    ),
+    Parameter(
+        "k",
+        None,
+        Number(0),
+        axis=True,
+        displaces=("k_over_kc",),
+        label="K",
+        unit="rad/s",
+        group="result",
+        hint="The budget itself. Set it, and K/K_c follows.",
+        nudge=third_digit,
+        theories=Theory.ALL,
+        **_MOTION_ONLY,
+    ),
+)
+
+PARAMETERS = {parameter.key: parameter for parameter in _TABLE}
+INPUTS = tuple(parameter.key for parameter in _TABLE if parameter.data)
+BUDGETS = ("k_over_kc", "k")
+
+# Saved folders depend on these two lists, so they never change. Any other key has a column only in
+# a study that sets it, and counts in a fingerprint only while it is off its default.
+FORMAT_1_AXES = ("n", "distribution", "p", "epsilon", "keep", *BUDGETS)
+FORMAT_1_KEYS = frozenset(
+    {*FORMAT_1_AXES, "study", "sigma", "realizations", "seed", "t_end", "dt", "average_last"}
+    | {"tolerance", "frequencies", "initial_phases", "network"}
+)
+AXES = tuple(dict.fromkeys([*FORMAT_1_AXES, *(each.key for each in _TABLE if each.axis)]))
+
+
+def voiding(theory: Theory, values: Mapping[str, Any]) -> list[str]:
+    """The keys among `values`, of a case or of settings, under which `theory` does not hold."""
+    return [
+        key
+        for key, value in values.items()
+        if theory not in PARAMETERS[key].theories
+        and value not in (PARAMETERS[key].default, PARAMETERS[key].setting)
+    ]

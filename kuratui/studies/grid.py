@@ -1,0 +1,112 @@
+"""The cases and steps that a study's settings span. None of this needs the study's data."""
+
+import functools
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from kuratui.model.keyed import Case
+from kuratui.model.parameters import AXES, FORMAT_1_AXES, INPUTS
+from kuratui.studies.kinds import KINDS
+from kuratui.studies.kinds.kind import Axes, Kind
+from kuratui.studies.settings import Settings
+
+# What the `distribution` column says for the user's own frequencies.
+GIVEN = "given"
+_DEFAULT_N = 512
+_DEFAULT_K_OVER_KC = tuple(step / 20 for step in range(41))
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A run is one realization of one case at one step along the axis `along`.
+
+    Runs are numbered (realization × cases + case) × steps + step. With the realization outermost,
+    numbers stay the same when more realizations are asked for.
+    """
+
+    settings: Settings
+
+    @functools.cached_property
+    def kind(self) -> Kind:
+        return KINDS[self.settings.study]
+
+    @property
+    def budget_key(self) -> str:
+        """Which of `k` and `k_over_kc` the study holds fixed."""
+        return "k" if self.settings.k else "k_over_kc"
+
+    @property
+    def along(self) -> str:
+        """The key of the axis that the steps follow."""
+        return self.budget_key
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """The values of N. A size that only the data know is 0 here; a `Study` has it."""
+        has_data = any(getattr(self.settings, key) is not None for key in INPUTS)
+        return self.settings.n or (0 if has_data else _DEFAULT_N,)
+
+    @functools.cached_property
+    def axes(self) -> Axes:
+        settings = self.settings
+        axes = {key: getattr(settings, key) or (None,) for key in AXES}
+        # A theory is for N → ∞, so no limit on the grid bounds its `n`.
+        axes["n"] = self.sizes if self.kind.integrates else self.sizes[:1]
+        axes[self.budget_key] = settings.k or settings.k_over_kc or _DEFAULT_K_OVER_KC
+        if settings.frequencies is not None:
+            axes["distribution"] = (GIVEN,)
+        return axes
+
+    @functools.cached_property
+    def steps(self) -> tuple[Any, ...]:
+        """The values along the stepped axis, in the order of running: out and back for a ramp."""
+        return self.kind.steps(self.axes[self.along])
+
+    @functools.cached_property
+    def cases(self) -> tuple[Case, ...]:
+        """Each stands at the first value of the stepped axis."""
+        axes = {**self.axes, self.along: self.axes[self.along][:1]}
+        return tuple(
+            Case(dict(zip(axes, values, strict=True)))
+            for values in itertools.product(*axes.values())
+        )
+
+    @property
+    def points(self) -> int:
+        """The number of cases times that of steps, found without listing the cases."""
+        others = (len(values) for key, values in self.axes.items() if key != self.along)
+        return math.prod(others) * len(self.steps)
+
+    @property
+    def runs(self) -> int:
+        return self.points * self.settings.realizations
+
+    def place_of(self, run: int) -> tuple[int, Case]:
+        """The realization that a run number stands for, and its case at its step."""
+        row, step = divmod(run, len(self.steps))
+        realization, case = divmod(row, len(self.cases))
+        return realization, self.cases[case].at(**{self.along: self.steps[step]})
+
+    def k_c(self, case: Case, index: int) -> float:
+        """NaN, as it takes the data."""
+        return math.nan
+
+    @functools.cached_property
+    def axis_columns(self) -> tuple[str, ...]:
+        """The axes of format 1, and any newer one that the settings name."""
+        named = {*FORMAT_1_AXES, *self.settings.given, self.along}
+        return tuple(key for key in AXES if key in named)
+
+    @functools.cached_property
+    def tables(self) -> dict[str, tuple[str, ...]]:
+        """The columns of each table that the study can write."""
+        return {
+            name: columns.named(self.axis_columns, self.along)
+            for name, columns in self.kind.tables.items()
+        }
+
+
+# A grid with its data, or without.
+AnyGrid = TypeVar("AnyGrid", bound=Grid)
