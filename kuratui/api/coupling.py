@@ -17,10 +17,11 @@ __all__ = ["Coupling", "Design", "Thresholds", "design", "thresholds"]
 def thresholds(
     frequencies: ValuesInput, *, p: float = 1.0, network: "NetworkInput | None" = None
 ) -> Thresholds:
-    """The least budget at which weights |Ω_i − Ω_j|^p have a stable locked state.
+    """The least budget at which weights |Ω_i − Ω_j|^p keep the locked state of strong coupling.
 
-    Each input is an array in rad/s, a path, or a mapping with `file` and reading options;
-    `network` may be a SciPy sparse matrix too. Raises InputError for bad input.
+    Other states, such as twisted ones on a ring, may lock below it. Each input is an array in
+    rad/s, a pandas object, a path, or a mapping with reading options and `file` or `data`;
+    `network` may be a SciPy sparse matrix or a NetworkX graph too. Raises InputError for bad input.
     """
     problem = Problem(frequencies, network)
     with working(1) as pool:

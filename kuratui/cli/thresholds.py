@@ -28,7 +28,7 @@ def thresholds(
     ] = 1.0,
     as_json: Json = False,
 ) -> None:
-    """Find the least budget that locks your oscillators."""
+    """Find the least budget that keeps your oscillators locked as at strong coupling."""
     from kuratui.designing.problem import find_thresholds
     from kuratui.designing.workers import working
     from kuratui.inputs.oscillators import weightless_link_warning
@@ -53,7 +53,8 @@ def _lines(found: "Thresholds", problem: "Problem") -> Iterator[str]:
     else:
         yield f"k_lock         {problem.as_rate(found.k_lock)}"
         in_k_c = f", {found.k_lock / found.k_c:.4g} K_c" if found.k_c else ""
-        yield f"               the least budget with a stable locked state{in_k_c}"
+        yield f"               the least budget for the locked state of strong coupling{in_k_c}"
+        yield "               other states, such as twisted ones on a ring, may lock below it"
         yield f"r_at_lock      {found.r_at_lock:.6f}"
     yield f"k_lower_bound  {problem.as_rate(found.k_lower_bound)}"
     but = "; yours is directed, so it may" if found.directed else ""

@@ -11,13 +11,13 @@ from kuratui.arrays import Floats, Matrix
 from kuratui.designing.workers import Workers
 from kuratui.errors import InputError
 from kuratui.inputs.oscillators import NetworkInput, ValuesInput, file_of, load_oscillators
-from kuratui.inputs.readers.values import FREQUENCIES
+from kuratui.inputs.units import parse_unit
 from kuratui.model.checks import Number, shown
 from kuratui.model.frequencies import centred, critical_coupling, spread
 from kuratui.model.scheme import Scheme, weight_matrix
 from kuratui.theory.locking import lock_threshold, lower_bound
 
-_WITH_UNIT = re.compile(rf"(.*?)\s*({'|'.join(FREQUENCIES.units)})?", re.DOTALL)
+_WITH_UNIT = re.compile(r"([+-]?[\d._]+(?:[eE][+-]?\d+)?|[+-]?inf|nan)\s*(.*)", re.DOTALL)
 _SPREAD = Number(1e-50, 1e50)
 
 
@@ -30,13 +30,17 @@ def checked(name: str, number: Number, value: Any) -> float:
 
 def in_radians_per_second(name: str, number: Number, value: float | str) -> float:
     """A number is in rad/s already. Text may name another unit: "5 MHz" is 2π × 5e6 rad/s."""
-    if isinstance(value, str) and (parts := _WITH_UNIT.fullmatch(value.strip())):
+    if isinstance(value, str):
+        parts = _WITH_UNIT.fullmatch(value.strip())
+        unit = parse_unit(parts[2] or "rad/s") if parts else None
         try:
-            value = float(parts[1]) * FREQUENCIES.units[parts[2] or "rad/s"]
+            if not (parts and unit) or unit.dimension != "rate" or unit.lacks_angle:
+                raise ValueError
+            value = float(parts[1]) * unit.size
         except ValueError:
             raise InputError(
                 f"{name}: {shown(value)} is not a number. Write it like 2.5, which is in rad/s, "
-                f"or like 2.5MHz, with one of {', '.join(FREQUENCIES.units)}."
+                "or like 2.5MHz, with a unit such as Hz, GHz, rad/ns or rpm."
             ) from None
     return checked(name, number, value)
 
@@ -44,9 +48,19 @@ def in_radians_per_second(name: str, number: Number, value: float | str) -> floa
 class Problem:
     """`omega` is in the frame of the mean, and `frequencies` in the user's."""
 
-    def __init__(self, frequencies: ValuesInput, network: "NetworkInput | None") -> None:
-        self.oscillators = load_oscillators(frequencies, network=network)
-        self.files = tuple(path.absolute() for path in map(file_of, (frequencies, network)) if path)
+    def __init__(
+        self,
+        frequencies: ValuesInput,
+        network: "NetworkInput | None" = None,
+        *,
+        inertias: ValuesInput | None = None,
+        lengths: "NetworkInput | None" = None,
+    ) -> None:
+        self.oscillators = load_oscillators(
+            frequencies, network=network, inertias=inertias, lengths=lengths
+        )
+        files = map(file_of, (frequencies, network, inertias, lengths))
+        self.files = tuple(path.absolute() for path in files if path)
         given = self.oscillators.frequencies
         if given is None or len(given) < 2:
             raise InputError("frequencies: there is nothing to couple. Give at least two.")
@@ -80,12 +94,17 @@ class Problem:
     @property
     def unit_size(self) -> float:
         """The unit of the frequencies' file, in rad/s."""
-        return FREQUENCIES.units[self.oscillators.frequency_unit or "rad/s"]
+        unit = parse_unit(self.oscillators.frequency_unit or "rad/s")
+        assert unit is not None
+        return unit.size
 
     def as_rate(self, value: float, digits: int = 6) -> str:
         """In rad/s, and also in the unit of the frequencies' file if that is another."""
         text, unit = f"{value:.{digits}g} rad/s", self.oscillators.frequency_unit
-        return f"{text} (2π × {value / self.unit_size:.{digits}g} {unit})" if unit else text
+        if unit is None:
+            return text
+        factor = "2π × " if unit.endswith("Hz") else ""
+        return f"{text} ({factor}{value / self.unit_size:.{digits}g} {unit})"
 
     def scheme(self, p: float) -> Scheme:
         return Scheme(p, network=self.network)
@@ -98,6 +117,7 @@ class Problem:
 class Thresholds:
     """Budgets are in rad/s. `k_lock` and `r_at_lock` are None if no budget locks.
 
+    `k_lock` ends the branch that continues from strong coupling; another may lock below it.
     `k_lower_bound` holds for symmetric coupling only, so not for a `directed` network.
     """
 

@@ -4,8 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, StrictStr, field_validator
 
+from kuratui.inputs.units import parse_unit
+
 Column = Annotated[StrictInt, Field(ge=1)] | StrictStr
-Unit = Literal["rad/s", "Hz", "kHz", "MHz", "GHz", "THz", "rad", "deg", "s", "ms"]
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -14,7 +15,7 @@ class DataFile(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     file: str = Field(min_length=1, description="Path of the file.")
-    variable: str | None = Field(None, description="Name of the array in a .npz or .mat file.")
+    variable: str | None = Field(None, description="Array, sheet or file to take from an archive.")
     encoding: str | None = Field(None, description="Text encoding, such as utf-8 or cp1251.")
     delimiter: str | None = Field(
         None, description="What separates columns: one character, tab, space, comma or semicolon."
@@ -34,17 +35,24 @@ class DataFile(BaseModel):
 
 
 class ValuesFile(DataFile):
-    """A file of frequencies or of initial phases."""
+    """A file of frequencies, initial phases or inertias."""
 
     column: Column | None = Field(
-        None, description="Column that holds the values: its name, or its number from 1."
+        None, description="Column that holds the values: its name, its number from 1, or all."
     )
     label_column: Column | None = Field(
         None, description="Column that names the oscillators, or none to go by order."
     )
-    unit: Unit | None = Field(
-        None, description="rad/s or Hz (also kHz to THz) for frequencies; rad or deg for phases."
-    )
+    unit: str | None = Field(None, description="Such as Hz, rad/ns, rpm, h or nm; deg for phases.")
+
+    @field_validator("unit")
+    @classmethod
+    def _known_unit(cls, given: str | None) -> str | None:
+        if given is not None and parse_unit(given) is None:
+            raise ValueError(
+                f"{given!r} is not a known unit. Give one like rad/s, Hz, GHz, rpm, h, nm or deg"
+            )
+        return given
 
 
 class NetworkFile(DataFile):
@@ -58,7 +66,10 @@ class NetworkFile(DataFile):
     )
     target_column: Column | None = Field(None, description="Column with the node that is pulled.")
     weight_column: Column | None = Field(
-        None, description="Column (or GraphML attribute) with the weights, or none for all 1."
+        None, description="Column or attribute with the weights, 1/name, or none for all 1."
+    )
+    label_column: str | None = Field(
+        None, description="Attribute that names the nodes of a graph file, or none for their ids."
     )
     directed: bool | None = Field(None, description="Whether a link acts one way only.")
     first_id: Literal[0, 1] | None = Field(
