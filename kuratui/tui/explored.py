@@ -18,6 +18,8 @@ from kuratui.studies.validation import require_within
 # Well inside the synchronized range, and a few steps from where the histogram splits.
 FIRST_K_OVER_KC = 1.2
 _CURVE_STEPS = 40
+# These say what to make of many runs, which the explorer decides for itself.
+_OF_A_BATCH = ("study", "title", "along", "record")
 _MOST_CURVE_REALIZATIONS = {"sweep": 100, "hysteresis": 20}
 
 
@@ -36,8 +38,8 @@ def first_study() -> Study:
 
 def single_case_of(study: Study) -> Study:
     """On each axis, the value nearest to the explorer's default."""
-    settings = study.settings
-    keys: dict[str, Any] = {"study": "sweep", "title": ""}
+    settings = Settings(**{k: v for k, v in study.settings.given.items() if k not in _OF_A_BATCH})
+    keys: dict[str, Any] = {}
     for key in AXES:
         values, default = getattr(settings, key), PARAMETERS[key].default
         if default is not None and len(values) > 1:
@@ -48,7 +50,7 @@ def single_case_of(study: Study) -> Study:
         keys["k"] = _nearest(settings.k, FIRST_K_OVER_KC * study.k_c(study.cases[0], 0))
     else:
         keys["k_over_kc"] = _nearest(settings.k_over_kc or [FIRST_K_OVER_KC], FIRST_K_OVER_KC)
-    return changed(study, **keys)
+    return _within_reach(Study(settings.changed(**keys), study.oscillators))
 
 
 def main_study(preset: Preset) -> Study:
@@ -69,7 +71,7 @@ def changed(study: Study, /, **keys: Any) -> Study:
 
 
 def with_file(study: Study, key: str, source: Mapping[str, Any] | None) -> Study:
-    """Read one of the three inputs, or drop it. Raises InputError."""
+    """Read one of the inputs, or drop it. Raises InputError."""
     if source is not None:
         source = {**source, "file": os.path.abspath(os.path.expanduser(source["file"]))}  # noqa: PTH100, PTH111
     keys: dict[str, Any] = {key: source}

@@ -1,6 +1,7 @@
 """The rows of the settings pane: what each shows, and what a nudge or a typed value does."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,10 @@ from kuratui.model.parameter import Parameter
 from kuratui.model.parameters import BUDGETS, INPUTS, PARAMETERS
 from kuratui.studies.study import Study
 from kuratui.tui import explored
+
+# Any other group starts folded, below these.
+_ALWAYS_OPEN = ("coupling", "oscillators", "ensemble", "your data", "result")
+_POWER_OF_RATE = {"rad/s": 1, "rad²/s": 1, "length/s": 1, "s": -1}
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,14 @@ class Knob:
             return Path(value.file).name
         return self.parameter.absent if value is None else f"{len(value)} values"
 
+    def scale(self, study: Study) -> float:
+        """The table gives steps and gauges for σ = 1. Whole decades of σ keep the values round."""
+        decades = round(math.log10(study.sigma or 1))
+        return 10.0 ** (decades * _POWER_OF_RATE.get(self.parameter.unit, 0))
+
+    def is_set(self, study: Study) -> bool:
+        return self.value(study) != self.parameter.default
+
     def fixed_by(self, study: Study) -> str | None:
         """The input that determines this setting, if one does."""
         given = (key for key in INPUTS if getattr(study.settings, key) is not None)
@@ -60,7 +73,12 @@ class Knob:
         value = self.value(study, index)
         if value != value:
             raise InputError("K_c is 0 for equal frequencies. Set K instead.")
-        return explored.changed(study, **{self.key: self.parameter.nudge(value, direction, coarse)})
+        if (scale := self.scale(study)) == 1:
+            value = self.parameter.nudge(value, direction, coarse)
+        else:
+            moved = self.parameter.nudge(float(f"{value / scale:.12g}"), direction, coarse)
+            value = float(f"{moved * scale:.12g}")
+        return explored.changed(study, **{self.key: value})
 
     def typed(self, study: Study, text: str) -> Study:
         """Raises InputError."""
@@ -71,6 +89,26 @@ class Knob:
     def require_free(self, study: Study) -> None:
         if key := self.fixed_by(study):
             raise InputError(f"{self.label} is fixed by your {key.replace('_', ' ')}.")
+
+
+@dataclass(frozen=True)
+class Fold:
+    """The heading of a group that opens and closes."""
+
+    group: str
+
+
+Row = Knob | Fold
+
+
+def rows_of(study: Study, opened: Collection[str], selected: Row) -> list[Row]:
+    """A closed group still shows what is off its default, so that no setting acts unseen."""
+    rows: list[Row] = [knob for name in _ALWAYS_OPEN for knob in GROUPS[name]]
+    for name, knobs in GROUPS.items():
+        if name not in _ALWAYS_OPEN:
+            shown = (k for k in knobs if name in opened or k == selected or k.is_set(study))
+            rows += (Fold(name), *shown)
+    return rows
 
 
 def number(value: float) -> str:

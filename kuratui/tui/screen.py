@@ -18,7 +18,7 @@ from kuratui.tui.bars import KeyBar
 from kuratui.tui.commands import ACTIONS
 from kuratui.tui.dialogs import opening
 from kuratui.tui.frames import Frames, Order
-from kuratui.tui.knobs import KNOBS
+from kuratui.tui.knobs import Fold, Knob
 from kuratui.tui.layout import ORDER, Layout
 from kuratui.tui.panes.base import Pane, Scene
 from kuratui.tui.panes.circle import CirclePane
@@ -157,7 +157,7 @@ class MainScreen(Screen[None]):
                 self.action_fill()
 
     def on_settings_pane_pointed(self, event: SettingsPane.Pointed) -> None:
-        self.cursor = Cursor(event.row)
+        self.cursor = self.cursor.at(event.row)
         if event.nudge:
             self.action_nudge(event.nudge, False)
         elif event.again:
@@ -167,54 +167,58 @@ class MainScreen(Screen[None]):
     def _type(self, event: events.Key) -> None:
         cursor, typed = self.cursor, self.cursor.typed or ""
         if event.key == "escape" or (event.key == "enter" and not typed.strip()):
-            self.cursor = Cursor(cursor.row)
+            self.cursor = cursor.at()
         elif event.key == "enter":
-            self._try(lambda study: cursor.knob.typed(study, typed))
+            self._try(lambda knob, study: knob.typed(study, typed))
         elif event.key in ("backspace", "ctrl+h", "ctrl+u"):
             cursor.typed = "" if event.key == "ctrl+u" else typed[:-1]
         elif event.is_printable:
             cursor.typed = f"{typed}{event.character}"[:_LONGEST_VALUE]
         self.update()
 
-    def _try(self, change: Callable[[Study], Study]) -> None:
+    def _try(self, change: Callable[[Knob, Study], Study]) -> None:
+        if not isinstance(knob := self.cursor.row, Knob):
+            return
         try:
-            self.session.change(change(self.session.study))
-            self.cursor = Cursor(self.cursor.row)
+            self.session.change(change(knob, self.session.study))
+            self.cursor = self.cursor.at()
         except InputError as error:
-            own = isinstance(error, BadKey) and error.path[:1] == (self.cursor.knob.key,)
+            own = isinstance(error, BadKey) and error.path[:1] == (knob.key,)
             self.cursor.problem = error.problem if isinstance(error, BadKey) and own else str(error)
 
-    def action_select(self, rows: int) -> None:
-        self.cursor = Cursor((self.cursor.row + rows) % len(KNOBS))
+    def action_select(self, step: int) -> None:
+        rows = self.cursor.rows(self.session.study)
+        self.cursor = self.cursor.at(rows[(rows.index(self.cursor.row) + step) % len(rows)])
         self.update()
 
     def action_nudge(self, direction: int, coarse: bool) -> None:
-        knob, index = self.cursor.knob, self.session.index
-        self._try(lambda study: knob.nudged(study, index, direction, coarse))
+        row, index = self.cursor.row, self.session.index
+        if isinstance(row, Fold) and (row.group in self.cursor.opened) != (direction > 0):
+            self.action_edit()
+        self._try(lambda knob, study: knob.nudged(study, index, direction, coarse))
         self.update()
 
     def action_edit(self) -> None:
-        knob = self.cursor.knob
+        if isinstance(knob := self.cursor.row, Fold):
+            self.cursor = Cursor(knob, self.cursor.opened ^ {knob.group})
+            self.update()
+            return
         if knob.key in INPUTS:
             self.action_open(knob.key)
             return
         try:
             knob.require_free(self.session.study)
-            self.cursor = Cursor(self.cursor.row, typed="")
+            self.cursor = replace(self.cursor.at(), typed="")
         except InputError as error:
             self.cursor.problem = str(error)
         self.update()
 
     def action_undo(self) -> None:
-        self.cursor = Cursor(
-            self.cursor.row, problem="" if self.session.undo() else "Nothing to undo."
-        )
+        self.cursor = self.cursor.at(problem="" if self.session.undo() else "Nothing to undo.")
         self.update()
 
     def action_redo(self) -> None:
-        self.cursor = Cursor(
-            self.cursor.row, problem="" if self.session.redo() else "Nothing to redo."
-        )
+        self.cursor = self.cursor.at(problem="" if self.session.redo() else "Nothing to redo.")
         self.update()
 
     def action_pause(self) -> None:
@@ -243,7 +247,7 @@ class MainScreen(Screen[None]):
         self.lay_out(replace(self.arrangement, filled=not self.arrangement.filled))
 
     def action_back(self) -> None:
-        self.cursor = Cursor(self.cursor.row)
+        self.cursor = self.cursor.at()
         self.app.clear_notifications()
         self.lay_out(
             replace(self.arrangement, filled=False) if self.arrangement.filled else Layout()

@@ -5,6 +5,7 @@ from rich.text import Text
 from kuratui.charts.terminal.look import Look
 from kuratui.charts.terminal.text import shorten
 from kuratui.tui.bars import Hint
+from kuratui.tui.knobs import Fold
 from kuratui.tui.layout import ORDER, Layout
 from kuratui.tui.lines import spelled
 from kuratui.tui.panes.base import Scene
@@ -71,7 +72,9 @@ def footer(session: Session, layout: Layout, cursor: Cursor) -> list[Hint]:
 
 def readout(session: Session, cursor: Cursor, look: Look) -> Text:
     """The selected setting, for when its pane is out of sight."""
-    knob, ink = cursor.knob, inks(look)
+    knob, ink = cursor.row, inks(look)
+    if isinstance(knob, Fold):
+        return Text(f" {knob.group} ", ink.selected)
     value = knob.text(session.study, session.index) if cursor.typed is None else f"{cursor.typed}_"
     problem = shorten(look.words(cursor.problem), 56, look)
     setting = shorten(look.words(f"{knob.label} = {value}"), 32, look)

@@ -11,7 +11,7 @@ from kuratui.charts.terminal.look import Look
 from kuratui.inputs.yaml_source import ParsedYaml
 from kuratui.studies.preset import build_preset
 from kuratui.tui.app import Explorer
-from kuratui.tui.knobs import KNOBS
+from kuratui.tui.knobs import KNOBS, Fold
 from kuratui.tui.shell import Options
 
 SMALL = {"n": 32, "realizations": 6, "k_over_kc": 1.2}
@@ -73,8 +73,18 @@ class Driver:
         return self.snapshot
 
     async def select(self, key):
-        rows = [knob.key for knob in KNOBS].index(key) - self.app.main.cursor.row
-        await self.press(*("j" if rows > 0 else "k") * abs(rows))
+        (knob,) = (knob for knob in KNOBS if knob.key == key)
+        if knob not in self._rows():
+            await self._move_to(Fold(knob.parameter.group))
+            await self.press("enter")
+        await self._move_to(knob)
+
+    def _rows(self):
+        return self.app.main.cursor.rows(self.app.session.study)
+
+    async def _move_to(self, row):
+        while steps := self._rows().index(row) - self._rows().index(self.app.main.cursor.row):
+            await self.press("j" if steps > 0 else "k")
 
     async def set(self, key, value):
         await self.select(key)

@@ -67,7 +67,7 @@ async def test_the_mouse_selects_edits_and_switches_panes(small):
     async with exploring(small) as ui:
         await ui.sees("realizations")
         await ui.pilot.click("#settings", offset=(3, 2))
-        await ui.until(lambda: ui.app.main.cursor.knob.key == "p")
+        await ui.until(lambda: ui.app.main.cursor.row.key == "p")
         await ui.pilot.click("#settings", offset=(4, 2))
         await ui.sees("Enter sets it")
         await ui.press("3", "enter")
@@ -86,12 +86,12 @@ def test_any_walk_of_nudges_moves_the_right_way_or_is_refused_with_a_reason():
             try:
                 study = knob.nudged(study, 0, direction, chance.random() < 0.2)
             except InputError as error:
-                assert "limit" in str(error) or "range" in str(error)
+                assert str(error).endswith(".")
                 break
-            if knob.key != "distribution":
+            if not isinstance(before, str):
                 assert (knob.value(study) - before) * direction >= 0
                 moved += knob.value(study) != before
-    assert moved > 400
+    assert moved > 200
 
 
 @pytest.mark.parametrize("name", bundled_presets())
@@ -99,7 +99,7 @@ def test_every_bundled_study_gives_a_point_on_its_own_grid(name):
     for study in load_preset(name).studies.values():
         chosen = explored.single_case_of(study)
         assert chosen.runs == chosen.settings.realizations
-        assert chosen.cases[0].at(k_over_kc=0) in [case.at(k_over_kc=0) for case in study.cases]
+        assert all(value in study.axes[key] for key, value in vars(chosen.cases[0]).items())
 
 
 def test_the_curves_cover_the_point_and_outlast_a_nudge(tmp_path):

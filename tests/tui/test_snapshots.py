@@ -11,7 +11,7 @@ import pytest
 
 from kuratui.charts.terminal.look import Look
 from kuratui.results.theory_marks import TheoryMarks
-from kuratui.tui import explored
+from kuratui.tui import explored, knobs
 from kuratui.tui.computing.snapshot import Change, Live, Predictions, Runs, Snapshot, Track, Weights
 from tests.tui.driving import exploring
 
@@ -66,7 +66,9 @@ class Canned:
         ("80x24-ascii", (80, 24), Look(ascii=True), "137"),
     ],
 )
-async def test_screens(name, size, look, keys):
+async def test_screens(name, size, look, keys, monkeypatch):
+    for group in set(knobs.GROUPS) - set(knobs._ALWAYS_OPEN):
+        monkeypatch.delitem(knobs.GROUPS, group)
     screens = []
     async with exploring(size=size, look=look, worker=Canned()) as ui:
         for key in keys:

@@ -24,6 +24,7 @@ from kuratui.tui.remarks import remarks_on, with_short_paths
 from kuratui.tui.theme import inks
 
 _MOST_LISTED, _MOST_SCANNED = 200, 20_000
+_ANY_EXAMPLE = "header: false"
 _EXAMPLES = {
     "frequencies": "column: 2, unit: Hz",
     "initial_phases": "column: 2, unit: deg",
@@ -56,7 +57,9 @@ class DataFileDialog(Dialog[Study]):
             with_short_paths(options.pop("file", "")), "type, or choose below", id="path"
         )
         written = ", ".join(f"{name}: {_as_yaml(value)}" for name, value in options.items())
-        self._options = Input(written, f"if needed, such as {_EXAMPLES[key]}", id="options")
+        self._options = Input(
+            written, f"if needed, such as {_EXAMPLES.get(key, _ANY_EXAMPLE)}", id="options"
+        )
         self._path.border_title, self._options.border_title = "File", "Reading options"
         self._files = OptionList()
         self._files.can_focus = False

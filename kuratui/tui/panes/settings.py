@@ -18,7 +18,7 @@ from kuratui.results.tables import Table
 from kuratui.studies.study import Study
 from kuratui.tui.computing.snapshot import Snapshot
 from kuratui.tui.explored import budget
-from kuratui.tui.knobs import GROUPS, KNOBS, Knob, number
+from kuratui.tui.knobs import GROUPS, KNOBS, Fold, Knob, Row, number, rows_of
 from kuratui.tui.lines import strips_of
 from kuratui.tui.panes.base import Pane, Scene
 from kuratui.tui.panes.naming import with_settings
@@ -26,6 +26,7 @@ from kuratui.tui.remarks import remarks_on
 from kuratui.tui.theme import inks
 
 _HINT_ROWS = 3
+_HEADED_HEIGHT = 24
 _WIDEST_ROW = 46
 # From this width, each row has its hint beside it.
 _WIDE = 76
@@ -36,13 +37,17 @@ _GAUGE_START, _GAUGE_END = 8, 9
 class Cursor:
     """`typed` is None unless a value is being typed. `problem` is why the last try failed."""
 
-    row: int = 0
+    row: Row = KNOBS[0]
+    opened: frozenset[str] = frozenset()
     typed: str | None = None
     problem: str = ""
 
-    @property
-    def knob(self) -> Knob:
-        return KNOBS[self.row]
+    def at(self, row: Row | None = None, problem: str = "") -> "Cursor":
+        """On that row or else the same, with nothing typed."""
+        return Cursor(row or self.row, self.opened, problem=problem)
+
+    def rows(self, study: Study) -> list[Row]:
+        return rows_of(study, self.opened, self.row)
 
 
 class SettingsPane(Pane):
@@ -51,14 +56,14 @@ class SettingsPane(Pane):
     class Pointed(Message):
         """`nudge` is the turn of the wheel, and `again` a click on the row already selected."""
 
-        def __init__(self, row: int, nudge: int, again: bool) -> None:
+        def __init__(self, row: Row, nudge: int, again: bool) -> None:
             super().__init__()
             self.row, self.nudge, self.again = row, nudge, again
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self._knobs_by_line: list[Knob | None] = []
-        self._selected = 0
+        self._rows_by_line: list[Row | None] = []
+        self._selected: Row | None = None
 
     def order(self, scene: Scene, size: Size) -> None:
         return None
@@ -71,14 +76,18 @@ class SettingsPane(Pane):
     def update(self, study: Study, index: int, cursor: Cursor, size: Size, look: Look) -> None:
         width, height = max(size.width, 1), size.height
         drawing = _Drawing(study, index, cursor, width, look)
-        rows = drawing.rows(headed=height >= len(KNOBS) + len(GROUPS) + _HINT_ROWS + 1)
+        rows = drawing.rows(headed=height >= _HEADED_HEIGHT)
         remarks = drawing.remarks(max(height - len(rows) - 1, _HINT_ROWS), max(height - 4, 1))
         if len(rows) + len(remarks) < height:
             remarks.insert(0, Text())
         room = max(height - len(remarks), 1)
-        selected = next(line for line, (knob, _) in enumerate(rows) if knob is cursor.knob)
-        rows = rows[max(min(selected - room + 2, len(rows) - room, selected), 0) :][:room]
-        self._knobs_by_line, self._selected = [knob for knob, _ in rows], cursor.row
+        selected = next(line for line, (row, _) in enumerate(rows) if row == cursor.row)
+        # An open heading brings its rows into view.
+        group = cursor.row.group if isinstance(cursor.row, Fold) else cursor.row.parameter.group
+        members = [line for line, (row, _) in enumerate(rows) if row in GROUPS[group]]
+        last = max(selected + 1, *members) if group in cursor.opened else selected + 1
+        rows = rows[max(min(last - room + 1, len(rows) - room, selected), 0) :][:room]
+        self._rows_by_line, self._selected = [row for row, _ in rows], cursor.row
         self.show_strips(strips_of([line for _, line in rows] + remarks, width, self.rich_style))
         count = len(remarks_on(study).warnings)
         labels = "Coupling", f"{count} warning{'s' * (count > 1)}: press o" if count else ""
@@ -98,11 +107,10 @@ class SettingsPane(Pane):
 
     def _point(self, event: events.MouseEvent, nudge: int) -> None:
         place = event.get_content_offset(self)
-        if place is None or place.y >= len(self._knobs_by_line):
+        if place is None or place.y >= len(self._rows_by_line):
             return
-        if knob := self._knobs_by_line[place.y]:
+        if row := self._rows_by_line[place.y]:
             event.stop()
-            row = KNOBS.index(knob)
             self.post_message(self.Pointed(row, nudge, not nudge and row == self._selected))
 
 
@@ -112,18 +120,30 @@ class _Drawing:
         self._whole, self._look, self._ink = width, look, inks(look)
         self._width = width if width < _WIDE else min(width * 2 // 5, _WIDEST_ROW)
 
-    def rows(self, *, headed: bool) -> list[tuple[Knob | None, Text]]:
-        rows: list[tuple[Knob | None, Text]] = []
-        rule, muted = self._look.pick("─", "-"), self._ink.muted
-        for name, knobs in GROUPS.items():
-            if headed and rows:
-                rows.append((None, Text(f" {name} ".ljust(self._width - 1, rule), muted)))
-            elif name == "result":
-                rows.append((None, Text(f" {rule * (self._width - 2)}", muted)))
-            rows += ((knob, self._row(knob)) for knob in knobs)
-        k_c = number(budget(self._study, self._index).k_c)
-        last = Text(" K_c" + self._look.words(k_c).rjust(self._width - 5))
-        return [*rows, (None, last)]
+    def rows(self, *, headed: bool) -> list[tuple[Row | None, Text]]:
+        lines: list[tuple[Row | None, Text]] = []
+        group = KNOBS[0].parameter.group
+        for row in self._cursor.rows(self._study):
+            if isinstance(row, Fold):
+                group = row.group
+                lines.append((row, self._fold(row)))
+                continue
+            if headed and row.parameter.group != group:
+                group = row.parameter.group
+                lines.append((None, self._heading(f" {group}")))
+            lines.append((row, self._row(row)))
+            if row.key == "k":
+                k_c = self._look.words(number(budget(self._study, self._index).k_c))
+                lines.append((None, Text(" K_c" + k_c.rjust(self._width - 5))))
+        return lines
+
+    def _heading(self, text: str) -> Text:
+        return Text(f"{text} ".ljust(self._width - 1, self._look.pick("─", "-")), self._ink.muted)
+
+    def _fold(self, fold: Fold) -> Text:
+        chosen, sign = fold == self._cursor.row, "-" if fold.group in self._cursor.opened else "+"
+        line = self._heading(f"{self._look.pick('▸', '>') if chosen else ' '}{sign} {fold.group}")
+        return Text(f"{line.plain} ", self._ink.selected) if chosen else line
 
     def remarks(self, room: int, most: int) -> list[Text]:
         """A problem may push rows aside, up to `most` lines. All else keeps within `room`."""
@@ -132,11 +152,14 @@ class _Drawing:
             return self._wrapped(cursor.problem, ink.error, most)
         if cursor.typed is not None:
             return self._wrapped("Enter sets it, and Esc leaves it as it was.", ink.muted, room)
-        hint = cursor.knob.parameter.hint if self._whole < _WIDE else ""
-        if key := cursor.knob.fixed_by(study):
+        if isinstance(knob := cursor.row, Fold):
+            labels = ", ".join(each.label for each in GROUPS[knob.group])
+            return self._wrapped(f"Enter opens or closes: {labels}.", ink.muted, room)
+        hint = knob.parameter.hint if self._whole < _WIDE else ""
+        if key := knob.fixed_by(study):
             hint = f"Fixed by your {key.replace('_', ' ')}."
         lines = self._wrapped(hint, ink.muted, room)
-        if cursor.knob.key in INPUTS and study.oscillators.notes:
+        if knob.key in INPUTS and study.oscillators.notes:
             lines = []
         elif self._whole < _WIDE:
             return lines
@@ -151,7 +174,7 @@ class _Drawing:
 
     def _row(self, knob: Knob) -> Text:
         study, look, ink, width = self._study, self._look, self._ink, self._width
-        chosen = knob is self._cursor.knob
+        chosen = knob == self._cursor.row
         typed = self._cursor.typed if chosen else None
         label = look.words(knob.label)
         room = max(width - cell_len(label) - 3, 1)
@@ -165,13 +188,11 @@ class _Drawing:
             value = Text(f"{look.words(typed)}{caret}"[-room:].rjust(min(room, 8)), "underline")
         line = Text(f"{look.pick('▸', '>') if chosen else ' '}{label}")
         length = width - _GAUGE_START - _GAUGE_END
-        if knob.parameter.gauge and length > 3 and value.cell_len < _GAUGE_END:
+        fits = length > 3 and value.cell_len < _GAUGE_END and line.cell_len < _GAUGE_START
+        if knob.parameter.gauge and fits:
             line.append(" " * (_GAUGE_START - line.cell_len + look.ascii))
-            line.append(
-                self._gauge(
-                    knob.value(study, self._index) / knob.parameter.gauge, length - look.ascii
-                )
-            )
+            full = knob.parameter.gauge * knob.scale(study)
+            line.append(self._gauge(knob.value(study, self._index) / full, length - look.ascii))
         line.append(" " * (width - 1 - line.cell_len - value.cell_len)).append(value).append(" ")
         if chosen:
             line.stylize_before(ink.selected)
@@ -182,7 +203,7 @@ class _Drawing:
 
     def _gauge(self, fraction: float, length: int) -> Text:
         look, ink = self._look, self._ink
-        halves = round(2 * length * min(np.nan_to_num(fraction), 1))
+        halves = round(2 * length * np.clip(np.nan_to_num(fraction), 0, 1))
         bar = look.pick("━", "=") * (halves // 2) + look.pick("╸", "=") * (halves % 2)
         rest = look.pick("─", ".") * (length - len(bar))
         if look.colors != "full":
