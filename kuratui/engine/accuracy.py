@@ -4,19 +4,24 @@ import math
 
 # What is left of the tolerance above the round-off of the sines.
 TIGHTEST_TOLERANCE = 1e-11
+# For a long run of 512 oscillators or more, and for any run with noise.
+USUAL_TOLERANCE = 1.3e-5
 # The most that single precision adds to W·u, relative to the row sums: largest or RMS.
 SINGLE_PRECISION_ERROR = 2e-6
 
 
-def step_tolerance(n: int, length: float = math.inf) -> float:
+def step_tolerance(n: int, length: float = math.inf, *, noisy: bool = False) -> float:
     """The RMS phase error allowed in one step, in radians, for a run of σ·t_end = `length`.
 
     Chaos amplifies any error, so a long run that does not lock is right only statistically, and a
     tighter tolerance would buy nothing. A short run can be right to the digit, and a small network
     has fewer phases to average errors over. Both are cheap, so both get a tighter tolerance.
+    With noise, only statistics count at any size.
     """
+    if noisy:
+        return USUAL_TOLERANCE
     shortness = min(1.0, max(length, 20) / 100) ** 4
-    return 1.3e-5 * min(1.0, n / 512) ** 3 * shortness + TIGHTEST_TOLERANCE
+    return USUAL_TOLERANCE * min(1.0, n / 512) ** 3 * shortness + TIGHTEST_TOLERANCE
 
 
 def row_tolerance(step_tolerance: float) -> float:

@@ -1,6 +1,7 @@
 """The Kuramoto equation and its working memory, which every integrator shares."""
 
 import ctypes
+import math
 from typing import NamedTuple
 
 from kuratui.arrays import Floats
@@ -42,17 +43,20 @@ class Layout(ctypes.Structure):
     spare_slots: Address
     pull_mask: int
     strength: float
+    skew: float
     gil_flag: Address
 
 
 class Equation:
-    """θ̇_i = Ω_i + K Σ_j W_ij sin(θ_j − θ_i), with W scaled so that Σ W_ij = N.
+    """θ̇_i = Ω_i + K Σ_j W_ij sin(θ_j − θ_i − α), with W scaled so that Σ W_ij = N.
 
     This is the only place where the budget K is applied. `stiffness` bounds the size of the
-    Jacobian's eigenvalues at any phases.
+    Jacobian's eigenvalues at any phases. With inertia or noise, this is the force and not θ̇.
     """
 
-    def __init__(self, operator: Operator, omega: Floats, k: float, phases: Floats) -> None:
+    def __init__(
+        self, operator: Operator, omega: Floats, k: float, phases: Floats, lag: float
+    ) -> None:
         self.operator, self.k, self.slots = operator, k, operator.slots
         n, (weight, stiffness) = len(self.slots), operator.sum_and_stiffness
         self.strength = k * (n / weight)
@@ -61,7 +65,9 @@ class Equation:
         stride = operator.size | WIDTH
         self._memory = aligned_zeros(ROWS * stride + operator.scratch)
         self.rows = self._memory[: ROWS * stride].reshape(ROWS, stride)
-        self.rows[OMEGA, self.slots] = omega
+        skew = self.strength * math.sin(lag)
+        # Uniform weights include W_ii, whose pull sin(−α) is taken out again here.
+        self.rows[OMEGA, self.slots] = omega + skew if skew and operator.uniform else omega
         self.rows[PHASES, self.slots] = phases
         self.layout = Layout(
             n=n,
@@ -72,7 +78,8 @@ class Equation:
             single_precision_operator=address((operator.single_precision or operator).table),
             spare_slots=address(operator.spare_slots),
             pull_mask=0 if operator.uniform else -1,
-            strength=self.strength,
+            strength=self.strength * math.cos(lag),
+            skew=skew,
             gil_flag=address(FLAG),
         )
 
@@ -92,7 +99,9 @@ class System(NamedTuple):
     spare_slots: Pointer
     # 0 for uniform weights: all feel the same pull, which is then stored once. Otherwise all ones.
     pull_mask: int
+    # K cos α and K sin α, with the scale of the weights.
     strength: float
+    skew: float
 
 
 @routine
@@ -107,6 +116,7 @@ def system_of(layout: Layout, operator: Address) -> System:
         ints_at(layout.spare_slots),
         layout.pull_mask,
         layout.strength,
+        layout.skew,
     )
 
 
@@ -125,11 +135,17 @@ def take_phases(system: System, i: int, phases: Lanes) -> None:
 
 
 @routine
+def clear_spare_slots(system: System) -> None:
+    """They rest at phase 0, and without this their cosine would pull."""
+    for spare in range(system.size - system.n):
+        row(system, COSINES)[system.spare_slots[spare]] = 0.0
+
+
+@routine
 def couple(system: System) -> None:
     """Apply the weights to the phases that were taken last."""
     s, c = row(system, SINES), row(system, COSINES)
-    for spare in range(system.size - system.n):
-        c[system.spare_slots[spare]] = 0.0
+    clear_spare_slots(system)
     ws, wc, scratch = row(system, PULL_S), row(system, PULL_C), row(system, ROWS)
     if system.pull_mask:
         apply_operator(system.operator, s, c, ws, wc, scratch)
@@ -141,11 +157,12 @@ def couple(system: System) -> None:
 
 @routine
 def slope_at(system: System, i: int) -> Lanes:
-    """θ̇ = Ω + K (cos θ · W sin θ − sin θ · W cos θ), after `couple`."""
+    """θ̇ = Ω + K (cos θ · W sin θ − sin θ · W cos θ), turned by any lag. Call `couple` first."""
     s, c = load(row(system, SINES), i), load(row(system, COSINES), i)
     at = i & system.pull_mask
-    pull = c * load(row(system, PULL_S), at) - s * load(row(system, PULL_C), at)
-    return load(row(system, OMEGA), i) + system.strength * pull
+    ws, wc = load(row(system, PULL_S), at), load(row(system, PULL_C), at)
+    slope = load(row(system, OMEGA), i) + system.strength * (c * ws - s * wc)
+    return slope - system.skew * (c * wc + s * ws) if system.skew else slope
 
 
 @routine

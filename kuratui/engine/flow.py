@@ -7,6 +7,7 @@ import numpy as np
 
 from kuratui.arrays import Floats
 from kuratui.engine.accuracy import step_tolerance
+from kuratui.engine.dynamics import PLAIN, Dynamics
 from kuratui.engine.equation import Equation
 from kuratui.engine.integrators.adaptive import Adaptive
 from kuratui.engine.integrators.integrator import FAILED, FINISHED, Integrator, State
@@ -30,13 +31,25 @@ class Flow:
         omega: Floats,
         k: float,
         start: State,
+        dynamics: Dynamics = PLAIN,
         *,
         tolerance: float | None = None,
+        grain: float = 1.0,
     ) -> None:
-        self._equation = Equation(operator, omega, k, start["phases"])
-        self.integrator: Integrator = Adaptive(
-            self._equation, tolerance or step_tolerance(len(omega))
-        )
+        """Where steps are fixed, a whole number of them fills the time `grain`.
+
+        With `dynamics.links`, the operator must keep the oscillators in their own order.
+        """
+        self._equation = Equation(operator, omega, k, start["phases"], dynamics.common_lag)
+        self._start: State | None = start
+        tolerance = tolerance or step_tolerance(len(omega), noisy=dynamics.noise > 0)
+        self.integrator: Integrator
+        if dynamics.needs_fixed_steps:
+            from kuratui.engine.integrators.fixed_step import FixedStep
+
+            self.integrator = FixedStep(self._equation, omega, start, dynamics, tolerance, grain)
+        else:
+            self.integrator = Adaptive(self._equation, tolerance)
 
     @property
     def phases(self) -> Floats:
@@ -45,6 +58,8 @@ class Flow:
 
     def state(self) -> State:
         """Where another flow can go on, under other settings too. The phases lose their turns."""
+        if self._start:
+            return dict(self._start)
         unwrapped = self.phases
         wrapped = unwrapped - math.tau * np.rint(unwrapped / math.tau)
         return {"phases": wrapped, **self.integrator.memory()}
@@ -57,7 +72,7 @@ class Flow:
         for sampler in samplers:
             sampler.make_room(self._equation)
         self.integrator.begin(duration)
-        status = None
+        status = self._start = None
         while status != FINISHED:
             if stop is not None and stop.is_set():
                 raise Cancelled

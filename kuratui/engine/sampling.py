@@ -20,7 +20,7 @@ from kuratui.engine.operators.operator import address
 
 # Once a step is taken, its inner stages are free to hold the polynomial's four coefficients, and
 # the phases of one sample.
-_COEFFICIENTS, _ANGLES = SLOPES + 1, SLOPES + 5
+_COEFFICIENTS, ANGLES = SLOPES + 1, SLOPES + 5
 # Phases are handed on in pieces of about this many numbers, so that memory does not grow with time.
 _BUFFERED_PHASES = 1 << 17
 # A sample time that misses the end of a stretch by this fraction of it does so by rounding.
@@ -86,12 +86,27 @@ class Sampler:
 
 
 @routine
-def next_sample_time(samples: Samples, duration: float) -> float:
+def _next_time(samples: Samples, duration: float) -> float:
     """Within a stretch of this duration. Infinite once all are taken."""
     if samples.intervals == 0 or samples.taken > samples.intervals:
         return math.inf
     time = samples.start + samples.span * (samples.taken / samples.intervals)
     return duration if duration < time <= duration + _ROUNDING * samples.span else time
+
+
+@routine
+def is_due(first: Samples, second: Samples, end: float, duration: float) -> bool:
+    """Whether either has a sample to take up to `end`."""
+    return min(_next_time(first, duration), _next_time(second, duration)) <= end
+
+
+@routine
+def fit_line(system: System, i: int) -> None:
+    """`fit_step` for a path that has no slope, as with noise."""
+    coefficients = row(system, _COEFFICIENTS)
+    store(coefficients, i, load(row(system, TRIAL), i) - load(row(system, PHASES), i))
+    for power in range(1, 4):
+        store(coefficients, power * system.stride + i, splat(0.0))
 
 
 @routine
@@ -117,10 +132,10 @@ def sample_step(
 
     Returns False if the buffer of phases must be emptied first.
     """
-    while next_sample_time(samples, duration) <= end:
+    while _next_time(samples, duration) <= end:
         if _is_full(samples):
             return False
-        interpolate(system, (next_sample_time(samples, duration) - start) / h)
+        interpolate(system, (_next_time(samples, duration) - start) / h)
         _keep(system, samples, _order_parameter(system))
     return True
 
@@ -130,12 +145,12 @@ def sample_rotation(
     system: System, samples: Samples, start: float, duration: float, rate: float, r: float
 ) -> bool:
     """Like `sample_step`, to the end of the stretch, for phases that all turn at one `rate`."""
-    phases, angles = row(system, PHASES), row(system, _ANGLES)
-    while next_sample_time(samples, duration) <= duration:
+    phases, angles = row(system, PHASES), row(system, ANGLES)
+    while _next_time(samples, duration) <= duration:
         if _is_full(samples):
             return False
         if samples.phase_rows:
-            turn = rate * (next_sample_time(samples, duration) - start)
+            turn = rate * (_next_time(samples, duration) - start)
             for i in range(0, system.size, WIDTH):
                 store(angles, i, load(phases, i) + turn)
         _keep(system, samples, r)
@@ -144,9 +159,9 @@ def sample_rotation(
 
 @routine
 def interpolate(system: System, fraction: float) -> None:
-    """Put the phases at a fraction of the fitted step into their own row."""
+    """Put the phases at a fraction of the fitted step into the row ANGLES."""
     phases, coefficients, stride = row(system, PHASES), row(system, _COEFFICIENTS), system.stride
-    angles = row(system, _ANGLES)
+    angles = row(system, ANGLES)
     for i in range(0, system.size, WIDTH):
         move = load(coefficients, 3 * stride + i) * fraction + load(coefficients, 2 * stride + i)
         move = (move * fraction + load(coefficients, stride + i)) * fraction + load(coefficients, i)
@@ -156,7 +171,7 @@ def interpolate(system: System, fraction: float) -> None:
 @routine
 def _order_parameter(system: System) -> float:
     """Apart from `interpolate`: two short loops overlap their multiply-adds better than one."""
-    angles = row(system, _ANGLES)
+    angles = row(system, ANGLES)
     sines = cosines = splat(0.0)
     for i in range(0, system.size, WIDTH):
         sine, cosine = sincos(load(angles, i))
@@ -178,7 +193,7 @@ def _keep(system: System, samples: Samples, r: float) -> None:
     if samples.phase_rows:
         out = offset(reals_at(samples.phases), samples.filled_rows * system.size)
         for i in range(0, system.size, WIDTH):
-            store(out, i, load(row(system, _ANGLES), i) + TURN * load(row(system, TURNS), i))
+            store(out, i, load(row(system, ANGLES), i) + TURN * load(row(system, TURNS), i))
         samples.filled_rows += 1
     samples.r_sum += r / 2 if samples.taken in (0, samples.intervals) else r
     samples.taken += 1

@@ -72,6 +72,13 @@ class Number:
         return f"{kind} {start} to {self.high:,}"
 
 
+def angle(value: Any) -> float:
+    """A check that takes radians, up to a turn either way. More is likely to be degrees."""
+    if abs(radians := Number()(value)) > 6.3:
+        raise ValueError(f"{shown(value)} is more than a turn. Give radians, not degrees.")
+    return radians
+
+
 def one_of(*choices: str) -> Callable[[Any], str]:
     """A check that takes one of these words."""
 

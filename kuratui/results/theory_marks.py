@@ -10,6 +10,7 @@ from kuratui.errors import KuratuiError
 from kuratui.model.frequencies import typical
 from kuratui.model.keyed import Case
 from kuratui.model.parameter import Theory
+from kuratui.model.parameters import FORMAT_1_KEYS
 from kuratui.model.scheme import weight_matrix
 from kuratui.results.reductions import OK
 from kuratui.studies.grid import GIVEN
@@ -43,10 +44,12 @@ def theory_marks(study: Study, case: Case, stop: threading.Event | None = None) 
         omega = quantiles[first.omega.argsort().argsort()]
 
     unstable = None
-    if not study.voiding(Theory.ONSET, case):
+    if not (keys := study.voiding(Theory.ONSET, case)):
         unstable = incoherence_threshold(case.p, case.distribution)
     if unstable is None:
-        reasons.append("no mean-field instability for this case")
+        newer = ", ".join(key for key in keys if key not in FORMAT_1_KEYS)
+        why = f"with {newer}" if newer else "for this case"
+        reasons.append(f"no mean-field instability {why}")
 
     lock = None
     network = scheme.network

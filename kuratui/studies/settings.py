@@ -34,7 +34,7 @@ class Settings(Keyed):
     def as_written(self) -> dict[str, Any]:
         """The keys as a preset would give them."""
         written: dict[str, Any] = {}
-        unused = displaced_by(["frequencies"]) if self.frequencies is not None else ()
+        unused = ("n", "distribution", "sigma") if self.frequencies is not None else ()
         for key, value in vars(self).items():
             if value is None or value == "" or key in unused:
                 continue

@@ -7,11 +7,16 @@ from dataclasses import dataclass
 
 from kuratui.arrays import Floats
 from kuratui.engine.accuracy import step_tolerance
+from kuratui.engine.dynamics import Dynamics
 from kuratui.engine.flow import Flow
 from kuratui.engine.integrators.integrator import State
+from kuratui.engine.operators.sparse import sparse_operator
+from kuratui.model.dynamics import links_with_lengths
 from kuratui.model.keyed import Case
 from kuratui.model.operators import scheme_operator
 from kuratui.model.parameters import AXES, PARAMETERS
+from kuratui.model.scheme import weight_matrix
+from kuratui.studies.dynamics_checks import longest_delay
 from kuratui.studies.study import Study
 
 _set_up_by = operator.attrgetter(
@@ -39,16 +44,22 @@ class Simulation:
         self.study, self.case, self.index = study, case, index
         self.realization = study.realization(case, index)
         error_omega = self.realization.error_omega if case.epsilon < 1 else None
-        self._tolerance = study.settings.tolerance or step_tolerance(
-            case.n, study.t_end * study.sigma
-        )
-        self._operator = scheme_operator(
-            study.scheme(case), self.realization.omega, error_omega, self._tolerance
-        )
+        scheme, omega, data = study.scheme(case), self.realization.omega, study.oscillators
+        self._links = None
+        if data.lengths is None:
+            self._operator = scheme_operator(scheme, omega, error_omega, self._tolerance)
+        else:
+            weights = weight_matrix(scheme, omega, error_omega)
+            self._links = links_with_lengths(weights, data.lengths, data.labels)
+            self._operator = sparse_operator(self._links.weights)
 
     def at(self, case: Case, index: int) -> "Simulation":
         """Another case or realization, which shares this one's set-up if it can."""
-        if index != self.index or _set_up_by(case) != _set_up_by(self.case):
+        # Noise changes the default tolerance, and so the operator.
+        alike = _set_up_by(case) == _set_up_by(self.case) and bool(case.noise) == bool(
+            self.case.noise
+        )
+        if index != self.index or not alike:
             return Simulation(self.study, case, index)
         other = copy.copy(self)
         other.case = case
@@ -62,9 +73,19 @@ class Simulation:
 
     def flow(self, start: State | None = None) -> Flow:
         """From `start`, or else from the realization's own initial phases."""
-        start = start or {"phases": self.study.start_phases(self.realization)}
-        omega = self.realization.omega
-        return Flow(self._operator, omega, self.k, start, tolerance=self._tolerance)
+        study, realization = self.study, self.realization
+        start = start or {"phases": study.start_phases(realization, self.case)}
+        # A noisy path is known only at its steps, so those fall on the samples.
+        grain = study.t_end / (study.intervals if self.case.noise else 1)
+        return Flow(
+            self._operator,
+            realization.omega,
+            self.k,
+            start,
+            self._dynamics(),
+            tolerance=self._tolerance,
+            grain=grain,
+        )
 
     def run(self, start: State | None = None, stop: threading.Event | None = None) -> Outcome:
         """Integrate for `t_end`, and average over the window at its end."""
@@ -77,3 +98,24 @@ class Simulation:
         if before is not None:
             vectors["mean_frequency"] = (flow.phases - before) / window + self.realization.offset
         return Outcome(r, vectors, flow.state() if study.kind.carries_state else None)
+
+    @property
+    def _tolerance(self) -> float:
+        study, case = self.study, self.case
+        length = study.t_end * study.sigma
+        return study.settings.tolerance or step_tolerance(case.n, length, noisy=case.noise > 0)
+
+    def _dynamics(self) -> Dynamics:
+        study, case, data = self.study, self.case, self.study.oscillators
+        ramps_delay = study.kind.carries_state and study.along in ("delay", "speed")
+        return Dynamics(
+            noise=case.noise,
+            phase_lag=case.phase_lag,
+            inertia=case.inertia if data.inertias is None else data.inertias,
+            delay=case.delay,
+            links=self._links,
+            speed=case.speed,
+            frame=self.realization.offset,
+            noise_key=(study.settings.seed, self.index),
+            later_delay=longest_delay(study.settings, data) if ramps_delay else 0.0,
+        )

@@ -1,7 +1,7 @@
 """Settings together with their data, checked as a whole."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,7 @@ from kuratui.model.keyed import Case
 from kuratui.model.parameter import Theory
 from kuratui.model.parameters import INPUTS, SIGMA, voiding
 from kuratui.model.scheme import Scheme, no_weight
+from kuratui.studies.dynamics_checks import check_dynamics, check_dynamics_size, dynamics_warnings
 from kuratui.studies.grid import Grid
 from kuratui.studies.settings import Settings
 from kuratui.studies.validation import BadKey, require_within
@@ -49,26 +50,35 @@ class Study(Grid):
         return self.settings.dt or min(self.t_end, 0.05 / (self.sigma or 1))
 
     @property
+    def intervals(self) -> int:
+        """How many intervals of about `dt` fill the run."""
+        return max(1, round(self.t_end / self.dt))
+
+    @property
     def sizes(self) -> tuple[int, ...]:
         return super().sizes if self.oscillators.n is None else (self.oscillators.n,)
 
     def realization(self, case: Case, index: int) -> Realization:
         seed, given = self.settings.seed, self.oscillators.frequencies
         if given is None:
-            return frequencies.drawn(seed, index, case.n, case.distribution, self.sigma)
+            drawn = frequencies.drawn(seed, index, case.n, case.distribution, self.sigma)
+            return replace(drawn, offset=case.center) if case.center else drawn
         return frequencies.given(seed, index, given)
 
     def user_frequencies(self, case: Case, index: int) -> Floats:
         """Ω in the user's frame."""
         given = self.oscillators.frequencies
-        return self.realization(case, index).omega if given is None else given
+        return self.realization(case, index).omega + case.center if given is None else given
 
     def k_c(self, case: Case, index: int) -> float:
         if case.distribution == "cauchy":
             return self.realization(case, index).k_c
         return frequencies.critical_coupling(case.distribution, self.sigma)
 
-    def start_phases(self, realization: Realization) -> Floats:
+    def start_phases(self, realization: Realization, case: Case | None = None) -> Floats:
+        """For the first case, unless another is named."""
+        if (case or self.cases[0]).start == "aligned":
+            return np.zeros(len(realization.omega))
         given = self.oscillators.initial_phases
         return realization.phases if given is None else given
 
@@ -95,7 +105,7 @@ class Study(Grid):
                 found.append(warning)
             if settings.sigma != 1 or settings.distribution != ("normal",):
                 found.append("sigma and distribution have no effect on your own frequencies.")
-        return found
+        return [*found, *dynamics_warnings(settings, self.oscillators, self.t_end)]
 
     def _check_consistency(self) -> None:
         settings, data = self.settings, self.oscillators
@@ -114,6 +124,7 @@ class Study(Grid):
         if settings.dt is not None and self.dt > self.t_end:
             raise BadKey(("dt",), f"{self.dt:g} is longer than t_end, {self.t_end:g}. Shorten it.")
         self.kind.check(settings)
+        check_dynamics(settings, data)
 
     def _check_frequencies(self, given: Floats) -> None:
         settings, network = self.settings, self.oscillators.network
@@ -163,3 +174,6 @@ class Study(Grid):
             checks.append(("n", max(self.sizes), limits.DENSE_OSCILLATORS, what, "Use fewer."))
         for check in checks:
             require_within(*check)
+        check_dynamics_size(
+            settings, self.oscillators, max(self.sizes), self.sigma, budget, self.t_end
+        )

@@ -22,7 +22,7 @@ OTHER = {
     "tolerance": 1e-4,
 }
 # Keys that a parameter needs beside it to have any effect.
-BESIDE = {"k": {"k": 1.5}}
+BESIDE = {"k": {"k": 1.5}, "center": {"delay": 0.5}, "speed": {"lengths": "links.npy"}}
 
 
 @pytest.fixture(autouse=True)

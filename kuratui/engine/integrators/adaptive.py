@@ -46,7 +46,7 @@ from kuratui.engine.native.records import by_reference
 from kuratui.engine.sampling import (
     Samples,
     fit_step,
-    next_sample_time,
+    is_due,
     sample_rotation,
     sample_step,
 )
@@ -81,7 +81,8 @@ class Adaptive:
         return self._equation.unwrapped_phases() + (self.shift + self.control.coasted)
 
     def memory(self) -> State:
-        return {}
+        """θ̇, for a flow with inertia or delay that goes on from here."""
+        return {"velocities": self._equation.rows[SLOPES, self._equation.slots]}
 
 
 @kernel(types.int64(*map(by_reference, (Layout, Control, Samples, Samples)), types.int64))
@@ -113,7 +114,7 @@ def _step_on(
                 return PAUSED
             if not _take_step(system, twin, control, common, spread):
                 return FAILED
-            if _is_due(first, control) or _is_due(second, control):
+            if is_due(first, second, _end_of_step(control), control.duration):
                 _fit_step(system, control)
         if not (_sample(system, first, control) and _sample(system, second, control)):
             return PAUSED
@@ -172,11 +173,6 @@ def _work_done(control: Control, first: Samples, second: Samples) -> int:
 def _end_of_step(control: Control) -> float:
     h = control.pending_step
     return control.time + h if h < control.duration - control.time else control.duration
-
-
-@routine
-def _is_due(samples: Samples, control: Control) -> bool:
-    return next_sample_time(samples, control.duration) <= _end_of_step(control)
 
 
 @routine

@@ -34,8 +34,9 @@ def slope_statistics(system: System) -> tuple[float, float]:
 def _provably_locked(system: System, slope_range: float) -> bool:
     """Whether all θ̇ lie within `slope_range` of each other, and must stay so.
 
-    They must if all phases lie within a quarter turn: every cos(θ_j − θ_i) is then positive, so
-    each θ̇ is drawn towards the others, on any network. An unstable equilibrium never passes.
+    They must if all phases lie within a quarter turn, less the lag: every cos(θ_j − θ_i − α) is
+    then positive, so each θ̇ is drawn towards the others, on any network. An unstable equilibrium
+    never passes. The argument fails with noise, inertia or delay.
     """
     s, c, slopes = row(system, SINES), row(system, COSINES), row(system, SLOPES)
     x, y = mean_field(system)
@@ -48,8 +49,11 @@ def _provably_locked(system: System, slope_range: float) -> bool:
             tangent = (s[i] * x - c[i] * y) / along
             behind, ahead = min(behind, tangent), max(ahead, tangent)
             slowest, fastest = min(slowest, slopes[i]), max(fastest, slopes[i])
-    # Two angles add up to less than a right angle when their tangents multiply to less than 1.
-    return -behind * ahead < 0.999 and fastest - slowest < slope_range
+    # Angles add up to less than a right angle when their tangents' pairwise products sum below 1.
+    products = -behind * ahead
+    if system.skew:
+        products += (ahead - behind) * abs(system.skew / system.strength)
+    return system.strength >= 0 and products < 0.999 and fastest - slowest < slope_range
 
 
 @routine

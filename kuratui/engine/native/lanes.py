@@ -31,13 +31,13 @@ class _LanesType(types.Type):  # type: ignore[misc]
         super().__init__(name=f"Lanes of {element}")
 
 
-_LANES, _SINGLES = _LanesType(types.float64), _LanesType(types.float32)
+LANES, _SINGLES = _LanesType(types.float64), _LanesType(types.float32)
 _SINGLE_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 
 
 @register_model(_LanesType)  # type: ignore[untyped-decorator]
 def _model(manager: Any, kind: _LanesType) -> Any:
-    return models.PrimitiveModel(manager, kind, _VECTOR if kind == _LANES else _SINGLE_VECTOR)
+    return models.PrimitiveModel(manager, kind, _VECTOR if kind == LANES else _SINGLE_VECTOR)
 
 
 def _instruction(signature: Any, emit: Any) -> Any:
@@ -57,8 +57,8 @@ def _vector_address(builder: Any, pointer: Any, index: Any) -> Any:
 
 
 def _define_arithmetic(operation: Any, instruction: str) -> None:
-    operands = [(_LANES, _LANES), (_LANES, types.float64), (types.float64, _LANES)]
-    results = dict.fromkeys(operands, _LANES) | {(_SINGLES, _SINGLES): _SINGLES}
+    operands = [(LANES, LANES), (LANES, types.float64), (types.float64, LANES)]
+    results = dict.fromkeys(operands, LANES) | {(_SINGLES, _SINGLES): _SINGLES}
 
     class Typing(AbstractTemplate):  # type: ignore[misc]
         key = operation
@@ -87,7 +87,7 @@ _intrinsic: Any = intrinsic
 
 
 def _splat(_: Any, value: Any) -> Any:
-    return _instruction(_LANES(types.float64), _broadcast)
+    return _instruction(LANES(types.float64), _broadcast)
 
 
 def _load(_: Any, pointer: Any, index: Any) -> Any:
@@ -105,11 +105,11 @@ def _store(_: Any, pointer: Any, index: Any, lanes: Any) -> Any:
 
 
 def _narrow(_: Any, lanes: Any) -> Any:
-    return _instruction(_SINGLES(_LANES), lambda b, doubles: b.fptrunc(doubles, _SINGLE_VECTOR))
+    return _instruction(_SINGLES(LANES), lambda b, doubles: b.fptrunc(doubles, _SINGLE_VECTOR))
 
 
 def _widen(_: Any, lanes: Any) -> Any:
-    return _instruction(_LANES(_SINGLES), lambda b, singles: b.fpext(singles, _VECTOR))
+    return _instruction(LANES(_SINGLES), lambda b, singles: b.fpext(singles, _VECTOR))
 
 
 def _singles_in(_: Any, pointer: Any) -> Any:
@@ -135,7 +135,7 @@ def _gather(_: Any, pointer: Any, indices: Any, index: Any) -> Any:
             lanes = builder.insert_element(lanes, value, _INDEX(lane))
         return lanes
 
-    return _instruction(_LANES(REALS, INTS, types.int64), emit)
+    return _instruction(LANES(REALS, INTS, types.int64), emit)
 
 
 def _shifted(builder: Any, lanes: Any, distance: int) -> Any:
@@ -153,14 +153,18 @@ def _total(_: Any, lanes: Any) -> Any:
     def emit(builder: Any, lanes: Any) -> Any:
         return builder.extract_element(_running_sum(builder, lanes), _INDEX(WIDTH - 1))
 
-    return _instruction(types.float64(_LANES), emit)
+    return _instruction(types.float64(LANES), emit)
+
+
+def _first_lane(_: Any, lanes: Any) -> Any:
+    return _instruction(types.float64(LANES), lambda b, each: b.extract_element(each, _INDEX(0)))
 
 
 def _sum_of_earlier(_: Any, lanes: Any) -> Any:
     def emit(builder: Any, lanes: Any) -> Any:
         return _shifted(builder, _running_sum(builder, lanes), 1)
 
-    return _instruction(_LANES(_LANES), emit)
+    return _instruction(LANES(LANES), emit)
 
 
 def _offset(_: Any, pointer: Any, index: Any) -> Any:
@@ -196,6 +200,7 @@ widen = _intrinsic(_widen)  # and back
 swap_1, swap_2, swap_4 = map(_swapper, (1, 2, 4))  # (lanes) -> lane i from lane i xor 1, 2 or 4
 gather = _intrinsic(_gather)  # (pointer, indices, i) -> pointer[indices[i : i + WIDTH]]
 total = _intrinsic(_total)  # (lanes) -> their sum
+first_lane = _intrinsic(_first_lane)  # (lanes) -> the float in lane 0
 sum_of_earlier = _intrinsic(_sum_of_earlier)  # (lanes) -> in each lane, the sum of those before
 offset = _intrinsic(_offset)  # (pointer, i) -> the address of pointer[i]
 reals_at = _intrinsic(_reals_at)  # (address) -> pointer

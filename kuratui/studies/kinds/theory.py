@@ -26,7 +26,7 @@ class StrongCoupling(Kind):
 
     def check(self, settings: Settings) -> None:
         if keys := voiding(Theory.STRONG_COUPLING, vars(settings)):
-            problem = "a theory study is for normal frequencies of σ = 1, all coupled."
+            problem = "a theory study is for normal frequencies of σ = 1, all plainly coupled."
             raise BadKey((keys[0],), f"{problem} Leave this key out.")
         if max(settings.p) > _LARGEST_POWER:
             problem = f"a theory study has a limit of {_LARGEST_POWER}. Give smaller values."

@@ -1,0 +1,222 @@
+"""The integrator for noise, inertia and delay, which takes steps of one length.
+
+Noise and a history both need such a grid. It starts when the flow does and never moves: a stretch
+that ends within a step leaves the step pending, so cutting a run into stretches changes nothing.
+"""
+
+import ctypes
+import math
+from ctypes import addressof
+
+import numpy as np
+from numba import types
+
+from kuratui import limits
+from kuratui.arrays import Floats
+from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
+from kuratui.engine.dynamics import Dynamics
+from kuratui.engine.equation import SLOPES, TURNS, Equation, Layout, System, accept_step, system_of
+from kuratui.engine.integrators import damping
+from kuratui.engine.integrators.delays import Delays, Past
+from kuratui.engine.integrators.exponential_steps import (
+    NOISE_BLOCK,
+    Method,
+    heun_step,
+    runge_kutta_step,
+    start_force,
+)
+from kuratui.engine.integrators.integrator import (
+    FAILED,
+    FINISHED,
+    PAUSED,
+    State,
+    evaluations_per_call,
+)
+from kuratui.engine.native.compilation import kernel, routine
+from kuratui.engine.native.gil_handover import leave_python, wait_for_python
+from kuratui.engine.native.lanes import WIDTH, ints_at, splat
+from kuratui.engine.native.records import by_reference, record
+from kuratui.engine.native.sincos import TURN
+from kuratui.engine.operators.operator import address, aligned_zeros, in_slots
+from kuratui.engine.sampling import (
+    ANGLES,
+    Samples,
+    fit_line,
+    fit_step,
+    interpolate,
+    is_due,
+    sample_step,
+)
+
+# Times that differ by this fraction of a step differ by rounding.
+_SLACK = 1e-6
+
+
+@record
+class Clock(ctypes.Structure):
+    """Where the grid of steps stands. `origin` is the time at which the current stretch began."""
+
+    h: float
+    origin: float
+    duration: float
+    steps: int
+    started: bool
+    # Whether a step is taken but not yet accepted, and whether its polynomial has been fitted.
+    pending: bool
+    fitted: bool
+
+
+class FixedStep:
+    """Exponential Runge-Kutta steps: of order 4, or Heun's if there is noise.
+
+    A whole number of them fills `grain`.
+    """
+
+    shift = 0.0
+
+    def __init__(
+        self,
+        equation: Equation,
+        omega: Floats,
+        start: State,
+        dynamics: Dynamics,
+        tolerance: float,
+        grain: float,
+    ) -> None:
+        self._equation, self._cost = equation, equation.operator.cost
+        longest = dynamics.longest_step(omega, equation.k, equation.stiffness, tolerance)
+        h = grain / max(1, math.ceil(grain / longest - _SLACK))
+        self.clock = Clock(h=h)
+        velocities = start.get("velocities", omega)
+        equation.rows[SLOPES, equation.slots] = velocities
+
+        self._force = aligned_zeros(equation.operator.size)
+        self._method = Method(force=address(self._force))
+        self._set_table(np.atleast_1d(dynamics.inertia), dynamics.noise)
+        if dynamics.noise:
+            self._set_noise(dynamics, int(start.get("noise_steps", [0])[0]))
+        rounding = SINGLE_PRECISION_ERROR * math.sqrt(equation.k * equation.stiffness)
+        if h * rounding < tolerance:
+            equation.layout.operator = equation.layout.single_precision_operator
+
+        self._delays, self._past = None, Past()
+        if dynamics.longest_delay or dynamics.later_delay:
+            self._delays = Delays(equation, dynamics, h, (1,) if dynamics.noise else (1, 0.5))
+            self._delays.fill(start, velocities)
+            self._past = self._delays.past
+            self._cost += self._past.links
+
+    def begin(self, duration: float) -> None:
+        self.clock.origin += self.clock.duration
+        self.clock.duration = duration
+
+    def step_on(self, first: Samples, second: Samples) -> int:
+        if self.clock.duration > limits.STEPS_PER_RUN * self.clock.h:
+            return FAILED
+        records = (self._equation.layout, self.clock, self._method, self._past, first, second)
+        # A step takes up to four evaluations.
+        return _advance(*map(addressof, records), 1 + evaluations_per_call(self._cost) // 4)
+
+    def phases(self) -> Floats:
+        equation = self._equation
+        if not self.clock.pending:
+            return equation.unwrapped_phases()
+        return (equation.rows[ANGLES] + TURN * equation.rows[TURNS])[equation.slots]
+
+    def memory(self) -> State:
+        return {
+            "velocities": self._equation.rows[SLOPES, self._equation.slots],
+            "noise_steps": np.array([float(self._method.noise_steps)]),
+            **(self._delays.memory() if self._delays else {}),
+        }
+
+    def _set_table(self, inertia: Floats, noise: float) -> None:
+        table, shared = damping.coefficients(inertia, self.clock.h, noise), len(inertia) == 1
+        # An odd number of cache lines, as in the equation's memory.
+        stride = WIDTH if shared else self._equation.operator.size | WIDTH
+        self._table = aligned_zeros(len(table) * stride).reshape(len(table), stride)
+        self._table[:, slice(None) if shared else self._equation.slots] = table
+        method = self._method
+        method.table, method.table_stride = address(self._table), stride
+        method.table_mask = 0 if shared else -1
+
+    def _set_noise(self, dynamics: Dynamics, steps_so_far: int) -> None:
+        method, slots = self._method, self._equation.slots
+        method.seed, method.realization = dynamics.noise_key
+        method.streams, method.noise_steps = 1 + bool(np.any(dynamics.inertia)), steps_so_far
+        self._present = in_slots(np.ones(len(slots)), slots)
+        self._names = in_slots(np.arange(len(slots), dtype=float), slots).astype(np.int64)
+        self._normals = aligned_zeros(method.streams * NOISE_BLOCK * len(self._present))
+        method.present, method.names = address(self._present), address(self._names)
+        method.normals = address(self._normals)
+
+
+_RECORDS = (Layout, Clock, Method, Past, Samples, Samples)
+
+
+@kernel(types.int64(*map(by_reference, _RECORDS), types.int64))
+def _advance(
+    layout: Layout,
+    clock: Clock,
+    method: Method,
+    past: Past,
+    first: Samples,
+    second: Samples,
+    steps: int,
+) -> int:
+    leave_python(ints_at(layout.gil_flag))
+    system = system_of(layout, layout.operator)
+    if not clock.started:
+        start_force(system, method, past)
+        clock.started = True
+    status, pause_at = PAUSED, clock.steps + steps
+    while status == PAUSED and clock.steps < pause_at:
+        if not clock.pending:
+            if method.streams:
+                heun_step(system, method, past)
+            else:
+                runge_kutta_step(system, method, past)
+            clock.pending, clock.fitted = True, False
+        last = _end_of_step(clock) >= clock.duration - _SLACK * clock.h
+        if not _sample(system, clock, method.streams > 0, first, second, last):
+            break
+        if _overshoots(clock):
+            interpolate(system, 1 - (_end_of_step(clock) - clock.duration) / clock.h)
+        else:
+            accept_step(system)
+            clock.steps, clock.pending = clock.steps + 1, False
+        status = FINISHED if last else PAUSED
+    wait_for_python(ints_at(layout.gil_flag))
+    return status
+
+
+@routine
+def _end_of_step(clock: Clock) -> float:
+    """Counted from the start of the stretch."""
+    return (clock.steps + 1) * clock.h - clock.origin
+
+
+@routine
+def _overshoots(clock: Clock) -> bool:
+    return _end_of_step(clock) > clock.duration + _SLACK * clock.h
+
+
+@routine
+def _sample(
+    system: System, clock: Clock, noisy: bool, first: Samples, second: Samples, last: bool
+) -> bool:
+    """Returns False if a buffer is full."""
+    h, duration, start = clock.h, clock.duration, _end_of_step(clock) - clock.h
+    end = duration if last else _end_of_step(clock)
+    if not (last or is_due(first, second, end, duration)):
+        return True
+    if not clock.fitted:
+        for i in range(0, system.size, WIDTH):
+            if noisy:
+                fit_line(system, i)
+            else:
+                fit_step(system, i, h, splat(0.0))
+        clock.fitted = True
+    if not sample_step(system, first, start, h, end, duration):
+        return False
+    return sample_step(system, second, start, h, end, duration)
