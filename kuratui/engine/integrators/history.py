@@ -45,7 +45,9 @@ def fill_history(history: Floats, slots: Ints, h: float, start: State, velocitie
             terms = (weights[kept, k, None, None] * past[first[kept] + k] for k in range(4))
             history[np.ix_(-1 - kept, np.arange(2), slots)] = sum(terms)
         phases = oldest_phases - np.outer(ages[free] - oldest_age, velocities)
-        history[np.ix_(-1 - free, np.arange(2), slots)] = np.stack([np.sin(phases), np.cos(phases)], 1)
+        history[np.ix_(-1 - free, np.arange(2), slots)] = np.stack(
+            [np.sin(phases), np.cos(phases)], 1
+        )
 
 
 def _cubic_weights(x: Floats, last: Floats) -> Floats:
