@@ -1,31 +1,36 @@
-"""Batches on Dask distributed. Workers get all that they need through the scheduler."""
+"""Batches on Dask distributed. Workers get all that they need through the scheduler.
 
+Any call to Dask can wait for ever on a process that hangs. So all of them are made by an event
+loop on a thread of its own, and the run's thread only reads that loop's news, with a time limit.
+"""
+
+import asyncio
 import contextlib
-import logging
-import os
 import queue
 import threading
-import time
-import warnings
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from pathlib import Path
+from collections.abc import Callable, Coroutine
 from typing import Any
 
-from kuratui.errors import Cancelled, InputError, KuratuiError
+from kuratui.errors import Cancelled, KuratuiError
+from kuratui.running import scheduler as reaching
 from kuratui.running.batch import Delivery, run_batch
 from kuratui.running.plan import Chain
+from kuratui.running.threads import start_thread
 from kuratui.studies.study import Study
 from kuratui.version import __version__
 
-CONNECT_SECONDS = 10.0
+# A scheduler is given up on after this long without an answer.
+SILENCE_SECONDS = 60.0
 _CENSUS_SECONDS = 2.0
 _LONGEST_SECONDS = 3.0
+_FAREWELL_SECONDS = 1.0
 # Dask gives up on a task that was on several dying workers. Preemption does that to innocent ones.
 _ATTEMPTS = 4
 
 # A bare expression, so that it runs on a worker whatever that has installed.
-_ASK_VERSION = "__import__('kuratui.version').version.__version__"
+_ASK_VERSIONS = (
+    "__import__('kuratui.version').version.__version__, __import__('distributed').__version__"
+)
 
 
 class Cluster:
@@ -35,100 +40,173 @@ class Cluster:
     batch_seconds = 0.6
 
     def __init__(self, scheduler: str, warn: Callable[[str], None], stop: threading.Event) -> None:
-        self._scheduler, self._warn = scheduler, warn
-        self._client = _connect(scheduler, stop)
-        self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._under_way: dict[Any, tuple[Study, list[Chain], int]] = {}
-        self._shipped: dict[Study, Any] = {}
-        self._vetted: set[str] = set()
-        self._census_due, self._waiting, self._closed = 0.0, False, False
-        self.slots = 0
+        reaching.prepare_dask()
+        self._warn, self._loop = warn, asyncio.new_event_loop()
+        self._loop.set_exception_handler(lambda *_: None)
+        self._session, self._closed = _Session(scheduler), False
+        self._thread = start_thread(self._converse, daemon=True)
         try:
-            self._take_census()
+            while not (self._session.ready and self._session.news.empty()):
+                self.collect(0.05)
+                if stop.is_set():
+                    raise Cancelled
         except BaseException:
             self.close()
             raise
 
-    def submit(self, study: Study, batch: list[Chain], attempt: int = 1) -> None:
-        with self._talking():
-            if study not in self._shipped:
-                # As a task and not scattered, so that it outlives the workers that hold it.
-                self._shipped[study] = self._client.submit(_identity, study, pure=False)
-            arguments = (__version__, self._shipped[study], _Parcel(batch))
-            future = self._client.submit(_work_remotely, *arguments, pure=False)
-        self._under_way[future] = (study, batch, attempt)
-        future.add_done_callback(self._done.put)
+    @property
+    def slots(self) -> int:
+        return self._session.slots
+
+    def submit(self, study: Study, batch: list[Chain]) -> None:
+        session = self._session
+        self._loop.call_soon_threadsafe(lambda: session.begin(session.compute(study, batch)))
 
     def collect(self, timeout: float) -> Delivery | None:
-        from distributed import KilledWorker
-
-        if self._closed:
-            time.sleep(timeout)
-            return None
-        if time.monotonic() > self._census_due:
-            self._take_census()
         try:
-            future = self._done.get(timeout=timeout)
+            news = self._session.news.get(timeout=timeout)
         except queue.Empty:
             return None
-        study, batch, attempt = self._under_way.pop(future)
-        with self._talking():
-            try:
-                delivery: Delivery = future.result(timeout=timeout + _CENSUS_SECONDS)
-            except TimeoutError:
-                # Its worker died holding the result, and Dask is computing it again.
-                self._under_way[future] = (study, batch, attempt)
-                self._done.put(future)
-                return None
-            except KilledWorker:
-                if attempt == _ATTEMPTS:
-                    raise KuratuiError(
-                        "Dask workers keep dying on the same batch. Give them more memory."
-                    ) from None
-                self._shipped.pop(study, None)
-                self.submit(study, batch, attempt + 1)
-                return None
-        return delivery
+        if isinstance(news, BaseException):
+            raise news
+        if isinstance(news, str):
+            self._warn(news)
+            return None
+        return news
 
     def close(self) -> None:
         if not self._closed:
             self._closed = True
+            self._loop.call_soon_threadsafe(self._session.over.set)
+            self._thread.join(_FAREWELL_SECONDS)
+
+    def _converse(self) -> None:
+        with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
+            runner.run(self._session.hold())
+
+
+class _Session:
+    """The event loop's side. Its `news` are deliveries, warnings, and errors that end the run."""
+
+    def __init__(self, scheduler: str) -> None:
+        self.news: queue.SimpleQueue[Delivery | str | BaseException] = queue.SimpleQueue()
+        self.over = asyncio.Event()
+        self.slots, self.ready = 0, False
+        self._scheduler = scheduler
+        self._client: Any = None
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._shipped: dict[Study, Any] = {}
+        self._seen: set[str] = set()
+        self._other_dask = ""
+
+    async def hold(self) -> None:
+        """From connecting until `over` is set."""
+        self.begin(self._watch())
+        await self.over.wait()
+        for task in self._tasks:
+            task.cancel()
+        if self._client is not None:
             with contextlib.suppress(Exception):
-                self._client.close(timeout=2)
+                await self._client.close(timeout=_FAREWELL_SECONDS)
 
-    def _take_census(self) -> None:
-        """Workers come and go, and each newcomer must run this version."""
-        with self._talking():
-            threads = self._client.nthreads()
-            newcomers = sorted(set(threads) - self._vetted)
-            answers = newcomers and self._client.run(
-                eval, _ASK_VERSION, {}, workers=newcomers, on_error="return"
-            )
-        for worker, answer in (answers or {}).items():
-            if isinstance(answer, str | ImportError):
-                _require_version(answer if isinstance(answer, str) else None, f"Worker {worker}")
-                self._vetted.add(worker)
-        self.slots = sum(threads.values())
-        if not self.slots and not self._waiting:
-            self._warn(f"The scheduler {self._scheduler} has no workers. Waiting for one.")
-        self._waiting = not self.slots
-        self._census_due = time.monotonic() + _CENSUS_SECONDS
+    def begin(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._ended)
+        return task
 
-    @contextlib.contextmanager
-    def _talking(self) -> Iterator[None]:
-        try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                yield
-        except (KuratuiError, MemoryError):
-            raise
-        except Exception as error:
+    async def compute(self, study: Study, batch: list[Chain]) -> None:
+        from distributed import KilledWorker
+
+        for _ in range(_ATTEMPTS):
+            if study not in self._shipped:
+                # As a task and not scattered, so that it outlives the workers that hold it.
+                self._shipped[study] = self._client.submit(_identity, study, pure=False)
+            arguments = (__version__, self._shipped[study], _Parcel(batch))
+            try:
+                self.news.put(await self._client.submit(_work_remotely, *arguments, pure=False))
+                return
+            except KilledWorker:
+                self._shipped.pop(study, None)
+        raise KuratuiError("Dask workers keep dying on the same batch. Give them more memory.")
+
+    async def _watch(self) -> None:
+        """Connect, and keep count of the workers, which also shows that the scheduler lives."""
+        from distributed import Client
+
+        address = await reaching.scheduler_address(self._scheduler)
+        self._compare_dask(await reaching.dask_version_at(address), "The scheduler")
+        self._client = Client(
+            address, asynchronous=True, set_as_default=False, timeout=reaching.CONNECT_SECONDS
+        )
+        await self._answer(self._client)
+        while True:
+            threads = await self._answer(self._client.nthreads())
+            if not threads and (self.slots or not self.ready):
+                self.news.put(f"The scheduler {self._scheduler} has no workers. Waiting for one.")
+            self.slots = sum(threads.values())
+            if newcomers := sorted(set(threads) - self._seen):
+                self._seen.update(newcomers)
+                # A worker that hangs must not hold up the others.
+                await asyncio.wait([self.begin(self._vet(newcomers))], timeout=_CENSUS_SECONDS)
+            self.ready = True
+            await asyncio.sleep(_CENSUS_SECONDS)
+
+    async def _answer(self, question: Any) -> Any:
+        """Silence is counted in steps, so a time in which we were suspended is only one of them."""
+        asked, steps = asyncio.ensure_future(question), 20
+        for step in range(1, steps + 1):
+            if (await asyncio.wait([asked], timeout=SILENCE_SECONDS / steps))[0]:
+                return asked.result()
+            if self._cut_off:
+                raise ConnectionError
+            if step == steps // 4:
+                self.news.put(
+                    f"The scheduler {self._scheduler} is silent. It has {SILENCE_SECONDS:g} s in "
+                    "all to answer."
+                )
+        raise KuratuiError(
+            f"The scheduler {self._scheduler} has not answered for {SILENCE_SECONDS:g} s. "
+            "Restart it."
+        )
+
+    async def _vet(self, workers: list[str]) -> None:
+        with contextlib.suppress(OSError):
+            run = self._client.run(eval, _ASK_VERSIONS, {}, workers=workers, on_error="return")
+            for worker, answer in (await run).items():
+                if isinstance(answer, ImportError):
+                    _require_version(None, f"Worker {worker}")
+                elif not isinstance(answer, BaseException):
+                    _require_version(answer[0], f"Worker {worker}")
+                    self._compare_dask(answer[1], f"Worker {worker}")
+
+    def _compare_dask(self, version: str, who: str) -> None:
+        """Near versions often work together, so this alone does not end the run."""
+        import distributed
+
+        ours = vars(distributed)["__version__"]
+        if version != ours and not self._other_dask:
+            self._other_dask = f"{who} has Dask {version}, but this command has {ours}."
+            self.news.put(self._other_dask)
+
+    @property
+    def _cut_off(self) -> bool:
+        return self.ready and self._client.status != "running"
+
+    def _ended(self, task: asyncio.Task[None]) -> None:
+        self._tasks.discard(task)
+        if self.over.is_set():
+            return
+        error = ConnectionError("cancelled") if task.cancelled() else task.exception()
+        if isinstance(error, KuratuiError | MemoryError):
+            self.news.put(error)
+        elif error:
             # Dask has no common base for its failures: lost connections, cancelled futures, ...
-            cause = str(error).partition("\n")[0] or type(error).__name__
-            raise KuratuiError(
-                f"The run on {self._scheduler} broke off ({cause}). Check that the scheduler is "
-                "up and that its workers run this version of kuratui."
-            ) from error
+            fix = "Check that the scheduler is up and that its workers run this version of kuratui."
+            if self._other_dask:
+                fix = f"{self._other_dask} Install the same version everywhere."
+            cause = "the connection was lost" if self._cut_off else reaching.first_line(error)
+            self.news.put(KuratuiError(f"The run on {self._scheduler} broke off ({cause}). {fix}"))
 
 
 class _Parcel:
@@ -154,53 +232,3 @@ def _require_version(version: str | None, who: str, than: str = "this command") 
             f"{who} has {f'kuratui {version}' if version else 'no kuratui'}, but {than} has "
             f"{__version__}. Install the same version everywhere."
         )
-
-
-def _connect(scheduler: str, stop: threading.Event) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise KuratuiError(
-            "--scheduler needs Dask. Install kuratui's `cluster` extra, or run: "
-            "pip install 'dask[distributed]'"
-        ) from None
-
-    is_file = os.path.lexists(scheduler) or ":" not in scheduler
-    if is_file:
-        _wait_for_file(Path(scheduler), stop)
-    # Dask logs every hiccup with a traceback; what matters comes back as an exception.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    target = {"scheduler_file" if is_file else "address": scheduler}
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            # Dask cannot be told to give up, so it waits on a thread that we can leave behind.
-            thread = ThreadPoolExecutor(1)
-            client = thread.submit(Client, timeout=CONNECT_SECONDS, set_as_default=False, **target)
-            thread.shutdown(wait=False)
-            while wait([client], timeout=0.1).not_done:
-                if stop.is_set():
-                    raise Cancelled
-            return client.result()
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise KuratuiError(
-            f"No Dask scheduler answers at {scheduler} ({str(error).partition(chr(10))[0]}). "
-            "Start one with `dask scheduler`, or check the address."
-        ) from None
-
-
-def _wait_for_file(path: Path, stop: threading.Event) -> None:
-    """A job script starts the scheduler just before us, and Dask itself would wait for ever."""
-    import json
-
-    deadline = time.monotonic() + CONNECT_SECONDS
-    while time.monotonic() < deadline:
-        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-            if path.is_file() and json.loads(path.read_bytes())["address"]:
-                return
-        if stop.wait(0.2):
-            raise Cancelled
-    raise InputError(
-        f"--scheduler {path}: this is neither an address (tcp://HOST:PORT) nor a file written by "
-        "`dask scheduler --scheduler-file`. Give one of those."
-    )

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 from kuratui.model.keyed import Case
 from kuratui.results.completed import CompletedRuns
+from kuratui.running.memory import ENGINE_BYTES, peak_resident_bytes, resident_bytes
 from kuratui.running.plan import estimated_seconds
 from kuratui.studies.study import Study
 
-# Python with numpy, numba and the compiled kernels.
-_BASE_BYTES = 250e6
+# Python with numpy, for a system that does not tell what is in use.
+_LEAST_BYTES = 60e6
+# The allocator keeps some of what is freed, and not alike in two processes.
+_MARGIN = 1.1
 # A row of runs.csv while its table is built.
 _ROW_BYTES = 130
 
@@ -21,7 +24,10 @@ class Estimate(NamedTuple):
 
 
 def estimate(completed: list[CompletedRuns[Study]], workers: int) -> Estimate:
-    """The time of the runs that are left, and the peak memory, on that many threads."""
+    """The time of the runs that are left, and the peak memory, on that many threads.
+
+    The input files have been read by now, so what that takes is measured and not estimated.
+    """
     runs = left = 0
     seconds = working = rows = 0.0
     for found in completed:
@@ -33,12 +39,14 @@ def estimate(completed: list[CompletedRuns[Study]], workers: int) -> Estimate:
         at_once = max(1, min(workers, study.runs // len(study.steps) if ramps else study.runs))
         for case, count in zip(study.cases, missing, strict=True):
             seconds += count * estimated_seconds(study, case) / at_once
-            working = max(working, at_once * _working_bytes(study, case) if count else 0)
+            working = max(working, at_once * working_bytes(study, case) if count else 0)
             rows += per_case * (1 + case.n * study.kind.keeps_mean_frequency)
-    return Estimate(runs, left, seconds, _BASE_BYTES + working + _ROW_BYTES * rows)
+    running = max(_LEAST_BYTES, resident_bytes()) + ENGINE_BYTES + working + _ROW_BYTES * rows
+    return Estimate(runs, left, seconds, _MARGIN * max(peak_resident_bytes(), running))
 
 
-def _working_bytes(study: Study, case: Case) -> float:
+def working_bytes(study: Study, case: Case) -> float:
+    """The most that one thread holds while it sets up and makes a run of this case."""
     network = study.oscillators.network
     if network is not None:
         return 250 * case.n + 80 * network.nnz

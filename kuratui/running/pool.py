@@ -4,16 +4,21 @@ import queue
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from typing import Protocol
+
+import numpy as np
 
 from kuratui.errors import Cancelled
 from kuratui.results.checkpoints import Finished
 from kuratui.results.completed import CompletedRuns
 from kuratui.running.batch import Delivery, run_batch
 from kuratui.running.cores import available_cores
+from kuratui.running.estimate import working_bytes
+from kuratui.running.memory import threads_that_fit
 from kuratui.running.plan import Chain, batches
+from kuratui.running.threads import Crew
 from kuratui.studies.study import Study
 
 _TICK_SECONDS = 0.1
@@ -39,22 +44,37 @@ class Pool(Protocol):
 
 
 class Threads:
-    """A pool in this process."""
+    """A pool in this process. It has fewer threads than asked for where memory is short."""
 
     batch_seconds = 0.1
     _LONGEST_SECONDS = 1.0
 
-    def __init__(self, workers: int | None = None) -> None:
-        self.slots = workers or available_cores()
-        self._executor = ThreadPoolExecutor(self.slots, thread_name_prefix="kuratui")
+    def __init__(
+        self, workers: int | None = None, warn: Callable[[str], None] = lambda _: None
+    ) -> None:
+        self._wanted = self._announced = workers or available_cores()
+        self._crew, self._warn = Crew(self._wanted), warn
+        self._study: Study | None = None
         self._done: queue.SimpleQueue[Future[Delivery]] = queue.SimpleQueue()
         self._closed = threading.Event()
 
+    @property
+    def slots(self) -> int:
+        return self._crew.size
+
     def submit(self, study: Study, batch: list[Chain]) -> None:
-        future = self._executor.submit(run_batch, study, batch, self._LONGEST_SECONDS, self._closed)
-        future.add_done_callback(self._done.put)
+        if study is not self._study:
+            self._study = study
+            largest = max(working_bytes(study, case) for case in study.cases)
+            self._crew.size = threads_that_fit(self._wanted, largest)
+        self._crew.submit(lambda: self._work(study, batch)).add_done_callback(self._done.put)
 
     def collect(self, timeout: float) -> Delivery | None:
+        if self._study and self.slots < min(self._announced, self._study.runs):
+            self._announced = self.slots
+            self._warn(
+                f"Memory or processes are short. Using {self.slots} of {self._wanted} threads."
+            )
         try:
             return self._done.get(timeout=timeout).result()
         except queue.Empty:
@@ -62,7 +82,17 @@ class Threads:
 
     def close(self) -> None:
         self._closed.set()
-        self._executor.shutdown(wait=False)
+
+    def _work(self, study: Study, batch: list[Chain]) -> Delivery:
+        threads = self.slots
+        if not self._closed.is_set():
+            try:
+                return run_batch(study, batch, self._LONGEST_SECONDS, self._closed)
+            except MemoryError:
+                if threads == 1:
+                    raise
+                self._crew.size = min(self.slots, threads // 2)
+        return Delivery(Finished(np.empty(0, dtype=np.int64), np.empty(0)), batch)
 
 
 def complete(

@@ -174,7 +174,7 @@ class Run:
 
 def _pool(workers: int | None, scheduler: str | None, observer: Observer) -> Pool:
     if scheduler is None:
-        return Threads(workers)
+        return Threads(workers, observer.warn)
     from kuratui.running.cluster import Cluster
 
     return Cluster(scheduler, observer.warn, observer.stop)

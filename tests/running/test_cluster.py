@@ -3,17 +3,21 @@
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
 from pathlib import Path
 
+import distributed
 import pytest
 from distributed import Client
 
 import kuratui as package
 from kuratui.errors import KuratuiError
-from kuratui.running import cluster
+from kuratui.running import cluster, scheduler
+from kuratui.running.runner import Observer, Run
+from kuratui.studies.preset import load_preset
 from tests.command import csv_bytes, kuratui, wait_until
 from tests.running.killing import start
 
@@ -26,7 +30,7 @@ class Dask:
         # Nothing of the command's folder is visible from here by a relative path.
         self.home = folder / "elsewhere"
         self.home.mkdir()
-        self.processes = []
+        self.processes, self.client = [], None
 
     def spawn(self, *arguments, **environment):
         command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
@@ -42,6 +46,7 @@ class Dask:
     def workers(self, count, **environment):
         arguments = ("worker", "--nthreads", "1", "--no-nanny")
         started = [self.spawn(*arguments, **environment) for _ in range(count)]
+        self.client = Client(self.address, set_as_default=False, timeout=30)
         self.client.wait_for_workers(count, timeout=120)
         return started
 
@@ -53,9 +58,8 @@ def dask(tmp_path):
         dask.scheduler = dask.spawn("scheduler", "--port", "0")
         wait_until(lambda: dask.file.exists() and dask.file.read_text().rstrip().endswith("}"))
         dask.address = json.loads(dask.file.read_text())["address"]
-        dask.client = Client(dask.address, set_as_default=False, timeout=5)
         yield dask
-        if dask.scheduler.poll() is None:
+        if dask.client:
             dask.client.close()
     finally:
         for process in dask.processes:
@@ -93,21 +97,53 @@ def test_a_worker_of_another_version_is_named(folder, dask):
     assert not (folder / "results").exists()
 
 
-def test_a_lost_scheduler_is_a_clear_error(folder, dask):
+def waiting_for_workers(folder, dask):
     run = start(folder, "out", "--scheduler", dask.address)
     assert "runs into" in run.stderr.readline()
     assert "no workers" in run.stderr.readline()
-    dask.client.close()
-    dask.scheduler.kill()
-    dask.scheduler.wait()
-    log = run.communicate(timeout=120)[1]
+    return run
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
+def test_a_lost_scheduler_is_a_clear_error(folder, dask, number):
+    run = waiting_for_workers(folder, dask)
+    dask.scheduler.send_signal(number)
+    (line,) = run.communicate(timeout=120)[1].splitlines()
     assert run.returncode == 1
-    assert "broke off" in log
-    assert "Traceback" not in log
+    assert "broke off" in line
+
+
+def test_a_scheduler_that_hangs_is_given_up_on_and_delays_no_signal(folder, dask, monkeypatch):
+    def hang_when_connected(message):
+        warned.append(message)
+        dask.scheduler.send_signal(signal.SIGSTOP)
+
+    monkeypatch.setattr(cluster, "SILENCE_SECONDS", 2)
+    run, warned = waiting_for_workers(folder, dask), []
+    job = Run(load_preset(folder / "long.yaml"), folder / "other")
+    with pytest.raises(KuratuiError, match="has not answered for 2 s"):
+        job.execute(Observer(warn=hang_when_connected), scheduler=dask.address)
+    assert "is silent" in warned[-1]
+    run.terminate()
+    assert "Stopped" in run.communicate(timeout=30)[1]
+    assert run.returncode == 128 + signal.SIGTERM
+    assert not list(folder.glob("*/.claim-*"))
+
+
+def test_a_scheduler_of_another_dask_version_is_named(folder, dask, monkeypatch):
+    def refuse(*_):
+        raise TypeError("identity() got an unexpected keyword argument")
+
+    theirs = distributed.__version__
+    monkeypatch.setattr(distributed, "__version__", "1.0")
+    monkeypatch.setattr(Client, "_update_scheduler_info", refuse)
+    both = f"scheduler has Dask {theirs}, but this command has 1.0"
+    with pytest.warns(UserWarning, match=both), pytest.raises(KuratuiError, match=both):
+        package.run(out=folder / "out", scheduler=dask.address)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(scheduler, "CONNECT_SECONDS", 0.5)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"

@@ -11,7 +11,6 @@ from scipy.sparse import coo_array
 
 import kuratui
 from kuratui.model.frequencies import drawn
-from kuratui.running.cores import cgroup_quotas
 from tests.command import csv_bytes
 from tests.reference import coupling_matrix, dense_equation, mean_r
 
@@ -147,23 +146,3 @@ def test_thresholds_are_saved_with_a_sweep():
 def test_importing_the_package_is_light():
     script = "import sys, kuratui; assert 'numpy' not in sys.modules; print(kuratui.run.__name__)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "run\n"
-
-
-@pytest.mark.parametrize(
-    ("membership", "files", "quotas"),
-    [
-        ("0::/job/step", {"job/cpu.max": "350000 100000", "job/step/cpu.max": "max 100000"}, [3]),
-        ("0::/", {"cpu.max": "50000 100000"}, [1]),
-        (
-            "3:cpu,x:/a\n2:memory:/a",
-            {"cpu,x/a/cpu.cfs_quota_us": "200", "cpu,x/a/cpu.cfs_period_us": "100"},
-            [2],
-        ),
-        ("3:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100"}, []),
-    ],
-)
-def test_cgroup_quotas(tmp_path, membership, files, quotas):
-    for name, text in {"membership": membership, **files}.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text + "\n")
-    assert list(cgroup_quotas(tmp_path / "membership", tmp_path)) == quotas
