@@ -11,6 +11,7 @@ import numpy as np
 from kuratui.arrays import Floats
 from kuratui.charts.description import Axis, Chart, Figure, Heatmap, Series, Style
 from kuratui.charts.labels import ERROR_COLUMNS, axis_label, value_label
+from kuratui.charts.lead import ahead_of_uniform
 from kuratui.charts.overlays import Curve, overlaid
 from kuratui.model.parameters import AXES, BUDGETS
 from kuratui.results.reductions import OK
@@ -56,8 +57,8 @@ def _chart(panel: Panel, saved: Saved) -> Chart:
     labels = _labels(groups, saved)[:most]
     groups = groups[:most]
     left, right = panel.x_range or (None, None)
-    x = Axis(axis_label(panel.x), left, right, panel.log_x)
-    y_label = "share of runs" if panel.kind == "histogram" else axis_label(panel.y[0])
+    x = Axis(_column_label(panel, panel.x), left, right, panel.log_x)
+    y_label = "share of runs" if panel.kind == "histogram" else _column_label(panel, panel.y[0])
     y_label = f"1 − {y_label}" if panel.deficit else y_label
     bottom, top = panel.y_range or (None, None)
     y = Axis(panel.y_label or y_label, bottom, top, log=panel.deficit)
@@ -75,10 +76,17 @@ def _chart(panel: Panel, saved: Saved) -> Chart:
     return overlaid(chart, panel, saved, curves)
 
 
+def _column_label(panel: Panel, column: str) -> str:
+    label = axis_label(column)
+    return f"{label} − {label}(p = 0)" if panel.lead and column in panel.measured else label
+
+
 def _groups(panel: Panel, saved: Saved, study: str) -> Iterator[_Group]:
     table = saved.tables[study].get(panel.table, {})
     if not row_count(table):
         return
+    if panel.lead:
+        table = ahead_of_uniform(table, panel.measured, saved.preset.studies[study].budget_key)
     chosen = np.ones(row_count(table), dtype=bool)
     for column, wanted in panel.where.items():
         chosen &= np.isin(table[column], wanted)
@@ -173,5 +181,5 @@ def _heatmap(panel: Panel, rows: Table) -> Heatmap:
     y, row = np.unique(rows[panel.y[0]].astype(float), return_inverse=True)
     values = np.full((len(y), len(x)), np.nan)
     values[row, column] = rows[panel.color]
-    ends = (0.0, 1.0) if panel.color in ("r", "r_mean") else (None, None)
-    return Heatmap(x, y, values, Axis(axis_label(panel.color), ends[0], ends[1]))
+    ends = (0.0, 1.0) if panel.color in ("r", "r_mean") and not panel.lead else (None, None)
+    return Heatmap(x, y, values, Axis(_column_label(panel, panel.color), ends[0], ends[1]))

@@ -22,8 +22,12 @@ _RESUME = "Finished runs are saved; the same command resumes."
 
 def run(
     presets: Annotated[
-        list[str], typer.Argument(metavar="PRESET...", help="A path, a bundled name, or all.")
-    ],
+        list[str] | None,
+        typer.Argument(
+            metavar="[PRESET]...",
+            help="A path, a bundled name, or all (the paper's). Without one, --set is the preset.",
+        ),
+    ] = None,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -45,7 +49,9 @@ def run(
     ascii: Ascii = False,
 ) -> None:
     """Run presets headless. The same command resumes a run that was broken off."""
-    jobs = _jobs(presets, assignments or [], out, quick)
+    if not presets and not assignments:
+        raise InputError("Name a preset, as in: kuratui run fig1. Or give keys: --set p=2.")
+    jobs = _jobs(presets or [], assignments or [], out, quick)
     if dry_run:
         _print_estimates(jobs, workers)
         return
@@ -77,22 +83,26 @@ def _jobs(
     references: list[str], assignments: list[str], out: Path | None, quick: bool
 ) -> list["Run"]:
     """Every preset and folder is checked before the first one runs."""
+    from kuratui.inputs.yaml_source import ParsedYaml
     from kuratui.running.runner import Run
-    from kuratui.studies.bundled import bundled_presets
-    from kuratui.studies.preset import load_preset, parse_assignments
+    from kuratui.studies.bundled import PAPER_PRESETS
+    from kuratui.studies.preset import build_preset, load_preset, parse_assignments
     from kuratui.studies.quick import made_quick
 
-    names = [n for given in references for n in (bundled_presets() if given == "all" else [given])]
+    names = [n for given in references for n in (PAPER_PRESETS if given == "all" else [given])]
     names, overrides = list(dict.fromkeys(names)), parse_assignments(assignments)
     jobs: list[Run] = []
-    for name in names:
-        preset = load_preset(name, overrides)
+    for name in names or ["settings"]:
+        if names:
+            preset = load_preset(name, overrides)
+        else:
+            preset = build_preset(ParsedYaml("--set", {}), name, Path(), overrides)
         for note in preset.notes():
             say(note)
         for warning in preset.warnings():
             warn(warning)
         preset = made_quick(preset) if quick else preset
-        job = Run(preset, out) if len(names) == 1 else Run(preset, root=out)
+        job = Run(preset, out) if len(names) <= 1 else Run(preset, root=out)
         if out and any(other.folder == job.folder for other in jobs):
             raise InputError(f"Two presets would share {job.folder}. Rename {name}.")
         jobs.append(job)

@@ -4,10 +4,13 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
 
+# What `all` stands for.
+PAPER_PRESETS = (*(f"fig{n}" for n in (1, 2, 3, 4, 5, 6, "S1", "S2", "S3")), "distributions")
+
 
 def bundled_presets() -> dict[str, Path]:
-    """By name, figures first. A wheel has them inside the package, a checkout beside it."""
+    """By name, the paper's first. A wheel has them inside the package, a checkout beside it."""
     folder = _PACKAGE / "presets"
     paths = (folder if folder.is_dir() else _PACKAGE.parent / "presets").glob("*.yaml")
-    ordered = sorted(paths, key=lambda path: (not path.stem.startswith("fig"), path.stem))
-    return {path.stem: path for path in ordered}
+    found = {path.stem: path for path in sorted(paths)}
+    return {name: found[name] for name in (*PAPER_PRESETS, *found) if name in found}

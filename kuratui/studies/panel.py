@@ -57,6 +57,7 @@ class Panel(BaseModel):
     y_range: Limits = None
     log_x: bool = False
     deficit: bool = False
+    lead: bool = False
     y_label: Text = ""
 
     def as_written(self) -> dict[str, Any]:
@@ -66,6 +67,11 @@ class Panel(BaseModel):
             return list(value) if isinstance(value, tuple) else value
 
         return {key: plain(value) for key, value in self if key in self.model_fields_set}
+
+    @property
+    def measured(self) -> tuple[str, ...]:
+        """The columns whose values it shows."""
+        return {"heatmap": (self.color,), "histogram": (self.x,)}.get(self.kind, self.y)
 
     def study_names(self, studies: Mapping[str, Grid]) -> tuple[str, ...]:
         return self.study or tuple(studies)[:1]
@@ -89,3 +95,13 @@ class Panel(BaseModel):
                 if column not in known:
                     problem = f"{shown(column)} is not a column of {self.table} that fits here."
                     raise BadKey((key,), f"{problem} {suggestion(column, known)}")
+            if self.lead:
+                self._check_lead(studies[name])
+
+    def _check_lead(self, study: Grid) -> None:
+        if "p" not in study.tables[self.table] or 0 not in study.axes["p"]:
+            problem = f"the table {self.table} has no rows of p = 0 to subtract."
+            raise BadKey(("lead",), f"{problem} Add 0 to p, or draw another table.")
+        if self.deficit or {"exact", "half"} & {*self.overlay}:
+            problem = "deficit and the overlays exact and half are for r itself."
+            raise BadKey(("lead",), f"{problem} Leave them out of this panel.")

@@ -15,7 +15,7 @@ from kuratui.charts.panels import figure_of
 from kuratui.charts.terminal.drawing import draw_figure
 from kuratui.charts.terminal.look import Look
 from kuratui.results.saved import open_results
-from kuratui.studies.bundled import bundled_presets
+from kuratui.studies.bundled import PAPER_PRESETS, bundled_presets
 from tests.command import COMMAND, kuratui
 
 TINY = "n: 16\np: [0, 1]\nk_over_kc: [0.5, 2]\nrealizations: 3\n"
@@ -30,7 +30,8 @@ def tiny(tmp_path):
 @pytest.fixture(scope="module")
 def every_preset(tmp_path_factory):
     folder = tmp_path_factory.mktemp("all")
-    done = kuratui("run", "all", "--quick", "--out", "out", cwd=folder)
+    further = [name for name in bundled_presets() if name not in PAPER_PRESETS]
+    done = kuratui("run", "all", *further, "--quick", "--out", "out", cwd=folder)
     assert done.returncode == 0, done.stderr
     return folder / "out", done.stderr
 
@@ -60,6 +61,18 @@ def test_a_log_gets_plain_lines_and_the_folder_a_hashed_name(tiny):
     assert (record["settings"]["seed"], record["settings"]["t_end"]) == (5, 100)
 
 
+def test_settings_alone_are_a_preset(tmp_path):
+    keys = ("p=2", "n=8", "k_over_kc=1", "realizations=2")
+    kuratui("run", *(f"--set={key}" for key in keys), cwd=tmp_path)
+    (folder,) = (tmp_path / "results").glob("settings-*")
+    assert load(folder).table("runs")["p"].tolist() == [2, 2]
+
+
+def test_all_is_the_ten_presets_of_the_paper(tmp_path):
+    listed = kuratui("run", "all", "--dry-run", cwd=tmp_path).stdout.splitlines()[1:-1]
+    assert [line[:3] for line in listed] == ["fig"] * 9 + ["dis"]
+
+
 def test_a_terminal_gets_a_bar_and_a_chart(tiny):
     ours, theirs = pty.openpty()
     environment = os.environ | {"TERM": "xterm-256color", "COLUMNS": "80", "LINES": "24"}
@@ -81,6 +94,7 @@ def test_a_terminal_gets_a_bar_and_a_chart(tiny):
     ("arguments", "message"),
     [
         (["run", "tiny.yaml", "bad.yaml"], "bad.yaml, line 1: \\x1b[2J[b]p: unknown key"),
+        (["run"], "Name a preset"),
         (["run", "fig11"], "Did you mean fig1?"),
         (["run", "tiny.yaml", "--workers", "0"], "--workers"),
         (["run", "tiny.yaml", "--out", "tiny.yaml"], "Not a directory"),
