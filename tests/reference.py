@@ -30,10 +30,13 @@ def dense_equation(omega, coupling):
     return slope
 
 
-def mean_r(slope, phases, t_end, dt=0.05, average_last=0.1, **solver):
-    """r of a run by SciPy; DOP853 at a tight tolerance unless `solver` says otherwise."""
+def mean_r(slope, phases, t_end, dt=0.05, average_last=0.1, n=None, **solver):
+    """r of a run by SciPy; DOP853 at a tight tolerance unless `solver` says otherwise.
+
+    The first `n` variables are the phases, if not all are.
+    """
     window = t_end * average_last
     times = np.linspace(t_end - window, t_end, round(window / dt) + 1)
     solver = solver or {"method": "DOP853", "rtol": 1e-13, "atol": 1e-10}
     solution = solve_ivp(slope, (0, t_end), phases, t_eval=times, **solver)
-    return np.trapezoid(np.abs(np.exp(1j * solution.y).mean(axis=0)), times) / window
+    return np.trapezoid(np.abs(np.exp(1j * solution.y[:n]).mean(axis=0)), times) / window

@@ -1,0 +1,41 @@
+"""The full equation without noise, by SciPy on the dense matrix and in the user's own frame."""
+
+import bisect
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+
+def trajectory(omega, coupling, start, times, lag=0.0, inertia=0.0, delay=0.0):
+    """θ by (time, oscillator). `inertia` may be a vector and `delay` a matrix.
+
+    Delays go by the method of steps: over the shortest one, the past is a known function.
+    """
+    n = len(omega)
+    inertia, delay = np.broadcast_to(inertia, n), np.broadcast_to(delay, (n, n))
+    heavy, linked = inertia > 0, coupling > 0
+    delays, which = np.unique(delay[linked], return_inverse=True)
+    sources, ends, pieces = np.nonzero(linked)[1], [], []
+
+    def past(t):
+        if t <= 0:
+            return start + omega * t
+        return pieces[min(bisect.bisect_left(ends, t), len(ends) - 1)](t)[:n]
+
+    def slope(t, state):
+        theta, velocity = state[:n], state[n:]
+        felt = np.zeros((n, n))
+        felt[linked] = np.array([past(t - tau) if tau else theta for tau in delays])[which, sources]
+        force = omega + (coupling * np.sin(felt - theta[:, None] - lag)).sum(axis=1)
+        change = np.where(heavy, (force - velocity) / np.where(heavy, inertia, 1), 0)
+        return np.concatenate([np.where(heavy, velocity, force), change])
+
+    now, state = 0.0, np.concatenate([start, omega])
+    method = "LSODA" if 0 < inertia[heavy].min(initial=1) < 0.01 else "DOP853"
+    while now < times[-1]:
+        end = min(now + (delays[0] or np.inf), times[-1])
+        found = solve_ivp(slope, (now, end), state, method, dense_output=True, rtol=1e-9, atol=1e-9)
+        now, state = end, found.y[:, -1]
+        ends.append(end)
+        pieces.append(found.sol)
+    return np.array([past(t) for t in times])
