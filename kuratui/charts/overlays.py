@@ -1,24 +1,26 @@
 """What theory adds to a chart of r against the budget."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kuratui.charts.description import Chart, Mark, Series, Style
-from kuratui.charts.labels import axis_label
-from kuratui.model.frequencies import DISTRIBUTIONS
-from kuratui.model.parameter import Theory
-from kuratui.model.parameters import AXES, voiding
+from kuratui.charts.labels import axis_label, value_label
+from kuratui.model.parameters import AXES
+from kuratui.results.reductions import OK
 from kuratui.results.saved import Saved
 from kuratui.results.tables import Table, row_count
 from kuratui.studies.panel import Panel
+from kuratui.studies.settings import Settings
+from kuratui.theory.validity import LOCKED_BRANCH, uniform_curve_obstacle
 
 _THRESHOLD_COLUMNS = {
     "k_over_kc": ("k_unstable_over_kc", "k_lock_over_kc"),
     "k": ("k_unstable", "k_lock"),
 }
+_MOST_NAMED = 3
 
 
 class Curve(NamedTuple):
@@ -30,35 +32,46 @@ class Curve(NamedTuple):
 
 
 def overlaid(chart: Chart, panel: Panel, saved: Saved, curves: list[Curve]) -> Chart:
-    """The chart with the overlays that its panel asks for."""
-    series, marks = list(chart.series), list(chart.marks)
+    """The chart with the overlays that its panel asks for, and a note on those that do not hold."""
+    series, marks, notes = list(chart.series), list(chart.marks), [chart.note]
     if "exact" in panel.overlay and panel.x == "k_over_kc" and chart.series:
-        highest = max(float(each.x.max()) for each in chart.series)
-        lowest = min(float(each.x.min()) for each in chart.series)
-        for name in _uniform_cases(saved, curves):
-            exact = exact_curve(name, lowest, highest)
-            series.append(dataclasses.replace(exact, y=1 - exact.y) if panel.deficit else exact)
+        exact, obstacles = _exact_curves(chart, panel, saved, curves)
+        series += exact
+        notes += _notes("No exact curve", obstacles)
     if "thresholds" in panel.overlay and panel.x in _THRESHOLD_COLUMNS:
         thresholds = [(curve, _threshold_rows(saved, curve)) for curve in curves]
         if chart.heatmap:
             series += _threshold_curves(panel, thresholds[0][1], chart)
         else:
             marks += _marks(panel.x, thresholds, chart)
+        if axis_label("k_lock") in [each.label for each in series] + [each.label for each in marks]:
+            notes.append(LOCKED_BRANCH)
+        notes += _notes("Not marked", _statuses(chart, panel, thresholds))
     if "half" in panel.overlay:
         marks.append(Mark("r̄ = 0.5", 0.5, "y"))
-    return dataclasses.replace(chart, series=tuple(series), marks=tuple(marks))
+    note = " ".join(filter(None, notes))
+    return dataclasses.replace(chart, series=tuple(series), marks=tuple(marks), note=note)
 
 
-def exact_curve(distribution: str, low: float, high: float) -> Series:
-    """r of uniform coupling at N → ∞, between two values of K/K_c."""
-    from kuratui.theory.mean_field import uniform_order_parameter
+def exact_curve(distribution: str, low: float, high: float, noise: float = 0.0) -> Series:
+    """r of uniform coupling at N → ∞, between two values of K/K_c. `noise` is D/σ."""
+    from kuratui.theory.mean_field import incoherence_threshold, uniform_order_parameter
 
-    # r rises as a square root from K_c, so the points crowd there.
-    k = np.union1d(
-        np.linspace(low, high, 100), np.clip(1 + np.linspace(0, 0.4, 30) ** 2, low, high)
-    )
-    r = uniform_order_parameter(k, distribution)
+    # r rises as a square root from the onset, so the points crowd there.
+    onset = (incoherence_threshold(0, distribution, noise) or 1) if noise else 1
+    crowded = onset * (1 + np.linspace(0, 0.4, 30) ** 2)
+    k = np.union1d(np.linspace(low, high, 100), np.clip(crowded, low, high))
+    r = uniform_order_parameter(k, distribution, noise)
     return Series("uniform, N → ∞", k, r, style="dashed", slot=None)
+
+
+def exact_curve_of(
+    settings: Settings, case: Mapping[str, Any], low: float, high: float
+) -> Series | None:
+    """For a case's values on the axes, whatever its p. None if `uniform_curve_obstacle` objects."""
+    if uniform_curve_obstacle(vars(settings) | dict(case)):
+        return None
+    return exact_curve(case["distribution"], low, high, case["noise"] / settings.sigma)
 
 
 def threshold_rules(
@@ -69,16 +82,51 @@ def threshold_rules(
     return [Mark(axis_label(name), float(values[name]), "x", slot) for name in known]
 
 
-def _uniform_cases(saved: Saved, curves: list[Curve]) -> list[str]:
-    """The distributions of those curves that the exact one holds for."""
-    found = set()
+def _exact_curves(
+    chart: Chart, panel: Panel, saved: Saved, curves: list[Curve]
+) -> tuple[list[Series], list[tuple[str, str]]]:
+    """Those for the curves of p = 0, each once, and for each such curve the obstacle, if any."""
+    drawn = np.concatenate([series.x for series in chart.series])
+    found: dict[bytes, Series] = {}
+    obstacles = []
     for curve in curves:
-        case = {key: value for key, value in curve.key.items() if key in AXES}
-        # At p = 0, ε changes nothing.
-        values = vars(saved.preset.studies[curve.study].settings) | case | {"epsilon": 1.0}
-        if case.get("p") == 0 and not voiding(Theory.UNIFORM_CURVE, values):
-            found.add(case.get("distribution"))
-    return [distribution for distribution in DISTRIBUTIONS if distribution in found]
+        if curve.key.get("p") != 0:
+            continue
+        study = saved.preset.studies[curve.study]
+        case = {key: curve.key.get(key, values[0]) for key, values in study.axes.items()}
+        obstacle = uniform_curve_obstacle(vars(study.settings) | case)
+        if not {"r", "r_mean"} & {*panel.y}:
+            obstacle = "it is for r"
+        obstacles.append((chart.series[curve.slot].label, obstacle))
+        if not obstacle and (exact := exact_curve_of(study.settings, case, min(drawn), max(drawn))):
+            # They look alike, so they share one entry of the legend.
+            label, y = "" if found else exact.label, 1 - exact.y if panel.deficit else exact.y
+            found.setdefault(y.tobytes(), dataclasses.replace(exact, label=label, y=y))
+    return list(found.values()), obstacles
+
+
+def _statuses(
+    chart: Chart, panel: Panel, thresholds: list[tuple[Curve, Table]]
+) -> Iterator[tuple[str, str]]:
+    """For each curve, or each row of a heat map: its name, and why a mark is missing, if one is."""
+    for curve, rows in thresholds:
+        for row, status in enumerate(rows.get("status", ())):
+            name = "" if chart.heatmap else chart.series[curve.slot].label
+            if chart.heatmap and panel.y[0] in rows:
+                name = value_label(panel.y[0], rows[panel.y[0]][row])
+            yield from ((name, "" if reason == OK else reason) for reason in status.split("; "))
+
+
+def _notes(what: str, reasons: Iterable[tuple[str, str]]) -> Iterator[str]:
+    """A sentence for each reason, which names the curves unless it goes for them all."""
+    named: dict[str, dict[str, None]] = {}
+    for name, reason in reasons:
+        named.setdefault(reason, {})[name] = None
+    everyone = set().union(*named.values())
+    for reason, (*names,) in named.items():
+        listed = "; ".join(names) if len(names) <= _MOST_NAMED else f"{names[0]} … {names[-1]}"
+        if reason:
+            yield f"{what}{'' if {*names} == everyone else f' for {listed}'}: {reason}."
 
 
 def _threshold_rows(saved: Saved, curve: Curve) -> Table:

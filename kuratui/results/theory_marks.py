@@ -9,12 +9,11 @@ import numpy as np
 from kuratui.errors import KuratuiError
 from kuratui.model.frequencies import typical
 from kuratui.model.keyed import Case
-from kuratui.model.parameter import Theory
-from kuratui.model.parameters import FORMAT_1_KEYS
 from kuratui.model.scheme import weight_matrix
 from kuratui.results.reductions import OK
 from kuratui.studies.grid import GIVEN
 from kuratui.studies.study import Study
+from kuratui.theory import validity
 
 # Continuation factorises a matrix at every step.
 _LARGEST_DENSE_N = 1024
@@ -43,31 +42,30 @@ def theory_marks(study: Study, case: Case, stop: threading.Event | None = None) 
         quantiles, k_c = typical(case.n, case.distribution, study.sigma)
         omega = quantiles[first.omega.argsort().argsort()]
 
-    unstable = None
-    if not (keys := study.voiding(Theory.ONSET, case)):
-        unstable = incoherence_threshold(case.p, case.distribution)
+    unstable, values = None, vars(study.settings) | vars(case)
+    if not (obstacle := validity.onset_obstacle(values)):
+        unstable = incoherence_threshold(case.p, case.distribution, case.noise / study.sigma)
     if unstable is None:
-        newer = ", ".join(key for key in keys if key not in FORMAT_1_KEYS)
-        why = f"with {newer}" if newer else "for this case"
-        reasons.append(f"no mean-field instability {why}")
+        reasons.append(obstacle or validity.NO_ONSET)
 
     lock = None
     network = scheme.network
-    if keys := study.voiding(Theory.LOCKED_STATE, case):
-        reasons.append(f"the locked state is not computed with {', '.join(keys)}")
+    if obstacle := validity.locked_state_obstacle(values, directed=study.oscillators.directed):
+        reasons.append(obstacle)
     elif case.n > _LARGEST_DENSE_N if network is None else network.nnz > _LARGEST_NETWORK_LINKS:
         reasons.append("too large to continue the locked state")
     else:
         try:
-            lock = lock_threshold(omega, weight_matrix(scheme, omega, first.error_omega), stop=stop)
-            reasons += [] if lock else ["no budget locks"]
+            weights = weight_matrix(scheme, omega, first.error_omega)
+            if not (lock := lock_threshold(omega, weights, lag=case.phase_lag, stop=stop)):
+                reasons.append(validity.LAG_UNLOCKS if case.phase_lag else "no budget locks")
         except KuratuiError:
             # A missing mark must not cost a finished run its tables.
             reasons.append("the weights are too uneven to continue the locked state")
 
     unstable = math.nan if unstable is None else unstable
     k_lock, r_at_lock = (lock.k, lock.r) if lock else (math.nan, math.nan)
-    values = (unstable, unstable * k_c, k_lock / (k_c or np.nan), k_lock, r_at_lock)
+    marks = (unstable, unstable * k_c, k_lock / (k_c or np.nan), k_lock, r_at_lock)
     # Digits past the solvers' accuracy would depend on the machine's linear algebra.
-    a, b, c, d, e = (float(f"{value:.6g}") for value in values)
+    a, b, c, d, e = (float(f"{value:.6g}") for value in marks)
     return TheoryMarks(a, b, c, d, e, "; ".join(reasons) or OK)

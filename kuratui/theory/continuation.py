@@ -1,14 +1,15 @@
 """The branch of stable locked states, followed from infinite coupling to its end.
 
-With the load s = 1/K, a locked state obeys s Ω_i + Σ_j W_ij sin(θ_j − θ_i) = ν. At s = 0 all
-phases are equal, so the branch needs no starting guess. Pseudo-arclength steps follow it and
-never leave its stable part: a step that does is retried shorter.
+With the load s = 1/K, a locked state obeys s Ω_i + Σ_j W_ij sin(θ_j − θ_i − α) = ν. At s = 0 and
+α = 0 all phases are equal, so the branch needs no starting guess: the lag α is turned up first, and
+then the load. Pseudo-arclength steps follow the branch and never leave its stable part: a step that
+does is retried shorter.
 """
 
 import math
 import threading
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from kuratui.theory.scaling import cap_rigid_links, centre, in_cheapest_form
 # Steps and tolerances are strains: radians across a link.
 _LONGEST_STEP = 0.4
 _SHORTEST_STEP = 3e-7
+_SHORTEST_LAG_STEP = 1e-4
 _SIDESTEP = 0.01
 _CONVERGED = 1e-9
 _ROUNDING_FLOOR = 1e-6
@@ -72,7 +74,9 @@ def settle(
 class Branch:
     """Works on detunings scaled to at most 1, so a budget K is the load `scale`/K."""
 
-    def __init__(self, omega: Floats, weights: Matrix, stop: threading.Event | None = None) -> None:
+    def __init__(
+        self, omega: Floats, weights: Matrix, stop: threading.Event | None = None, lag: float = 0.0
+    ) -> None:
         size = len(omega)
         if size == 0 or weights.shape != (size, size):
             raise InputError(f"{size} frequencies do not fit weights of shape {weights.shape}.")
@@ -86,7 +90,8 @@ class Branch:
         self.detuning = detuning / (self.scale or 1)
         # Means that differ by no more than the rounding of the input count as equal.
         self._same_frequency = 1e-12 + np.spacing(np.abs(omega).max()) / (self.scale or 1)
-        layout = Layout.of(weights)
+        lag = math.remainder(lag, math.tau)
+        layout = replace(Layout.of(weights), symmetric=False) if lag else Layout.of(weights)
         self._balanced = True
         if layout.symmetric and self.scale:
             within = layout.centred(self.detuning)
@@ -95,13 +100,14 @@ class Branch:
             if self._balanced:
                 self.detuning = within
                 weights = cap_rigid_links(weights, layout, within)
-        self.network = Network(weights, layout)
+        self.network = Network(weights, layout, lag)
 
     def order_parameter(self, point: Point) -> float:
         return float(np.abs(np.exp(1j * self.network.layout.aligned(point.phases)).mean()))
 
-    def frequency(self, point: Point) -> float:
-        return self.mean + self.scale * float(self._root_frequencies(point)[0])
+    def frequency(self, point: Point, budget: float) -> float:
+        velocities = self.scale * self.detuning + budget * self.network.torque(point.phases)
+        return self.mean + float(self._of_roots(point, velocities)[0])
 
     def deficit(self) -> float:
         origin = self._origin()
@@ -156,27 +162,44 @@ class Branch:
     def _tangent(self, point: Point) -> Floats:
         return self.network.shift(point.solve(self.detuning))
 
-    def _root_frequencies(self, point: Point) -> Floats:
-        velocities = self.detuning
-        if point.load:
-            velocities = velocities + self.network.torque(point.phases) / point.load
+    def _of_roots(self, point: Point, velocities: Floats) -> Floats:
+        """The common frequency that these velocities give each root."""
         return point.solve(velocities)[self.network.layout.anchors]
 
     def _roots_agree(self, point: Point) -> bool:
-        return bool(np.ptp(self._root_frequencies(point)) <= self._same_frequency)
+        torque = self.network.torque(point.phases)
+        # At infinite coupling, the frequencies that a lag causes must agree by themselves.
+        parts = [self.detuning + torque / point.load] if point.load else [self.detuning, torque]
+        return all(np.ptp(self._of_roots(point, part)) <= self._same_frequency for part in parts)
 
     def _origin(self) -> Point | None:
         if not self._balanced:
             return None
         phases = np.zeros(self.network.size)
-        solve = self.network.solver(phases)
+        solve = self._with_lag(0.0).solver(phases)
         if solve is None:
             raise KuratuiError(
                 "The weights are too uneven to solve for a locked state. "
                 "Lower p, or remove the weakest links."
             )
-        origin = Point(phases, 0.0, solve)
-        return origin if self._roots_agree(origin) else None
+        origin = self._turn_lag_up(Point(phases, 0.0, solve))
+        return origin if origin and self._roots_agree(origin) else None
+
+    def _with_lag(self, lag: float) -> Network:
+        return Network(self.network.weights, self.network.layout, lag)
+
+    def _turn_lag_up(self, point: Point) -> Point | None:
+        """A lag slows each oscillator by its own total weight, which can unlock at any budget."""
+        lag, wanted, step = 0.0, self.network.lag, _LONGEST_STEP
+        while lag != wanted:
+            self._check_stop()
+            tried = min(max(wanted, lag - step), lag + step)
+            network = self._with_lag(tried)
+            if reached := settle(network, self.detuning, point.phases, 0.0, _LONGEST_STEP):
+                point, lag, step = reached, tried, min(1.5 * step, _LONGEST_STEP)
+            elif (step := step / 3) < _SHORTEST_LAG_STEP:
+                return None
+        return point
 
     def _points(self) -> Iterator[Point]:
         point = self._origin()

@@ -1,6 +1,7 @@
 """Locked states of a finite network, on the branch that continues from strong coupling.
 
-`weights[i, j]` is the pull of j on i at unit budget, so the coupling is K · weights.
+`weights[i, j]` is the pull of j on i at unit budget, so the coupling is K · weights. A link pulls
+with sin(θ_j − θ_i − `lag`).
 """
 
 import threading
@@ -35,22 +36,30 @@ class Threshold:
 
 
 def lower_bound(omega: Floats) -> float:
-    """No symmetric network locks below this budget: each row must sum to its |Ω − mean Ω|."""
+    """No symmetric network locks below this budget: each row must sum to its |Ω − mean Ω|.
+
+    That holds without a lag only.
+    """
     return float(np.abs(centre(omega)[1]).mean())
 
 
 def locked_state(
-    omega: Floats, weights: Matrix, k: float, *, stop: threading.Event | None = None
+    omega: Floats,
+    weights: Matrix,
+    k: float,
+    *,
+    lag: float = 0.0,
+    stop: threading.Event | None = None,
 ) -> LockedState | None:
     """The stable state at this budget on the branch from equal phases, if there is one."""
-    return _state(Branch(omega, weights, stop), k)
+    return _state(Branch(omega, weights, stop, lag), k)
 
 
 def lock_threshold(
-    omega: Floats, weights: Matrix, *, stop: threading.Event | None = None
+    omega: Floats, weights: Matrix, *, lag: float = 0.0, stop: threading.Event | None = None
 ) -> Threshold | None:
-    """Where the branch folds or loses stability. None if no budget locks."""
-    return _threshold(Branch(omega, weights, stop))
+    """Where the branch folds or loses stability. None if strong coupling does not lock."""
+    return _threshold(Branch(omega, weights, stop, lag))
 
 
 def state_or_threshold(
@@ -70,14 +79,14 @@ def _state(branch: Branch, k: float) -> LockedState | None:
         network.layout.aligned(point.phases),
         branch.order_parameter(point),
         float(rate),
-        branch.frequency(point),
+        branch.frequency(point, k),
     )
 
 
 def _threshold(branch: Branch) -> Threshold | None:
     end = branch.end()
     if end is not None and not branch.scale:
-        return Threshold(0.0, 1.0)
+        return Threshold(0.0, branch.order_parameter(end))
     if end is None or not end.load:
         return None
     return Threshold(float(branch.scale / end.load), branch.order_parameter(end))

@@ -14,6 +14,8 @@ from scipy.special import i0e, i1e
 
 from kuratui.arrays import Floats
 from kuratui.errors import InputError
+from kuratui.model.frequencies import critical_coupling
+from kuratui.theory.noisy_order import noisy_order_parameter
 from kuratui.theory.power_kernel import (
     log_kernel,
     log_normal_density,
@@ -28,12 +30,20 @@ _MODES = 24
 _SCAN_POINTS = 48
 # Beyond this the threshold is below 1e-29 K_c, and the grid would stop resolving its mode.
 _LARGEST_EXPONENT = 200
+# In σ. Stronger noise would round the response away, and the threshold is proportional to it.
+_STRONGEST_NOISE = 1000
 
 
-def uniform_order_parameter(k_over_kc: Floats, distribution: str) -> Floats:
-    """Kuramoto's self-consistent r. Uniform frequencies jump to π/4 at K_c itself."""
-    _require_distribution(distribution)
+def uniform_order_parameter(k_over_kc: Floats, distribution: str, noise: float = 0.0) -> Floats:
+    """Kuramoto's self-consistent r, with a `noise` of D/σ.
+
+    Without noise, uniform frequencies jump to π/4 at K_c itself.
+    """
+    _require_population(distribution, noise)
     ratios = np.asarray(k_over_kc, dtype=np.float64)
+    if noise:
+        budgets = ratios * critical_coupling(distribution, 1.0)
+        return noisy_order_parameter(budgets, distribution, noise)
     r = [_order_parameter(float(ratio), distribution) for ratio in ratios.flat]
     return np.reshape(r, ratios.shape)
 
@@ -60,9 +70,11 @@ def _order_parameter(ratio: float, distribution: str) -> float:
     return brentq(excess, least, 1.0) if excess(1.0) < 0 else 1.0
 
 
-def _require_distribution(distribution: str) -> None:
+def _require_population(distribution: str, noise: float) -> None:
     if distribution not in ("normal", "uniform", "cauchy"):
         raise InputError(f"Unknown distribution {distribution!r}. Use normal, uniform or cauchy.")
+    if noise and distribution == "cauchy":
+        raise InputError("Cauchy frequencies have no σ to measure the noise in. Use no noise.")
 
 
 @dataclass(frozen=True)
@@ -71,6 +83,8 @@ class _Population:
     log_density: Floats
     log_moment: float
     mode_frequencies: Floats
+    # The standard deviation, in the unit of the grid.
+    sigma: float
 
 
 def _population(p: float, distribution: str) -> _Population:
@@ -80,38 +94,45 @@ def _population(p: float, distribution: str) -> _Population:
         # The kernel moves the weight of the integrals out to ±√p.
         grid = (5.5 + math.sqrt(p)) * even
         frequencies = (3 + math.sqrt(p)) * scan
-        return _Population(grid, log_normal_density(grid), log_normal_moment(p), frequencies)
+        return _Population(grid, log_normal_density(grid), log_normal_moment(p), frequencies, 1.0)
     if distribution == "uniform":
         # The response is singular at the edge of the band, so both grids crowd towards it.
         log_moment = (p + 1) * math.log(2) - math.log((p + 1) * (p + 2))
         log_density = np.full(_NODES, -math.log(2))
-        return _Population(np.sin(np.pi / 2 * even), log_density, log_moment, np.tanh(5 * scan))
+        grid = np.sin(np.pi / 2 * even)
+        return _Population(grid, log_density, log_moment, np.tanh(5 * scan), 1 / math.sqrt(3))
     grid = np.sinh(10 * even)
     log_moment = p * math.log(2) - math.log(math.cos(math.pi * p / 2))
-    return _Population(grid, -np.log(np.pi * (1 + grid**2)), log_moment, np.sinh(4 * scan))
+    log_density = -np.log(np.pi * (1 + grid**2))
+    return _Population(grid, log_density, log_moment, np.sinh(4 * scan), math.inf)
 
 
 @lru_cache(maxsize=1024)
-def incoherence_threshold(p: float, distribution: str = "normal") -> float | None:
+def incoherence_threshold(
+    p: float, distribution: str = "normal", noise: float = 0.0
+) -> float | None:
     """K/K_c at which incoherence turns linearly unstable, for weights ∝ |Ω − Ω′|^p.
 
     A perturbation ∝ exp(λt) makes a field h that obeys
-    h(Ω) = (K/2) ∫ W(Ω, Ω′) g(Ω′) h(Ω′) / (λ − iΩ′) dΩ′. It is marginal when λ = 0⁺ + iν and 2/K
-    is an eigenvalue of the integral operator, so the threshold belongs to the largest real
-    eigenvalue over all ν.
+    h(Ω) = (K/2) ∫ W(Ω, Ω′) g(Ω′) h(Ω′) / (λ + D − iΩ′) dΩ′, where `noise` is D/σ. It is marginal
+    when λ = 0⁺ + iν and 2/K is an eigenvalue of the integral operator, so the threshold belongs to
+    the largest real eigenvalue over all ν.
 
     None for Cauchy frequencies with p ≥ 1, whose ⟨|ΔΩ|^p⟩ diverges, and for p above 200.
     """
     require_exponent(p)
-    _require_distribution(distribution)
+    _require_population(distribution, noise)
     if p > _LARGEST_EXPONENT or (distribution == "cauchy" and p >= 1):
         return None
     population = _population(p, distribution)
-    gain = _largest_real_eigenvalue(_loop_gains(population, p), population.mode_frequencies)
+    damping = min(noise, _STRONGEST_NOISE) * population.sigma if noise else 0.0
+    gains = _loop_gains(population, p, damping)
+    gain = _largest_real_eigenvalue(gains, population.mode_frequencies)
+    gain /= max(1.0, noise / _STRONGEST_NOISE)
     return math.pi * math.exp(population.log_density[_NODES // 2]) / gain if gain > 0 else None
 
 
-def _loop_gains(population: _Population, p: float) -> Callable[[float], Complexes]:
+def _loop_gains(population: _Population, p: float, damping: float) -> Callable[[float], Complexes]:
     """The operator's eigenvalues as a function of ν, in the basis of the kernel's main modes."""
     grid = population.grid
     # Ranking the modes with the response's 1/|Ω| decay keeps Cauchy tails from taking them all.
@@ -124,16 +145,16 @@ def _loop_gains(population: _Population, p: float) -> Callable[[float], Complexe
     strengths, modes = strengths[main], modes[:, main]
 
     def gains(frequency: float) -> Complexes:
-        response = _response_weights(grid, frequency) / measure
+        response = _response_weights(grid, frequency, damping) / measure
         operator = strengths[:, None] * ((modes.T * response) @ modes)
         return np.linalg.eigvals(operator).astype(np.complex128)
 
     return gains
 
 
-def _response_weights(grid: Floats, frequency: float) -> Complexes:
-    """Weights of ∫ f(Ω) / (0⁺ + iν − iΩ) dΩ that are exact for piecewise linear f."""
-    offset = grid - frequency + 1e-13j
+def _response_weights(grid: Floats, frequency: float, damping: float) -> Complexes:
+    """Weights of ∫ f(Ω) / (0⁺ + D + iν − iΩ) dΩ that are exact for piecewise linear f."""
+    offset = grid - frequency + 1j * (damping + 1e-13)
     per_cell = np.diff(np.log(offset)) / np.diff(grid)
     weights = np.zeros(len(grid), dtype=np.complex128)
     weights[:-1] += offset[1:] * per_cell - 1

@@ -24,7 +24,7 @@ class Layout:
 
     A root is a group whose members all reach each other and that nothing outside pulls. Each has
     a free common phase, which is removed by holding one member, its anchor, still. The roots of
-    a symmetric network are its components.
+    a symmetric network are its components. `symmetric` is that of the Jacobian, which a lag breaks.
     """
 
     symmetric: bool
@@ -69,7 +69,10 @@ class Layout:
 
 
 class Network:
-    def __init__(self, weights: Matrix, layout: Layout) -> None:
+    """Weights and a common phase lag α. With a lag, `layout` must not be `symmetric`."""
+
+    def __init__(self, weights: Matrix, layout: Layout, lag: float = 0.0) -> None:
+        self.lag = lag
         self.weights = weights
         self.layout = layout
         self.size = len(layout.group)
@@ -80,11 +83,12 @@ class Network:
         return np.repeat(np.arange(self.size), np.diff(self.weights.indptr))
 
     def torque(self, phases: Floats) -> Floats:
-        """Σ_j W_ij sin(θ_j − θ_i)."""
+        """Σ_j W_ij sin(θ_j − θ_i − α)."""
         if isinstance(self.weights, np.ndarray):
-            sin, cos = np.sin(phases), np.cos(phases)
-            return np.asarray(cos * (self.weights @ sin) - sin * (self.weights @ cos))
-        flows = self.weights.data * np.sin(phases[self.weights.indices] - phases[self._pulled])
+            sines, cosines = self.weights @ np.sin(phases), self.weights @ np.cos(phases)
+            ahead = phases + self.lag
+            return np.asarray(np.cos(ahead) * sines - np.sin(ahead) * cosines)
+        flows = self.weights.data * np.sin(self._link_angles(phases))
         return np.bincount(self._pulled, flows, self.size).astype(np.float64)
 
     def strain(self, shift: Floats) -> float:
@@ -93,15 +97,18 @@ class Network:
             return float(np.ptp(shift))
         return float(np.abs(shift[self.weights.indices] - shift[self._pulled]).max(initial=0))
 
+    def _link_angles(self, phases: Floats) -> Floats:
+        assert not isinstance(self.weights, np.ndarray)
+        return phases[self.weights.indices] - phases[self._pulled] - self.lag
+
     def _stiffness(self, phases: Floats) -> Matrix:
-        """W_ij cos(θ_j − θ_i)."""
+        """W_ij cos(θ_j − θ_i − α)."""
         if isinstance(self.weights, np.ndarray):
-            phasors = np.column_stack([np.cos(phases), np.sin(phases)])
-            cosines: Floats = phasors @ phasors.T.copy()
+            cosines: Floats = _phasors(phases + self.lag) @ _phasors(phases).T.copy()
             cosines *= self.weights
             return cosines
         stiffness = self.weights.copy()
-        stiffness.data *= np.cos(phases[self.weights.indices] - phases[self._pulled])
+        stiffness.data *= np.cos(self._link_angles(phases))
         return stiffness
 
     def solver(self, phases: Floats) -> Solver | None:
@@ -159,6 +166,10 @@ class Network:
         else:
             stiffness.data *= group[self._pulled] == group[stiffness.indices]
         return _directed_solver(stiffness, diagonal, self.layout, self.layout.leads)
+
+
+def _phasors(phases: Floats) -> Floats:
+    return np.column_stack([np.cos(phases), np.sin(phases)])
 
 
 def _definite_solver(stiffness: Matrix, anchors: Ints) -> Solver | None:

@@ -149,7 +149,7 @@ def test_equal_frequencies_leave_uniform_coupling():
     [
         {"budget": 0},
         {"budget": math.nan},
-        {"budget": "3 mHz"},
+        {"budget": "3 ms"},
         {"method": "optimise"},
         {"error": -1},
         {"realizations": 0},

@@ -1,0 +1,63 @@
+"""Why a theory does not hold, in words for a note. Each function returns "" where it does.
+
+`values` are a study's settings, with a case's values laid over them. The table of parameters says
+which single keys void a theory. The combinations that void one are here.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from kuratui.model.parameter import Theory
+from kuratui.model.parameters import FORMAT_1_KEYS, voiding
+
+LOCKED_BRANCH = (
+    "The locked state is the one continued from strong coupling. Others, such as twisted states "
+    "on a ring, may lock below its end."
+)
+# A lag may undo a lock at large budgets alone, so "no budget locks" would say too much.
+LAG_UNLOCKS = "with this lag, strong coupling has no locked state to continue"
+NO_ONSET = "no mean-field instability for this case"
+# A Cauchy sample that is scaled to σ gets narrower with N, so noise outweighs it in the end.
+_CAUCHY_WITH_NOISE = "Cauchy frequencies with noise have no limit N → ∞"
+
+
+def uniform_curve_obstacle(values: Mapping[str, Any]) -> str:
+    """For r(K) of uniform coupling at N → ∞, whatever p is."""
+    # At p = 0, ε changes nothing.
+    if keys := voiding(Theory.UNIFORM_CURVE, {**values, "epsilon": 1.0}):
+        return f"the curve for N → ∞ is not computed with {_listed(keys)}"
+    return _cauchy_obstacle(values)
+
+
+def onset_obstacle(values: Mapping[str, Any]) -> str:
+    """For the budget at which incoherence turns unstable."""
+    keys = voiding(Theory.ONSET, {**values, "epsilon": 1.0} if values["p"] == 0 else values)
+    if newer := [key for key in keys if key not in FORMAT_1_KEYS]:
+        return f"the instability of incoherence is not computed with {_listed(newer)}"
+    return NO_ONSET if keys else _cauchy_obstacle(values)
+
+
+def locked_state_obstacle(values: Mapping[str, Any], *, directed: bool) -> str:
+    """For the locked state, its r and the budget at which it ends.
+
+    Inertia never moves a locked state. With a symmetric Jacobian it leaves the stability alone
+    too, because a damped system with a potential is stable just at its minima. A lag or one-way
+    links give complex modes, which inertia turns unstable at a large enough budget.
+    """
+    if values["noise"]:
+        return "with noise, no state stays locked for ever"
+    if keys := voiding(Theory.LOCKED_STATE, values):
+        return f"the locked state is not computed with {_listed(keys)}"
+    if (values["inertia"] or values["inertias"]) and (directed or values["phase_lag"]):
+        other = "a directed network" if directed else "phase_lag"
+        return f"the locked state's stability is not computed with both inertia and {other}"
+    return ""
+
+
+def _cauchy_obstacle(values: Mapping[str, Any]) -> str:
+    return _CAUCHY_WITH_NOISE if values["noise"] and values["distribution"] == "cauchy" else ""
+
+
+def _listed(keys: Iterable[str]) -> str:
+    *others, last = keys
+    return f"{', '.join(others)} and {last}" if others else last
