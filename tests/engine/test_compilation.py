@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from kuratui.engine.native import code_cache
+
 # The cheapest kernel to compile: the row sums of four uniform weights.
 SCRIPT = """
 import numpy as np
@@ -33,17 +35,34 @@ def start(script=SCRIPT, **environment):
 def test_jobs_that_start_at_once_share_a_cache_and_survive_its_damage(tmp_path):
     jobs = [start(NUMBA_CACHE_DIR=tmp_path) for _ in range(4)]
     assert [job.communicate()[0] for job in jobs] == ["4.0\n"] * 4
-    cached = list(tmp_path.rglob("*.nbc"))
-    assert len(cached) == 1
-    cached[0].write_bytes(cached[0].read_bytes()[:100])
+    (cached,) = tmp_path.rglob("*.code")
+    whole = cached.read_bytes()
+    # Only the instructions are lost, so the file still loads.
+    instructions = whole.index(b"\x7fELF") + 64 if sys.platform == "linux" else 500
+    cached.write_bytes(whole[:instructions] + bytes(256) + whole[instructions + 256 :])
     assert start(NUMBA_CACHE_DIR=tmp_path).communicate()[0] == "4.0\n"
+    without_compiler = f"import numba\nnumba.cfunc = None\n{SCRIPT}"
+    assert start(without_compiler, NUMBA_CACHE_DIR=tmp_path).communicate()[0] == "4.0\n"
+
+
+def test_no_damage_and_no_other_file_passes_for_a_kernel(tmp_path, monkeypatch):
+    monkeypatch.setattr(code_cache, "_folder", lambda: tmp_path)
+    code_cache.keep("a", ("symbol", b"code"))
+    assert code_cache.cached("a") == ("symbol", b"code")
+    whole = (tmp_path / "a.code").read_bytes()
+    (tmp_path / "b.code").write_bytes(whole)
+    assert code_cache.cached("b") is None
+    for at in range(len(whole)):
+        for damaged in (whole[:at], whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :]):
+            (tmp_path / "a.code").write_bytes(damaged)
+            assert code_cache.cached("a") is None
 
 
 def test_without_a_writable_home_the_cache_goes_to_the_temporary_folder(tmp_path):
     # Below a plain file nobody can write, not even root.
     (tmp_path / "file").touch()
     assert start(HOME=tmp_path / "file", TMPDIR=tmp_path).communicate()[0] == "4.0\n"
-    assert list(tmp_path.glob("kuratui-*/**/*.nbc"))
+    assert list(tmp_path.glob("kuratui-*/**/*.code"))
 
 
 def test_a_cache_that_others_could_write_to_is_not_used(tmp_path):

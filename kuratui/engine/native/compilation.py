@@ -1,27 +1,21 @@
-"""How kernels are compiled, and where the machine code is kept.
+"""How kernels are compiled.
 
 Every entry point is a C function on raw pointers. It runs without the GIL and without reference
 counting, and the stepper calls any operator through its address, so each piece compiles once,
 and only when first needed.
 """
 
-import contextlib
 import ctypes
 import functools
-import hashlib
-import os
-import shutil
-import sys
-import tempfile
-import threading
-import warnings
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba import types
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher, cpu_target
+
+from kuratui.engine.native import code_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +24,6 @@ INTS = types.CPointer(types.int64)
 
 # No fastmath: it may drop the NaN checks, and the rounding in sincos must not be reassociated.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
-_compiling = threading.Lock()
 
 
 class _Routine(CPUDispatcher):  # type: ignore[misc]
@@ -58,13 +51,18 @@ class Kernel:
     """An entry point, compiled or loaded from the cache on first use."""
 
     def __init__(self, signature: Any, function: Callable[..., Any]) -> None:
+        if function.__closure__:
+            raise TypeError("A kernel is cached by its name, so it cannot be a closure.")
         self.signature = signature
         self._function = function
-        self._compiled: Any = None
+        self._address = 0
 
     @property
     def address(self) -> int:
-        return int(self._load().address)
+        if not self._address:
+            with global_compiler_lock:
+                self._address = self._address or self._load()
+        return self._address
 
     def __call__(self, *arguments: Any) -> Any:
         """Call with addresses for pointers. ctypes releases the GIL meanwhile."""
@@ -77,76 +75,21 @@ class Kernel:
         returned, *arguments = (scalars.get(kind, ctypes.c_void_p) for kind in kinds)
         return ctypes.CFUNCTYPE(returned, *cast(Any, arguments))(self.address)
 
-    def _load(self) -> Any:
-        if self._compiled is None:
-            with _compiling:
-                if self._compiled is None:
-                    self._compiled = self._compile_through_cache() or self._compile(cache=False)
-        return self._compiled
-
-    def _compile(self, *, cache: bool) -> Any:
-        return numba.cfunc(self.signature, cache=cache, **_OPTIONS)(self._function)
-
-    def _compile_through_cache(self) -> Any:
-        folder = _cache_folder()
-        if folder is None:
-            return None
-        try:
-            with _numba_cache_in(folder), warnings.catch_warnings():
-                warnings.simplefilter("ignore", numba.NumbaWarning)
-                return self._compile(cache=True)
-        except Exception:
-            # A torn file or a full disk raises nearly anything. A real compile error comes back
-            # in the attempt without the cache; the next process finds a clean folder.
-            shutil.rmtree(folder, ignore_errors=True)
-            return None
+    def _load(self) -> int:
+        """The address of the code, which lasts only as long as its library does."""
+        name = code_cache.name_of(self._function)
+        if found := code_cache.cached(name):
+            symbol, code = found
+            self._library = cpu_target.target_context.codegen().unserialize_library(code)
+        else:
+            compiled = numba.cfunc(self.signature, **_OPTIONS)(self._function)
+            symbol, self._library = compiled.native_name, compiled._library
+            # Dynamic globals are addresses, which mean nothing in another process.
+            if not self._library.has_dynamic_globals:
+                code_cache.keep(name, (symbol, self._library.serialize_using_object_code()))
+        return int(self._library.get_pointer_to_function(symbol))
 
 
 def kernel(signature: Any) -> Callable[[Callable[..., Any]], Kernel]:
     """Mark a function as an entry point that Python calls, with this C signature."""
     return functools.partial(Kernel, signature)
-
-
-@contextlib.contextmanager
-def _numba_cache_in(folder: Path) -> Iterator[None]:
-    """Redirect numba's cache for our kernels alone, not for the importing program's."""
-    before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        yield
-    finally:
-        numba.config.CACHE_DIR = before
-
-
-@functools.cache
-def _cache_folder() -> Path | None:
-    """A writable folder for exactly this source, numba, Python and processor.
-
-    numba itself misses edits to a callee in another file, and jobs on unlike nodes can swap the
-    entries of a shared index. Here all writers of a file write the same code, by atomic rename.
-    """
-    build = (numba.__version__, sys.version, cpu_target.target_context.codegen().magic_tuple())
-    digest = hashlib.sha256(repr(build).encode())
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(source.read_bytes())
-    for root in _cache_roots():
-        folder = root / digest.hexdigest()[:16]
-        with contextlib.suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    return None
-
-
-def _cache_roots() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen, "kuratui")
-    with contextlib.suppress(RuntimeError):
-        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "kuratui")
-    with contextlib.suppress(OSError, AttributeError):
-        private = Path(tempfile.gettempdir(), f"kuratui-{os.getuid()}")
-        private.mkdir(mode=0o700, exist_ok=True)
-        status = private.lstat()
-        # The cache holds code, so nobody else may have been able to write to it.
-        if status.st_uid == os.getuid() and not status.st_mode & 0o077:
-            yield private
