@@ -1,9 +1,10 @@
 """How the columns of result tables are called on a chart."""
 
-from kuratui.model.parameters import AXES, PARAMETERS
+from kuratui.model.parameters import AXES, PARAMETERS, STEPPED_AXES
 
 AXIS_LABELS = {
     **{key: PARAMETERS[key].axis_label or PARAMETERS[key].label for key in AXES},
+    **{f"{key}_half": f"{PARAMETERS[key].label} at r̄ = 0.5" for key in STEPPED_AXES},
     "r_mean": "r̄",
     "r_std": "standard deviation of r",
     "r_sem": "standard error of r̄",
@@ -15,7 +16,7 @@ AXIS_LABELS = {
     "theta_max": "max of K·Ω̃/K̃",
     "omega_at_max": "Ω at the maximum",
     "k_half_over_kc": "K/K_c at r̄ = 0.5",
-    "inverse_slope": "inverse slope at r̄ = 0.5, in K_c",
+    "inverse_slope": "inverse slope at r̄ = 0.5",
     "area": "loop area",
     "r_max": "r̄_max",
     "r_uniform": "uniform",
@@ -27,6 +28,7 @@ AXIS_LABELS = {
 }
 
 ERROR_COLUMNS = {
+    **{f"{key}_half": f"{key}_half_error" for key in STEPPED_AXES},
     "r_mean": "r_sem",
     "r_max": "r_max_sem",
     "r_uniform": "r_uniform_sem",

@@ -59,6 +59,9 @@ def _chart(panel: Panel, saved: Saved) -> Chart:
     left, right = panel.x_range or (None, None)
     x = Axis(_column_label(panel, panel.x), left, right, panel.log_x)
     y_label = "share of runs" if panel.kind == "histogram" else _column_label(panel, panel.y[0])
+    studies = [saved.preset.studies[group.study] for group in groups]
+    if panel.y[0] == "inverse_slope" and all(study.along in BUDGETS for study in studies):
+        y_label += ", in K_c"
     y_label = f"1 − {y_label}" if panel.deficit else y_label
     bottom, top = panel.y_range or (None, None)
     y = Axis(panel.y_label or y_label, bottom, top, log=panel.deficit)

@@ -99,9 +99,9 @@ def _jobs(
             preset = build_preset(ParsedYaml("--set", {}), name, Path(), overrides)
         for note in preset.notes():
             say(note)
+        preset = made_quick(preset) if quick else preset
         for warning in preset.warnings():
             warn(warning)
-        preset = made_quick(preset) if quick else preset
         job = Run(preset, out) if len(names) <= 1 else Run(preset, root=out)
         if out and any(other.folder == job.folder for other in jobs):
             raise InputError(f"Two presets would share {job.folder}. Rename {name}.")

@@ -28,7 +28,8 @@ def _lines(table: Table) -> list[str]:
     """Axes that do not vary are left out and a status is a footnote, to fit 80 columns."""
     constant = {name for name, values in table.items() if len(set(values.tolist())) == 1}
     hidden = {"status", *(constant & {*AXES} - {"p", *BUDGETS})}
-    shown = {name: list(map(_cell, c.tolist())) for name, c in table.items() if name not in hidden}
+    names = sorted((name for name in table if name not in hidden), key=lambda n: n not in AXES)
+    shown = {name: list(map(_cell, table[name].tolist())) for name in names}
     statuses = dict.fromkeys(status for status in table.get("status", ()) if status != OK)
     signs = {status: "*" * count for count, status in enumerate(statuses, 1)}
     if signs:

@@ -15,7 +15,9 @@ def linear(fine: float, coarse: float, low: float = 0, high: float = math.inf) -
     def step(value: float, direction: int, is_coarse: bool) -> float:
         # Decimal arithmetic gives 1.09 and not 1.0899999999999999.
         size = Decimal(repr(coarse if is_coarse else fine))
-        start = Decimal(value) if isinstance(value, int) else Decimal(f"{value:.6g}")
+        # Rounding must not move a value further than the step does.
+        digits = 6 if abs(value) < 1e4 * fine else 15
+        start = Decimal(value) if isinstance(value, int) else Decimal(f"{value:.{digits}g}")
         moved = start + direction * size
         return min(max(type(fine)(moved), min(low, value)), high)
 

@@ -53,7 +53,8 @@ class Parameter:
     # What the row of a file says while there is none.
     absent: str = "none"
 
-    # The theories that still hold while it is off its default.
+    # The theories that still hold while it is off its default. theory/validity.py has the
+    # combinations that void one.
     theories: Theory = Theory.NONE
     # Whether it can change the result of a run, and so counts in a fingerprint.
     decides: bool = True

@@ -14,6 +14,7 @@ from kuratui.model.checks import Number, angle, one_of, text
 from kuratui.model.frequencies import DISTRIBUTIONS
 from kuratui.model.nudges import cycle, ladder, linear, third_digit
 from kuratui.model.parameter import Parameter, Theory
+from kuratui.model.topologies import ALL_PAIRS, TOPOLOGIES
 
 SIGMA = Number(1e-50, 1e50)
 _POSITIVE = Number(1e-100)
@@ -28,6 +29,13 @@ _TABLE = (
         "sweep",
         one_of("sweep", "hysteresis", "frequencies", "theory"),
         theories=Theory.ALL,
+        **_MOTION_ONLY,
+    ),
+    Parameter(
+        "along",
+        None,
+        lambda value: one_of(*STEPPED_AXES)(value),
+        theories=~Theory.STRONG_COUPLING,
         **_MOTION_ONLY,
     ),
     Parameter(
@@ -190,12 +198,51 @@ _TABLE = (
         "network",
         None,
         data="links",
-        displaces=("n",),
+        displaces=("n", "topology", "degree", "rewire"),
         label="network",
         group="your data",
         hint="Enter opens a file of the allowed links.",
         absent="all pairs",
         theories=Theory.LOCKED_STATE,
+    ),
+    Parameter(
+        "topology",
+        ALL_PAIRS,
+        one_of(*TOPOLOGIES),
+        axis=True,
+        label="topology",
+        group="network",
+        hint="Which pairs may be linked: all, or those of a generated graph.",
+        nudge=cycle(*TOPOLOGIES),
+        theories=Theory.LOCKED_STATE,
+        redraws=False,
+    ),
+    Parameter(
+        "degree",
+        6.0,
+        Number(0, above_low=True),
+        axis=True,
+        label="degree",
+        axis_label="mean degree",
+        group="network",
+        hint="The mean number of neighbours. Lattices fix their own.",
+        nudge=linear(2.0, 10.0, low=2.0),
+        theories=Theory.ALL,
+        redraws=False,
+    ),
+    Parameter(
+        "rewire",
+        0.1,
+        Number(0, 1),
+        axis=True,
+        label="rewire",
+        axis_label="share of links rewired",
+        group="network",
+        hint="The share of a small world's links that lead anywhere.",
+        nudge=linear(0.01, 0.1, high=1),
+        gauge=1,
+        theories=Theory.ALL,
+        redraws=False,
     ),
     Parameter(
         "noise",
@@ -208,6 +255,7 @@ _TABLE = (
         group="dynamics",
         hint="D: a free phase spreads with variance 2Dt.",
         nudge=linear(0.01, 0.1),
+        theories=Theory.UNIFORM_CURVE | Theory.ONSET,
         **_MOTION_ONLY,
     ),
     Parameter(
@@ -221,6 +269,7 @@ _TABLE = (
         group="dynamics",
         hint="α, in rad: a link pulls with sin(θ_j − θ_i − α).",
         nudge=linear(0.01, 0.1, low=-3.14, high=3.14),
+        theories=Theory.LOCKED_STATE,
         **_MOTION_ONLY,
     ),
     Parameter(
@@ -234,6 +283,7 @@ _TABLE = (
         group="dynamics",
         hint="m: the time that a frequency takes to respond.",
         nudge=linear(0.05, 0.5),
+        theories=Theory.LOCKED_STATE,
         **_MOTION_ONLY,
     ),
     Parameter(
@@ -282,6 +332,7 @@ _TABLE = (
         unit="s",
         group="dynamics",
         hint="Enter opens a file with an inertia for each oscillator.",
+        theories=Theory.LOCKED_STATE,
     ),
     Parameter(
         "lengths",
@@ -333,6 +384,9 @@ FORMAT_1_KEYS = frozenset(
     | {"tolerance", "frequencies", "initial_phases", "network"}
 )
 AXES = tuple(dict.fromkeys([*FORMAT_1_AXES, *(each.key for each in _TABLE if each.axis)]))
+# What `along` takes. A ramp carries its oscillators on, so its axis must leave them as they are.
+STEPPED_AXES: tuple[str, ...] = tuple(k for k in AXES if not isinstance(PARAMETERS[k].default, str))
+RAMPED_AXES = tuple(key for key in STEPPED_AXES if not PARAMETERS[key].redraws)
 
 
 def voiding(theory: Theory, values: Mapping[str, Any]) -> list[str]:

@@ -34,17 +34,18 @@ def statistics(values: Floats) -> Statistics:
 class Transition(NamedTuple):
     """The own columns of a row of the transition table."""
 
-    k_half_over_kc: float = np.nan
-    k_half_error: float = np.nan
+    half: float = np.nan
+    half_error: float = np.nan
     inverse_slope: float = np.nan
     inverse_slope_error: float = np.nan
     status: str = OK
 
 
-def transition(k: Floats, r: Floats, seed: int) -> Transition:
-    """Where r̄ first rises through ½, and dK/dr̄ there, from `r[realization, k]`.
+def transition(k: Floats, r: Floats, seed: int, *, may_fall: bool = False) -> Transition:
+    """Where r̄ first rises through ½ along the axis k, and dk/dr̄ there, from `r[realization, k]`.
 
-    Errors are from resampling whole realizations, which keeps their correlation along K.
+    With `may_fall`, a curve that starts above ½ has its transition where it first falls through.
+    Errors are from resampling whole realizations, which keeps their correlation along the axis.
     """
     order = np.argsort(k)
     k, r = k[order], r[:, order]
@@ -52,6 +53,9 @@ def transition(k: Floats, r: Floats, seed: int) -> Transition:
     if not len(r):
         return Transition(status="no realization is complete")
     mean = r.mean(axis=0)
+    if may_fall and mean[0] > 0.5:
+        mirrored = transition(k, 1 - r, seed)
+        return mirrored._replace(inverse_slope=-mirrored.inverse_slope)
     low, half, high = _crossings(k, mean)
     if np.isnan(half):
         return Transition(status="no crossing of 0.5 in range")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from kuratui.arrays import Floats
+from kuratui.arrays import Floats, Ints
 from kuratui.errors import Cancelled
 from kuratui.model.keyed import Case
 from kuratui.model.parameters import BUDGETS
@@ -17,7 +17,7 @@ from kuratui.results.completed import CompletedRuns
 from kuratui.results.reductions import OK, Statistics, statistics
 from kuratui.results.tables import Table
 from kuratui.results.theory_marks import theory_marks
-from kuratui.studies.columns import LABEL, TEXT_COLUMNS, WHOLE_COLUMNS
+from kuratui.studies.columns import LABEL, TEXT_COLUMNS, WHOLE_COLUMNS, half_columns
 from kuratui.studies.grid import Grid
 from kuratui.studies.study import Study
 
@@ -105,11 +105,16 @@ class _Tables:
         return table
 
     def transition(self) -> Table:
-        along, seed = _typical(self._positions), self._study.settings.seed
-        return self._by_case() | _from_rows(
-            reductions.transition(along[index], self._r[:, index], seed)._asdict()
-            for index in until_stopped(range(len(along)), self._stop)
+        study, positions = self._study, _typical(self._positions)
+        find = functools.partial(
+            reductions.transition, seed=study.settings.seed, may_fall=study.along not in BUDGETS
         )
+        found = _from_rows(
+            find(positions[index], self._r[:, index])._asdict()
+            for index in until_stopped(range(len(positions)), self._stop)
+        )
+        renamed = {new: found[name] for name, new in half_columns(study.along).items()}
+        return self._by_case() | found | renamed
 
     def loop_area(self) -> Table:
         area = statistics(reductions.loop_areas(self._positions, self._r))
@@ -117,23 +122,26 @@ class _Tables:
         return self._by_case() | own
 
     def optimum(self) -> Table:
-        groups: dict[Case, list[int]] = defaultdict(list)
-        for index, case in enumerate(self._study.cases):
-            groups[case.at(p=None)].append(index)
-        places = [(cases, step) for cases in groups.values() for step in range(self._r.shape[2])]
-        p, mean, sem = self._cases["p"], self._statistics.mean, self._statistics.sem
-        points = self._points(*np.array([(cases[0], step) for cases, step in places]).T)
-        return points | _from_rows(
-            reductions.optimum(p[cases], mean[cases, step], sem[cases, step])._asdict()
-            for cases, step in places
+        mean, sem = self._statistics.mean, self._statistics.sem
+        points = self._points(*np.indices(mean.shape).reshape(2, -1))
+        groups = self._differing_in_p()
+        first = [group[0] for group in groups]
+        return {name: column[first] for name, column in points.items()} | _from_rows(
+            reductions.optimum(points["p"][group], mean.flat[group], sem.flat[group])._asdict()
+            for group in groups
         )
 
     def thresholds(self) -> Table:
         study = self._study
         assert isinstance(study, Study)
-        return self._by_case() | _from_rows(
-            theory_marks(study, case, self._stop)._asdict()
-            for case in until_stopped(study.cases, self._stop)
+        # A threshold is a budget, so the points of one budget stand for those of all.
+        budget = study.budget_key
+        cases = np.flatnonzero(self._cases[budget] == study.axes[budget][0])
+        steps = 1 if study.along == budget else len(study.axes[study.along])
+        points = (cases[:, None] * len(study.steps) + np.arange(steps)).ravel()
+        return self._points(*np.divmod(points, len(study.steps))) | _from_rows(
+            theory_marks(study, study.place_of(point)[1], self._stop)._asdict()
+            for point in until_stopped(points.tolist(), self._stop)
         )
 
     def theory(self) -> Table:
@@ -176,9 +184,15 @@ class _Tables:
         """K/K_c and K by [realization, case, step]; one realization stands for all that agree."""
         study = self._study
         count = len(self._r) if "cauchy" in study.axes["distribution"] else 1
-        samples = {(case.n, case.distribution): case for case in study.cases}
-        by_sample = {key: [study.k_c(x, j) for j in range(count)] for key, x in samples.items()}
-        k_c = np.array([by_sample[case.n, case.distribution] for case in study.cases]).T[:, :, None]
+
+        @functools.cache
+        def of_sample(n: int, distribution: str) -> list[float]:
+            case = study.cases[0].at(n=n, distribution=distribution)
+            return [study.k_c(case, index) for index in range(count)]
+
+        sizes = study.steps if study.along == "n" else ()
+        by_case = [[of_sample(n, x.distribution) for n in sizes or [x.n]] for x in study.cases]
+        k_c = np.moveaxis(np.array(by_case), -1, 0)
         held = study.steps if study.along in BUDGETS else self._cases[study.budget_key][:, None]
         axis = np.broadcast_to(held, (1, *self._r.shape[1:]))
         if study.budget_key == "k":
@@ -191,6 +205,17 @@ class _Tables:
         if self._study.along in BUDGETS:
             return self._budgets["k_over_kc"]
         return np.broadcast_to(self._study.steps, (1, *self._r.shape[1:]))
+
+    def _differing_in_p(self) -> list[Ints]:
+        """Groups of points, each numbered case × steps + step."""
+        study = self._study
+        points = np.arange(study.points).reshape(self._r.shape[1:])
+        if study.along == "p":
+            return list(points.reshape(-1, len(study.axes["p"])))
+        groups: dict[Case, list[int]] = defaultdict(list)
+        for index, case in enumerate(study.cases):
+            groups[case.at(p=None)].append(index)
+        return [group for cases in groups.values() for group in points[cases].T]
 
     def _done(self) -> tuple[Any, Any, Any]:
         case, step, realization = np.nonzero(~np.isnan(self._r.transpose(1, 2, 0)))

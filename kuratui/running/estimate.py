@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-from kuratui.model.keyed import Case
 from kuratui.results.completed import CompletedRuns
+from kuratui.running.costs import estimated_seconds, working_bytes
 from kuratui.running.memory import ENGINE_BYTES, peak_resident_bytes, resident_bytes
-from kuratui.running.plan import estimated_seconds
 from kuratui.studies.study import Study
 
 # Python with numpy, for a system that does not tell what is in use.
@@ -43,14 +42,3 @@ def estimate(completed: list[CompletedRuns[Study]], workers: int) -> Estimate:
             rows += per_case * (1 + case.n * study.kind.keeps_mean_frequency)
     running = max(_LEAST_BYTES, resident_bytes()) + ENGINE_BYTES + working + _ROW_BYTES * rows
     return Estimate(runs, left, seconds, _MARGIN * max(peak_resident_bytes(), running))
-
-
-def working_bytes(study: Study, case: Case) -> float:
-    """The most that one thread holds while it sets up and makes a run of this case."""
-    network = study.oscillators.network
-    if network is not None:
-        return 250 * case.n + 80 * network.nnz
-    if study.scheme(case).needs_dense_matrix:
-        return 45 * case.n**2
-    operator = 600 if case.p % 1 else 30 + 8 * min(case.p, 70)
-    return (220 + operator * (1 + (0 < case.epsilon < 1))) * case.n

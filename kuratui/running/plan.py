@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kuratui.arrays import Floats
-from kuratui.model.keyed import Case
 from kuratui.results.completed import CompletedRuns
+from kuratui.running.costs import estimated_seconds
 from kuratui.studies.study import Study
 
 
@@ -18,20 +18,6 @@ class Chain:
 
     runs: range
     start: dict[str, Floats] | None = None
-
-
-def estimated_seconds(study: Study, case: Case) -> float:
-    """A run's cost to within a factor of a few: for batch sizes and progress, never for results."""
-    network = study.oscillators.network
-    per_evaluation: float
-    if network is not None:
-        per_evaluation = 2 * case.n + network.nnz
-    elif study.scheme(case).needs_dense_matrix:
-        per_evaluation = case.n**2 / 4
-    else:
-        per_evaluation = case.n * (8 if case.p % 1 else 2 + case.p / 4) * (1 + (case.epsilon < 1))
-    evaluations = 14 * max(1.0, study.t_end * study.sigma) * max(1.0, min(case.p, 8) / 2)
-    return 1e-4 + 1e-9 * evaluations * (per_evaluation + 100)
 
 
 def batches(completed: CompletedRuns[Study], seconds: float) -> Iterator[list[Chain]]:

@@ -15,7 +15,7 @@ from kuratui.results.checkpoints import Finished
 from kuratui.results.completed import CompletedRuns
 from kuratui.running.batch import Delivery, run_batch
 from kuratui.running.cores import available_cores
-from kuratui.running.estimate import working_bytes
+from kuratui.running.costs import working_bytes
 from kuratui.running.memory import threads_that_fit
 from kuratui.running.plan import Chain, batches
 from kuratui.running.threads import Crew

@@ -29,7 +29,7 @@ from kuratui.results.record import (
 from kuratui.results.saved import Saved
 from kuratui.results.tables import Table, csv_chunks
 from kuratui.results.tabulate import tabulate, until_stopped
-from kuratui.running.plan import estimated_seconds
+from kuratui.running.costs import estimated_seconds
 from kuratui.running.pool import Pool, Threads, complete
 from kuratui.studies.default_panels import wanted_tables
 from kuratui.studies.preset import Preset

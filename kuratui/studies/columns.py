@@ -41,15 +41,22 @@ class Columns:
         left_out = {*self.without, *(stepped if self.by_case else ())}
         kept = [key for key in axes if key not in left_out]
         older = [key for key in kept if key in FORMAT_1_AXES]
-        return (*older, *self.own, *(key for key in kept if key not in older))
+        own = (half_columns(along).get(name, name) for name in self.own)
+        return (*older, *own, *(key for key in kept if key not in older))
+
+
+def half_columns(along: str) -> dict[str, str]:
+    """The place of a transition and its error are named after their axis, such as `noise_half`."""
+    if along in BUDGETS:
+        return {"half": "k_half_over_kc", "half_error": "k_half_error"}
+    return {name: f"{along}_{name}" for name in ("half", "half_error")}
 
 
 SUMMARY = Columns(("r_mean", "r_std", "r_sem", "realizations"))
 RUNS = Columns(("realization", "r"))
 FREQUENCIES = Columns(("realization", "omega", "mean_frequency", LABEL))
 TRANSITION = Columns(
-    ("k_half_over_kc", "k_half_error", "inverse_slope", "inverse_slope_error", "status"),
-    by_case=True,
+    ("half", "half_error", "inverse_slope", "inverse_slope_error", "status"), by_case=True
 )
 OPTIMUM = Columns(
     ("p_opt", "r_max", "r_max_sem", "r_uniform", "r_uniform_sem", "status"), without=("p",)
@@ -57,7 +64,7 @@ OPTIMUM = Columns(
 LOOP_AREA = Columns(("area", "area_sem", "realizations"), by_case=True)
 THRESHOLDS = Columns(
     ("k_unstable_over_kc", "k_unstable", "k_lock_over_kc", "k_lock", "r_at_lock", "status"),
-    by_case=True,
+    without=BUDGETS,
 )
 THEORY = Columns(("p", "omega", "k_eff", "omega_eff", "theta"), without=AXES)
 PEAKS = Columns(("p", "theta_max", "omega_at_max", "status"), without=AXES)

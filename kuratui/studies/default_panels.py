@@ -7,7 +7,7 @@ from kuratui.studies.validation import validated
 
 def panels_of(preset: Outline) -> tuple[Panel, ...]:
     """Those that the preset declares, or else a fitting one for each study."""
-    return preset.panels or tuple(
+    return tuple(panel.with_default_x(preset.studies) for panel in preset.panels) or tuple(
         validated(Panel, {"title": study.settings.title or name, "study": name} | keys)
         for name, study in preset.studies.items()
         for keys in study.kind.default_panels(study.axes, study.along, len(study.cases))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from kuratui.model.keyed import Case
-from kuratui.model.parameters import AXES, FORMAT_1_AXES, INPUTS
+from kuratui.model.parameters import AXES, BUDGETS, FORMAT_1_AXES, INPUTS
 from kuratui.studies.kinds import KINDS
 from kuratui.studies.kinds.kind import Axes, Kind
 from kuratui.studies.settings import Settings
@@ -39,8 +39,9 @@ class Grid:
 
     @property
     def along(self) -> str:
-        """The key of the axis that the steps follow."""
-        return self.budget_key
+        """The axis that the steps follow. Either name of the budget means the one in use."""
+        along: str | None = self.settings.along
+        return self.budget_key if along is None or along in BUDGETS else along
 
     @property
     def sizes(self) -> tuple[int, ...]:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, PlainValidator
 
 from kuratui.model.checks import Number, axis, one_of, optional, shown, suggestion, text
+from kuratui.model.parameters import BUDGETS
 from kuratui.studies.columns import LABEL, TEXT_COLUMNS
 from kuratui.studies.grid import Grid
 from kuratui.studies.validation import BadKey
@@ -75,6 +76,14 @@ class Panel(BaseModel):
 
     def study_names(self, studies: Mapping[str, Grid]) -> tuple[str, ...]:
         return self.study or tuple(studies)[:1]
+
+    def with_default_x(self, studies: Mapping[str, Grid]) -> "Panel":
+        """Without an `x`, a study that steps along another axis than the budget is drawn so."""
+        study = studies[self.study_names(studies)[0]]
+        steps_elsewhere = study.along not in BUDGETS and study.along in study.tables[self.table]
+        if "x" in self.model_fields_set or not steps_elsewhere:
+            return self
+        return self.model_copy(update={"x": study.along})
 
     def check(self, studies: Mapping[str, Grid]) -> None:
         """Raise BadKey now for what would otherwise fail after the whole run."""

@@ -19,6 +19,7 @@ from kuratui.studies.grid import AnyGrid, Grid
 from kuratui.studies.panel import Panel
 from kuratui.studies.settings import Settings, displaced_by
 from kuratui.studies.study import Study
+from kuratui.studies.topology_checks import graph_warnings
 from kuratui.studies.validation import BadKey, require_known, validated
 
 _FIGURE_KEYS = ("studies", "panels", "columns")
@@ -61,7 +62,12 @@ class Preset(Outline):
         return list(dict.fromkeys(n for s in self.studies.values() for n in s.oscillators.notes))
 
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(w for study in self.studies.values() for w in study.warnings()))
+        """With those about generated graphs, which may take a second."""
+        found = []
+        for study in self.studies.values():
+            found += study.warnings()
+            found += graph_warnings(study.settings, study.oscillators, study.sizes)
+        return list(dict.fromkeys(found))
 
     def as_yaml(self) -> str:
         return dump_yaml(self.as_written())

@@ -44,7 +44,7 @@ class Simulation:
         self.study, self.case, self.index = study, case, index
         self.realization = study.realization(case, index)
         error_omega = self.realization.error_omega if case.epsilon < 1 else None
-        scheme, omega, data = study.scheme(case), self.realization.omega, study.oscillators
+        scheme, omega, data = study.scheme(case, index), self.realization.omega, study.oscillators
         self._links = None
         if data.lengths is None:
             self._operator = scheme_operator(scheme, omega, error_omega, self._tolerance)

@@ -13,11 +13,17 @@ from kuratui.model import frequencies
 from kuratui.model.frequencies import Realization
 from kuratui.model.keyed import Case
 from kuratui.model.parameter import Theory
-from kuratui.model.parameters import INPUTS, SIGMA, voiding
+from kuratui.model.parameters import BUDGETS, INPUTS, SIGMA, voiding
 from kuratui.model.scheme import Scheme, no_weight
-from kuratui.studies.dynamics_checks import check_dynamics, check_dynamics_size, dynamics_warnings
+from kuratui.model.topologies import ALL_PAIRS, expected_links, graph
+from kuratui.studies.dynamics_checks import check_dynamics_size, dynamics_warnings
 from kuratui.studies.grid import Grid
 from kuratui.studies.settings import Settings
+from kuratui.studies.topology_checks import (
+    check_dynamics_on_topologies,
+    check_topologies,
+    idle_key_warnings,
+)
 from kuratui.studies.validation import BadKey, require_within
 
 
@@ -82,8 +88,22 @@ class Study(Grid):
         given = self.oscillators.initial_phases
         return realization.phases if given is None else given
 
-    def scheme(self, case: Case) -> Scheme:
-        return Scheme(case.p, case.epsilon, case.keep, self.oscillators.network)
+    def scheme(self, case: Case, index: int = 0) -> Scheme:
+        """With the network of realization number `index`, which this builds if it is generated."""
+        network = self.oscillators.network
+        if case.topology != ALL_PAIRS:
+            seed = self.settings.seed
+            network = graph(case.topology, case.n, case.degree, case.rewire, seed, index)
+        return Scheme(case.p, case.epsilon, case.keep, network)
+
+    def links(self, case: Case) -> int | None:
+        """About how many entries the network has, without building it. None for all pairs."""
+        if case.topology != ALL_PAIRS:
+            return expected_links(case.topology, case.n, case.degree)
+        return None if self.oscillators.network is None else self.oscillators.network.nnz
+
+    def needs_dense_matrix(self, case: Case) -> bool:
+        return case.topology == ALL_PAIRS and self.scheme(case).needs_dense_matrix
 
     def voiding(self, theory: Theory, case: Case) -> list[str]:
         """The keys under which `theory` does not hold for this case."""
@@ -96,15 +116,21 @@ class Study(Grid):
         defaults = {"t_end": self.t_end, "dt": self.dt, self.budget_key: self.axes[self.budget_key]}
         if self.oscillators.n is None:
             defaults["n"] = self.sizes
+        if self.settings.along in BUDGETS:
+            defaults["along"] = None
         return self.settings.changed(**defaults)
 
     def warnings(self) -> list[str]:
         settings, found = self.settings, list(self.oscillators.warnings)
         if self.oscillators.frequencies is not None:
-            if max(settings.p) > 0 and (warning := weightless_link_warning(self.oscillators)):
+            weighted = max(settings.p) > 0 and ALL_PAIRS in settings.topology
+            if weighted and (warning := weightless_link_warning(self.oscillators)):
                 found.append(warning)
             if settings.sigma != 1 or settings.distribution != ("normal",):
                 found.append("sigma and distribution have no effect on your own frequencies.")
+        if self.along not in BUDGETS and len(self.axes[self.along]) == 1:
+            found.append(f"along: {self.along} has one value, so nothing changes. Give it several.")
+        found += idle_key_warnings(settings)
         return [*found, *dynamics_warnings(settings, self.oscillators, self.t_end)]
 
     def _check_consistency(self) -> None:
@@ -124,7 +150,8 @@ class Study(Grid):
         if settings.dt is not None and self.dt > self.t_end:
             raise BadKey(("dt",), f"{self.dt:g} is longer than t_end, {self.t_end:g}. Shorten it.")
         self.kind.check(settings)
-        check_dynamics(settings, data)
+        check_topologies(settings, data, self.sizes)
+        check_dynamics_on_topologies(settings, data)
 
     def _check_frequencies(self, given: Floats) -> None:
         settings, network = self.settings, self.oscillators.network
@@ -169,7 +196,8 @@ class Study(Grid):
         ]
         mixed = [value for value in settings.epsilon if 0 < value < 1]
         scheme = Scheme(max(settings.p), max(mixed, default=1), min(settings.keep))
-        if self.oscillators.network is None and scheme.needs_dense_matrix:
+        all_pairs = self.oscillators.network is None and ALL_PAIRS in settings.topology
+        if all_pairs and scheme.needs_dense_matrix:
             what = "oscillators in a dense matrix, which keep < 1 with 0 < epsilon < 1 needs,"
             checks.append(("n", max(self.sizes), limits.DENSE_OSCILLATORS, what, "Use fewer."))
         for check in checks:

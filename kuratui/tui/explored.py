@@ -145,7 +145,7 @@ def _within_reach(study: Study) -> Study:
     ]
     if study.oscillators.n is None:
         checks.append(("n", case.n, limits.EXPLORER_OSCILLATORS, "oscillators"))
-    if study.scheme(case).needs_dense_matrix:
+    if study.needs_dense_matrix(case):
         checks.append(
             ("n", case.n, limits.EXPLORER_DENSE_OSCILLATORS, "oscillators with keep and ε below 1")
         )

@@ -13,16 +13,19 @@ from kuratui.results.fingerprint import describe
 from kuratui.studies.preset import build_preset
 
 BASE = {"n": 9, "k_over_kc": 0.9, "realizations": 2, "t_end": 6}
-# Values for the parameters that have no nudge to find another value by.
+# Values for the parameters whose nudge finds no other value that fits.
 OTHER = {
     "title": "Another",
     "study": "hysteresis",
+    "along": "noise",
+    "degree": 4.0,
     "dt": 0.1,
     "average_last": 0.5,
     "tolerance": 1e-4,
 }
 # Keys that a parameter needs beside it to have any effect.
 BESIDE = {"k": {"k": 1.5}, "center": {"delay": 0.5}, "speed": {"lengths": "links.npy"}}
+BESIDE |= {key: {"topology": "small_world"} for key in ("degree", "rewire")}
 
 
 @pytest.fixture(autouse=True)

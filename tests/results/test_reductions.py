@@ -14,20 +14,20 @@ K = np.linspace(0, 2, 201)
 def test_the_transition_of_shifted_lines_has_the_error_of_their_mean():
     shifts = np.random.default_rng(0).normal(1, 0.05, 400)
     found = transition(K, 0.5 + (K - shifts[:, None]) / 0.8, seed=0)
-    assert (found.k_half_over_kc, found.inverse_slope) == pytest.approx((shifts.mean(), 0.8))
-    assert found.k_half_error == pytest.approx(shifts.std() / 20, rel=0.15)
+    assert (found.half, found.inverse_slope) == pytest.approx((shifts.mean(), 0.8))
+    assert found.half_error == pytest.approx(shifts.std() / 20, rel=0.15)
 
 
 @pytest.mark.parametrize("level", [0.3, 0.7])
 def test_no_crossing_is_not_extrapolated(level):
     found = transition(K, np.tile(level + 0.05 * K, (5, 1)), seed=0)
-    assert math.isnan(found.k_half_over_kc)
+    assert math.isnan(found.half)
     assert "no crossing" in found.status
 
 
 def test_a_jump_between_two_grid_points_has_a_place_but_no_slope():
     found = transition(K, np.tile(1.0 * (K > 1.001), (5, 1)), seed=0)
-    assert found.k_half_over_kc == pytest.approx(1.005)
+    assert found.half == pytest.approx(1.005)
     assert math.isnan(found.inverse_slope)
     assert "does not resolve" in found.status
 
@@ -59,3 +59,10 @@ def test_the_bootstrap_error_of_a_mean():
 )
 def test_verdicts_follow_the_stated_criteria(paper, ours, verdict):
     assert paper.verdict(Measured(*ours)) == verdict
+
+
+def test_a_falling_curve_has_a_transition_only_where_it_may():
+    falling = np.tile(0.5 - (K - 0.7) / 0.8, (5, 1))
+    found = transition(K, falling, seed=0, may_fall=True)
+    assert (found.half, found.inverse_slope) == pytest.approx((0.7, -0.8))
+    assert math.isnan(transition(K, falling, seed=0).half)

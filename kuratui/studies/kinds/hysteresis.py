@@ -2,8 +2,11 @@
 
 from typing import Any, ClassVar
 
+from kuratui.model.parameters import RAMPED_AXES
 from kuratui.studies import columns
 from kuratui.studies.kinds.kind import Kind
+from kuratui.studies.settings import Settings
+from kuratui.studies.validation import BadKey
 
 
 class Hysteresis(Kind):
@@ -20,3 +23,8 @@ class Hysteresis(Kind):
 
     def steps(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
         return (*sorted(values), *sorted(values, reverse=True))
+
+    def check(self, settings: Settings) -> None:
+        if settings.along not in (None, *RAMPED_AXES):
+            problem = f"a ramp keeps its oscillators, and {settings.along} changes them."
+            raise BadKey(("along",), f"{problem} Use one of: {', '.join(RAMPED_AXES)}.")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, TypeAlias
 
-from kuratui.model.parameters import AXES, BUDGETS
+from kuratui.model.parameters import BUDGETS, STEPPED_AXES
 from kuratui.studies.columns import Columns
 from kuratui.studies.settings import Settings
 
@@ -40,11 +40,10 @@ class Kind:
         if count > 1:
             marked = cases <= _MOST_MARKED_CURVES and count >= _FEWEST_BUDGETS_TO_MARK
             overlay = {"overlay": ["exact", "thresholds"]} if marked and along in BUDGETS else {}
-            yield {"x": along, "y_range": [0, 1], **overlay}
+            yield {"x": along, "y_range": [0, 1], "log_x": along == "n", **overlay}
             return
-        numeric = [key for key in AXES if not isinstance(axes[key][0], str)]
         # Of axes that are equally long, n is the last choice.
-        longest = max(numeric, key=lambda key: (len(axes[key]), key != "n"))
+        longest = max(STEPPED_AXES, key=lambda key: (len(axes[key]), key != "n"))
         if len(axes[longest]) > 2:
             yield {"x": longest, "log_x": longest == "n"}
         else:

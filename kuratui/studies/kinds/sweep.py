@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
+from kuratui.model.parameters import BUDGETS
 from kuratui.studies import columns
 from kuratui.studies.kinds.kind import Axes, Kind
 
@@ -21,7 +22,10 @@ class Sweep(Kind):
     }
 
     def default_panels(self, axes: Axes, along: str, cases: int) -> Iterator[dict[str, Any]]:
-        if len(axes[along]) > 1 and along != "p" and cases == len(axes["p"]) > _MOST_CURVES:
-            yield {"kind": "heatmap", "x": along, "y": "p"}
+        other = max(
+            (key for key in ("p", *BUDGETS) if key != along), key=lambda key: len(axes[key])
+        )
+        if len(axes[along]) > 1 and cases == len(axes[other]) > _MOST_CURVES:
+            yield {"kind": "heatmap", "x": along, "y": other}
         else:
             yield from super().default_panels(axes, along, cases)

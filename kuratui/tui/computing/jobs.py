@@ -132,7 +132,7 @@ def _theory_of(curve: Study, stop: threading.Event) -> Predictions:
 def weights_of(study: Study, index: int) -> Weights:
     """All pairs are sampled by rank. A network is averaged over blocks, to miss no link."""
     case = study.cases[0]
-    scheme, realization = study.scheme(case), study.realization(case, index)
+    scheme, realization = study.scheme(case, index), study.realization(case, index)
     omega, error_omega = realization.omega, realization.error_omega
     ranks, chosen = by_rank(omega, _MATRIX_SIDE)
     side = len(chosen)

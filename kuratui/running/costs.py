@@ -1,0 +1,104 @@
+"""What one run takes, to within a factor of a few: for batches and forecasts, never for results."""
+
+import math
+
+import numpy as np
+
+from kuratui import limits
+from kuratui.engine.accuracy import step_tolerance
+from kuratui.engine.dynamics import Dynamics, history_bytes
+from kuratui.model import frequencies
+from kuratui.model.keyed import Case
+from kuratui.model.topologies import ALL_PAIRS
+from kuratui.studies.dynamics_checks import longest_delay
+from kuratui.studies.study import Study
+
+_STEPS_LOOKED_AT = 5
+
+
+def estimated_seconds(study: Study, case: Case) -> float:
+    """The mean over the steps of this case."""
+    points = _some_steps(study, case)
+    return sum(_seconds(study, point) for point in points) / len(points)
+
+
+def working_bytes(study: Study, case: Case) -> float:
+    """The most that one thread holds while it sets up and makes a run of this case."""
+    return max(_bytes(study, point) for point in _some_steps(study, case))
+
+
+def _some_steps(study: Study, case: Case) -> list[Case]:
+    """Both ends are among them. The budget hardly changes the cost of the plain equation."""
+    if study.along == study.budget_key and not _has_fixed_steps(study, case):
+        return [case]
+    values = sorted(study.axes[study.along])
+    chosen = {i * (len(values) - 1) // (_STEPS_LOOKED_AT - 1) for i in range(_STEPS_LOOKED_AT)}
+    return [case.at(**{study.along: values[i]}) for i in chosen]
+
+
+def _seconds(study: Study, case: Case) -> float:
+    links, setting_up = _links(study, case), 1e-4
+    per_evaluation: float
+    if links is not None:
+        per_evaluation = 2 * case.n + links * (1 if study.oscillators.lengths is None else 4)
+        setting_up += 4e-4 + 6e-8 * links
+    elif study.needs_dense_matrix(case):
+        per_evaluation = case.n**2 / 4
+    else:
+        per_evaluation = case.n * (8 if case.p % 1 else 2 + case.p / 4) * (1 + (case.epsilon < 1))
+    evaluations = 14 * max(1.0, study.t_end * study.sigma) * max(1.0, min(case.p, 8) / 2)
+    if _has_fixed_steps(study, case):
+        steps = max(study.t_end / _fixed_step(study, case), study.intervals if case.noise else 1)
+        evaluations = steps * (2 if case.noise else 4)
+        per_evaluation += case.n
+    return setting_up + 1e-9 * evaluations * (per_evaluation + 100)
+
+
+def _bytes(study: Study, case: Case) -> float:
+    if (links := _links(study, case)) is not None:
+        per_link = 80 if study.oscillators.lengths is None else 150
+        held = 250 * case.n + (per_link + 15 * (case.topology != ALL_PAIRS)) * links
+    elif study.needs_dense_matrix(case):
+        held = 45 * case.n**2
+    else:
+        operator = 600 if case.p % 1 else 30 + 8 * min(case.p, 70)
+        held = (220 + operator * (1 + (0 < case.epsilon < 1))) * case.n
+    if not _has_fixed_steps(study, case):
+        return held
+    delay = longest_delay(study.settings, study.oscillators)
+    history = history_bytes(case.n, delay, _fixed_step(study, case)) if delay else 0
+    # A ramp also holds the past that it came from, and the one that it hands on.
+    copies = 4 if study.kind.carries_state else 1
+    return held + 200 * case.n + copies * min(history, limits.HISTORY_BYTES)
+
+
+def _links(study: Study, case: Case) -> int | None:
+    """Lengths make a network even of all pairs."""
+    links, lengths = study.links(case), study.oscillators.lengths
+    return lengths.nnz if links is None and lengths is not None else links
+
+
+def _has_fixed_steps(study: Study, case: Case) -> bool:
+    data = study.oscillators
+    per_oscillator = data.inertias is not None or data.lengths is not None
+    return bool(case.noise or case.inertia or case.delay or per_oscillator)
+
+
+def _fixed_step(study: Study, case: Case) -> float:
+    """From the detuning and the largest row sum that are typical of such a sample."""
+    data, sigma = study.oscillators, study.sigma
+    k = case.k_over_kc * frequencies.critical_coupling("", sigma) if case.k is None else case.k
+    extreme = math.sqrt(case.n if case.distribution == "cauchy" else 2 * math.log(case.n))
+    hub = max(1.0, extreme / 1.2) ** min(case.p, 20)
+    if study.links(case) is not None:
+        hub *= math.sqrt(case.n) / 2 if case.topology == "scale_free" else 2
+    inertia = case.inertia if data.inertias is None else data.inertias
+    tolerance = study.settings.tolerance or step_tolerance(
+        case.n, study.t_end * sigma, noisy=case.noise > 0
+    )
+    # The fastest oscillator, and enough at rest for an RMS of σ.
+    omega = np.pad([extreme * sigma], (0, min(int(extreme**2), 100)))
+    step = Dynamics(case.noise, inertia=inertia).longest_step(
+        omega, k, 2 * k * min(hub, case.n / 2), tolerance
+    )
+    return min(step, study.t_end)

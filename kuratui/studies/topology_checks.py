@@ -1,0 +1,93 @@
+"""What is wrong with a study's generated networks, found before any work."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+from kuratui import limits
+from kuratui.inputs.oscillators import Oscillators, weightless_link_warning
+from kuratui.model.topologies import (
+    ALL_PAIRS,
+    DRAWN,
+    LATTICES,
+    degree_problem,
+    expected_links,
+    graph,
+)
+from kuratui.studies.dynamics_checks import check_dynamics
+from kuratui.studies.settings import Settings
+from kuratui.studies.validation import BadKey, require_within
+
+# The others are connected by construction.
+_MAY_FALL_APART = ("random", "small_world")
+# About a second's worth, where setting up a graph costs as much as this many links.
+_LINKS_TO_INSPECT, _LINKS_FOR_OVERHEAD = 10_000_000, 5_000
+
+
+def check_topologies(settings: Settings, data: Oscillators, sizes: tuple[int, ...]) -> None:
+    """Raise BadKey for a graph that cannot exist, or that contradicts the data."""
+    generated = [topology for topology in settings.topology if topology != ALL_PAIRS]
+    if generated and data.network is not None:
+        raise BadKey(("topology",), "your network decides this already. Keep one of the two keys.")
+    for topology, degree in itertools.product(generated, settings.degree):
+        if problem := degree_problem(topology, min(sizes), degree):
+            raise BadKey(("degree",), problem)
+        links, fix = expected_links(topology, max(sizes), degree), "Lower degree or n."
+        require_within("degree", links, limits.LINKS, "links", fix)
+
+
+def check_dynamics_on_topologies(settings: Settings, data: Oscillators) -> None:
+    """`check_dynamics`, for which `lengths` must cover every link that can come up."""
+    if data.lengths is None:
+        check_dynamics(settings, data)
+        return
+    n = data.lengths.shape[0]
+    for topology in settings.topology:
+        if topology in DRAWN and (missing := n * (n - 1) - data.lengths.nnz):
+            problem = f"a {topology} graph may link any pair, but {missing:,} links have no length."
+            raise BadKey(("lengths",), f"{problem} Give each a length above 0, or give a network.")
+        widest = data.network
+        if topology not in (ALL_PAIRS, *DRAWN):
+            widest = graph(topology, n, max(settings.degree), 0, 0, 0)
+        check_dynamics(settings, replace(data, network=widest))
+
+
+def idle_key_warnings(settings: Settings) -> Iterator[str]:
+    if settings.degree != (6,) and {*settings.topology} <= {ALL_PAIRS, *LATTICES}:
+        yield "degree has no effect on all pairs or on a lattice. Choose another topology."
+    if settings.rewire != (0.1,) and "small_world" not in settings.topology:
+        yield "rewire has no effect without topology: small_world."
+
+
+def graph_warnings(settings: Settings, data: Oscillators, sizes: tuple[int, ...]) -> Iterator[str]:
+    """These build graphs: those of every realization, or of the first ones if that takes long."""
+    for topology in settings.topology:
+        if topology != ALL_PAIRS and data.frequencies is not None and max(settings.p) > 0:
+            degree, rewire = min(settings.degree), settings.rewire[0]
+            first = graph(topology, sizes[0], degree, rewire, settings.seed, 0)
+            if warning := weightless_link_warning(replace(data, network=first)):
+                yield f"{topology} graph of the first realization: {warning}"
+        if topology in _MAY_FALL_APART:
+            yield from _falling_apart(topology, settings, sizes)
+
+
+def _falling_apart(topology: str, settings: Settings, sizes: tuple[int, ...]) -> Iterator[str]:
+    from scipy.sparse.csgraph import connected_components
+
+    rewires = settings.rewire if topology == "small_world" else (0,)
+    shapes = list(itertools.product(sizes, settings.degree, rewires))
+    cost = sum(n * degree + _LINKS_FOR_OVERHEAD for n, degree, _ in shapes)
+    realizations = min(settings.realizations, max(1, int(_LINKS_TO_INSPECT / cost)))
+    broken = [
+        degree
+        for (n, degree, rewire), index in itertools.product(shapes, range(realizations))
+        if connected_components(graph(topology, n, degree, rewire, settings.seed, index))[0] > 1
+    ]
+    if broken:
+        which = "" if realizations == settings.realizations else "the first "
+        degrees = f", at degrees up to {max(broken):g}" if len(settings.degree) > 1 else ""
+        yield (
+            f"{len(broken):,} of {which}{len(shapes) * realizations:,} {topology} graphs fall "
+            f"apart into separate components{degrees}. They are run as they are, but no budget "
+            "can lock all of such a graph. A higher degree joins them."
+        )
