@@ -1,30 +1,77 @@
 """A results folder keeps a copy of its inputs, so Python objects take the same way as files."""
 
+import io
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from kuratui.inputs.oscillators import load_oscillators
+from kuratui.inputs.loading import QUANTITIES, Input, inputs_of, load_graph, load_values
+from kuratui.inputs.options import DataFile
+from kuratui.inputs.readers import objects
 
 
 def as_files(inputs: Mapping[str, Any], scratch: Path) -> dict[str, Any]:
-    """The inputs, by their preset keys, with each object replaced by a file in `scratch`."""
-    converted = dict(inputs)
-    for key, given in inputs.items():
-        if given is None or isinstance(given, str | os.PathLike):
-            continue
-        # A dok_array is a Mapping too.
-        if isinstance(given, Mapping) and not hasattr(given, "tocsr"):
-            continue
-        values = getattr(load_oscillators(**{key: given}), key)
-        if key in ("network", "lengths"):
-            from scipy.sparse import save_npz
+    """The inputs, by their preset keys, with each object replaced by a file in `scratch`.
 
-            save_npz(path := scratch / f"{key}.npz", values)
-        else:
-            np.save(path := scratch / f"{key}.npy", values)
-        converted[key] = path
+    The file keeps the object's labels and order, so that it meets the other inputs as it would.
+    """
+    converted = dict(inputs)
+    given = {key: one for key, one in inputs.items() if not _is_file(one)}
+    for key, one in inputs_of(given, Path()).items():
+        saved = (_saved_values if key in QUANTITIES else _saved_links)(one, scratch / key)
+        converted[key] = saved if len(saved) > 1 else saved["file"]
     return converted
+
+
+def _is_file(given: Any) -> bool:
+    if objects.are_options(given):
+        return "data" not in given
+    return isinstance(given, str | os.PathLike | DataFile)
+
+
+def _saved_values(given: Input[Any], stem: Path) -> dict[str, Any]:
+    values = load_values(given)
+    if values.labels:
+        np.savez(path := stem.with_suffix(".npz"), values=values.numbers, labels=values.labels)
+    else:
+        np.save(path := stem.with_suffix(".npy"), values.numbers)
+    _pass_on_warnings(given)
+    own_unit = QUANTITIES[given.source.key].own.symbol
+    return {"file": path} | ({"unit": own_unit} if given.options.unit else {})
+
+
+def _saved_links(given: Input[Any], stem: Path) -> dict[str, Any]:
+    from scipy.sparse import save_npz
+
+    graph = load_graph(given, None, ())
+    options = given.options.model_dump(exclude_none=True)
+    if not graph.lists_every_node:
+        # Unlike a matrix, a list of links leaves room for oscillators that it does not name.
+        path = stem.with_suffix(".csv")
+        if objects.is_pandas(given.data):
+            given.data.to_csv(path, index=False)
+        else:
+            np.savetxt(path, given.data, fmt="%.17g", delimiter=",")
+        return options | {"file": path, "layout": "edges", "header": objects.is_pandas(given.data)}
+    path = stem.with_suffix(".npz")
+    if graph.labels:
+        save_npz(packed := io.BytesIO(), graph.matrix)
+        packed.seek(0)
+        np.savez_compressed(path, labels=graph.labels, **np.load(packed))
+    else:
+        save_npz(path, graph.matrix)
+    _pass_on_warnings(given)
+    kept = {name: options[name] for name in ("first_id", "directed") if name in options}
+    is_one_way = objects.is_graph(given.data) and given.data.is_directed()
+    return {"file": path} | ({"directed": True} if is_one_way else {}) | kept
+
+
+def _pass_on_warnings(given: Input[Any]) -> None:
+    """Those about a plain array come again when its file is read."""
+    if not isinstance(given.data, np.ndarray | list | tuple):
+        for message in given.source.warnings:
+            warnings.warn(message, stacklevel=5)

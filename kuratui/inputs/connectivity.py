@@ -45,6 +45,9 @@ def weightless_warning(frequencies: Floats, network: "Sparse | None", labels: La
     if not tied.any():
         return None
     pairs = np.unique(np.sort([entries.row[tied], entries.col[tied]], axis=0), axis=1)
+    # As in the note on the network, each direction of a directed one is a link.
+    per_link = 1 if (network - network.T).count_nonzero() else 2
+    links = f"{tied.sum() // per_link:,} of its {counted(network.nnz // per_link, 'link')},"
     weighted = network.copy()
     weighted.data[tied] = 0
     weighted.eliminate_zeros()
@@ -64,7 +67,7 @@ def weightless_warning(frequencies: Floats, network: "Sparse | None", labels: La
         )
     else:
         outcome = "The other links still join the same nodes, and they get the whole budget."
-    return f"{_weightless(pairs.shape[1], pairs.T[:_SHOWN].tolist(), labels)} {outcome}"
+    return f"{_weightless(links, pairs.shape[1], pairs.T[:_SHOWN].tolist(), labels)} {outcome}"
 
 
 def _weightless_pairs(frequencies: Floats, labels: Labels) -> str | None:
@@ -76,17 +79,14 @@ def _weightless_pairs(frequencies: Floats, labels: Labels) -> str | None:
     examples = (np.flatnonzero(group == tie)[:2].tolist() for tie in np.flatnonzero(sizes > 1))
     count = int((sizes * (sizes - 1) // 2).sum())
     return (
-        f"{_weightless(count, islice(examples, _SHOWN), labels)} These oscillators are still "
-        "coupled through the others, so a large enough budget can lock them."
+        f"{_weightless(counted(count, 'link'), count, islice(examples, _SHOWN), labels)} These "
+        "oscillators are still coupled through the others, so a large enough budget can lock them."
     )
 
 
-def _weightless(count: int, examples: Iterable[Sequence[int]], labels: Labels) -> str:
+def _weightless(links: str, count: int, examples: Iterable[Sequence[int]], labels: Labels) -> str:
     named = some([f"{_node(a, labels)}–{_node(b, labels)}" for a, b in examples], count)
-    return (
-        f"For p > 0, no weight goes to {counted(count, 'link')} whose ends have the same "
-        f"frequency: {named}."
-    )
+    return f"For p > 0, no weight goes to {links} whose ends have the same frequency: {named}."
 
 
 def _components(network: Sparse, *, strong: bool = False) -> Ints:

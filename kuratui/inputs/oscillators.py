@@ -1,41 +1,41 @@
 """The user's own oscillators and their links, read and matched to each other."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import ValidationError
 
 from kuratui.arrays import Floats, Sparse
 from kuratui.errors import InputError
 from kuratui.inputs.connectivity import connectivity_warnings, weightless_warning
-from kuratui.inputs.options import DataFile, NetworkFile, ValuesFile
+from kuratui.inputs.loading import QUANTITIES, Input, file_of, inputs_of, load_graph, load_values
+from kuratui.inputs.options import NetworkFile, ValuesFile
+from kuratui.inputs.readers import cells
 from kuratui.inputs.readers.labels import Roster, positions
+from kuratui.inputs.readers.quantities import Values
 from kuratui.inputs.readers.source import Source, counted, quoted, some
-from kuratui.inputs.readers.values import (
-    FREQUENCIES,
-    INERTIAS,
-    PHASES,
-    Quantity,
-    Values,
-    read_values,
-    values_from_array,
-)
-from kuratui.safe_text import printable
 
 if TYPE_CHECKING:
     from scipy.sparse import sparray, spmatrix
 
     from kuratui.inputs.readers.graph import Graph
 
-_File: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+__all__ = [
+    "NetworkInput",
+    "Oscillators",
+    "ValuesInput",
+    "file_of",
+    "load_oscillators",
+    "weightless_link_warning",
+]
+
+_File: TypeAlias = str | os.PathLike[str] | Mapping[Any, Any]
 ValuesInput: TypeAlias = _File | ValuesFile | ArrayLike
 NetworkInput: TypeAlias = "_File | NetworkFile | ArrayLike | sparray[Any, Any] | spmatrix[Any]"
-Options = TypeVar("Options", bound=DataFile)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,39 +73,24 @@ def load_oscillators(
     lengths: "NetworkInput | None" = None,
     base: Path = Path(),
 ) -> Oscillators:
-    """Read any of the five, each from a path, a mapping of reading options, or an array.
+    """Read any of the five, each from a path, a mapping of reading options, or a Python object.
 
     Paths are relative to `base`. Inputs meet by label where both have labels, else by order.
     """
-    notes: list[str] = []
-    warnings: list[str] = []
-    read: dict[str, Values] = {}
-    roster: Roster | None = None
-    for key, quantity, given in (
-        ("frequencies", FREQUENCIES, frequencies),
-        ("initial_phases", PHASES, initial_phases),
-        ("inertias", INERTIAS, inertias),
-    ):
-        if given is not None:
-            values, source = _load_values(given, key, quantity, base)
-            read[key] = values = values if roster is None else _in_order_of(roster, values, source)
-            if roster is None or (values.labels and not roster.labels):
-                roster = Roster(len(values.numbers), values.labels, source)
-            notes.append(source.note(counted(len(values.numbers), "value")))
-            warnings += source.warnings
-    matrices: dict[str, Sparse] = {}
-    before: Graph | None = None
-    for key, links in (("network", network), ("lengths", lengths)):
-        if links is not None:
-            before, matrix, labels, source = _load_links(links, key, roster, before, base)
-            matrices[key] = matrix
-            if roster is None or (labels and not roster.labels):
-                roster = Roster(matrix.shape[0], labels, source)
-            notes.append(source.note(_summary(matrix)))
-            for warning in connectivity_warnings(matrix, labels) if key == "network" else ():
-                source.warn(warning)
-            warnings += source.warnings
-    numbers = {key: values.numbers for key, values in read.items()}
+    values = {"frequencies": frequencies, "initial_phases": initial_phases, "inertias": inertias}
+    inputs = inputs_of({**values, "network": network, "lengths": lengths}, base)
+    matched = _Matched()
+    try:
+        for key, given in inputs.items():
+            (matched.add_values if key in QUANTITIES else matched.add_links)(given)
+    except InputError as error:
+        # A header that was taken for data shows as a count that is off by one.
+        doubts = [
+            f"{one.source.name}: {one.source.doubt}" for one in inputs.values() if one.source.doubt
+        ]
+        raise InputError(" ".join([str(error), *doubts])) from None
+    numbers = {key: found.numbers for key, found in matched.values.items()}
+    roster, matrices = matched.roster, matched.matrices
     return Oscillators(
         frequencies=numbers.get("frequencies"),
         initial_phases=numbers.get("initial_phases"),
@@ -114,9 +99,9 @@ def load_oscillators(
         lengths=matrices.get("lengths"),
         directed=network is not None and _is_directed(matrices["network"]),
         labels=tuple(roster.labels) if roster and roster.labels else None,
-        notes=tuple(notes),
-        warnings=tuple(warnings),
-        frequency_unit=None if frequencies is None else read["frequencies"].written_in,
+        notes=tuple(matched.notes),
+        warnings=tuple(matched.warnings([one.source for one in inputs.values()])),
+        frequency_unit=None if frequencies is None else matched.values["frequencies"].written_in,
     )
 
 
@@ -127,46 +112,60 @@ def weightless_link_warning(oscillators: Oscillators) -> str | None:
     return weightless_warning(oscillators.frequencies, oscillators.network, oscillators.labels)
 
 
-def file_of(given: "ValuesInput | NetworkInput | None") -> Path | None:
-    """The file behind an input that `load_oscillators` has accepted. None for an array."""
-    if isinstance(given, Mapping) and not hasattr(given, "tocoo"):
-        given = given["file"]
-    options = _options(given, DataFile, "file")
-    return None if options is None else _path(options, Path())
+class _Matched:
+    """The inputs read so far, all in the order of the first."""
 
+    def __init__(self) -> None:
+        self.roster: Roster | None = None
+        self.values: dict[str, Values] = {}
+        self.matrices: dict[str, Sparse] = {}
+        self.notes: list[str] = []
+        self._network: Graph | None = None
+        self._sure_counts: set[int] = set()
 
-def _load_values(given: object, key: str, quantity: Quantity, base: Path) -> tuple[Values, Source]:
-    options = _options(given, ValuesFile, key)
-    source = Source(key, key if options is None else printable(options.file))
-    if options is None:
-        values = values_from_array(given, source)
-    else:
-        values = read_values(_path(options, base), options, quantity, source)
-    if quantity is INERTIAS and values.numbers.min() < 0:
-        raise source.error(
-            f"value no. {np.argmin(values.numbers) + 1:,} is negative. Give inertias of 0 or more."
-        )
-    return values, source
+    def add_values(self, given: Input[ValuesFile]) -> None:
+        values, source = load_values(given), given.source
+        if self.roster is not None:
+            values = _in_order_of(self.roster, values, source)
+        self.values[source.key] = values
+        self._enrol(len(values.numbers), values.labels, source)
+        self._count(len(values.numbers), source)
+        self.notes.append(source.note(counted(len(values.numbers), "value")))
 
+    def add_links(self, given: Input[NetworkFile]) -> None:
+        from kuratui.inputs.readers.matching import match_nodes, numbered_like
 
-def _load_links(
-    given: object, key: str, roster: Roster | None, network: "Graph | None", base: Path
-) -> "tuple[Graph, Sparse, list[str] | None, Source]":
-    """The graph as its file has it, and its matrix and labels in the roster's order."""
-    from kuratui.inputs.readers.matching import match_nodes, numbered_like
-    from kuratui.inputs.readers.network import network_from_array, read_network
+        roster, source = self.roster, given.source
+        n, known = (roster.n, roster.labels) if roster else (None, None)
+        graph = load_graph(given, n, set(known or ()))
+        if self._network is not None:
+            graph = numbered_like(self._network, graph, roster, source)
+        matrix, labels = match_nodes(graph, roster, source)
+        self.matrices[source.key] = matrix
+        self._enrol(matrix.shape[0], labels, source)
+        self._count(graph.matrix.shape[0], source)
+        if source.holds_lengths:
+            source.decisions.append(f"in {source.length_unit or 'the unit of the file'}")
+        else:
+            self._network = graph
+            for warning in connectivity_warnings(matrix, labels):
+                source.warn(warning)
+        self.notes.append(source.note(_summary(matrix)))
 
-    options = _options(given, NetworkFile, key)
-    source = Source(key, key if options is None else printable(options.file))
-    if options is None:
-        graph = network_from_array(given, source)
-    else:
-        n, labels = (roster.n, roster.labels) if roster else (None, None)
-        graph = read_network(_path(options, base), options, source, n, set(labels or ()))
-        graph = replace(graph, first_id=options.first_id)
-    if network is not None:
-        graph = numbered_like(network, graph, source)
-    return graph, *match_nodes(graph, roster, source), source
+    def warnings(self, sources: Sequence[Source]) -> Iterator[str]:
+        is_count_confirmed = self.roster is not None and self.roster.n in self._sure_counts
+        for source in sources:
+            if source.doubt and not (is_count_confirmed and source.key in QUANTITIES):
+                source.warn(source.doubt)
+            yield from source.warnings
+
+    def _enrol(self, n: int, labels: list[str] | None, source: Source) -> None:
+        if self.roster is None or (labels and not self.roster.labels):
+            self.roster = Roster(n, labels, source)
+
+    def _count(self, n: int, source: Source) -> None:
+        if not source.doubt:
+            self._sure_counts.add(n)
 
 
 def _is_directed(matrix: Sparse) -> bool:
@@ -179,34 +178,6 @@ def _summary(matrix: Sparse) -> str:
     return f"{counted(matrix.shape[0], 'node')}, {links}, {'' if directed else 'un'}directed"
 
 
-def _options(given: object, model: type[Options], key: str) -> Options | None:
-    """None if the data itself was given."""
-    if isinstance(given, str | os.PathLike):
-        given = {"file": given}
-    # SciPy's dictionary-of-keys matrices are mappings too.
-    if not isinstance(given, Mapping) or hasattr(given, "tocoo"):
-        return given if isinstance(given, model) else None
-    fields = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in given.items()}
-    try:
-        return model.model_validate(fields)
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(
-            printable(
-                f"{'.'.join(map(str, (key, *first['loc'][:1])))}: {first['msg']}. "
-                f"The options are {', '.join(model.model_fields)}."
-            )
-        ) from None
-
-
-def _path(options: DataFile, base: Path) -> Path:
-    try:
-        return base / Path(options.file).expanduser()
-    except (RuntimeError, ValueError):
-        # Not a home folder after all, like Excel's ~$book.csv.
-        return base / options.file
-
-
 def _in_order_of(first: Roster, values: Values, source: Source) -> Values:
     if first.labels and values.labels:
         places = positions(first.labels, values.labels)
@@ -217,11 +188,17 @@ def _in_order_of(first: Roster, values: Values, source: Source) -> Values:
             )
         if len(places) == len(values.labels):
             source.decisions.append("matched by label")
-            return Values(values.numbers[np.array(places)], first.labels)
+            return replace(values, numbers=values.numbers[np.array(places)], labels=first.labels)
     counts = len(values.numbers), first.n
     if counts[0] != counts[1]:
         raise source.error(
             f"it has {counted(counts[0], 'value')}, but {first.source.name} has {counts[1]:,}, "
             f"so number {min(counts) + 1:,} has no partner. Give one of each per oscillator."
         )
+    for one, labels in ((first.source, first.labels), (source, values.labels)):
+        if cells.are_shuffled_ids(labels):
+            source.warn(
+                f"it was matched to {first.source.name} by order, because only {one.name} has ids, "
+                "which are out of order. If the values go by id, sort them or label both."
+            )
     return values

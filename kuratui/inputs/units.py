@@ -40,7 +40,7 @@ _METRIC: tuple[tuple[str, str, str, Dimension, float], ...] = (
     ("eV", "kmμun", "electronvolt", "rate", _ELECTRONVOLT),
     ("s", "kmμunpf", "second sec", "time", 1.0),
     ("m", "kcmμunp", "metre meter", "length", 1.0),
-    ("rad", "PTGMkmμun", "radian", "angle", 1.0),
+    ("rad", "PTGMkmμun", "radian rad", "angle", 1.0),
     # In a model of a grid, powers stand for frequencies as they are.
     ("W", "GMk", "watt", "plain", 1.0),
 )
@@ -56,12 +56,12 @@ _OTHERS: tuple[tuple[str, Dimension, float], ...] = (
     ("d day", "time", 86400.0),
     ("wk week", "time", 7 * 86400.0),
     ("yr year", "time", 365.25 * 86400),
-    ("å angstrom ångström", "length", 1e-10),
+    ("angstrom ångström å", "length", 1e-10),
     ("micron", "length", 1e-6),
     ("deg degree °", "angle", math.pi / 180),
     ("cyc cycle rev revolution rotation turn beat breath flash flashes spike", "angle", math.tau),
     ("π pi", "angle", math.pi),
-    ("pu au arb dimensionless unitless mva", "plain", 1.0),
+    ("pu au dimensionless unitless mva mvar", "plain", 1.0),
 )
 
 
@@ -79,7 +79,7 @@ def _spellings() -> tuple[dict[str, Unit], dict[str, Unit]]:
                         loose[start + name] = loose[f"{start}{name}s"] = unit
     for names, dimension, size in _OTHERS:
         for name in names.split():
-            loose[name] = Unit(name, dimension, size)
+            loose[name] = Unit(name.replace("å", "Å"), dimension, size)
             if len(name) > 1:
                 loose[f"{name}s"] = loose[name]
     # These would pass for milli, where mega may be meant, or for a gradian.
@@ -90,7 +90,8 @@ def _spellings() -> tuple[dict[str, Unit], dict[str, Unit]]:
 _EXACT, _LOOSE = _spellings()
 _TOKEN = re.compile(r"-1(?!\d)|\d+(?:\.\d+)?(?:e[+-]?\d+)?|[^\W\d_]+|[/°%^]")
 _TYPESETTING = re.compile(r"\\(?:mathrm|text|rm)|[${}\\]|(?:\^|\*\*)(?=\{?\(?-1)")
-_NO_UNIT = re.compile(r"\b(?:([ap])\. ?u\b\.?|arb(?:itrary|\.)? ?u(?:nits?)?\b|per[ -]unit\b)")
+_NO_UNIT = re.compile(r"\b(?:a\. ?u|arb(?:itrary|\.)? ?u(?:nits?)?)\b")
+_PER_UNIT = re.compile(r"\b(?:p\. ?u|per[ -]unit)\b")
 # "2π × MHz" says aloud what MHz means anyway.
 _TWO_PI = re.compile(r"2 ?[*×·]? ?(?:π|pi)[ *×·x]*(?=\w?Hz)")
 
@@ -99,7 +100,7 @@ def tokens(text: str) -> list[str]:
     """Words, numbers and the signs that units are built with."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-")
     text = _TWO_PI.sub("", _TYPESETTING.sub("", text))
-    return _TOKEN.findall(_NO_UNIT.sub("arb", text))
+    return _TOKEN.findall(_PER_UNIT.sub("pu", _NO_UNIT.sub("au", text)))
 
 
 def parse_unit(text: str) -> Unit | None:
@@ -113,7 +114,12 @@ def unit_of(parts: Sequence[str]) -> Unit | None:
             return _simple(name)
         case ["1", "/", below] | ["/", below] | [below, "-1"]:
             return reciprocal(_simple(below))
-        case [above, "/", below] | [above, below, "-1"] | [above, below]:
+        case ["r" | "U" | "c", "/", below]:
+            return _ratio(_simple("rev"), _simple(below))
+        case [above, "/", below] | [above, below, "-1"]:
+            return _ratio(_simple(above), _simple(below))
+        # Names of variables lose the stroke, as in rad_s. But cycle_h is a period.
+        case [above, below] if above.lower() not in ("cycle", "beat", "rotation", "turn"):
             return _ratio(_simple(above), _simple(below))
     return None
 

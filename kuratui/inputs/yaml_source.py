@@ -10,12 +10,23 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.representer import SafeRepresenter
+from ruamel.yaml.resolver import VersionedResolver
 
 from kuratui import limits
 from kuratui.errors import InputError
+from kuratui.inputs.text import MARKDOWN_FENCE
 
 KeyPath = tuple[str | int, ...]
 
+_FLOAT_FROM_POINT = re.compile(r"[-+]?\.[0-9]+[eE][-+]?[0-9]+")
+# A tab in the indentation stays an error, because its width is anyone's guess.
+_ODD_BLANK = r"[\xa0\u2002-\u200a\u202f\u3000]|(?<=\S)[ \t]*\t"
+# A line's indentation, dashes and key, then a value without quotes that is a list or one word.
+_STRUCTURE = re.compile(
+    r"^[^\S\n]*+(?:-[^\S\n]++)*+(?:\w++:[^\S\n]*+)?"
+    r"(?:[\[{][^\n\"']*+$|[^\s\"']++[^\S\n]*+(?=#|$))?",
+    re.MULTILINE,
+)
 _SHORTEN = "Put long lists in a data file."
 
 
@@ -33,8 +44,30 @@ class ParsedYaml:
         return f"{self.name}, line {self.lines[path]}" if path else self.name
 
 
+class _Resolver(VersionedResolver):
+    """Where ruamel.yaml departs from YAML 1.2, in which .5e1 is a number and = is text."""
+
+    def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
+        if kind is ScalarNode and _FLOAT_FROM_POINT.fullmatch(value):
+            value = "0.0"
+        return super().resolve(kind, "text" if value == "=" else value, implicit)
+
+
+def _with_plain_blanks(text: str) -> str:
+    """Web pages put no-break spaces, and people tabs, where the parser takes only spaces."""
+    return _STRUCTURE.sub(lambda found: re.sub(_ODD_BLANK, " ", found[0]), text)
+
+
 def parse_yaml(text: str, name: str) -> ParsedYaml:
     yaml = YAML(typ="safe", pure=True)
+    yaml.Resolver = _Resolver
+    text = _with_plain_blanks(text)
+    if (fence := MARKDOWN_FENCE.search(text)) and not fence[0][0].isspace():
+        line = 1 + text.count("\n", 0, fence.start())
+        raise InputError(
+            f"{name}, line {line}: {fence[0].strip()} is a Markdown fence, not YAML. "
+            "Keep only what stands between the two fences."
+        )
     try:
         # The scanner is quadratic in a run of open brackets, so those are refused unparsed.
         if re.search(rf"(?:[\[{{]\s*+){{{limits.YAML_DEPTH + 1}}}", text):
@@ -126,7 +159,7 @@ _Representer.add_representer(list, _Representer.represent_list)
 
 def dump_yaml(data: Any) -> str:
     yaml = YAML(typ="safe", pure=True)
-    yaml.Representer = _Representer
+    yaml.Representer, yaml.Resolver = _Representer, _Resolver
     yaml.default_flow_style = False
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     text = io.StringIO()

@@ -2,22 +2,9 @@ import numpy as np
 import pytest
 
 from kuratui.errors import InputError
-from kuratui.inputs.oscillators import load_oscillators
 
 # The path a - b - c.
 LENGTHS = np.array([[0, 10, 0], [10, 0, 30], [0, 30, 0]])
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(**inputs):
-        for key, given in inputs.items():
-            if isinstance(given, str):
-                (tmp_path / key).write_text(given)
-                inputs[key] = key
-        return load_oscillators(**inputs, base=tmp_path)
-
-    return load
 
 
 def test_inertias_meet_the_first_input_with_labels(load):
@@ -36,6 +23,7 @@ def test_lengths_come_in_the_order_of_the_network(load):
     loaded = load(network="a b 1\nb c 2\n", lengths=listed)
     assert np.array_equal(loaded.lengths.toarray(), LENGTHS)
     assert not loaded.warnings
+    assert loaded.notes[1].endswith("; in km")
     loaded = load(
         frequencies="name,f\nc,1\na,2\nb,3\n",
         network=",a,b,c\na,0,1,0\nb,1,0,3\nc,0,3,0\n",

@@ -3,11 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from kuratui.arrays import Floats
 from kuratui.inputs.readers.source import Source, quoted
+
+T = TypeVar("T")
 
 _EXPONENT = r"(?:[eEdD][+\-−]?\d+)?"
 _SPACING = "' \u00a0\u202f\u2009’"
@@ -28,6 +31,11 @@ _INTEGER = re.compile(r"([+-]?\d{1,18})(?:[.,]0*)?", re.ASCII)
 _SAVETXT_NUMBER = re.compile(r"\d\.\d{6,}e\+\d\d", re.ASCII)
 SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?])")
 _NOT_FINITE = {"nan", "na", "n/a", "null", "none", "inf", "infinity", "?", ""}
+
+
+def typical(items: Sequence[T]) -> Sequence[T]:
+    """Some items from the second half, which is clear of titles and headers."""
+    return items[len(items) // 2 :][:100]
 
 
 def is_number(cell: str) -> bool:
@@ -61,6 +69,16 @@ def counts_from(ids: Sequence[int]) -> int | None:
     """0 or 1 if the ids are the numbers from there on without a gap, in any order."""
     first = min(ids)
     return first if first in (0, 1) and len(set(ids)) == len(ids) == max(ids) - first + 1 else None
+
+
+def are_shuffled_ids(labels: Sequence[str] | None) -> bool:
+    ids = integers(labels) if labels else None
+    return bool(ids and counts_from(ids) is not None and ids != sorted(ids))
+
+
+def is_zero(cell: str) -> bool:
+    """Or blank, as a diagonal may be."""
+    return not re.split("[ed]", cell.lower())[0].strip("+-0.,") and not cell[:1].isalpha()
 
 
 def words(name: str) -> list[str]:

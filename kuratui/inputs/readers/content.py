@@ -1,21 +1,97 @@
-"""Open a data file and tell arrays from text by what is in it."""
+"""Open a data file, unpack it, and tell arrays, workbooks and text by what is in it."""
 
+import io
 import re
-from pathlib import Path
+import zipfile
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePath
 
 from kuratui.inputs.options import DataFile
-from kuratui.inputs.readers.binary import Stored, Wanted, read_stored
+from kuratui.inputs.readers import packed
+from kuratui.inputs.readers.archive import Stored, Wanted
+from kuratui.inputs.readers.binary import read_npy, read_npz
+from kuratui.inputs.readers.excel import read_workbook
+from kuratui.inputs.readers.formats import refuse_unsupported
+from kuratui.inputs.readers.libraries import damage_reported
+from kuratui.inputs.readers.matlab import is_mat_file, read_mat
+from kuratui.inputs.readers.matpower import Case
+from kuratui.inputs.readers.notation import without_fences
+from kuratui.inputs.readers.rows import Rows
 from kuratui.inputs.readers.source import Source, quoted
 from kuratui.inputs.text import decode, read_bytes
 
 
-def read_content(path: Path, options: DataFile, wanted: Wanted, source: Source) -> Stored | str:
+@dataclass(frozen=True)
+class Content:
+    body: Stored | Case | Rows | str
+    name: str = ""
+    """Of the file, once unpacked."""
+    labels: list[str] | None = None
+    """For the rows of a matrix, from another file of the same archive."""
+
+    @property
+    def suffix(self) -> str:
+        return PurePath(self.name).suffix.lower()
+
+
+def read_content(path: Path, options: DataFile, wanted: Wanted, source: Source) -> Content:
     data = read_bytes(path)
-    stored = read_stored(data, path.suffix.lower(), options.variable, wanted, source)
-    if stored is not None:
-        return stored
-    if options.variable is not None:
-        raise source.error(f"{source.option('variable')} is for .npz and .mat files. Remove it.")
+    with damage_reported(source):
+        data, name = packed.decompressed(data, path.name, source)
+        labels = None
+        if _zip_kind(data, source) == "files":
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            # With one file in the archive, the option is for what is in that file.
+            is_lone = len(archive.namelist()) == 1 and options.variable not in archive.namelist()
+            member = packed.chosen_member(
+                archive, None if is_lone else options.variable, wanted, source
+            )
+            options = options if is_lone else options.model_copy(update={"variable": None})
+            data, name = packed.read_member(archive, member, source)
+            labels = packed.region_names(archive, member, source)
+        content = Content("", name, labels)
+        body = _binary(data, content.suffix, options.variable, wanted, source)
+    if body is None:
+        if options.variable is not None:
+            raise source.error(
+                f"{source.option('variable')} is for archives and workbooks. Remove it."
+            )
+        text = without_fences(_text(data, options, source), source)
+        refuse_unsupported(text, content.suffix, source)
+        return replace(content, body=text)
+    return replace(content, body=body)
+
+
+def _zip_kind(data: bytes, source: Source) -> str | None:
+    if not data.startswith((b"PK\3\4", b"PK\5\6")):
+        return None
+    names = zipfile.ZipFile(io.BytesIO(data)).namelist()
+    if "xl/workbook.xml" in names:
+        return "workbook"
+    if "content.xml" in names or "[Content_Types].xml" in names:
+        raise source.error(
+            "this kind of office document is not supported. Save it as .xlsx or CSV."
+        )
+    return "arrays" if names and all(name.endswith(".npy") for name in names) else "files"
+
+
+def _binary(
+    data: bytes, suffix: str, variable: str | None, wanted: Wanted, source: Source
+) -> Stored | Case | Rows | None:
+    if data.startswith(b"\x93NUMPY"):
+        return Stored(read_npy(io.BytesIO(data), len(data), source))
+    if (kind := _zip_kind(data, source)) == "arrays":
+        return read_npz(data, variable, wanted, source)
+    if kind == "workbook":
+        return read_workbook(data, variable, wanted, source)
+    if is_mat_file(data, suffix):
+        return read_mat(data, variable, wanted, source)
+    if data[:1] == b"\x80" and data[1:2] in b"\2\3\4\5":
+        raise source.error("a pickle can run code and is not read. Save it with numpy.save.")
+    return None
+
+
+def _text(data: bytes, options: DataFile, source: Source) -> str:
     text, assumed = decode(data, source.name, options.encoding or _declared_encoding(data))
     if assumed:
         source.decisions.append("not UTF-8, read as cp1252")

@@ -39,6 +39,8 @@ class Links:
     weights: Floats | None
     lines: Sequence[int] | Ints | None
     labels: list[str] | None = None
+    are_parallel: bool = False
+    """Each is an edge of its own, as in a graph file, even if another joins the same nodes."""
 
     def describe(self, k: int) -> str:
         ends = int(self.sources[k]), int(self.targets[k])
@@ -101,18 +103,17 @@ def assemble(links: Links, directed: bool | None, options: NetworkFile, source: 
         source.decisions.append(f"{counted(dropped, 'self-loop')} dropped")
     kept = np.flatnonzero(~loops & (weights != 0))
     sources, targets, weights = links.sources[kept], links.targets[kept], weights[kept]
+    if links.are_parallel and directed is False and not options.directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
 
-    # Without weights a list only says which links exist.
-    rule = options.repeated or ("max" if links.weights is None else "sum")
-    if source.holds_lengths and not options.repeated:
-        rule = "max"
-        _require_one_length(links, kept, source)
+    # Without weights a plain list only says which links exist.
+    counts_once = links.weights is None and not (links.are_parallel and directed is not None)
+    rule = options.repeated or ("max" if counts_once or source.holds_lengths else "sum")
     matrix = _combined(links.n, targets, sources, weights, rule)
     if repeats := len(kept) - matrix.nnz:
-        how = f"merged ({rule} of weights)"
-        if rule == "max" and not options.repeated:
-            how = "counted once"
-        source.decisions.append(f"{counted(repeats, 'repeated link')} {how}")
+        if source.holds_lengths and not options.repeated:
+            _require_one_length(links, kept, targets * links.n + sources, source)
+        _explain_repeats(repeats, rule, links, options, source)
     if not np.isfinite(matrix.data).all():
         raise source.error("its weights are too large to add up. Scale them down.")
 
@@ -142,12 +143,13 @@ def assemble(links: Links, directed: bool | None, options: NetworkFile, source: 
             f"{source.option('directed', 'true')}, or {source.option('repeated')} to merge them.",
             links.line(k),
         )
+    if both_ways:
+        source.decisions.append(f"{counted(both_ways // 2, 'link')} listed both ways counted once")
     return larger
 
 
-def _require_one_length(links: Links, kept: Ints, source: Source) -> None:
+def _require_one_length(links: Links, kept: Ints, pairs: Ints, source: Source) -> None:
     assert links.weights is not None
-    pairs = links.targets[kept] * links.n + links.sources[kept]
     _, first, pair_of = np.unique(pairs, return_index=True, return_inverse=True)
     differing = kept[links.weights[kept] != links.weights[kept[first[pair_of]]]]
     if len(differing):
@@ -156,6 +158,20 @@ def _require_one_length(links: Links, kept: Ints, source: Source) -> None:
             f"the link {links.describe(k)} is listed before with another length. "
             f"Set {source.option('repeated')} to say how they combine.",
             links.line(k),
+        )
+
+
+def _explain_repeats(
+    repeats: int, rule: str, links: Links, options: NetworkFile, source: Source
+) -> None:
+    is_once = rule == "max" and not options.repeated
+    how = "counted once" if is_once else f"merged ({rule} of weights)"
+    source.decisions.append(f"{counted(repeats, 'repeated link')} {how}")
+    if links.weights is None and not options.repeated:
+        source.warn(
+            f"it has {counted(repeats, 'repeated link')} and no weights, and repeats were "
+            f"{'counted once' if is_once else 'added up'}. "
+            f"Set {source.option('repeated')} to sum to add them up, or to max to count them once."
         )
 
 

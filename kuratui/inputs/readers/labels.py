@@ -18,9 +18,11 @@ class Roster:
 
 
 def label_key(label: str) -> str:
-    """Programs turn 007 into 7 or 7.0, é into two characters, and a space into a no-break one."""
+    """Programs turn 007 into 7 or 7.0, (0, 1) into (0,1), é into two characters, and so on."""
     if label.isdigit() and label[0] != "0":
         return label
+    if label[:1] == "(":
+        label = label.replace(", ", ",")
     number = cells.integers([label])
     return str(number[0]) if number else " ".join(unicodedata.normalize("NFC", label).split())
 

@@ -13,14 +13,24 @@ from kuratui.inputs.readers.labels import Roster, positions
 from kuratui.inputs.readers.source import Source, counted, quoted, some
 
 
-def numbered_like(network: Graph, lengths: Graph, source: Source) -> Graph:
+def numbered_like(network: Graph, lengths: Graph, roster: Roster | None, source: Source) -> Graph:
     """A bare matrix of lengths has the rows of the network's matrix, wherever those go."""
-    if lengths.labels or not network.lists_every_node:
+    if not network.lists_every_node or lengths.matrix.shape != network.matrix.shape:
         return lengths
-    if lengths.matrix.shape != network.matrix.shape or lengths.numbered_from_one:
-        return lengths
-    source.decisions.append("rows in the order of the network's")
-    return replace(network, matrix=lengths.matrix)
+    if lengths.labels and not network.labels and roster and roster.labels:
+        if lengths.lists_every_node and positions(lengths.labels, roster.labels) != [
+            *range(roster.n)
+        ]:
+            source.warn(
+                f"its labels are in another order than those of {roster.source.name}, which the "
+                "rows of the network were taken to follow. To be sure, label the network."
+            )
+    elif not lengths.labels and not (
+        lengths.numbered_from_one and cells.are_shuffled_ids(network.labels)
+    ):
+        source.decisions.append("rows in the order of the network's")
+        return replace(network, matrix=lengths.matrix)
+    return lengths
 
 
 def match_nodes(
@@ -46,9 +56,12 @@ def match_nodes(
     _require_same_count(graph, roster, source)
     source.decisions.append("nodes matched by order")
     if not graph.lists_every_node:
+        order = (
+            "of their coordinates" if graph.labels[0][0] == "(" else "in which they first appear"
+        )
         source.warn(
             f"its nodes have names but {roster.source.name} has none, so they were matched in the "
-            f"order in which they first appear ({some(graph.labels)}). Label the values."
+            f"order {order} ({some(graph.labels)}). Label the values."
         )
     return graph.matrix, graph.labels
 
@@ -69,9 +82,8 @@ def _match_unlabelled(
     if roster is None:
         return graph.matrix, None
     _require_same_count(graph, roster, source)
-    ids = cells.integers(roster.labels) if roster.labels and first_id is None else None
-    if ids and cells.counts_from(ids) is not None and ids != sorted(ids):
-        if graph.numbered_from_one:
+    if roster.labels and first_id is None and cells.are_shuffled_ids(roster.labels):
+        if graph.numbered_from_one and (ids := cells.integers(roster.labels)):
             source.decisions.append("nodes matched by id")
             return _placed(graph.matrix, np.argsort(ids).tolist(), roster.n), roster.labels
         source.warn(
@@ -116,6 +128,12 @@ def _match_ids(
         raise source.error(
             f"its ids run from {low} to {high} and there are {roster.n:,} oscillators, so they may "
             f"count from 0 or from 1. Set {source.option('first_id')}, or check the counts."
+        )
+    if fitting and graph.lists_every_node and ids != sorted(ids):
+        source.warn(
+            f"its nodes are not in the order of their ids, and the values of {roster.source.name} "
+            f"went to them by id. Confirm it with {source.option('first_id', str(fitting[0]))}, "
+            "or label the values."
         )
     if fitting:
         return _match_positions(graph, ids, fitting[0], roster, source)

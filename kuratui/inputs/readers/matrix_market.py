@@ -12,18 +12,22 @@ import numpy as np
 from kuratui.arrays import Ints
 from kuratui.inputs.options import NetworkFile
 from kuratui.inputs.readers import cells
+from kuratui.inputs.readers.formats import MATRIX_MARKET
 from kuratui.inputs.readers.graph import Graph, Links, assemble, require_nodes
 from kuratui.inputs.readers.labels import require_distinct
 from kuratui.inputs.readers.rows import Row
 from kuratui.inputs.readers.sheet import is_none, require_width
 from kuratui.inputs.readers.source import Source, quoted
 
-BANNER = re.compile(r"\s*%%?MatrixMarket\b(.*)", re.IGNORECASE)
 _LABEL = re.compile(r'^% label \d+: (".*")[ \t]*$', re.MULTILINE)
-_KINDS = re.compile(r"matrix (coordinate|array) (real|double|integer|pattern) (general|symmetric)")
+_KINDS = re.compile(
+    r"matrix (coordinate|array) "
+    r"(real|double|integer|unsigned-integer|pattern) (general|symmetric|hermitian)"
+)
 
 
-def read_matrix_market(text: str, banner: str, options: NetworkFile, source: Source) -> Graph:
+def read_matrix_market(text: str, options: NetworkFile, source: Source) -> Graph:
+    banner = MATRIX_MARKET.split(text, maxsplit=1)[1]
     kinds = _KINDS.fullmatch(" ".join(banner.lower().split()))
     if not kinds or kinds.group(1, 2) == ("array", "pattern"):
         raise source.error(
@@ -60,6 +64,10 @@ def read_matrix_market(text: str, banner: str, options: NetworkFile, source: Sou
         sources, targets = np.divmod(np.arange(count), n)
     else:
         sources, targets = np.triu_indices(n)
+    if options.weight_column is not None and not is_none(options.weight_column):
+        raise source.error(
+            f"a matrix has no column of weights. Remove {source.option('weight_column')}."
+        )
     weights = None
     if field != "pattern":
         weights = cells.to_numbers(
@@ -71,7 +79,7 @@ def read_matrix_market(text: str, banner: str, options: NetworkFile, source: Sou
     source.decisions.append("Matrix Market with labels" if labels else "Matrix Market")
     links = Links(n, sources, targets, weights, lines, labels)
     # A symmetric file stores one triangle, so no option can make that the whole network.
-    if symmetry == "symmetric":
+    if symmetry != "general":
         options = options.model_copy(update={"directed": False})
     return Graph(assemble(links, True, options, source), labels, numbered_from_one=True)
 

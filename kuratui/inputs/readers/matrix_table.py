@@ -1,14 +1,20 @@
 """Tables that are an adjacency matrix, and how to tell them from an edge list."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from kuratui.inputs.options import NetworkFile
 from kuratui.inputs.readers import cells
-from kuratui.inputs.readers.edge_list import named_ends
+from kuratui.inputs.readers.ends import named_ends
 from kuratui.inputs.readers.graph import Links, matrix_links
 from kuratui.inputs.readers.labels import positions, require_distinct
-from kuratui.inputs.readers.rows import Row, Rows, typical, usual_width
+from kuratui.inputs.readers.matrix_forms import (
+    is_entries,
+    with_columns_by_name,
+    with_truth_as_numbers,
+    without_numbering,
+)
+from kuratui.inputs.readers.rows import Row, Rows, usual_width
 from kuratui.inputs.readers.sheet import numbers_in, require_width
 from kuratui.inputs.readers.source import Source, counted, quoted
 from kuratui.safe_text import from_csv_cell
@@ -34,15 +40,16 @@ def read_matrix_table(
     chosen = options.source_column or options.target_column
     if options.layout == "edges" or (options.layout is None and chosen):
         return None
+    split = with_truth_as_numbers(split)
     if options.header is not False:
-        split = _with_columns_by_name(split, source)
+        split = with_columns_by_name(without_numbering(split), source)
     block = _find_block(split, options.header)
     if options.header is None and _may_be_blank_diagonal(split.cells, block):
         raise source.error(
             "its first row and column may be node ids, or weights around a blank diagonal. "
             f"Set {source.option('header')} to true or false."
         )
-    if options.layout is None and not _is_matrix(split, block, source, expected):
+    if not (options.layout or split.is_matrix) and not _is_matrix(split, block, source, expected):
         return None
     rows, lines = split.cells[block.start :], split.lines[block.start :]
     skip = 0 if block.row_labels is None else 1
@@ -54,6 +61,11 @@ def read_matrix_table(
             f"{source.option('layout', 'edges')}."
         )
     labels = block.row_labels or block.column_labels
+    if options.layout is None and _may_be_links_from_pandas(split.cells):
+        source.warn(
+            f"its {len(rows)} rows were read as a matrix, but they may be links. "
+            f"Set {source.option('layout', 'matrix')} or {source.option('layout', 'edges')}."
+        )
     if labels:
         require_distinct(labels, lines if block.row_labels else None, source)
     columns = _column_order(block, lines, source)
@@ -69,31 +81,13 @@ def read_matrix_table(
     return matrix_links(matrix, source, lines, labels)
 
 
-def _with_columns_by_name(split: Rows, source: Source) -> Rows:
-    """Tidy a matrix whose names come last, differ in case, or stand beside columns of remarks."""
-    width = usual_width(split.cells)
-    start = max(len(split.cells) - width, 0)
-    full = (at for at, row in enumerate(split.cells[start:]) if len(row) == width and all(row[1:]))
-    start += next(full, 0)
-    header, *body = split.cells[start:]
-    if len(body) < 2 or any(len(row) != width for row in (header, *body)):
-        return split
-    for names_at in (0, width - 1):
-        names = [row[names_at] for row in body]
-        place = {name.casefold(): at for at, name in enumerate(header) if at != names_at}
-        kept = [place.get(name.casefold(), names_at) for name in names]
-        if len({names_at, *kept}) <= len(names) or any(map(cells.stands_for_number, names)):
-            continue
-        remarks = sorted(set(range(width)) - {names_at, *kept})
-        # A spare column of numbers more likely means that a row is missing.
-        if any(cells.stands_for_number(row[at]) for row in body for at in remarks):
-            continue
-        tidy = [(row[names_at], *(row[at] for at in kept)) for row in body]
-        if not _is_entries(tidy[-1], len(kept) + 1):
-            continue
-        source.decisions += [f"column {quoted(header[at])} skipped" for at in remarks]
-        return replace(split, cells=[*split.cells[:start], (header[names_at], *names), *tidy])
-    return split
+def _may_be_links_from_pandas(rows: list[Row]) -> bool:
+    """Two or three links under numbered columns look just like a numbered matrix."""
+    numbered = ("", *map(str, range(len(rows) - 1)))
+    entries = [row[1:] for row in rows[1:]]
+    if len(entries) > _WIDEST_BARE_EDGE_LIST or rows[0] != numbered:
+        return False
+    return _has_ids(entries) and not _has_loop(entries) and not _has_zero_diagonal(entries)
 
 
 def _may_be_blank_diagonal(rows: list[Row], block: _Block) -> bool:
@@ -129,7 +123,7 @@ def _block_labelled_twice(rows: list[Row], width: int) -> _Block | None:
     start = len(rows) - size
     header = rows[start - 1]
     has_corner = len(header) == width and not cells.stands_for_number(header[0])
-    is_top = not any(_is_entries(row, width) for row in rows[: start - 1])
+    is_top = not any(is_entries(row, width) for row in rows[: start - 1])
     if not (is_top and (has_corner or len(header) == size)):
         return None
     names, first_column = _labels(header[-size:]), _labels([row[0] for row in rows[start:]])
@@ -137,14 +131,8 @@ def _block_labelled_twice(rows: list[Row], width: int) -> _Block | None:
     if all(map(cells.is_number, names)) and not header[0].isalpha() and not cells.integers(names):
         return None
     shared = set(positions(first_column, names)) - {None}
-    is_numeric = _is_entries(rows[-1], width)
+    is_numeric = is_entries(rows[-1], width)
     return _Block(start, size, first_column, names) if is_numeric and len(shared) == size else None
-
-
-def _is_entries(row: Row, width: int) -> bool:
-    filled = [cell for cell in (row[1:] or row) if cell]
-    mostly_numbers = 2 * sum(map(cells.stands_for_number, filled)) > len(filled)
-    return mostly_numbers or (cells.is_number(row[0]) and len(row) == width)
 
 
 def _find_block(split: Rows, has_header: bool | None) -> _Block:
@@ -152,15 +140,13 @@ def _find_block(split: Rows, has_header: bool | None) -> _Block:
     width = usual_width(rows)
     if has_header is not False and (block := _block_labelled_twice(rows, width)):
         return block
-    start = next((index for index, row in enumerate(rows[:50]) if _is_entries(row, width)), 0)
-    sample = typical(rows)
+    start = next((index for index, row in enumerate(rows[:50]) if is_entries(row, width)), 0)
+    sample = cells.typical(rows)
     is_labelled = 2 * sum(not cells.stands_for_number(row[0]) for row in sample) > len(sample)
     size = width - is_labelled
     if has_header is not False and len(rows) - start == size + 1:
-        # pandas heads the columns with their numbers.
-        numbered = cells.integers(rows[start]) in (list(range(size)), list(range(1, size + 1)))
-        is_plain = size > _WIDEST_BARE_EDGE_LIST or _has_zero_diagonal(rows[start + 1 :])
-        start += bool(has_header or (numbered and size > 2 and is_plain))
+        is_named = start > 0 and size - 1 <= len(rows[start - 1]) <= width and all(rows[start - 1])
+        start += (has_header and not is_named) or _is_row_of_ids(rows[start], rows[start + 1 :])
     above = rows[start - 1] if start and has_header is not False else ()
     is_header = len(above) in (size, width) and all(above[-size:])
     # Between spaces, only the empty line below tells a title from a header.
@@ -170,20 +156,44 @@ def _find_block(split: Rows, has_header: bool | None) -> _Block:
     return _Block(start, size, row_labels, _labels(above[-size:]) if is_header else None)
 
 
+def _is_row_of_ids(top: Row, body: list[Row]) -> bool:
+    """Whether whole numbers above a square of numbers head its columns, as pandas writes them."""
+    ids, size = cells.integers(top), len(top)
+    if ids is None or len(set(ids)) < size or size < 2:
+        return False
+    if "." not in "".join(top) and all("." in cell for row in body[:10] for cell in row):
+        return True
+    is_numbered = ids == sorted(ids) and cells.counts_from(ids) is not None
+    return size > 2 and (
+        _has_zero_diagonal(body) or (is_numbered and size > _WIDEST_BARE_EDGE_LIST)
+    )
+
+
 def _is_matrix(split: Rows, block: _Block, source: Source, expected: int | None) -> bool:
     if block.size < 2:
         return False
     if block.row_labels and block.column_labels:
         shared = len(set(positions(block.row_labels[:1000], block.column_labels)) - {None})
-        if 2 * shared > block.size and _is_entries(split.cells[-1], block.size + 1):
+        if 2 * shared > block.size and is_entries(split.cells[-1], block.size + 1):
             return True
+    above = split.cells[block.start - 1] if block.start else ()
+    if not block.row_labels and len(above) == block.size and not above[0] and all(above[1:]):
+        # The first column numbers the rows. A matrix with such a column was told before.
+        return (
+            block.size > _WIDEST_BARE_EDGE_LIST + 1
+            and len(split.cells) - block.start == block.size - 2
+        )
     skip = 0 if block.row_labels is None else 1
     rows = [row[skip:] for row in split.cells[block.start : block.start + 200]]
     count = len(split.cells) - block.start
     filled = [cell for row in rows for cell in row[:2] if cell and cell != "-"]
     if 10 * sum(map(cells.stands_for_number, filled)) < 7 * len(filled):
         return False
-    if block.column_labels and named_ends(split.cells[block.start - 1]):
+    if any(
+        named_ends(row) or "Weight" in row
+        for row in split.cells[max(block.start - 2, 0) : block.start]
+        if len(row) == block.size + skip
+    ):
         return False
     zero_diagonal = _has_zero_diagonal(rows)
     if count != block.size:
@@ -211,7 +221,7 @@ def _is_matrix(split: Rows, block: _Block, source: Source, expected: int | None)
 
 def _has_zero_diagonal(rows: list[Row]) -> bool:
     diagonal = (row[index] for index, row in enumerate(rows) if index < len(row))
-    return not any(cell.lower().partition("e")[0].strip("+-0.,") for cell in diagonal)
+    return all(map(cells.is_zero, diagonal))
 
 
 def _has_ids(rows: list[Row]) -> bool:

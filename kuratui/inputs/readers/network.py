@@ -2,75 +2,153 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from kuratui.inputs.options import NetworkFile
-from kuratui.inputs.readers.binary import Stored, Wanted, as_rows, real_array
-from kuratui.inputs.readers.content import read_content
-from kuratui.inputs.readers.edge_list import read_edge_list, without_networkx_data
+from kuratui.inputs.readers import cells, matpower, networkx_graphs
+from kuratui.inputs.readers.archive import Stored, Wanted
+from kuratui.inputs.readers.attributed import Attributed, graph_of
+from kuratui.inputs.readers.binary import as_rows, real_array
+from kuratui.inputs.readers.content import Content
+from kuratui.inputs.readers.edge_list import read_edge_list
+from kuratui.inputs.readers.formats import network_format
 from kuratui.inputs.readers.graph import Graph, Links, assemble, matrix_links
 from kuratui.inputs.readers.graphml import read_graphml
-from kuratui.inputs.readers.labels import require_distinct
-from kuratui.inputs.readers.matrix_market import BANNER, read_matrix_market
+from kuratui.inputs.readers.labels import label_key, require_distinct
+from kuratui.inputs.readers.margins import without_margins
+from kuratui.inputs.readers.matrix_market import read_matrix_market
 from kuratui.inputs.readers.matrix_table import read_matrix_table
-from kuratui.inputs.readers.rows import Rows, split_rows
+from kuratui.inputs.readers.notation import table_of
+from kuratui.inputs.readers.pajek import read_pajek
+from kuratui.inputs.readers.rows import Rows
 from kuratui.inputs.readers.sheet import is_none
-from kuratui.inputs.readers.source import Source
-
-_WANTED = Wanted(
-    lambda shape: len(shape) == 2 and shape[0] == shape[1] > 1,
-    frozenset({"a", "adjacency", "adj", "network", "coupling", "k", "w", "weights"}),
+from kuratui.inputs.readers.source import Source, quoted
+from kuratui.inputs.readers.weights import (
+    LENGTH_WORDS,
+    Columns,
+    choose_weights,
+    inverted,
+    length_unit,
 )
+from kuratui.inputs.readers.wrapped import unwrapped_matrix
+
+_NETWORK_NAMES = frozenset({"a", "adjacency", "adj", "network", "coupling", "k", "w", "weights"})
+_LENGTH_NAMES = LENGTH_WORDS | {"d", "l", "tract_lengths"}
 
 
-def network_from_array(given: Any, source: Source) -> Graph:
-    as_given = NetworkFile(file=source.name, directed=True)
-    return _from_matrix(matrix_links(given, source), as_given, source)
+def wanted_links(source: Source) -> Wanted:
+    names = _LENGTH_NAMES if source.holds_lengths else _NETWORK_NAMES
+    return Wanted(True, names, hints=frozenset({"edges", "links", "lines", "branches"}))
 
 
 def read_network(
-    path: Path, options: NetworkFile, source: Source, n: int | None, labels: Collection[str]
+    content: Content, options: NetworkFile, source: Source, n: int | None, labels: Collection[str]
 ) -> Graph:
     """The number of oscillators and their labels, where known, settle some ambiguities."""
-    content = read_content(path, options, _WANTED, source)
-    if isinstance(content, Stored):
-        return _from_stored(content, options, source, n)
-    if banner := BANNER.match(content):
-        return read_matrix_market(content, banner[1], options, source)
-    start = content[:4096].lstrip()
-    if start.startswith(("<?xml", "<!", "<graphml")):
-        return read_graphml(content, options, source)
-    if path.suffix.lower() == ".mtx" and options.layout is None:
-        # Its size line would pass for a link.
-        raise source.error(
-            "the first line should start with %%MatrixMarket. Add that line, or set "
-            f"{source.option('layout')} to read a plain table."
+    body = content.body
+    if isinstance(body, str):
+        kind = "adjacency list" if content.suffix == ".adjlist" else network_format(body)
+        if kind == "Matrix Market":
+            return read_matrix_market(body, options, source)
+        if kind is not None:
+            source.decisions.append(kind)
+            return graph_of(_attributed(body, kind, options, source), options, source, labels)
+        if content.suffix == ".mtx" and options.layout is None:
+            # Its size line would pass for a link.
+            raise source.error(
+                "the first line should start with %%MatrixMarket. Add that line, or set "
+                f"{source.option('layout')} to read a plain table."
+            )
+    if options.label_column is not None and not is_none(options.label_column):
+        raise source.error(f"{source.option('label_column')} is for graph files. Remove it.")
+    if isinstance(body, str):
+        if networkx_graphs.has_dictionaries(body):
+            rows = networkx_graphs.read_dictionary_rows(body, options, source)
+            headed = options.model_copy(update={"header": True})
+            return read_edge_list(rows, headed, source, labels, are_attributes=True)
+        body = matpower.parse_case(body, source) or table_of(
+            body, options, source, unwrapped_matrix
         )
-    plain = without_networkx_data(content)
-    rows = split_rows(plain, options, source)
-    if plain != content:
-        return read_edge_list(rows, options, source, labels)
-    return _from_table(rows, options, source, n, labels)
+    if isinstance(body, matpower.Case):
+        return _from_case(body, options, source)
+    if isinstance(body, Stored):
+        return _from_stored(body, options, source, n)
+    if content.labels is None:
+        return _from_table(body, options, source, n, labels)
+    graph = _from_table(replace(body, is_matrix=True), options, source, n, labels)
+    return _with_region_names(graph, content.labels, options, source)
+
+
+def _attributed(text: str, kind: str, options: NetworkFile, source: Source) -> Attributed:
+    if kind == "GraphML":
+        return read_graphml(text, options, source)
+    if kind == "GML":
+        return networkx_graphs.read_gml(text, source)
+    if kind == "Pajek":
+        return read_pajek(text, source)
+    return networkx_graphs.read_adjacency_list(text, options, source)
+
+
+def _with_region_names(
+    graph: Graph, names: list[str], options: NetworkFile, source: Source
+) -> Graph:
+    are_labels = len(set(map(label_key, names))) == len(names) == graph.matrix.shape[0]
+    if not are_labels or any(map(cells.is_number, names)) or is_none(options.label_column):
+        source.decisions.append("names of the centres not used")
+        return graph
+    source.decisions.append("labels from the centres")
+    return replace(graph, labels=names)
+
+
+def _from_case(case: matpower.Case, options: NetworkFile, source: Source) -> Graph:
+    if source.holds_lengths:
+        raise source.error("a MATPOWER case has no lengths. Give them in a table of their own.")
+    source.decisions.append("MATPOWER case")
+    rows, ends, labels = matpower.branches(case, source)
+    names = {column: name for name, column in matpower.BRANCH_COLUMNS.items()}
+
+    def find(wanted: int | str) -> int:
+        for column, name in names.items():
+            if str(wanted).lower() == name.lower():
+                return column
+        raise source.error(
+            f"a branch has no {wanted!r}. Set {source.option('weight_column')} to one of "
+            f"{', '.join(names.values())}, to an inverse like 1/x, or to none."
+        )
+
+    asked = options.model_copy(update={"weight_column": options.weight_column or "1/x"})
+    choice = choose_weights(Columns(names, [], lambda at: quoted(names[at]), find), asked, source)
+    weights = None if choice.column is None else rows[:, choice.column]
+    if weights is not None and choice.is_inverse:
+        weights = inverted(weights, [0] * len(rows), source)
+    links = Links(len(labels), ends[0], ends[1], weights, None, labels, are_parallel=True)
+    return Graph(assemble(links, False, options, source), labels)
 
 
 def _from_table(
     rows: Rows, options: NetworkFile, source: Source, n: int | None, labels: Collection[str]
 ) -> Graph:
-    links = read_matrix_table(rows, options, source, n)
-    if links is None:
+    rows = without_margins(rows, options, source)
+    found = read_matrix_table(rows, options, source, n)
+    if found is None:
         return read_edge_list(rows, options, source, labels)
-    return _from_matrix(links, options, source)
+    return _from_matrix(found, options, source)
 
 
 def _from_stored(stored: Stored, options: NetworkFile, source: Source, n: int | None) -> Graph:
+    if source.holds_lengths:
+        source.length_unit = stored.unit or length_unit(stored.name)
+    elif options.variable is None and not LENGTH_WORDS.isdisjoint(cells.words(stored.name)):
+        source.warn(
+            f"{quoted(stored.name)} was taken for the weights, though a longer link is seldom a "
+            f"stronger one. Confirm it with {source.option('variable', stored.name)}."
+        )
     array = stored.array
     if not sparse.issparse(array):
         array = real_array(array, source)
-        is_narrow = array.ndim == 2 and 2 <= array.shape[1] <= 3
+        is_narrow = stored.may_be_table and array.ndim == 2 and 2 <= array.shape[1] <= 3
         may_be_links = is_narrow and (stored.labels is None or len(array) != array.shape[1])
         if may_be_links or (options.layout == "edges" and array.ndim == 2):
             return _from_table(as_rows(array), options, source, n, ())
@@ -81,6 +159,8 @@ def _from_stored(stored: Stored, options: NetworkFile, source: Source, n: int | 
             )
         require_distinct(stored.labels, None, source)
     source.decisions.append("matrix with labels" if stored.labels else "matrix")
+    if not stored.may_be_table and options.directed is None:
+        options = options.model_copy(update={"directed": True})
     return _from_matrix(matrix_links(array, source, labels=stored.labels), options, source)
 
 
@@ -100,4 +180,4 @@ def _from_matrix(links: Links, options: NetworkFile, source: Source) -> Graph:
             "only one triangle of the matrix is filled, so every link acts one way. "
             f"If it stands for a symmetric matrix, set {source.option('directed', 'false')}."
         )
-    return Graph(matrix, links.labels)
+    return Graph(matrix, None if is_none(options.label_column) else links.labels)

@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from kuratui.arrays import Floats
 from kuratui.inputs.options import DataFile
 from kuratui.inputs.readers import cells
-from kuratui.inputs.readers.rows import Row, Rows, split_line, typical, usual_width
+from kuratui.inputs.readers.margins import is_numeric_header, with_row_names
+from kuratui.inputs.readers.rows import Row, Rows, split_line, usual_width
 from kuratui.inputs.readers.source import Source, counted, quoted, some
+from kuratui.inputs.units import parse_unit
 from kuratui.safe_text import from_csv_cell
 
 _TITLE_ROWS = 50
+_MADE_UP_NAME = re.compile(r"(?:V|X|Var|Column ?)?\d+|")
 _MISTYPED_NUMBER = re.compile(r"[+\-−]?[.,]?\d\S*(?: \S{1,5})?")
 _WORD_AND_DECIMAL = re.compile(r"[^\d\s]+ ?[+-]?\d+[.,]\d+")
 
@@ -28,10 +31,22 @@ class Sheet:
     split: Rows
     options: DataFile
     source: Source
+    units: Row = ()
+    """The row of units below the header."""
 
     @property
     def width(self) -> int:
         return len(self.rows[0])
+
+    @property
+    def is_nameless(self) -> bool:
+        """It has no header, or one that only numbers the columns."""
+        return not self.header or are_made_up(self.header)
+
+    def heading(self, column: int) -> str:
+        """The column's name with its unit."""
+        unit = self.units[column].strip("()[]") if self.units else ""
+        return f"{self.name(column)} ({unit})" if unit else self.name(column)
 
     def name(self, column: int) -> str:
         return self.header[column] if self.header else ""
@@ -86,11 +101,16 @@ def numbers_in(
     texts: Sequence[str], lines: Sequence[int], split: Rows, options: DataFile, source: Source
 ) -> Floats:
     comma_is_usual = split.delimiter == ";" and any(
-        cells.has_decimal_comma(cell) for row in typical(split.cells) for cell in row[:100]
+        cells.has_decimal_comma(cell) for row in cells.typical(split.cells) for cell in row[:100]
     )
     return cells.to_numbers(
         texts, lines, source, decimal=options.decimal, comma_is_usual=comma_is_usual
     )
+
+
+def are_made_up(names: Sequence[str]) -> bool:
+    """As pandas, R and MATLAB number columns: 0, 1, 2 or V1, V2, V3 or Var1, Var2, Var3."""
+    return all(_MADE_UP_NAME.fullmatch(name) for name in names)
 
 
 def is_none(column: int | str | None) -> bool:
@@ -101,17 +121,23 @@ def as_sheet(
     split: Rows, options: DataFile, source: Source, is_known_header: Callable[[Row], bool]
 ) -> Sheet:
     """`is_known_header` recognises the usual column names for this kind of file."""
+    split = with_row_names(split, options, source, is_known_header)
     rows = split.cells
     width = usual_width(rows)
-    sample = [row for row in typical(rows) if len(row) == width]
+    sample = [row for row in cells.typical(rows) if len(row) == width]
     numeric = tuple(column for column in range(width) if _is_numeric(sample, column))
     header_at, start = _find_start(split, width, numeric, options.header, is_known_header)
+    is_open = start == 0 and options.header is None and not split.has_no_header
+    if is_open and len(rows[0]) == width and is_numeric_header(split, options, source):
+        header_at, start = 0, 1
     header = None if header_at is None else rows[header_at]
     if header is None and options.header is None and split.comments:
         # numpy.savetxt writes its header as a comment.
         names = split_line(split.comments[-1], split.delimiter)
         if len(names) == width and is_known_header(names):
             header = names
+    units = _units_row(rows[start], width, numeric) if header and start + 1 < len(rows) else ()
+    start += bool(units)
     body, lines = rows[start:], split.lines[start:]
     if not body:
         raise source.error("there is a header but no data below it.")
@@ -123,10 +149,24 @@ def as_sheet(
     if (header or is_plain_row) and len(above) != width and split.delimiter not in (" ", None):
         raise _ragged(source, body[0], len(above), lines[0])
     require_width(body, lines, width, source)
-    titles = [" ".join(row).strip() for row in rows[: start if header_at is None else header_at]]
+    top = start - bool(units) if header_at is None else header_at
+    titles = [" ".join(row).strip() for row in rows[:top]]
     if titles:
         source.decisions.append(f"{counted(len(titles), 'title row')} skipped")
-    return Sheet(body, lines, header, (*split.comments, *titles), numeric, split, options, source)
+    preamble = (*split.comments, *titles)
+    return Sheet(body, lines, header, preamble, numeric, split, options, source, units)
+
+
+def _units_row(row: Row, width: int, numeric: tuple[int, ...]) -> Row:
+    """The row at full width if it gives units, as Origin and data loggers put under the names."""
+    if len(row) == len(numeric) < width:
+        row = tuple(row[numeric.index(at)] if at in numeric else "" for at in range(width))
+    if len(row) != width or any(cells.stands_for_number(row[at].strip("-")) for at in numeric):
+        return ()
+    is_marked = width > 1 and row[0].lower().strip("-–[]()") in ("", "unit", "units")
+    stated = [row[at] for at in numeric if row[at]]
+    is_unit = [is_marked or cell[0] in "([" or parse_unit(cell) for cell in stated]
+    return row if any(is_unit) else ()
 
 
 def require_width(rows: list[Row], lines: Sequence[int], width: int, source: Source) -> None:

@@ -6,7 +6,10 @@ from dataclasses import dataclass, field
 from kuratui.errors import InputError
 from kuratui.safe_text import printable
 
-_FLAG_PREFIXES = {"frequencies": "--", "network": "--network-"}
+_FLAG_PREFIXES = {
+    "frequencies": "--",
+    **{key: f"--{key}-" for key in ("network", "inertias", "lengths")},
+}
 
 
 @dataclass
@@ -16,13 +19,18 @@ class Source:
     name: str
     decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    is_object: bool = False
+    """It was given in Python, in place of a file."""
+    doubt: str = ""
+    """Whether its first row is data: a warning, unless another input confirms the count."""
+    length_unit: str = ""
 
     @property
     def holds_lengths(self) -> bool:
         return self.key == "lengths"
 
     def error(self, problem: str, line: int | None = None) -> InputError:
-        where = self.name if line is None else f"{self.name}, row {line}"
+        where = f"{self.name}, row {line}" if line else self.name
         return InputError(printable(f"{where}: {problem}"))
 
     def warn(self, problem: str) -> None:
@@ -31,6 +39,8 @@ class Source:
     def option(self, name: str, value: str = "") -> str:
         """An option as presets and the command line spell it."""
         in_preset = f"`{name}: {value}`" if value else f"`{name}`"
+        if self.is_object:
+            return f"{in_preset} (as in {self.key}={{'data': ..., {name!r}: ...}})"
         if self.key not in _FLAG_PREFIXES:
             return f"{in_preset} under `{self.key}`"
         flag = f"{_FLAG_PREFIXES[self.key]}{name.replace('_', '-')} {value}".rstrip()

@@ -1,0 +1,116 @@
+"""One input, be it a path, a mapping of reading options or a Python object, read on its own."""
+
+import os
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from pydantic import ValidationError
+
+from kuratui.errors import InputError
+from kuratui.inputs.options import DataFile, NetworkFile, ValuesFile
+from kuratui.inputs.readers import objects
+from kuratui.inputs.readers.archive import Wanted
+from kuratui.inputs.readers.content import Content, read_content
+from kuratui.inputs.readers.quantities import FREQUENCIES, INERTIAS, PHASES, Values
+from kuratui.inputs.readers.rows import Rows
+from kuratui.inputs.readers.source import Source
+from kuratui.inputs.readers.values import read_values, wanted_values
+from kuratui.safe_text import printable
+
+if TYPE_CHECKING:
+    from kuratui.inputs.readers.graph import Graph
+
+QUANTITIES = {"frequencies": FREQUENCIES, "initial_phases": PHASES, "inertias": INERTIAS}
+Options = TypeVar("Options", bound=DataFile)
+
+
+@dataclass(frozen=True)
+class Input(Generic[Options]):
+    options: Options
+    source: Source
+    path: Path | None
+    data: Any = None
+    """The object that was given in place of a file."""
+    numbers_label: bool = False
+    """Whether a pandas index 0, 1, 2, … labels the oscillators."""
+
+    def content(self, wanted: Wanted) -> tuple[Content, Options]:
+        if self.path is not None:
+            return read_content(self.path, self.options, wanted, self.source), self.options
+        body = objects.body_of(
+            self.data, self.options, self.source, numbers_label=self.numbers_label
+        )
+        headed = {"header": True} if isinstance(body, Rows) else {}
+        return Content(body), self.options.model_copy(update=headed)
+
+
+def inputs_of(given: Mapping[str, object], base: Path) -> dict[str, Input[Any]]:
+    """Those that are not None, by their preset keys."""
+    found = {key: _input(key, one, base) for key, one in given.items() if one is not None}
+    numbers_label = objects.counts_rows_shuffled(one.data for one in found.values())
+    return {key: replace(one, numbers_label=numbers_label) for key, one in found.items()}
+
+
+def load_values(given: Input[ValuesFile]) -> Values:
+    quantity = QUANTITIES[given.source.key]
+    return read_values(*given.content(wanted_values(quantity)), quantity, given.source)
+
+
+def load_graph(given: Input[NetworkFile], n: int | None, labels: Collection[str]) -> "Graph":
+    """The number of oscillators and their labels, where known, settle some ambiguities."""
+    from kuratui.inputs.readers.attributed import graph_of
+    from kuratui.inputs.readers.network import read_network, wanted_links
+    from kuratui.inputs.readers.networkx_graphs import from_networkx
+
+    options, source = given.options, given.source
+    if objects.is_graph(given.data):
+        by_node = options.model_copy(update={"label_column": options.label_column or "none"})
+        graph = graph_of(from_networkx(given.data), by_node, source, labels)
+    else:
+        graph = read_network(*given.content(wanted_links(source)), source, n, labels)
+    return replace(graph, first_id=options.first_id)
+
+
+def file_of(given: Any) -> Path | None:
+    """The file behind an input that `load_oscillators` has accepted. None for an object."""
+    if objects.are_options(given):
+        given = given.get("file")
+    elif isinstance(given, DataFile):
+        given = given.file
+    return _path(os.fspath(given), Path()) if isinstance(given, str | os.PathLike) else None
+
+
+def _input(key: str, given: Any, base: Path) -> Input[Any]:
+    model = ValuesFile if key in QUANTITIES else NetworkFile
+    if isinstance(given, model):
+        given = given.model_dump(exclude_none=True)
+    elif isinstance(given, str | os.PathLike):
+        given = {"file": given}
+    elif not objects.are_options(given):
+        given = {"data": given}
+    fields = {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in given.items()}
+    is_object = "data" in fields and "file" not in fields
+    data = fields.pop("data") if is_object else None
+    try:
+        options = model.model_validate({"file": key} | fields if is_object else fields)
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = first.get("ctx", {}).get("error") or first["msg"]
+        raise InputError(
+            printable(
+                f"{'.'.join(map(str, (key, *first['loc'][:1])))}: {cause}. "
+                f"The options are {', '.join(model.model_fields)}."
+            )
+        ) from None
+    source = Source(key, printable(options.file), is_object=is_object)
+    return Input(options, source, None if is_object else _path(options.file, base), data)
+
+
+def _path(file: str, base: Path) -> Path:
+    try:
+        return base / Path(file).expanduser()
+    except (RuntimeError, ValueError):
+        # Not a home folder after all, like Excel's ~$book.csv.
+        return base / file

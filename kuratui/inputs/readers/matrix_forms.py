@@ -1,0 +1,82 @@
+"""The many ways to head and fill a matrix, brought to one. Other tables pass unchanged."""
+
+import re
+from dataclasses import replace
+
+from kuratui.inputs.readers import cells
+from kuratui.inputs.readers.labels import positions
+from kuratui.inputs.readers.rows import Row, Rows, usual_width
+from kuratui.inputs.readers.sheet import are_made_up
+from kuratui.inputs.readers.source import Source, quoted
+
+_TRUTHS = ({"true": "1", "false": "0"}, {"t": "1", "f": "0"}, {"wahr": "1", "falsch": "0"})
+
+
+def with_truth_as_numbers(split: Rows) -> Rows:
+    last = [cell.lower() for cell in split.cells[-1][1:] if cell]
+    if len(last) < 2 - (len(split.cells) == 2):
+        return split
+    for truth in _TRUTHS:
+        # In a list of links, T and F may be names.
+        if truth.keys() >= set(last) and (len(last) > 1 or len(last[0]) > 1):
+            is_headed = not truth.keys() >= {cell.lower() for cell in split.cells[0][1:] if cell}
+            skip = 0 if split.cells[-1][0].lower() in truth else 1
+            body = [
+                (*row[:skip], *(truth.get(cell.lower(), cell) for cell in row[skip:]))
+                for row in split.cells[is_headed:]
+            ]
+            return replace(split, cells=[*split.cells[:is_headed], *body], is_matrix=True)
+    return split
+
+
+def without_numbering(split: Rows) -> Rows:
+    """R and pandas number the rows or the columns, whichever have no names."""
+    header, *body = split.cells
+    if header[0] or len(header) != len(body) + 1 or len(body) < 2 or not all(header[1:]):
+        return split
+    names = [row[0] for row in body]
+    if None not in positions(names, header[1:]):
+        return split
+    ids = cells.integers(names)
+    is_counted = ids is not None and ids == sorted(ids) and cells.counts_from(ids) is not None
+    if not are_made_up(header):
+        return replace(split, cells=[row[1:] for row in split.cells]) if is_counted else split
+    if is_counted:
+        return replace(split, cells=[row[1:] for row in body], lines=split.lines[1:])
+    numbers = cells.integers([re.sub(r"\D", "", name) for name in header[1:]])
+    if numbers and numbers == sorted(numbers) and cells.counts_from(numbers) is not None:
+        return replace(split, cells=[("", *names), *body])
+    return split
+
+
+def with_columns_by_name(split: Rows, source: Source) -> Rows:
+    """Tidy a matrix whose names come last, differ in case, or stand beside columns of remarks."""
+    width = usual_width(split.cells)
+    start = max(len(split.cells) - width, 0)
+    full = (at for at, row in enumerate(split.cells[start:]) if len(row) == width and all(row[1:]))
+    start += next(full, 0)
+    header, *body = split.cells[start:]
+    if len(body) < 2 or any(len(row) != width for row in (header, *body)):
+        return split
+    for names_at in (0, width - 1):
+        names = [row[names_at] for row in body]
+        place = {name.casefold(): at for at, name in enumerate(header) if at != names_at}
+        kept = [place.get(name.casefold(), names_at) for name in names]
+        if len({names_at, *kept}) <= len(names) or any(map(cells.stands_for_number, names)):
+            continue
+        remarks = sorted(set(range(width)) - {names_at, *kept})
+        # A spare column of numbers more likely means that a row is missing.
+        if any(cells.stands_for_number(row[at]) for row in body for at in remarks):
+            continue
+        tidy = [(row[names_at], *(row[at] for at in kept)) for row in body]
+        if not is_entries(tidy[-1], len(kept) + 1):
+            continue
+        source.decisions += [f"column {quoted(header[at])} skipped" for at in remarks]
+        return replace(split, cells=[*split.cells[:start], (header[names_at], *names), *tidy])
+    return split
+
+
+def is_entries(row: Row, width: int) -> bool:
+    filled = [cell for cell in (row[1:] or row) if cell]
+    mostly_numbers = 2 * sum(map(cells.stands_for_number, filled)) > len(filled)
+    return mostly_numbers or (cells.is_number(row[0]) and len(row) == width)

@@ -1,0 +1,88 @@
+"""Units that stand in a table's body: in the cells of the values, or in a column of their own."""
+
+import functools
+import re
+from dataclasses import replace
+
+from kuratui.inputs.readers import cells
+from kuratui.inputs.readers.quantities import Quantity
+from kuratui.inputs.readers.rows import Row, Rows
+from kuratui.inputs.readers.sheet import Sheet
+from kuratui.inputs.readers.source import quoted
+from kuratui.inputs.units import parse_unit
+
+_NUMBER_AND_UNIT = re.compile(r"([+\-−]?[\d.,]*\d\.?(?:[eE][+-]?\d+)?)(\s*)((?:1/|[^\d\s.,]).*)")
+_UNIT_WORDS = {"unit", "units"}
+_parsed = functools.lru_cache(maxsize=256)(parse_unit)
+
+CellUnits = dict[tuple[int, int], str]
+"""By line and column."""
+
+
+def without_cell_units(split: Rows, quantity: Quantity) -> tuple[Rows, CellUnits]:
+    """Cells such as "900 MHz" as bare numbers, and the units that were taken off."""
+    rows = split.cells
+    if split.delimiter == " " and _has_spaced_units(rows, quantity):
+        rows = [_with_units_joined(row, quantity) for row in rows]
+
+    def parted(cell: str, column: int) -> tuple[str, str]:
+        found = _NUMBER_AND_UNIT.fullmatch(cell)
+        if not found or cells.is_number(cell) or not quantity.takes(_parsed(found[3])):
+            return cell, ""
+        # A first column may hold names like 2h or 10nm.
+        is_name = column == 0 and not found[2] and len(rows) > 1 and len(rows[-1]) > 1
+        return (cell, "") if is_name else (found[1], found[3])
+
+    sample = (*rows[:3], *cells.typical(rows))
+    if not any(parted(cell, at)[1] for row in sample for at, cell in enumerate(row[:100])):
+        return split, {}
+    units: CellUnits = {}
+    bare = []
+    for row, line in zip(rows, split.lines, strict=True):
+        pairs = [parted(cell, column) for column, cell in enumerate(row)]
+        bare.append(tuple(number for number, _ in pairs))
+        units |= {(line, column): unit for column, (_, unit) in enumerate(pairs) if unit}
+    return replace(split, cells=bare), units
+
+
+def _has_spaced_units(rows: list[Row], quantity: Quantity) -> bool:
+    if any(_UNIT_WORDS.intersection(cells.words(" ".join(row))) for row in rows[:5]):
+        return False
+    sample = cells.typical(rows)
+    return all(len(_with_units_joined(row, quantity)) < len(row) for row in sample)
+
+
+def _with_units_joined(row: Row, quantity: Quantity) -> Row:
+    joined: list[str] = []
+    for cell in row:
+        if joined and cells.is_number(joined[-1]) and quantity.takes(_parsed(cell)):
+            joined[-1] += f" {cell}"
+        else:
+            joined.append(cell)
+    return tuple(joined)
+
+
+def unit_column(sheet: Sheet, values: int, quantity: Quantity) -> int | None:
+    """The column that gives the units of column `values`, known ones or not."""
+    own_words = set(cells.words(sheet.name(values)))
+    for column in sorted(range(sheet.width), key=lambda column: column != values + 1):
+        if column == values or column in sheet.numeric:
+            continue
+        words = set(cells.words(sheet.name(column)))
+        texts = set(sheet.texts(column)) - {""}
+        is_named = bool(words & _UNIT_WORDS) and words <= _UNIT_WORDS | own_words | quantity.names
+        is_next = column == values + 1
+        fits = [quantity.takes(_parsed(text)) for text in texts]
+        if fits and all(fits) and (is_named or is_next):
+            return column
+        # Generators are called units too, and another column of numbers may have its own.
+        is_distinct = len(texts) == len(sheet.rows) and not any(fits)
+        is_label = is_distinct and all(at in sheet.numeric for at in range(column))
+        if is_named and texts and not is_label and (is_next or column - 1 not in sheet.numeric):
+            return column
+        if is_next and not sheet.header and len(texts) == 1 and not is_label:
+            sheet.source.warn(
+                f"{quoted(min(texts))} follows the values, but is no unit of {quantity.plural} "
+                f"and was ignored. Check {sheet.source.option('unit')}."
+            )
+    return None
