@@ -78,6 +78,11 @@ def _above_data(texts: list[str]) -> list[str]:
     return []
 
 
+def _is_unit_of_values(text: str) -> bool:
+    unit = parse_unit(text)
+    return unit is not None and (unit.dimension == "rate" or unit.symbol in ("rad", "deg", "nm"))
+
+
 def _commas_separate_pairs(
     texts: list[str], lines: list[int], comments: list[str], options: ValuesFile, source: Source
 ) -> bool:
@@ -85,7 +90,7 @@ def _commas_separate_pairs(
     above = _above_data(texts) or comments[-1:]
     names = [name.strip(' "') for name in _QUOTED.sub("q", above[0]).split(",")] if above else []
     # "Frequency, Hz" is the name of one column.
-    has_unit = len(names) == 2 and len(names[1]) > 1 and parse_unit(names[1])
+    has_unit = len(names) == 2 and _is_unit_of_values(names[1])
     if (len(names) == 2 and not has_unit) or options.column == 2 or options.label_column == 1:
         return True
     pairs = [content.strip().partition(",") for content in texts[:1000]]
@@ -95,6 +100,11 @@ def _commas_separate_pairs(
     if not could_be_ids or any(len(rest) > 1 and rest[0] == "0" for _, _, rest in pairs):
         return False
     if len(names) == 1 and len(cells.words(names[0])) == 1:
+        if not _above_data(texts):
+            source.warn(
+                "its commas were taken for decimal marks, but may set off ids. Set "
+                f"{source.option('decimal', repr(','))} or {source.option('delimiter', 'comma')}."
+            )
         return False
     index = next(i for i in reversed(range(len(texts))) if "," in texts[i])
     raise source.error(

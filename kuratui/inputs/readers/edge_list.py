@@ -66,6 +66,11 @@ def read_edge_list(
             f"Set {source.option('header')} to true or false.",
             sheet.lines[0],
         )
+    if header_is_open and named_ends(sheet.rows[0]):
+        source.warn(
+            f"{quoted(first_link[0])} and {quoted(first_link[1])} were taken for a link, because "
+            f"a node has such a name. Set {source.option('header')} to true or false."
+        )
     described = "edge list"
     if (sheet.header and not are_attributes) or ends != (0, 1):
         described += f" from {sheet.title(ends[0])} to {sheet.title(ends[1])}"

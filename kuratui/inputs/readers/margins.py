@@ -91,7 +91,7 @@ def is_numeric_header(split: Rows, options: DataFile, source: Source) -> bool:
     if is_numbered and split.delimiter in (",", None) and _has_columns_of_one_type(body):
         if not all(map(cells.stands_for_number, body[-1])):
             return True
-        key = min(2, len(first) - 1)
+        key = 2 if isinstance(options, NetworkFile) else min(1, len(first) - 1)
         what = "the column numbers of pandas"
         is_header = any(row[:key] == first[:key] for row in body) if key else _far_from_zero(body)
     elif _is_count_of(first, body, options):

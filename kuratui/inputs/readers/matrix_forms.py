@@ -31,7 +31,12 @@ def with_truth_as_numbers(split: Rows) -> Rows:
 
 def without_numbering(split: Rows) -> Rows:
     """R and pandas number the rows or the columns, whichever have no names."""
-    header, *body = split.cells
+    header, *body = rows = split.cells
+    if len(rows) > 2 and all(len(row) == len(rows) + 1 for row in rows):
+        ids = cells.integers([row[0] for row in rows])
+        has_zero_diagonal = all(cells.is_zero(row[at]) for at, row in enumerate(rows, 1))
+        if ids and ids == sorted(ids) and cells.counts_from(ids) is not None and has_zero_diagonal:
+            return replace(split, cells=[row[1:] for row in rows])
     if header[0] or len(header) != len(body) + 1 or len(body) < 2 or not all(header[1:]):
         return split
     names = [row[0] for row in body]

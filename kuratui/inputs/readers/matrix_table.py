@@ -189,13 +189,14 @@ def _is_matrix(split: Rows, block: _Block, source: Source, expected: int | None)
     filled = [cell for row in rows for cell in row[:2] if cell and cell != "-"]
     if 10 * sum(map(cells.stands_for_number, filled)) < 7 * len(filled):
         return False
-    if any(
-        named_ends(row) or "Weight" in row
-        for row in split.cells[max(block.start - 2, 0) : block.start]
-        if len(row) == block.size + skip
-    ):
-        return False
     zero_diagonal = _has_zero_diagonal(rows)
+    is_symmetric = rows == list(zip(*rows, strict=False))
+    tops = split.cells[max(block.start - 2, 0) : block.start]
+    if any(named_ends(row) or "Weight" in row for row in tops if len(row) == block.size + skip):
+        # Among nodes called a, b, c and so on, two are i and j.
+        is_plain = block.size > (2 if zero_diagonal and is_symmetric else _WIDEST_BARE_EDGE_LIST)
+        is_square = count == block.size and (zero_diagonal or is_symmetric)
+        return is_square and (is_plain or not (skip or _has_ids(rows)))
     if count != block.size:
         if block.size > _WIDEST_BARE_EDGE_LIST:
             return not block.column_labels or zero_diagonal
@@ -207,7 +208,7 @@ def _is_matrix(split: Rows, block: _Block, source: Source, expected: int | None)
         return True
     if expected not in (None, block.size):
         return zero_diagonal and block.size > 2
-    if zero_diagonal or (rows == list(zip(*rows, strict=True)) and _has_loop(rows)):
+    if zero_diagonal or (is_symmetric and _has_loop(rows)):
         return True
     # No program writes just the last column of a matrix with decimals.
     is_weighted = all(row[1].isdigit() and not row[-1].isdigit() for row in rows)

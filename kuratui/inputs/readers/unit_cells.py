@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 from kuratui.inputs.readers import cells
+from kuratui.inputs.readers.headings import TIME_HINTS
 from kuratui.inputs.readers.quantities import Quantity
 from kuratui.inputs.readers.rows import Row, Rows
 from kuratui.inputs.readers.sheet import Sheet
@@ -49,7 +50,19 @@ def _has_spaced_units(rows: list[Row], quantity: Quantity) -> bool:
     if any(_UNIT_WORDS.intersection(cells.words(" ".join(row))) for row in rows[:5]):
         return False
     sample = cells.typical(rows)
-    return all(len(_with_units_joined(row, quantity)) < len(row) for row in sample)
+    if any(len(_with_units_joined(row, quantity)) == len(row) for row in sample):
+        return False
+    # A header as wide as the rows gives that column a name.
+    if len(rows[0]) == len(rows[-1]) and not any(map(cells.is_number, rows[0])):
+        return False
+    joined = (_with_units_joined(row, quantity) for row in rows[:100])
+    parts = (_NUMBER_AND_UNIT.fullmatch(cell) for row in joined for cell in row)
+    return _are_plainly_units({found[3] for found in parts if found and found[2]})
+
+
+def _are_plainly_units(texts: set[str]) -> bool:
+    """A mix of single letters, such as h, d and m, is as likely a list of codes."""
+    return len(texts) == 1 or any(len(text) > 1 for text in texts)
 
 
 def _with_units_joined(row: Row, quantity: Quantity) -> Row:
@@ -72,17 +85,21 @@ def unit_column(sheet: Sheet, values: int, quantity: Quantity) -> int | None:
         texts = set(sheet.texts(column)) - {""}
         is_named = bool(words & _UNIT_WORDS) and words <= _UNIT_WORDS | own_words | quantity.names
         is_next = column == values + 1
-        fits = [quantity.takes(_parsed(text)) for text in texts]
-        if fits and all(fits) and (is_named or is_next):
+        fits = bool(texts) and all(quantity.takes(_parsed(text)) for text in texts)
+        is_plain = (
+            any(len(text) > 1 for text in texts) if sheet.header else _are_plainly_units(texts)
+        )
+        if fits and (is_named or (is_next and (is_plain or own_words & TIME_HINTS))):
             return column
         # Generators are called units too, and another column of numbers may have its own.
-        is_distinct = len(texts) == len(sheet.rows) and not any(fits)
-        is_label = is_distinct and all(at in sheet.numeric for at in range(column))
+        is_label = len(texts) == len(sheet.rows) and all(
+            at in sheet.numeric for at in range(column)
+        )
         if is_named and texts and not is_label and (is_next or column - 1 not in sheet.numeric):
             return column
-        if is_next and not sheet.header and len(texts) == 1 and not is_label:
+        if is_next and not sheet.header and (fits or len(texts) == 1 < len(sheet.rows)):
             sheet.source.warn(
-                f"{quoted(min(texts))} follows the values, but is no unit of {quantity.plural} "
-                f"and was ignored. Check {sheet.source.option('unit')}."
+                f"{quoted(min(texts))} follows the values, but was not taken for their unit. "
+                f"If it is one, set {sheet.source.option('unit')}."
             )
     return None

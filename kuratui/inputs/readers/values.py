@@ -117,7 +117,9 @@ def _from_table(split: Rows, options: ValuesFile, quantity: Quantity, source: So
     split, cell_units = without_cell_units(split, quantity)
     sheet = as_sheet(split, options, source, is_known_header)
     is_one_row = len(sheet.rows) == 1 and len(sheet.numeric) > 1 and options.column is None
-    if is_one_row and not named_columns(sheet, quantity, exactly=True):
+    # Among oscillators called a, b, c and so on, one is f.
+    named = [c for c in named_columns(sheet, quantity, exactly=True) if len(sheet.name(c)) > 1]
+    if is_one_row and not named:
         written = _from_one_row(sheet, cell_units, options, quantity)
     else:
         written = _from_column(sheet, cell_units, options, quantity)

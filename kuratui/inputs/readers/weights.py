@@ -21,7 +21,7 @@ LENGTH_WORDS = frozenset(
 # More of these is a stronger link.
 _AMOUNTS = {
     *("count", "counts", "n", "number", "size", "synapses", "fibres", "fibers", "streamlines"),
-    *("susceptance", "admittance", "conductance"),
+    *("susceptance", "admittance", "conductance", "ij"),
 }
 # A link that is longer or has more impedance is weaker, and the rest says nothing of its strength.
 _NOT_WEIGHTS = {
