@@ -1,12 +1,17 @@
 """One writer to a folder, without flock and without comparing the clocks of two machines.
 
 A lock is a numbered file, created exclusively, that its owner keeps rewriting. The highest number
-owns the folder, so of two processes that take over from a dead one, only one succeeds.
+owns the folder, so of two processes that take over from a dead one, only one succeeds. Every
+release reads its three lines: the place, the process id and a count of heartbeats.
 """
 
 import contextlib
+import functools
+import hashlib
 import os
+import secrets
 import socket
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -15,9 +20,9 @@ from pathlib import Path
 from kuratui.errors import Cancelled, KuratuiError
 from kuratui.results.atomic import write_failure
 
-LOCK_PREFIX = ".claim-"
+_PREFIX = ".claim-"
 HEARTBEAT_SECONDS = 1.0
-# A lock from another machine is dead after this long without a heartbeat.
+# A lock from another place is dead after this long without a heartbeat.
 PATIENCE_SECONDS = 20.0
 
 
@@ -31,59 +36,80 @@ class FolderLock:
         self._heart = threading.Thread(target=self._beat, daemon=True)
 
     def __enter__(self) -> "FolderLock":
-        while True:
-            latest = max(self._numbers(), default=0)
-            if latest:
-                self._wait_until_dead(self._path(latest))
-            try:
-                self._file = self._path(latest + 1).open("xb", buffering=0)
-                break
-            except FileExistsError:
-                continue
-            except OSError as error:
-                raise write_failure(self._folder, error) from error
-        self._number = latest + 1
+        try:
+            while not self._claim():
+                pass
+        except OSError as error:
+            raise write_failure(self._folder, error) from error
         self._sign(0)
-        self._heart.start()
+        try:
+            self._heart.start()
+        except RuntimeError:
+            self._release()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:
         self._released.set()
         self._heart.join()
-        held = self._held()
-        with contextlib.suppress(OSError):
-            # NFS keeps a hidden copy of a file that is removed while open.
-            self._file.close()
-            if held:
-                for number in sorted(self._numbers()):
-                    self._path(number).unlink()
+        self._release()
 
     def check(self) -> None:
         """Call before writing: a process that was suspended for long may have been replaced."""
-        if not self._held():
-            raise KuratuiError(
-                f"{self._folder} was removed, or taken over by another process. This one stops."
-            )
+        # A read error is no takeover. If it lasts, the write that follows fails and says why.
+        with contextlib.suppress(OSError):
+            if not self._held():
+                raise KuratuiError(
+                    f"{self._folder} was removed, or taken over by another process. This one stops."
+                )
+
+    def _claim(self) -> bool:
+        """False if another process moved first, so that all must be looked at again."""
+        latest = max(self._numbers(), default=0)
+        try:
+            if latest:
+                self._wait_until_dead(self._path(latest))
+        except FileNotFoundError:
+            # A link that leads nowhere stays in the list, and is nobody's lock.
+            if not self._path(latest).is_symlink():
+                return False
+        try:
+            self._file = self._path(latest + 1).open("xb", buffering=0)
+        except FileExistsError:
+            return False
+        self._number = latest + 1
+        return True
+
+    def _release(self) -> None:
+        with contextlib.suppress(OSError):
+            # NFS keeps a hidden copy of a file that is removed while open.
+            with self._file:
+                held = self._held()
+            for number in sorted(self._numbers()) if held else ():
+                self._path(number).unlink()
 
     def _held(self) -> bool:
-        with contextlib.suppress(OSError):
-            ours = os.path.samestat(self._path(self._number).stat(), os.fstat(self._file.fileno()))
-            return ours and max(self._numbers()) == self._number
-        return False
+        try:
+            there = self._path(self._number).stat()
+            latest = max(self._numbers(), default=0)
+        except (FileNotFoundError, NotADirectoryError):
+            return False
+        return latest == self._number and os.path.samestat(there, os.fstat(self._file.fileno()))
 
     def _path(self, number: int) -> Path:
-        return self._folder / f"{LOCK_PREFIX}{number}"
+        return self._folder / f"{_PREFIX}{number}"
 
     def _numbers(self) -> list[int]:
-        paths = self._folder.glob(f"{LOCK_PREFIX}*")
-        names = (path.name.removeprefix(LOCK_PREFIX) for path in paths)
-        return [int(name) for name in names if name.isdecimal()]
+        """Not by glob, to which a folder that cannot be read is empty."""
+        names = (path.name for path in self._folder.iterdir())
+        ends = (name.removeprefix(_PREFIX) for name in names if name.startswith(_PREFIX))
+        return [int(end) for end in ends if end.isdecimal() and end == str(int(end))]
 
     def _sign(self, beat: int) -> None:
         # On a full disk the run itself fails, with a better message than this could give.
         with contextlib.suppress(OSError):
             self._file.seek(0)
-            self._file.write(f"{socket.gethostname()}\n{os.getpid()}\n{beat}\n".encode())
+            self._file.write(f"{_place()}\n{os.getpid()}\n{beat}\n".encode())
             os.fsync(self._file.fileno())
 
     def _beat(self) -> None:
@@ -93,17 +119,31 @@ class FolderLock:
             self._sign(beat)
 
     def _wait_until_dead(self, path: Path) -> None:
-        first = _signature(path)
-        start, told = time.monotonic(), False
-        while (waited := time.monotonic() - start) < PATIENCE_SECONDS:
-            now = _signature(path)
-            if now is None or _is_dead_here(now):
-                return
-            if now != first and len(now) == 3:
-                raise KuratuiError(
-                    f"{self._folder} is in use by process {now[1]} on {now[0]}. "
-                    "Wait for it to end, or choose another folder with --out."
-                )
+        """Only two readings that are `PATIENCE_SECONDS` apart show silence. Errors show nothing."""
+        first, start, told = None, time.monotonic(), False
+        while True:
+            waited = time.monotonic() - start
+            try:
+                # Opening the file anew makes NFS fetch its current content.
+                now = path.read_text(errors="replace").split()
+            except FileNotFoundError:
+                raise
+            except OSError as error:
+                if waited > 2 * PATIENCE_SECONDS:
+                    raise KuratuiError(
+                        f"The lock {path} cannot be read: {error.strerror}. "
+                        "If no run uses this folder, delete that file."
+                    ) from None
+            else:
+                if first is None:
+                    first, start, waited = now, time.monotonic(), 0
+                if now != first and len(now) == 3:
+                    raise KuratuiError(
+                        f"{self._folder} is in use by process {now[1]} on {now[0].split('/')[0]}. "
+                        "Wait for it to end, or choose another folder with --out."
+                    )
+                if waited > PATIENCE_SECONDS or _is_dead_here(now):
+                    return
             if waited > 3 * HEARTBEAT_SECONDS and not told:
                 told = True
                 self._warn(
@@ -114,21 +154,31 @@ class FolderLock:
                 raise Cancelled
 
 
-def _signature(path: Path) -> list[str] | None:
-    """Host, process and beat. Opening the file anew makes NFS fetch its current content."""
-    try:
-        return path.read_text(errors="replace").split()
-    except FileNotFoundError:
-        return None
-    except OSError:
-        return []
+@functools.cache
+def _place() -> str:
+    """The host's name, and a mark for the space in which its process ids mean something.
+
+    Containers share a name and not their ids, and many machines are called localhost.
+    """
+    space = ""
+    if sys.platform == "linux":
+        try:
+            boot = Path("/proc/sys/kernel/random/boot_id").read_text()
+            space = f"{boot}{Path('/proc/self/ns/pid').readlink()}"
+        except OSError:
+            space = secrets.token_hex()
+    host = "_".join(socket.gethostname().split())
+    return f"{host}/{hashlib.sha256(space.encode()).hexdigest()[:12]}"
 
 
 def _is_dead_here(signature: list[str]) -> bool:
-    if len(signature) != 3 or signature[0] != socket.gethostname() or os.name != "posix":
+    if len(signature) != 3 or signature[0] != _place() or os.name != "posix":
         return False
     try:
         os.kill(int(signature[1]), 0)
+        # In a container, /proc may list the host's processes.
+        if Path("/proc/self").readlink().name != str(os.getpid()):
+            return False
         # A killed process that its parent has not yet collected still takes signals.
         return Path(f"/proc/{signature[1]}/stat").read_text().rpartition(") ")[2].startswith("Z")
     except ProcessLookupError:

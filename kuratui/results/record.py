@@ -4,6 +4,7 @@ import contextlib
 import functools
 import hashlib
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,13 @@ from pydantic import BaseModel, ValidationError
 
 from kuratui.errors import InputError
 from kuratui.results.atomic import UNFINISHED_SUFFIX, make_folder, write_atomically
-from kuratui.results.lock import LOCK_PREFIX
 
 FORMAT = 2
 RECORD = "run.json"
+
+# What file managers, editors, file systems and job logs leave in a folder that its owner calls
+# empty. Our own locks and drafts are hidden files too, and no result has such a name.
+_CLUTTER = re.compile(r"\..*|Thumbs\.db|desktop\.ini|Icon\r|lost\+found|nohup\.out|slurm-.*", re.I)
 
 
 class StudyRecord(BaseModel):
@@ -80,8 +84,7 @@ def existing_record(folder: Path) -> Record | None:
         raise InputError(f"{folder}: {error.strerror}. Choose another folder with --out.") from None
     if RECORD in names:
         return read_record(folder)
-    foreign = [n for n in names if not (n.startswith(LOCK_PREFIX) or n.endswith(UNFINISHED_SUFFIX))]
-    if foreign:
+    if foreign := [name for name in names if not _CLUTTER.fullmatch(name)]:
         raise InputError(
             f"{folder} holds files that are not kuratui's results, such as {min(foreign)}. "
             "Choose a new or empty folder with --out."
