@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from kuratui.charts.description import Axis, Chart, Figure, Heatmap, Mark, Series
+from kuratui.charts.image import fonts
 from kuratui.charts.image.export import check_export, export_figure
 from kuratui.charts.image.page import lay_out
 from kuratui.charts.image.typeset import typeset
@@ -93,3 +94,18 @@ def test_without_matplotlib_the_message_says_how_to_get_it(tmp_path, monkeypatch
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(KuratuiError, match="pip install matplotlib"):
         check_export(tmp_path / "a.png")
+
+
+def test_letters_that_no_font_has_are_warned_of(tmp_path):
+    # No font has letters in the last private-use plane.
+    with pytest.warns(UserWarning, match="No installed font has \U0010fffd, so"):
+        export_figure(Figure("K for \U0010fffd", (CURVES,)), tmp_path / "a.png")
+    export_figure(Figure("K̃ для σ", (CURVES, MAP)), tmp_path / "a.png", pytest.fail)
+
+
+def test_an_installed_font_supplies_the_letters_that_ours_lack(tmp_path, monkeypatch):
+    # DejaVu Sans, which comes with matplotlib, stands in for a font that the user installed.
+    monkeypatch.setattr(fonts, "FAMILIES", ["STIXGeneral"])
+    families, missing = fonts.families_for("K ა")
+    assert (len(families), missing) == (2, set())
+    assert typeset("K ა", 80) == "K ა"

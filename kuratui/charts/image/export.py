@@ -1,6 +1,8 @@
 """Figures as PNG, PDF or SVG files, fit for a paper."""
 
 import importlib.util
+import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 from kuratui.charts.description import Figure
@@ -29,8 +31,9 @@ def check_export(path: Path) -> None:
         )
 
 
-def export_figure(figure: Figure, path: Path) -> None:
+def export_figure(figure: Figure, path: Path, warn: Callable[[str], None] = warnings.warn) -> None:
+    """`warn` is told of letters that no installed font has."""
     check_export(path)
-    from kuratui.charts.image.page import render
+    from kuratui.charts.image.page import lay_out, render
 
-    write_atomically(path, render(figure, path.suffix[1:].lower()))
+    write_atomically(path, render(lambda: lay_out(figure), path.suffix[1:].lower(), warn))

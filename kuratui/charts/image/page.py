@@ -4,17 +4,20 @@ import io
 import math
 import threading
 import warnings
+from collections.abc import Callable
 
 import matplotlib.figure
 import matplotlib.style
+import matplotlib.text
 
 from kuratui.charts.description import Figure
+from kuratui.charts.image.fonts import FAMILIES, families_for
 from kuratui.charts.image.panel import NOTE_COLOR, POINTS_PER_LETTER, draw_panel, legend_rows
 from kuratui.charts.image.typeset import typeset
 from kuratui.charts.lettering import panel_titles
 
 _STYLE = {
-    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.family": FAMILIES,
     "font.size": 10,
     "mathtext.fontset": "stix",
     "axes.linewidth": 0.7,
@@ -39,15 +42,32 @@ _LINE_HEIGHT = 0.17
 _STYLE_LOCK = threading.Lock()
 
 
-def render(figure: Figure, file_format: str) -> bytes:
+def render(
+    make_page: Callable[[], matplotlib.figure.Figure], file_format: str, warn: Callable[[str], None]
+) -> bytes:
     """The bytes of a file in this format: png, pdf or svg."""
     file = io.BytesIO()
     with _STYLE_LOCK, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        # A letter that the fonts lack is drawn as a box, which says the same more briefly.
+        # matplotlib would warn of each letter apart, and without a fix.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        page = lay_out(figure)
+        page = make_page()
+        missing = _choose_fonts(page)
         page.savefig(file, format=file_format, dpi=300, metadata=_UNDATED.get(file_format))
+    if missing:
+        warn(
+            f"No installed font has {' '.join(sorted(missing)[:8])}, so the figure shows boxes for "
+            "them. Install one that does, such as Noto, and export again."
+        )
     return file.getvalue()
+
+
+def _choose_fonts(page: matplotlib.figure.Figure) -> set[str]:
+    """Returns the letters for which there is none."""
+    texts = page.findobj(matplotlib.text.Text)
+    families, missing = families_for("".join(text.get_text() for text in texts))
+    for text in texts:
+        text.set_fontfamily([*text.get_fontfamily(), *families[len(FAMILIES) :]])
+    return missing
 
 
 def lay_out(figure: Figure) -> matplotlib.figure.Figure:

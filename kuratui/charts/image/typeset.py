@@ -3,6 +3,9 @@
 import re
 import textwrap
 
+from rich.cells import cell_len
+
+from kuratui.charts.image.fonts import in_main_font
 from kuratui.safe_text import printable
 
 _ACCENTS = {"\u0304": "bar", "\u0303": "tilde", "\u0307": "dot", "\u0302": "hat"}
@@ -17,9 +20,11 @@ _ENGLISH_WORDS = {"a", "A", "I"}
 
 def typeset(text: str, line_length: int) -> str:
     """Text with `$` or `\\` in it is somebody's own, and is printed letter for letter."""
-    lines = textwrap.wrap(printable(" ".join(text.split())), max(line_length, 8))
-    wrapped = "\n".join(lines)
-    if "$" in text or "\\" in text:
+    shown = printable(" ".join(text.split()))
+    # Chinese letters are twice as wide.
+    line_length = line_length * len(shown) // max(len(shown), cell_len(shown), 1)
+    wrapped = "\n".join(textwrap.wrap(shown, max(line_length, 8)))
+    if "$" in text or "\\" in text or not in_main_font(wrapped):
         return wrapped.replace("$", r"\$")
     return _SYMBOL.sub(_as_mathematics, wrapped)
 
