@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import kuratui
 from kuratui.safe_text import csv_cell, from_csv_cell, printable
 
 
@@ -14,12 +15,33 @@ def test_formulas_are_defused(text):
     assert csv_cell(text) == f"'{text}"
 
 
-@pytest.mark.parametrize("text", ["-1.5e-3", "+7", "bus 1", "'quoted'", "a=b", ""])
+@pytest.mark.parametrize(
+    "text", ["-1.5e-3", "+7", "bus 1", "'quoted'", "a=b", "", "a\tb", r"a\x1b"]
+)
 def test_numbers_and_plain_text_stay(text):
     assert csv_cell(text) == text
 
 
-@settings(derandomize=True, database=None)
-@given(st.text("'=+-@ \t1a", max_size=5))
-def test_defusing_can_be_undone(text):
-    assert from_csv_cell(csv_cell(text)) == text
+def test_terminal_commands_do_not_reach_a_table():
+    assert csv_cell("a\x1b[2J\r\\\u202e") == r"'a\x1b[2J\x0d\x5c\u202e"
+
+
+@settings(derandomize=True, database=None, max_examples=500)
+@given(
+    st.lists(st.sampled_from([*"'=+-@ \t\r\n1a\\\x1b\0\ud800", "x1b", "x5c", "u202e"]), max_size=6)
+)
+def test_defusing_is_complete_and_can_be_undone(pieces):
+    cell = csv_cell(text := "".join(pieces))
+    assert from_csv_cell(cell) == text
+    assert cell.replace("\t", "").replace("\n", "").isprintable()
+
+
+def test_labels_survive_a_result_folder(tmp_path):
+    labels = ["\x1b]0;title\x07", "a\rb", r"'a\x1b", r"C:\x1b", "=1\x9b"]
+    rows = [f'"{csv_cell(label)}",{number}.5' for number, label in enumerate(labels)]
+    (tmp_path / "f.csv").write_text("\n".join(["name,omega", *rows]))
+    keys = {"study": "frequencies", "k": 1, "realizations": 1}
+    kuratui.run(out=tmp_path / "out", frequencies=tmp_path / "f.csv", **keys)
+    assert kuratui.load(tmp_path / "out").table("frequencies")["label"].tolist() == labels
+    written = (tmp_path / "out" / "frequencies.csv").read_bytes().decode()
+    assert written.replace("\n", "").isprintable()

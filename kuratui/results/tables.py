@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kuratui.errors import InputError
-from kuratui.safe_text import csv_cell, from_csv_cell
+from kuratui.safe_text import csv_cell, from_csv_cell, from_format_1_cell
 
 # Columns of equal length by name. NaN is a value that the data do not determine.
 Table: TypeAlias = dict[str, NDArray[Any]]
@@ -44,9 +44,14 @@ def _cell(value: str | float) -> str:
 
 
 def read_table(
-    path: Path, required: tuple[str, ...], text: Container[str], whole: Container[str]
+    path: Path,
+    required: tuple[str, ...],
+    text: Container[str],
+    whole: Container[str],
+    folder_format: int = 2,
 ) -> Table:
     """Read back what `csv_chunks` wrote. Columns in `text` and `whole` are not floats."""
+    as_text = from_format_1_cell if folder_format == 1 else from_csv_cell
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             header, *rows = [row for row in csv.reader(file) if row] or [[]]
@@ -58,7 +63,7 @@ def read_table(
         for index, name in enumerate(header):
             cells = (row[index] for row in rows)
             if name in text or name not in required:
-                table[name] = np.array(list(map(from_csv_cell, cells)), dtype=object)
+                table[name] = np.array(list(map(as_text, cells)), dtype=object)
             elif name in whole:
                 table[name] = np.array(list(map(int, cells)), dtype=np.int64)
             else:
