@@ -1,4 +1,4 @@
-"""Noise, lag, inertia and delay against The Virtual Brain and SciPy, one core each, taking turns."""
+"""Noise, lag, inertia and delay against The Virtual Brain and SciPy, on one core each."""
 
 import logging
 import math
