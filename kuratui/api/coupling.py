@@ -4,9 +4,12 @@ import warnings
 from collections.abc import Iterable
 
 from kuratui import limits
-from kuratui.designing.advice import cautions, input_warnings, no_lock
-from kuratui.designing.comparison import Coupling, Design, Method, Request, find_design
-from kuratui.designing.problem import Problem, Thresholds, checked, find_thresholds
+from kuratui.designing.advice import bad_news, cautions, input_warnings
+from kuratui.designing.choice import Coupling, Design
+from kuratui.designing.comparison import find_design
+from kuratui.designing.problem import Problem, Thresholds, find_thresholds
+from kuratui.designing.quantities import checked
+from kuratui.designing.request import DYNAMICS, Method, Request
 from kuratui.designing.workers import working
 from kuratui.inputs.oscillators import NetworkInput, ValuesInput, weightless_link_warning
 from kuratui.model.checks import Number
@@ -15,17 +18,22 @@ __all__ = ["Coupling", "Design", "Thresholds", "design", "thresholds"]
 
 
 def thresholds(
-    frequencies: ValuesInput, *, p: float = 1.0, network: "NetworkInput | None" = None
+    frequencies: ValuesInput,
+    *,
+    p: float = 1.0,
+    network: "NetworkInput | None" = None,
+    phase_lag: float | str = 0.0,
 ) -> Thresholds:
     """The least budget at which weights |Ω_i − Ω_j|^p keep the locked state of strong coupling.
 
     Other states, such as twisted ones on a ring, may lock below it. Each input is an array in
     rad/s, a pandas object, a path, or a mapping with reading options and `file` or `data`;
-    `network` may be a SciPy sparse matrix or a NetworkX graph too. Raises InputError for bad input.
+    `network` may be a SciPy sparse matrix or a NetworkX graph too. `phase_lag` is in rad, or text
+    such as "30 deg". Raises InputError for bad input.
     """
     problem = Problem(frequencies, network)
     with working(1) as pool:
-        found = find_thresholds(problem, p, pool)
+        found = find_thresholds(problem, p, pool, phase_lag)
     _warn(problem.oscillators.warnings)
     if found.p > 0:
         _warn(filter(None, [weightless_link_warning(problem.oscillators)]))
@@ -41,23 +49,47 @@ def design(
     error: float | str | None = None,
     realizations: int | None = None,
     seed: int = 0,
-    t_end: float | None = None,
+    t_end: float | str | None = None,
     workers: int | None = None,
+    noise: float | str = 0.0,
+    phase_lag: float | str = 0.0,
+    inertia: float | str = 0.0,
+    inertias: ValuesInput | None = None,
+    delay: float | str = 0.0,
+    lengths: "NetworkInput | None" = None,
+    speed: float = 1.0,
+    starts_locked: bool = False,
 ) -> Design:
     """Compare ways to spend a budget, and choose the one with the highest locked r.
 
     The inputs are those of `thresholds`. `budget` and `error`, the standard deviation of the
     measured frequencies (default 0.05 σ), are in rad/s, or text with a unit such as "5 MHz".
     If nothing locks, that is a warning and `locks` is False.
+
+    `noise` to `speed` are the preset keys of those names, and may be text such as "1 ns". With
+    any of them, the choice goes by the r that runs reach from the worse of two starts, random
+    phases and the locked state, or from the second alone if the system `starts_locked`. A warning
+    says if uniform coupling is the better advice.
     """
     if workers is not None:
         workers = int(checked("workers", Number(1, limits.WORKERS, whole=True), workers))
-    problem = Problem(frequencies, network)
-    request = Request(problem, budget, method, error, realizations, seed, t_end)
+    problem = Problem(frequencies, network, inertias=inertias, lengths=lengths)
+    dynamics = dict(zip(DYNAMICS, (noise, phase_lag, inertia, delay, speed), strict=True))
+    request = Request(
+        problem,
+        budget,
+        method,
+        error,
+        realizations,
+        seed,
+        t_end,
+        dynamics,
+        starts_locked=starts_locked,
+    )
     _warn(input_warnings(request))
     with working(workers) as pool:
         found = find_design(request, pool)
-    _warn(cautions(found, problem) if found.locks else [no_lock(found, problem)])
+    _warn([*bad_news(found, problem), *cautions(found, problem)])
     return found
 
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -11,18 +10,17 @@ import typer
 
 from kuratui.cli.failures import stop_on_signals
 from kuratui.cli.options import Json, Workers
-from kuratui.cli.output import say, show_line, table_lines, warn
+from kuratui.cli.output import say, show_line, warn
 from kuratui.cli.progress import progress_display
-from kuratui.cli.reading import Inputs, reading_inputs
+from kuratui.cli.reading import Inputs, PhaseLag, reading_files
 
 if TYPE_CHECKING:
-    from kuratui.designing.comparison import Coupling, Design
+    from kuratui.designing.choice import Coupling, Design
     from kuratui.designing.problem import Problem
+    from kuratui.designing.request import Request
 
-_WIDTH = 79
 
-
-@reading_inputs
+@reading_files("network", "inertias", "lengths")
 def design(
     inputs: Inputs,
     budget: Annotated[
@@ -55,23 +53,72 @@ def design(
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="For the phases and the errors.")] = 0,
     t_end: Annotated[
-        float | None,
-        typer.Option(metavar="SECONDS", help="Length of a run. Default: 20 relaxation times."),
+        str | None,
+        typer.Option(
+            metavar="TIME", help="Length of a run, in s or like 50ns. Default: 20 relaxation times."
+        ),
     ] = None,
+    noise: Annotated[
+        str | None,
+        typer.Option(
+            metavar="D",
+            help="A free phase spreads with variance 2Dt. In rad^2/s, or as half the line width: "
+            "2MHz is 2 pi x 2e6 rad^2/s.",
+        ),
+    ] = None,
+    phase_lag: PhaseLag = None,
+    inertia: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Every oscillator's inertia, in s or like 50ms."),
+    ] = None,
+    delay: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Every link's delay, in s or like 1ns.")
+    ] = None,
+    speed: Annotated[
+        str | None,
+        typer.Option(
+            metavar="V",
+            help="A link's delay grows by its length over this: the unit of --lengths per second.",
+        ),
+    ] = None,
+    starts_locked: Annotated[
+        bool,
+        typer.Option(
+            "--starts-locked",
+            help="With noise, lag, inertia or delay, choose by the runs from the locked state "
+            "alone. Default: by the worse of that and random phases.",
+        ),
+    ] = False,
     workers: Workers = None,
     as_json: Json = False,
 ) -> None:
     """Choose the coupling to build for your oscillators and budget."""
-    from kuratui.designing.advice import cautions, input_warnings, no_lock
-    from kuratui.designing.comparison import Request, find_design
+    from kuratui.designing.advice import bad_news, cautions, input_warnings
+    from kuratui.designing.comparison import find_design
     from kuratui.designing.coupling_file import check_coupling_path
+    from kuratui.designing.report import design_lines
+    from kuratui.designing.request import DYNAMICS, Request
     from kuratui.designing.workers import working
 
     problem = inputs.read()
-    request = Request(problem, budget, method, error, realizations, seed, t_end)
+    dynamics = dict(zip(DYNAMICS, (noise, phase_lag, inertia, delay, speed), strict=True))
+    request = Request(
+        problem,
+        budget,
+        method,
+        error,
+        realizations,
+        seed,
+        t_end,
+        dynamics,
+        starts_locked=starts_locked,
+    )
     if out:
         check_coupling_path(out, problem.n, problem.files)
-    for warning in (*input_warnings(request), *_unit_warnings(problem, budget, error)):
+    for warning in (
+        *input_warnings(request),
+        *_unit_warnings(problem, budget=budget, error=error, noise=noise),
+    ):
         warn(warning)
     with (
         stop_on_signals() as stop,
@@ -84,116 +131,66 @@ def design(
         if as_json:
             show_line(json.dumps(_as_json(found, problem, method, out), allow_nan=False))
         else:
-            show_line("\n".join(_lines(found, problem)))
-        if found.locks:
-            for caution in cautions(found, problem):
-                warn(caution)
-        elif as_json:
-            warn(no_lock(found, problem))
+            show_line("\n".join(design_lines(found, problem)))
+        for warning in (*(bad_news(found, problem) if as_json else ()), *cautions(found, problem)):
+            warn(warning)
     finally:
         # A closed pipe must not cost the file.
         if out:
             found.save(out)
-            say("\n".join(_written(found, out, inputs)))
+            say("\n".join(_written(found, request, out, inputs)))
 
 
-def _unit_warnings(problem: "Problem", budget: str, error: str | None) -> Iterator[str]:
+def _unit_warnings(problem: "Problem", **rates: str | None) -> Iterator[str]:
+    from kuratui.designing.quantities import lacks_unit
+
     unit = problem.oscillators.frequency_unit
-    for flag, text in (("--budget", budget), ("--error", error)):
-        if unit and text and not text.rstrip().endswith(("Hz", "rad/s")) and float(text):
+    for name, text in rates.items():
+        if unit and text and lacks_unit(text):
+            bare, factor = "rad²/s" if name == "noise" else "rad/s", "2π × " * unit.endswith("Hz")
             yield (
-                f"{flag} {text} is taken as rad/s, although the frequencies were in {unit}. "
-                f"For 2π × {text} {unit}, write {flag} {text}{unit}."
+                f"--{name} {text} is taken as {bare}, although the frequencies were in {unit}. "
+                f"For {factor}{text} {unit}, write --{name} {text}{unit}."
             )
 
 
 def _as_json(found: "Design", problem: "Problem", method: str, out: Path | None) -> dict[str, Any]:
-    settings = ("budget", "error", "realizations", "seed", "k_lower_bound", "k_c")
+    from kuratui.designing.verdict import verdict
+
+    def keys_of(row: "Coupling") -> dict[str, Any]:
+        # The fields that have a default are those of a choice by runs.
+        fields = (x for x in dataclasses.fields(row) if found.by_runs or x.default is not None)
+        return {field.name: getattr(row, field.name) for field in fields}
+
+    settings = ["budget", "error", "realizations", "seed", "k_lower_bound", "k_c"]
+    settings += ["dynamics", "starts_locked", "theory_note"] if found.by_runs else []
     return {
         "locks": found.locks,
-        **dataclasses.asdict(found.chosen),
+        **keys_of(found.chosen),
         "method": method,
         **{key: getattr(found, key) for key in settings},
+        **({"verdict": list(verdict(found))} if found.by_runs else {}),
         "n": problem.n,
         "unit": "rad/s",
         "out": out and str(out),
-        "rows": [dataclasses.asdict(row) for row in found.rows],
+        "rows": list(map(keys_of, found.rows)),
     }
 
 
-def _lines(found: "Design", problem: "Problem") -> Iterator[str]:
-    from kuratui.designing.advice import no_lock
-
-    in_k_c = f" = {found.budget / found.k_c:.3g} K_c" if found.k_c else ""
-    yield f"{problem.n:,} oscillators, budget {problem.as_rate(found.budget)}{in_k_c}"
-    yield ""
-    header = ("coupling", "k_lock", "r", "rate", "links", "r", "lock", "r", "lock")
-    table = table_lines(header, (_cells(row, problem.unit_size) for row in found.rows))
-    unit = problem.oscillators.frequency_unit
-    k_unit = f"2π {unit}" if unit else "rad/s"
-    yield _above(table[0], {1: k_unit, 2: "locked", 3: "1/s", 5: "from random", 7: "with error"})
-    yield from table
-    yield ""
-    times = dict.fromkeys(f"{row.t_end:g}" for row in found.rows)
-    each = ", ".join(times if len(times) == 1 else (f"{row.t_end:g}" for row in found.rows))
-    legend = (
-        "k_lock: the least budget that locks. rate: the slowest relaxation. lock: the share of "
-        f"{found.realizations:,} runs that end at one frequency. The runs last {each} s"
-        f"{', row by row' * (len(times) > 1)}. Those with error start locked, with frequencies off "
-        f"by a standard deviation of {problem.as_rate(found.error, 3)}."
-    )
-    yield from textwrap.wrap(legend, _WIDTH)
-    yield ""
-    if found.locks:
-        yield f"Chosen: {_title(found.chosen)}, which locks with r = {found.chosen.r_locked:.5f}."
-    else:
-        yield from textwrap.wrap(no_lock(found, problem), _WIDTH, break_on_hyphens=False)
-
-
-def _title(row: "Coupling") -> str:
-    return f"best p={row.p:g}" if row.name == "best p" else row.name
-
-
-def _cells(row: "Coupling", unit_size: float) -> tuple[str, ...]:
-    from kuratui.designing.advice import rounded_up
-
-    return (
-        _title(row),
-        "never" if row.k_lock is None else f"{rounded_up(row.k_lock / unit_size):.4g}",
-        "no lock" if row.r_locked is None else f"{row.r_locked:.5f}",
-        "-" if row.relaxation_rate is None else f"{row.relaxation_rate:.3g}",
-        str(row.links),
-        f"{row.r_from_random:.4f}",
-        f"{row.share_locked_from_random:.0%}",
-        f"{row.r_with_error:.4f}",
-        f"{row.share_locked_with_error:.0%}",
-    )
-
-
-def _above(header: str, titles: dict[int, str]) -> str:
-    """A line with each title over that column of a header of single words."""
-    starts = [at for at, letter in enumerate(header) if letter != " " and f" {header}"[at] == " "]
-    line = ""
-    for column, title in titles.items():
-        line = line.ljust(starts[column]) + title
-    return line
-
-
-def _written(found: "Design", out: Path, inputs: Inputs) -> Iterator[str]:
-    if found.locks:
+def _written(found: "Design", request: "Request", out: Path, inputs: Inputs) -> Iterator[str]:
+    chosen = found.chosen
+    if found.locks or found.by_runs:
         yield f"Wrote {out}: K_ij in rad/s, the pull of column j on row i."
     else:
-        yield f"Warning: wrote {out} ({_title(found.chosen)}), which does NOT lock at this budget."
-    frequencies = inputs.frequencies
-    preset = {
-        "frequencies": frequencies if len(frequencies) > 1 else frequencies["file"],
-        "network": str(out),
-        "p": 0,
-        "k": found.budget,
-        "t_end": found.chosen.t_end,
-        "realizations": found.realizations,
-        "seed": found.seed,
-    }
+        yield f"Warning: wrote {out} ({chosen.title}), which does NOT lock at this budget."
+    files = {"frequencies": inputs.frequencies, **inputs.others}
+    preset = {key: given if len(given) > 1 else given["file"] for key, given in files.items()}
+    # Read from the file, a power law would take other steps, and so meet other noise.
+    as_power = found.by_runs and chosen.p is not None
+    preset |= {"p": chosen.p} if as_power else {"network": str(out), "p": 0}
+    plain = {"k": found.budget, "t_end": chosen.t_end}
+    preset |= request.keys(chosen.t_end) if found.by_runs else plain
+    preset |= {"realizations": found.realizations, "seed": found.seed}
     yield "To get the same r from random phases, save this here as a preset for kuratui run:"
     for key, value in preset.items():
         yield f"  {key}: {json.dumps(value, ensure_ascii=False)}"

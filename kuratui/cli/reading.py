@@ -59,6 +59,10 @@ _OPTIONAL_FILES = {
     "lengths": ("A length for each link.", _LENGTHS),
 }
 _Command = Callable[..., None]
+PhaseLag = Annotated[
+    str | None,
+    typer.Option(metavar="ANGLE", help="A lag in every link's pull, in rad, or like 30deg."),
+]
 
 
 @dataclass(frozen=True)
@@ -104,9 +108,6 @@ def reading_files(*optional: str) -> Callable[[_Command], _Command]:
         return with_flags
 
     return decorate
-
-
-reading_inputs = reading_files("network")
 
 
 def _parameters(command: _Command, optional: tuple[str, ...]) -> list[inspect.Parameter]:

@@ -3,10 +3,15 @@
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, Context
 
-from kuratui.designing.comparison import Design, Request
+from kuratui.designing.choice import Design
 from kuratui.designing.problem import Problem
+from kuratui.designing.request import Request
 from kuratui.designing.trials import RELAXATION_TIMES
+from kuratui.designing.verdict import surprises
 from kuratui.inputs.oscillators import weightless_link_warning
+from kuratui.studies.dynamics_checks import dynamics_warnings
+from kuratui.studies.settings import Settings
+from kuratui.theory.validity import LOCKED_BRANCH
 
 _RELIABLE_SHARE = 0.9
 
@@ -17,6 +22,9 @@ def input_warnings(request: Request) -> Iterator[str]:
     yield from problem.oscillators.warnings
     if warning := weightless_link_warning(problem.oscillators):
         yield warning
+    yield from dynamics_warnings(
+        Settings(**request.dynamics), problem.oscillators, request.run_time()
+    )
     if request.optimise and problem.network is not None:
         one_way = problem.network.nnz - request.two_way_links
         if one_way:
@@ -31,8 +39,16 @@ def rounded_up(budget: float) -> float:
     return float(Context(4, ROUND_CEILING).create_decimal_from_float(budget))
 
 
+def bad_news(design: Design, problem: Problem) -> Iterator[str]:
+    """The part of the report that must reach those who get only numbers."""
+    if design.by_runs:
+        yield from surprises(design)
+    elif not design.locks:
+        yield no_lock(design, problem)
+
+
 def no_lock(design: Design, problem: Problem) -> str:
-    """For a design that does not lock: what would."""
+    """For a design of the plain equation that does not lock: what would."""
     chosen = design.chosen
     if chosen.k_lock is None:
         return (
@@ -52,32 +68,62 @@ def no_lock(design: Design, problem: Problem) -> str:
             " Free weights (--method optimize) may need less, but never under "
             f"{problem.as_rate(design.k_lower_bound, 4)}."
         )
-    return advice
+    return advice if problem.network is None else f"{advice} {LOCKED_BRANCH}"
 
 
 def cautions(design: Design, problem: Problem) -> Iterator[str]:
-    """For a design that locks: why it might still disappoint."""
+    """Why the chosen coupling might disappoint."""
+    if design.by_runs:
+        yield from _doubts_of_runs(design)
+    elif doubt := design.locks and _doubt_of_theory(design):
+        yield doubt
+        return
+    if design.locks:
+        yield from _frailties(design, problem)
+
+
+def _doubts_of_runs(design: Design) -> Iterator[str]:
+    chosen = design.chosen
+    if unsettled := [row.name for row in design.rows if not row.settled]:
+        yield (
+            f"r still changed in the second half of the runs of: {', '.join(unsettled)}. "
+            f"Try --t-end {4 * chosen.t_end:g}."
+        )
+    if (share := chosen.share_locked_from_locked or 0) < _RELIABLE_SHARE:
+        lockers = [x for x in design.rows if (x.share_locked_from_locked or 0) >= _RELIABLE_SHARE]
+        fix = f"The row '{lockers[0].name}' does." if lockers else "A larger budget may help."
+        yield (
+            f"Some oscillators slip against the rest: even from the locked state, "
+            f"{_runs(design, share)} stay locked. {fix}"
+        )
+
+
+def _doubt_of_theory(design: Design) -> str:
     chosen = design.chosen
     if not chosen.relaxation_rate:
-        yield (
+        return (
             "The network is in parts that turn at one frequency but do not pull each other. Their "
             "relative phases are free, so the locked r is only the best case."
         )
-        return
     unsure = min(chosen.share_locked_from_random, chosen.share_locked_with_error) < _RELIABLE_SHARE
     if unsure and chosen.relaxation_rate * chosen.t_end < RELAXATION_TIMES / 2:
-        yield (
+        return (
             f"The runs lasted only {chosen.relaxation_rate * chosen.t_end:.2g} relaxation times, "
             "so some that count as not locked may still be settling. "
             f"Try --t-end {RELAXATION_TIMES / chosen.relaxation_rate:.2g}."
         )
-        return
+    return ""
+
+
+def _frailties(design: Design, problem: Problem) -> Iterator[str]:
+    chosen = design.chosen
+    r_locked = chosen.r_from_locked or chosen.r_locked or 0
     if chosen.share_locked_from_random < _RELIABLE_SHARE:
         yield (
             f"From random phases {_runs(design, chosen.share_locked_from_random)} lock. "
             "Start in phase, or start at a larger budget and lower it."
         )
-    elif chosen.r_from_random < _RELIABLE_SHARE * (chosen.r_locked or 0):
+    elif chosen.r_from_random < _RELIABLE_SHARE * r_locked:
         yield (
             f"From random phases the runs lock, but at a mean r of {chosen.r_from_random:.2f}: "
             "phases can wind round the network's cycles. Start in phase to avoid that."

@@ -7,10 +7,10 @@ from kuratui.designing.workers import Workers
 from kuratui.errors import KuratuiError
 from kuratui.theory.locking import LockedState, state_or_threshold
 
-_GRID = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0)
+POWERS = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0)
 _DECIMALS = 2
 # The scan ends this many grid points after its best one, unless nothing has locked at all.
-_PATIENCE = 3
+PATIENCE = 3
 _USUAL_TRIES = 15
 # Below the logarithm of any ratio, but finite for the sake of the parabolic search.
 _HOPELESS = -1e4
@@ -36,14 +36,14 @@ def best_power(problem: Problem, budget: float, workers: Workers) -> float | Non
     def best() -> float:
         return max(sorted(merits), key=merits.__getitem__)
 
-    for place, p in enumerate(_GRID):
+    for place, p in enumerate(POWERS):
         cost(p)
-        if merits[best()] > _HOPELESS and place - _GRID.index(best()) >= _PATIENCE:
+        if merits[best()] > _HOPELESS and place - POWERS.index(best()) >= PATIENCE:
             break
     if merits[best()] == _HOPELESS:
         return None
-    place = _GRID.index(best())
-    between = _GRID[max(place - 1, 0)], _GRID[min(place + 1, len(_GRID) - 1)]
+    place = POWERS.index(best())
+    between = POWERS[max(place - 1, 0)], POWERS[min(place + 1, len(POWERS) - 1)]
     minimize_scalar(cost, bounds=between, method="bounded", options={"xatol": 0.02})
     return best()
 

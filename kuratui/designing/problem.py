@@ -1,48 +1,29 @@
 """The user's oscillators, checked for questions about locking, and the first such question."""
 
-import re
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
 from kuratui import limits
 from kuratui.arrays import Floats, Matrix
+from kuratui.designing.quantities import checked, parameter
 from kuratui.designing.workers import Workers
 from kuratui.errors import InputError
-from kuratui.inputs.oscillators import NetworkInput, ValuesInput, file_of, load_oscillators
+from kuratui.inputs.oscillators import (
+    NetworkInput,
+    Oscillators,
+    ValuesInput,
+    file_of,
+    load_oscillators,
+)
 from kuratui.inputs.units import parse_unit
-from kuratui.model.checks import Number, shown
+from kuratui.model.checks import Number
 from kuratui.model.frequencies import centred, critical_coupling, spread
 from kuratui.model.scheme import Scheme, weight_matrix
 from kuratui.theory.locking import lock_threshold, lower_bound
 
-_WITH_UNIT = re.compile(r"([+-]?[\d._]+(?:[eE][+-]?\d+)?|[+-]?inf|nan)\s*(.*)", re.DOTALL)
 _SPREAD = Number(1e-50, 1e50)
-
-
-def checked(name: str, number: Number, value: Any) -> float:
-    try:
-        return number(value)
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def in_radians_per_second(name: str, number: Number, value: float | str) -> float:
-    """A number is in rad/s already. Text may name another unit: "5 MHz" is 2π × 5e6 rad/s."""
-    if isinstance(value, str):
-        parts = _WITH_UNIT.fullmatch(value.strip())
-        unit = parse_unit(parts[2] or "rad/s") if parts else None
-        try:
-            if not (parts and unit) or unit.dimension != "rate" or unit.lacks_angle:
-                raise ValueError
-            value = float(parts[1]) * unit.size
-        except ValueError:
-            raise InputError(
-                f"{name}: {shown(value)} is not a number. Write it like 2.5, which is in rad/s, "
-                "or like 2.5MHz, with a unit such as Hz, GHz, rad/ns or rpm."
-            ) from None
-    return checked(name, number, value)
 
 
 class Problem:
@@ -50,17 +31,22 @@ class Problem:
 
     def __init__(
         self,
-        frequencies: ValuesInput,
+        frequencies: ValuesInput | Oscillators,
         network: "NetworkInput | None" = None,
         *,
         inertias: ValuesInput | None = None,
         lengths: "NetworkInput | None" = None,
     ) -> None:
-        self.oscillators = load_oscillators(
-            frequencies, network=network, inertias=inertias, lengths=lengths
-        )
-        files = map(file_of, (frequencies, network, inertias, lengths))
-        self.files = tuple(path.absolute() for path in files if path)
+        """From the inputs, or from `Oscillators` that are loaded already."""
+        self.files: tuple[Path, ...] = ()
+        if isinstance(frequencies, Oscillators):
+            self.oscillators = frequencies
+        else:
+            self.oscillators = load_oscillators(
+                frequencies, network=network, inertias=inertias, lengths=lengths
+            )
+            files = map(file_of, (frequencies, network, inertias, lengths))
+            self.files = tuple(path.absolute() for path in files if path)
         given = self.oscillators.frequencies
         if given is None or len(given) < 2:
             raise InputError("frequencies: there is nothing to couple. Give at least two.")
@@ -115,10 +101,10 @@ class Problem:
 
 @dataclass(frozen=True)
 class Thresholds:
-    """Budgets are in rad/s. `k_lock` and `r_at_lock` are None if no budget locks.
+    """Budgets are in rad/s. `k_lock` and `r_at_lock` are None if strong coupling does not lock.
 
     `k_lock` ends the branch that continues from strong coupling; another may lock below it.
-    `k_lower_bound` holds for symmetric coupling only, so not for a `directed` network.
+    `k_lower_bound` holds for symmetric coupling only, so not with a lag or a `directed` network.
     """
 
     k_lock: float | None
@@ -129,10 +115,14 @@ class Thresholds:
     n: int
     sigma: float
     directed: bool
+    phase_lag: float = 0.0
 
 
-def find_thresholds(problem: Problem, p: float, workers: Workers) -> Thresholds:
+def find_thresholds(
+    problem: Problem, p: float, workers: Workers, phase_lag: float | str = 0.0
+) -> Thresholds:
     p = checked("p", Number(0, limits.POWER), p)
+    lag = parameter("phase_lag", phase_lag)
     if p > 0 and not problem.has_detuned_link:
         raise InputError(
             f"p: at {p:g} no link gets any weight, because each joins two equal frequencies. "
@@ -140,7 +130,7 @@ def find_thresholds(problem: Problem, p: float, workers: Workers) -> Thresholds:
         )
     workers.begin("following the locked state", 1)
     end = workers.call(
-        lambda: lock_threshold(problem.frequencies, problem.weights(p), stop=workers.stop)
+        lambda: lock_threshold(problem.frequencies, problem.weights(p), lag=lag, stop=workers.stop)
     )
     return Thresholds(
         end.k if end else None,
@@ -151,4 +141,5 @@ def find_thresholds(problem: Problem, p: float, workers: Workers) -> Thresholds:
         problem.n,
         problem.sigma,
         problem.oscillators.directed,
+        lag,
     )

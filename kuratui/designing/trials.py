@@ -8,18 +8,17 @@ import numpy as np
 
 from kuratui.arrays import Floats
 from kuratui.designing.problem import Problem
+from kuratui.designing.request import LONGEST_RUN, SHORTEST_RUN
 from kuratui.engine.flow import Flow
 from kuratui.engine.operators.operator import Operator
 from kuratui.model.frequencies import given
 from kuratui.theory.locking import LockedState
 
 RELAXATION_TIMES = 20
-# In units of 1/pace. The shortest run is the paper's.
-_SHORTEST, _LONGEST = 100, 10_000
 _AVERAGE_LAST = 0.1
 _SAMPLES = 200
 # Locked: the mean frequencies agree so well that no two phases part by more radians than this.
-_SLIP = 1e-3
+SLIP = 1e-3
 _MOST_REALIZATIONS, _FEWEST_REALIZATIONS = 32, 2
 # In the units of `run_work`: some tens of seconds.
 _AFFORDABLE_WORK = 2e9
@@ -33,15 +32,10 @@ class Trial:
     locked: bool
 
 
-def pace(problem: Problem, budget: float, error: float) -> float:
-    """The rate that sets the unit of time: σ, unless the coupling or the error dwarfs it."""
-    return max(problem.sigma, error, budget / 100)
-
-
 def run_time(state: LockedState | None, pace: float) -> float:
     """Long enough for the slowest mode to die out, within bounds."""
     wanted = RELAXATION_TIMES / state.relaxation_rate if state and state.relaxation_rate else 0
-    return float(f"{min(max(wanted, _SHORTEST / pace), _LONGEST / pace):.3g}")
+    return float(f"{min(max(wanted, SHORTEST_RUN / pace), LONGEST_RUN / pace):.3g}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +56,8 @@ class Bench:
 
     def with_error(self, index: int, error: float) -> Trial:
         """Started in the locked state, or in phase, so that hysteresis plays no part."""
-        n = self.problem.n
-        offsets = np.random.default_rng([self.seed, index]).normal(0, error, n)
-        start = self.state.phases if self.state else np.zeros(n)
-        return self._run(self.problem.omega + offsets - offsets.mean(), start)
+        start = self.state.phases if self.state else np.zeros(self.problem.n)
+        return self._run(mismeasured(self.problem.omega, error, self.seed, index), start)
 
     def _run(self, omega: Floats, phases: Floats) -> Trial:
         flow, window = (
@@ -75,7 +67,13 @@ class Bench:
         flow.advance(self.t_end - window, stop=self.stop)
         before = flow.phases
         r = flow.mean_r(window, _SAMPLES, self.stop)
-        return Trial(r, bool(np.ptp(flow.phases - before) < _SLIP))
+        return Trial(r, bool(np.ptp(flow.phases - before) < SLIP))
+
+
+def mismeasured(omega: Floats, error: float, seed: int, index: int) -> Floats:
+    """With normal errors, and still in the frame of their mean."""
+    offsets = np.random.default_rng([seed, index]).normal(0, error, len(omega))
+    return omega + offsets - offsets.mean()
 
 
 def run_work(links: int, strongest_row: float, pace: float, t_end: float) -> float:

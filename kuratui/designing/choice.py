@@ -1,0 +1,89 @@
+"""The answer of a design: the couplings that were compared, and the chosen one."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from kuratui.arrays import Matrix
+from kuratui.designing.coupling_file import check_coupling_path, coupling_bytes
+from kuratui.results.atomic import make_folder, write_atomically
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """One way to spend the budget. Budgets are in rad/s, the rate in 1/s and `t_end` in s.
+
+    `r_locked` and `relaxation_rate` are None if it does not lock at the budget, `k_lock` if it
+    locks at none, and `p` for optimised weights. All three are of the locked state that continues
+    from strong coupling, and under dynamics they are None too where its theory does not hold.
+    """
+
+    name: str
+    p: float | None
+    k_lock: float | None
+    r_locked: float | None
+    relaxation_rate: float | None
+    links: int
+    r_from_random: float
+    share_locked_from_random: float
+    r_with_error: float
+    share_locked_with_error: float
+    t_end: float
+    # The rest is None for the plain equation.
+    r_from_locked: float | None = None
+    share_locked_from_locked: float | None = None
+    # What the choice goes by: the lower r of the two starts, or else that from the locked state.
+    score: float | None = None
+    score_error: float | None = None
+    # False if r still changed in the second half of the runs.
+    settled: bool | None = None
+    # The share of the budget that optimised weights get. The best power law has the rest.
+    optimised_share: float | None = None
+
+    @property
+    def title(self) -> str:
+        return f"best p={self.p:g}" if self.name == "best p" else self.name
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """`matrix[i, j]` is the pull of j on i in the `chosen` coupling, at the budget, in rad/s.
+
+    It is in the order of the frequencies, and sparse if a network was given. `dynamics` has those
+    of noise, phase_lag, inertia, delay and speed that are off their default.
+    """
+
+    chosen: Coupling
+    rows: tuple[Coupling, ...]
+    budget: float
+    error: float
+    realizations: int
+    seed: int
+    k_lower_bound: float
+    k_c: float
+    matrix: Matrix = field(repr=False)
+    labels: tuple[str, ...] | None = field(repr=False)
+    _inputs: tuple[Path, ...] = field(repr=False)
+    dynamics: dict[str, float] = field(default_factory=dict)
+    starts_locked: bool = False
+    # Why the rows have no `k_lock` and `r_locked` under these dynamics, if they have none.
+    theory_note: str = ""
+
+    @property
+    def by_runs(self) -> bool:
+        """Whether the runs made the choice, as they do under any dynamics but the plain."""
+        return self.chosen.score is not None
+
+    @property
+    def locks(self) -> bool:
+        """Under dynamics: whether at least half the runs from the locked state stay locked."""
+        if (share := self.chosen.share_locked_from_locked) is not None:
+            return share >= 0.5
+        return self.chosen.r_locked is not None
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write `matrix` as .csv, .mtx or .npy, whether or not it `locks`."""
+        path = Path(path)
+        check_coupling_path(path, self.matrix.shape[0], self._inputs)
+        make_folder(path.parent)
+        write_atomically(path, coupling_bytes(self.matrix, self.labels, path.suffix))
