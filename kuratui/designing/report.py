@@ -47,32 +47,32 @@ def design_lines(design: Design, problem: Problem, width: int = 79) -> Iterator[
         yield from wrapped(no_lock(design, problem))
 
 
-def threshold_lines(found: Thresholds, problem: Problem) -> Iterator[str]:
-    """At most 76 columns wide."""
+def threshold_lines(found: Thresholds, problem: Problem, width: int = 80) -> Iterator[str]:
     yield f"{found.n:,} oscillators, σ = {problem.as_rate(found.sigma)}, p = {found.p:g}"
+    for name, text in _threshold_entries(found, problem):
+        yield from textwrap.wrap(
+            text, width, initial_indent=f"{name:15}", subsequent_indent=" " * 15
+        )
+
+
+def _threshold_entries(found: Thresholds, problem: Problem) -> Iterator[tuple[str, str]]:
     if found.phase_lag:
-        yield f"phase_lag      {_angle(found.phase_lag)}"
+        yield "phase_lag", _angle(found.phase_lag)
     if found.k_lock is None:
         why = LAG_UNLOCKS if found.phase_lag else "no budget locks them all with these weights"
-        yield from _indented("k_lock", f"none: {why}")
+        yield "k_lock", f"none: {why}"
     else:
-        yield f"k_lock         {problem.as_rate(found.k_lock)}"
+        yield "k_lock", problem.as_rate(found.k_lock)
         in_k_c = f", {found.k_lock / found.k_c:.4g} K_c" if found.k_c else ""
-        yield from _indented(
-            "", f"the least budget for the locked state of strong coupling{in_k_c}"
-        )
-        yield "               other states, such as twisted ones on a ring, may lock below it"
-        yield f"r_at_lock      {found.r_at_lock:.6f}"
-    yield f"k_lower_bound  {problem.as_rate(found.k_lower_bound)}"
+        yield "", f"the end of the locked state of strong coupling{in_k_c}"
+        yield "", "others, such as twisted states on a ring, may lock below it"
+        yield "r_at_lock", f"{found.r_at_lock:.6f}"
+    yield "k_lower_bound", problem.as_rate(found.k_lower_bound)
     but = "; yours is directed, so it may" if found.directed else ""
-    but = but or (" without a lag" if found.phase_lag else "")
-    yield f"               no symmetric network locks below it{but}"
-    yield f"k_c            {problem.as_rate(found.k_c)}"
-    yield "               K_c of uniform coupling, for normal frequencies of this σ"
-
-
-def _indented(name: str, text: str) -> list[str]:
-    return textwrap.wrap(text, 80, initial_indent=name.ljust(15), subsequent_indent=" " * 15)
+    but = " without a lag" if found.phase_lag else but
+    yield "", f"no symmetric network locks below it{but}"
+    yield "k_c", problem.as_rate(found.k_c)
+    yield "", "K_c of uniform coupling, for normal frequencies of this σ"
 
 
 def _angle(radians: float) -> str:
@@ -133,8 +133,6 @@ def _aligned(columns: Sequence[_Column]) -> Iterator[str]:
     for above, name, cells in columns:
         taken = max(map(len, lines if above else lines[1:]))
         start = taken + 2 * bool(taken)
-        if above and len(lines[0]) == taken:
-            start -= 1
         texts = [above, name, *cells]
         lines = [line.ljust(start) + x if x else line for line, x in zip(lines, texts, strict=True)]
     return iter(lines)
