@@ -141,7 +141,7 @@ def request_of(study: Study, index: int = 0, method: Method = "power") -> Reques
     data = replace(
         study.oscillators,
         frequencies=study.user_frequencies(case, index),
-        network=study.scheme(case).network,
+        network=study.scheme(case, index).network,
         initial_phases=None,
     )
     return Request(
