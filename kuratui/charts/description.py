@@ -13,12 +13,13 @@ Style = Literal["line", "dashed", "points", "line+points", "bars"]
 
 @dataclass(frozen=True)
 class Axis:
-    """An end that is None follows the data."""
+    """An end that is None follows the data. `names` stand for the values 1, 2, 3 of a y axis."""
 
     label: str = ""
     low: float | None = None
     high: float | None = None
     log: bool = False
+    names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,8 @@ class Series:
     """One curve. NaN in `y` is a gap; bars have their evenly spaced centres in `x`.
 
     `slot` picks the colour and the glyph together, so that series differ without colour too.
-    None is the neutral ink of reference curves. An empty `label` stays out of the legend.
+    A lower slot lies on top. None is the neutral ink of reference curves, which lie underneath.
+    An empty `label` stays out of the legend.
     """
 
     label: str
@@ -53,12 +55,16 @@ class Mark:
 
 @dataclass(frozen=True, eq=False)
 class Heatmap:
-    """`values[row, column]` lies at (`x[column]`, `y[row]`). Both ascend, not always evenly."""
+    """`values[row, column]` lies at (`x[column]`, `y[row]`). Both ascend, not always evenly.
+
+    NaN is left blank. `cyclic` values are angles: the two ends of their scale share a colour.
+    """
 
     x: Floats
     y: Floats
     values: Floats
     scale: Axis
+    cyclic: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,6 +23,7 @@ class Scale:
     low: float
     high: float
     log: bool = False
+    names: tuple[str, ...] = ()
 
     def fraction(self, values: Floats | float) -> Floats:
         """0 at `low`, 1 at `high`, and NaN for a value that the axis cannot hold."""
@@ -30,6 +31,13 @@ class Scale:
         with np.errstate(over="ignore"):
             fraction: Floats = (_straighten(values, self.log) - low) / (high - low)
         return np.clip(fraction, -1e9, 1e9)
+
+    def between(self, start: float, end: float) -> "Scale":
+        """The range between two fractions of this one, which may lie beyond it."""
+        low, high = _straighten(np.array([self.low, self.high]), self.log)
+        ends = np.array([low + start * (high - low), high + (end - 1) * (high - low)])
+        ends = 10 ** np.clip(ends, -305, 305) if self.log else ends
+        return replace(self, low=float(ends[0]), high=float(ends[1]))
 
     def holds(self, value: float) -> bool:
         return bool(-1e-9 <= self.fraction(value) <= 1 + 1e-9)
@@ -78,7 +86,7 @@ def fit_scale(
         high = anchor + (0.0 if fixed_low is None and fixed_high is not None else spread)
     if axis.log:
         return Scale(10 ** max(low, -305), 10 ** min(high, 305), log=True)
-    return Scale(low, high)
+    return Scale(low, high, names=axis.names)
 
 
 def cell_edges(centres: Floats, log: bool) -> Floats:

@@ -48,6 +48,8 @@ def choose_ticks(
         return bool(np.all(np.diff(places) >= np.maximum(widths, gap) - 1e-6))
 
     most = max(cells / gap, 1.0)
+    if scale.names:
+        return ticks_every(Decimal(math.ceil(len(scale.names) / most)), scale)
     if scale.log:
         for ticks in _log_ticks(scale, most, _are_powers_of_two(data)):
             if len(ticks.values) > 1 and fits(ticks):
@@ -56,14 +58,24 @@ def choose_ticks(
     for ticks in _linear_ticks(scale, max(most, 5.0)):
         if len(ticks.values) < 2:
             # One tick gives no scale, so on a short axis two in neighbouring cells are better.
-            return _outermost(crowded) if cells > 1 and crowded.values else ticks
+            return outermost(crowded) if cells > 1 and crowded.values else ticks
         if fits(ticks):
             return ticks
         crowded = ticks
-    return _outermost(crowded)
+    return outermost(crowded)
 
 
-def _outermost(ticks: Ticks) -> Ticks:
+def ticks_every(step: Decimal, scale: Scale, within: Scale | None = None) -> Ticks:
+    """The multiples of `step` in the range of `scale`, or `within` another, with their labels."""
+    values = [value for value in _multiples(within or scale, step) if value > 0 or not scale.log]
+    if scale.names:
+        values = [value for value in values if value in range(1, len(scale.names) + 1)]
+        return Ticks(tuple(map(float, values)), tuple(scale.names[int(v) - 1] for v in values))
+    offset = _offset(scale)
+    return Ticks(tuple(map(float, values)), _labels([value - offset for value in values]))
+
+
+def outermost(ticks: Ticks) -> Ticks:
     stride = max(len(ticks.values) - 1, 1)
     return Ticks(ticks.values[::stride], ticks.labels[::stride])
 
@@ -71,16 +83,13 @@ def _outermost(ticks: Ticks) -> Ticks:
 def _linear_ticks(scale: Scale, most: float) -> Iterator[Ticks]:
     """Multiples of 1, 2 or 5 times a power of ten, from about `most` intervals down to none."""
     span = scale.high - scale.low
-    offset = _offset(scale)
     first = math.floor(math.log10(span / most))
     for exponent in range(first, math.ceil(math.log10(span)) + 1):
         for digit in (1, 2, 5):
             step = Decimal(digit).scaleb(exponent)
             if float(step) * most < span * (1 - 1e-9):
                 continue
-            values = [value for value in _multiples(scale, step) if value > 0 or not scale.log]
-            labels = _labels([value - offset for value in values])
-            yield Ticks(tuple(map(float, values)), labels)
+            yield ticks_every(step, scale)
 
 
 def _offset(scale: Scale) -> Decimal:

@@ -41,7 +41,7 @@ class Layout:
         if height < _SMALL_HEIGHT or (current not in _FIRST and height < _TALL_HEIGHT):
             return {"settings": settings, "live" if current == "settings" else current: right}
         if current in _FIRST:
-            live, below = right.split_horizontal(height // 2)
+            live, below = right.split_horizontal(height // 2 + 1)
             return {"settings": settings, "histogram": below, "live": live}
         live, below = right.split_horizontal(height // 3)
         return {"settings": settings, "live": live, current: below}

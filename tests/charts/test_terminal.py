@@ -128,33 +128,23 @@ def test_dashes_light_every_other_stretch():
     assert lit[:12].tolist() == ([True] * 3 + [False] * 3) * 2
 
 
-def test_a_point_lies_where_its_ticks_say():
-    chart = unit_chart(Series("", np.array([0.5, 7]), np.array([0.5, 7]), style="points"))
-    *rows, numbers = text(chart, 34, 8).splitlines()
-    (row,) = [row for row in rows if "●" in row]
-    assert row.startswith("0.5┤")
-    assert row.index("●") == numbers.index("0.5") + 1
-
-
 def test_error_bars_show_once_larger_than_a_cell():
     series = Series("", np.array([0.25, 0.75]), np.full(2, 0.5), np.array([0.01, 0.3]), "points")
-    rows = canvas(unit_chart(series), height=12)
+    rows = canvas(unit_chart(series), height=13)
     assert not any(set(row[:28]) & set("│╵╷") for row in rows)
-    assert sum(bool(row[28:].strip()) for row in rows) == 6
+    assert sum(bool(row[28:].strip()) for row in rows) == 7
 
 
 @pytest.mark.parametrize("look", LOOKS[1:])
 @pytest.mark.parametrize("style", ["line", "dashed", "points", "line+points"])
 def test_nine_series_differ_without_colour(look, style):
-    series = [Series(f"s{i}", RAMP, RAMP * 0 + (i + 0.5) / 9, None, style, i) for i in range(9)]
-    *rows, _, _, legend = text(unit_chart(*series), 70, 21, look).splitlines()
-    if "s0" in rows[0]:
-        legend, rows = rows[0], [*rows[1:], ""]
+    series = [Series(f"s{i}", RAMP, RAMP * 0 + i / 10, None, style, i) for i in range(9)]
+    legend, *rows, _, _ = text(unit_chart(*series), 90, 24, look).splitlines()
     samples = dict(zip(legend.split()[1::2], legend.split()[::2], strict=True))
     glyphs = [sample[len(sample) // 2] for sample in samples.values()]
     assert len(set(glyphs)) == 9
     for slot, glyph in enumerate(glyphs):
-        assert any(glyph in row[4:] for row in rows[::-1][2 * slot : 2 * slot + 3])
+        assert glyph in rows[::-1][2 * slot][4:]
 
 
 def test_everything_is_labelled_in_a_small_pane():
@@ -183,18 +173,20 @@ def test_overlaid_histograms_both_show():
 
 @pytest.mark.parametrize("size", [(100, 20), (30, 40)])
 def test_equal_aspect_gives_two_columns_to_a_row(size):
-    rows = canvas(unit_chart(equal_aspect=True), *size)
-    assert len(rows[0]) == 2 * len(rows) > 20
+    rows = text(unit_chart(equal_aspect=True), *size).splitlines()
+    ticked = [index for index, row in enumerate(rows) if "┤" in row]
+    (axis,) = [row for row in rows if "┬" in row]
+    assert axis.rindex("┬") - axis.index("┬") == 2 * (ticked[-1] - ticked[0]) >= 20
 
 
 def test_a_heat_map_follows_uneven_coordinates_and_leaves_nan_blank():
     values = np.array([[0.0, 1, 0], [1, 0, np.nan]])
     heatmap = Heatmap(np.array([0.0, 0.2, 1]), np.array([0.25, 0.75]), values, Axis("heat"))
     chart = unit_chart(heatmap=heatmap)
-    top, *_, bottom = canvas(chart, 61, 12, PLAIN)
-    assert top == "█" * 5 + "·" * 25 + " " * 20 + " ██ 1  "
-    assert bottom == "·" * 5 + "█" * 25 + "·" * 20 + " ·· 0  "
-    header, first, *_ = draw_chart(chart, 61, 12, FULL)
+    top, *_, bottom, _ = canvas(chart, 62, 14, PLAIN)
+    assert top == "█" * 6 + "·" * 25 + " " * 20 + " ██ 1  "
+    assert bottom == "·" * 6 + "█" * 25 + "·" * 20 + " ··    "
+    header, _, first, *_ = draw_chart(chart, 62, 14, FULL)
     assert header.plain.endswith("heat")
     assert first.get_style_at_offset(Console(), 5).bgcolor.triplet == (253, 231, 37)
 

@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Ruler
 from matplotlib.axis import XAxis
-from matplotlib.colors import LogNorm, Normalize, to_rgba
+from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, StepPatch
 from matplotlib.patheffects import withStroke
@@ -20,8 +20,9 @@ from kuratui.charts.description import Chart, Heatmap, Mark, Series
 from kuratui.charts.image.typeset import typeset
 from kuratui.charts.lettering import mark_entries, mark_pattern
 from kuratui.charts.scales import Scale, cell_edges, chart_scales, fit_scale
-from kuratui.charts.terminal.look import PAPER_COLORS, SLOTS
+from kuratui.charts.terminal.look import PAPER_COLORS, PHASE_COLORS, SLOTS
 from kuratui.charts.ticks import caption, choose_ticks
+from kuratui.safe_text import printable
 
 NOTE_COLOR = "0.3"
 POINTS_PER_LETTER = 4.3
@@ -32,6 +33,7 @@ _HATCHES = ("", "/////", "\\\\\\\\\\", ".....")
 _SAMPLE_LETTERS = 7
 _LEGEND_ROW_POINTS = 12.5
 _DENSE_POINTS = 120
+_PHASES = LinearSegmentedColormap.from_list("phases", np.array(PHASE_COLORS) / 255)
 
 
 def draw_panel(axes: Axes, chart: Chart, title: str, letters: int, headroom: int) -> int:
@@ -131,9 +133,13 @@ def _draw_legend(axes: Axes, samples: list[Artist], labels: list[str], letters: 
 
 
 def _tick(ruler: Ruler, scale: Scale, letters: int, data: Sequence[Floats] = ()) -> None:
-    ticks = choose_ticks(scale, letters, 6, side_by_side=isinstance(ruler, XAxis), data=data)
+    gap = 2.5 if scale.names else 6
+    ticks = choose_ticks(scale, letters, gap, side_by_side=isinstance(ruler, XAxis), data=data)
     ruler.set_major_locator(FixedLocator(ticks.values))
     ruler.set_minor_locator(NullLocator())
+    if scale.names:
+        ruler.set_ticklabels([printable(name) for name in ticks.labels], parse_math=False)
+        return
     aligned = not scale.log and not any("e" in label for label in ticks.labels)
     decimals = max((len(label.partition(".")[2]) for label in ticks.labels if aligned), default=0)
     ruler.set_ticklabels([_number(label, decimals) for label in ticks.labels])
@@ -180,7 +186,7 @@ def _draw_curve(axes: Axes, chart: Chart, series: Series) -> Artist:
         markerfacecolor=color if turn % 2 == 0 or cloud else "white",
         markevery=max(series.x.size // 50, 1) if series.style == "line+points" else None,
         rasterized=cloud,
-        zorder=2 if series.style != "dashed" else 2.5,
+        zorder=2.4 - turn / 100 if series.style != "dashed" else 2.5,
         **_outline(chart),
     )
     _draw_errors(axes, series)
@@ -231,7 +237,7 @@ def _draw_heatmap(axes: Axes, heatmap: Heatmap, x: Scale, y: Scale) -> None:
         cell_edges(heatmap.y, y.log),
         np.ma.masked_invalid(np.maximum(heatmap.values, heat.low)),
         norm=(LogNorm if heat.log else Normalize)(heat.low, heat.high),
-        cmap="viridis",
+        cmap=_PHASES if heatmap.cyclic else "viridis",
         rasterized=True,
     )
     # As an inset the bar keeps the height of the axes, whatever their aspect.

@@ -1,18 +1,21 @@
 """One chart laid out in a box of cells: title, legend, axes, canvas, colour bar and note."""
 
-import numpy as np
+import math
+from dataclasses import replace
+
 from rich.cells import cell_len
 from rich.style import Style
 from rich.text import Text
 
 from kuratui.charts.description import Chart
 from kuratui.charts.scales import Scale, chart_scales, fit_scale
-from kuratui.charts.terminal.canvas import Canvas, spread
+from kuratui.charts.terminal.canvas import Canvas
 from kuratui.charts.terminal.heatmap import color_bar, lay_over, paint_heatmap
 from kuratui.charts.terminal.look import FRAME, NEUTRAL, Look, ink_style
+from kuratui.charts.terminal.ruler import Ruler, Track, fit_ruler
 from kuratui.charts.terminal.series import SeriesPainter
 from kuratui.charts.terminal.text import legend_fits, legend_lines, shorten, wrap
-from kuratui.charts.ticks import Ticks, caption, choose_ticks
+from kuratui.charts.ticks import caption
 
 BOLD = Style(bold=True)
 # Below this size there is room for the data alone.
@@ -29,7 +32,7 @@ class ChartBox:
         self._x, self._y = chart_scales(chart, x_margin=0.0, y_margin=0.04)
         heatmap = chart.heatmap
         self._heat = None if heatmap is None else fit_scale(heatmap.scale, [heatmap.values])
-        self._painter = SeriesPainter(chart, self._x, self._y, look)
+        self._has_bars = any(series.style == "bars" for series in chart.series)
         self._frame = ink_style(look, FRAME)
 
     def lines(self, *, grow: bool = False) -> list[Text]:
@@ -41,7 +44,7 @@ class ChartBox:
         title = [Text.assemble((shorten(look.words(chart.title), width, look), BOLD))]
         title = title if chart.title and height > 2 else []
         if width < _FRAMED_WIDTH or height < _FRAMED_HEIGHT:
-            return title + self._canvas(width, height - len(title)).lines(look)
+            return title + self._canvas(width, height - len(title), self._x, self._y).lines(look)
 
         label_line = height >= _ROOMY_HEIGHT or cell_len(look.words(chart.x.label)) > width // 2
         label_line = label_line and bool(chart.x.label) and height > _FRAMED_HEIGHT + 1
@@ -75,7 +78,8 @@ class ChartBox:
 
         It stays in one piece if it can, and away from the label of a colour bar.
         """
-        keys, look = self._painter.keys(), self._look
+        look = self._look
+        keys = SeriesPainter(self._chart, self._x, self._y, look).keys()
         if not keys:
             return Text(), []
         under = [self._width] * spare
@@ -97,63 +101,82 @@ class ChartBox:
 
     def _plot(self, rows: int, label_line: bool) -> tuple[list[Text], int]:
         """The canvas with its axes and colour bar, and the indent that centres them."""
-        look = self._look
-        y_labels = self._row_labels(self._y, rows)
-        heat_labels = self._row_labels(self._heat, rows) if self._heat else []
-        bar_width = 4 + max(map(len, heat_labels)) if heat_labels else 0
-        columns = self._width - max(map(len, y_labels)) - 1 - bar_width
+        chart, look = self._chart, self._look
+        y = self._upright(self._y, rows, self._has_bars)
+        bar = self._color_bar(rows)
+        columns = self._width - _widest(y) - self._has_bars - 1 - (bar[0].cell_len if bar else 0)
         if columns < 4:
-            return self._canvas(self._width, rows).lines(look), 0
-        indent = 0
-        if self._chart.equal_aspect:
-            fitted, rows = self._square(columns, rows)
-            y_labels = self._row_labels(self._y, rows)
-            heat_labels = self._row_labels(self._heat, rows) if self._heat else []
+            return self._canvas(self._width, rows, self._x, self._y).lines(look), 0
+        indent, length = 0, None
+        # A cell is twice as tall as it is wide.
+        ratio = 2 * _span(self._x) / _span(self._y)
+        if chart.equal_aspect and 1 / rows <= ratio < columns - 1:
+            if (fewer := int((columns - 1) / ratio)) < rows:
+                return self._plot(fewer, label_line)
+            length = ratio * rows * _span(self._y) / _span(y.scale)
+            fitted = min(math.ceil(length - 1e-6) + 1, columns)
             indent, columns = (columns - fitted) // 2, fitted
-        margin = indent + max(map(len, y_labels))
+        margin, x = indent + _widest(y), self._across(columns, length)
 
+        # Bars stand on the lower edge of a row, so that is where their ticks are.
+        lead, tick = ("_", "│|") if self._has_bars else ("", "┤+")
         lines = []
-        for label, line in zip(y_labels, self._canvas(columns, rows).lines(look), strict=True):
-            spine = look.pick("┤", "+") if label else look.pick("│", "|")
-            lines.append(Text.assemble(label.rjust(margin), (spine, self._frame), line))
-        if heat_labels:
-            bar = color_bar(rows, look).lines(look)
-            for line, shade, label in zip(lines, bar, heat_labels, strict=True):
-                line.append(" ").append(shade).append(f" {label}".ljust(bar_width - 3))
-        return lines + self._x_axis(margin, columns, label_line), indent
+        for row, line in enumerate(self._canvas(columns, rows, x.scale, y.scale).lines(look)):
+            label = y.labels.get(rows - 1 - row, "")
+            spine = lead + look.pick(*tick) if label else " " * len(lead) + look.pick("│", "|")
+            label = " " * (margin - cell_len(label)) + label
+            lines.append(Text.assemble(label, (spine, self._frame), line, *bar[row : row + 1]))
+        return lines + self._x_axis(x, margin + len(lead), columns, label_line), indent
 
-    def _square(self, columns: int, rows: int) -> tuple[int, int]:
-        """The largest canvas of 1:2 cells on which a unit is equally long both ways."""
-        ratio = 2 * (self._x.high - self._x.low) / (self._y.high - self._y.low)
-        ratio = min(max(ratio, 1 / rows), columns)
-        rows = min(rows, max(int(columns / ratio), 1))
-        return min(max(round(rows * ratio), 1), columns), rows
-
-    def _canvas(self, columns: int, rows: int) -> Canvas:
-        data = Canvas(columns, rows)
-        self._painter.paint(data)
-        if self._chart.heatmap is None or self._heat is None:
+    def _canvas(self, columns: int, rows: int, x: Scale, y: Scale) -> Canvas:
+        chart, data = self._chart, Canvas(columns, rows)
+        # The legend calls a mark off scale by the chart's own range, which is the narrower one.
+        marks = tuple(
+            mark
+            if (self._x if mark.axis == "x" else self._y).holds(mark.value)
+            else replace(mark, value=math.nan)
+            for mark in chart.marks
+        )
+        SeriesPainter(replace(chart, marks=marks), x, y, self._look).paint(data)
+        if chart.heatmap is None or self._heat is None:
             return data
         canvas = Canvas(columns, rows)
-        paint_heatmap(canvas, self._chart.heatmap, self._x, self._y, self._heat, self._look)
+        paint_heatmap(canvas, chart.heatmap, x, y, self._heat, self._look)
         lay_over(canvas, data)
         return canvas
 
-    def _row_labels(self, scale: Scale, rows: int) -> list[str]:
-        """The tick label of each row, or an empty string, from the top."""
-        ticks = choose_ticks(scale, rows, 1.7 + rows / 20, side_by_side=False)
-        labels = [""] * rows
-        for row, label in self._placed(ticks, scale, rows):
-            labels[rows - 1 - row] = label
-        return labels
+    def _color_bar(self, rows: int) -> list[Text]:
+        """Equally long lines, with the labels."""
+        heatmap, look = self._chart.heatmap, self._look
+        if heatmap is None or self._heat is None:
+            return []
+        ruler = self._upright(self._heat, rows)
+        shades = color_bar(self._heat, ruler.scale, rows, heatmap.cyclic, look).lines(look)
+        labels = (ruler.labels.get(row, "").ljust(_widest(ruler)) for row in reversed(range(rows)))
+        return [Text.assemble(" ", a, f" {b}") for a, b in zip(shades, labels, strict=True)]
 
-    def _x_axis(self, margin: int, columns: int, label_line: bool) -> list[Text]:
-        chart, look = self._chart, self._look
+    def _upright(self, scale: Scale, rows: int, on_edges: bool = False) -> Ruler:
+        track = Track(rows, 1.7 + rows / 20, anchor=0.0 if on_edges else 0.5)
+        return self._spelled(fit_ruler(scale, track))
+
+    def _across(self, columns: int, length: float | None) -> Ruler:
+        chart = self._chart
         data = [series.x for series in chart.series] + ([chart.heatmap.x] if chart.heatmap else [])
-        ticks = choose_ticks(self._x, columns, 5 + columns / 25, side_by_side=True, data=data)
+        bars = [series.x for series in chart.series if series.style == "bars" and series.x.size > 1]
+        grain = float(bars[0][1] - bars[0][0]) if bars else 0.0
+        track = Track(columns, 6 + columns / 25, across=True)
+        return self._spelled(fit_ruler(self._x, track, data=data, grain=grain, length=length))
+
+    def _spelled(self, ruler: Ruler) -> Ruler:
+        look, longest = self._look, max(self._width // 4, 8) if ruler.scale.names else self._width
+        labels = {at: shorten(look.words(text), longest, look) for at, text in ruler.labels.items()}
+        return Ruler(ruler.scale, labels)
+
+    def _x_axis(self, x: Ruler, margin: int, columns: int, label_line: bool) -> list[Text]:
+        chart, look = self._chart, self._look
         rule = [look.pick("─", "-")] * columns
         numbers = ""
-        for column, label in self._placed(ticks, self._x, columns):
+        for column, label in x.labels.items():
             start = min(margin + 1 + column - (len(label) - 1) // 2, self._width - len(label))
             if start >= len(numbers) + bool(numbers):
                 rule[column] = look.pick("┬", "+")
@@ -169,10 +192,13 @@ class ChartBox:
         axis = axis[: self._width - cell_len(name)]
         return [Text.assemble((axis, self._frame), name), Text(numbers)]
 
-    def _placed(self, ticks: Ticks, scale: Scale, cells: int) -> list[tuple[int, str]]:
-        places = np.clip(spread(scale.fraction(np.array(ticks.values)), cells), 0, cells - 1)
-        labels = [label.replace("−", self._look.pick("−", "-")) for label in ticks.labels]
-        return list(zip(places.astype(int).tolist(), labels, strict=True))
+
+def _widest(ruler: Ruler) -> int:
+    return max(map(cell_len, ruler.labels.values()), default=0)
+
+
+def _span(scale: Scale) -> float:
+    return scale.high - scale.low
 
 
 def remark(line: str, look: Look) -> Text:

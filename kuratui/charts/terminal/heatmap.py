@@ -1,12 +1,21 @@
 """Heat maps in coloured half blocks, or in a ramp of glyphs."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from kuratui.arrays import Floats
+from kuratui.arrays import Floats, Ints
 from kuratui.charts.description import Heatmap
 from kuratui.charts.scales import Scale, cell_edges
 from kuratui.charts.terminal.canvas import BLANK, Canvas, code_points
-from kuratui.charts.terminal.look import BLACK, FIRST_HEAT, HEAT_LEVELS, PLAIN, WHITE, Look
+from kuratui.charts.terminal.look import (
+    BLACK,
+    FIRST_HEAT,
+    FIRST_PHASE,
+    HEAT_LEVELS,
+    PLAIN,
+    WHITE,
+    Look,
+)
 
 # Above this level the colours are light enough for black ink.
 _LIGHT_HEAT = FIRST_HEAT + int(0.6 * HEAT_LEVELS)
@@ -21,15 +30,20 @@ def paint_heatmap(
             x.fraction(cell_edges(heatmap.x, x.log)),
             y.fraction(cell_edges(heatmap.y, y.log)),
         )
-        pixels = _resample(_resample(heatmap.values.T, across, canvas.columns).T, up, pixel_rows)
+        # The mean of angles on either side of ±π would be the opposite angle.
+        resample = _nearest if heatmap.cyclic else _averaged
+        pixels = resample(resample(heatmap.values.T, across, canvas.columns).T, up, pixel_rows)
         # Zero is a value, not a hole, even on a log scale.
-        _shade(canvas, heat.fraction(np.maximum(pixels[::-1], heat.low)), look)
+        _shade(canvas, heat.fraction(np.maximum(pixels[::-1], heat.low)), heatmap.cyclic, look)
 
 
-def color_bar(rows: int, look: Look) -> Canvas:
-    canvas = Canvas(2, rows)
-    levels = np.linspace(1, 0, rows * (2 if look.tells_by_color else 1))
-    _shade(canvas, np.column_stack([levels, levels]), look)
+def color_bar(heat: Scale, ruled: Scale, rows: int, cyclic: bool, look: Look) -> Canvas:
+    """The colours of `heat`, on rows that span the wider range `ruled`."""
+    canvas, pixels = Canvas(2, rows), rows * (2 if look.tells_by_color else 1)
+    low, high = ruled.fraction(np.array([heat.low, heat.high])) * pixels
+    centres = np.arange(pixels)[::-1] + 0.5
+    levels = np.where((centres > low - 0.6) & (centres < high + 0.6), centres - low, np.nan)
+    _shade(canvas, np.tile(levels[:, None] / (high - low), 2), cyclic, look)
     return canvas
 
 
@@ -42,12 +56,22 @@ def lay_over(canvas: Canvas, overlay: Canvas) -> None:
     np.copyto(canvas.grounds, ground, where=drawn)
 
 
-def _resample(values: Floats, edges: Floats, pixels: int) -> Floats:
+def _rows_under(edges: Floats, pixels: int) -> tuple[Ints, NDArray[np.bool_]]:
+    """The row between `edges` that the middle of each pixel lies in, and whether there is one."""
+    under = np.searchsorted(np.nan_to_num(edges, nan=-1.0) * pixels, np.arange(pixels) + 0.5) - 1
+    return under, (under >= 0) & (under < len(edges) - 1)
+
+
+def _nearest(values: Floats, edges: Floats, pixels: int) -> Floats:
+    under, covered = _rows_under(edges, pixels)
+    return np.where(covered[:, None], values[np.where(covered, under, 0)], np.nan)
+
+
+def _averaged(values: Floats, edges: Floats, pixels: int) -> Floats:
     """Each pixel row takes the mean of the rows of `values` in it, or the one that it lies in."""
+    under, covered = _rows_under(edges, pixels)
     edges = np.nan_to_num(edges, nan=-1.0) * pixels
     centres = (edges[:-1] + edges[1:]) / 2
-    under = np.searchsorted(edges, np.arange(pixels) + 0.5) - 1
-    covered = (under >= 0) & (under < len(values))
     result = np.full((pixels, values.shape[1]), np.nan)
     if covered.any():
         firsts = np.minimum(np.searchsorted(centres, np.arange(pixels)), under)[covered]
@@ -59,14 +83,17 @@ def _resample(values: Floats, edges: Floats, pixels: int) -> Floats:
     return result
 
 
-def _shade(canvas: Canvas, fractions: Floats, look: Look) -> None:
+def _shade(canvas: Canvas, fractions: Floats, cyclic: bool, look: Look) -> None:
     known = ~np.isnan(fractions)
     fractions = np.clip(np.nan_to_num(fractions), 0, 1 - 1e-9)
     if not look.tells_by_color:
+        # Glyphs have no circle, so they show the distance from the middle.
+        fractions = np.abs(2 * fractions - 1 + 1e-9) if cyclic else fractions
         ramp = code_points(look.pick("·:░▒▓█", ".,;=+%#@"))
         canvas.paint(known, ramp[(fractions * ramp.size).astype(np.int64)], PLAIN)
         return
-    inks = np.where(known, FIRST_HEAT + (fractions * HEAT_LEVELS).astype(np.int64), PLAIN)
+    first = FIRST_PHASE if cyclic else FIRST_HEAT
+    inks = np.where(known, first + (fractions * HEAT_LEVELS).astype(np.int64), PLAIN)
     upper, lower = inks[::2], inks[1::2]
     canvas.paint(lower > 0, ord("▄"), lower)
     canvas.paint(upper > 0, ord("▀"), upper)

@@ -27,12 +27,15 @@ _VIRIDIS = (
     *((68, 1, 84), (71, 45, 123), (59, 82, 139), (44, 114, 142), (33, 145, 140)),
     *((40, 174, 128), (94, 201, 98), (173, 220, 48), (253, 231, 37)),
 )
+# Once round, from −π to π. None is near black or white, so that no phase passes for a gap.
+PHASE_COLORS = ((250, 224, 90), (60, 180, 140), (50, 96, 200), (214, 84, 150), (250, 224, 90))
 
 # An ink is a small integer, so that a canvas is two arrays and not a grid of objects.
 PLAIN, FRAME, NEUTRAL, BLACK, WHITE, _FIRST_SLOT = range(6)
 SLOTS = len(PAPER_COLORS)
 FIRST_HEAT = _FIRST_SLOT + SLOTS
 HEAT_LEVELS = 64
+FIRST_PHASE = FIRST_HEAT + HEAT_LEVELS
 
 
 @dataclass(frozen=True)
@@ -81,9 +84,10 @@ def _color(look: Look, ink: int) -> Color | None:
     if ink == PLAIN or look.colors == "none":
         return None
     if ink >= FIRST_HEAT:
-        place = (ink - FIRST_HEAT) / (HEAT_LEVELS - 1)
-        stops = np.linspace(0, 1, len(_VIRIDIS))
-        return Color.from_rgb(*(np.interp(place, stops, part) for part in np.transpose(_VIRIDIS)))
+        colors = PHASE_COLORS if ink >= FIRST_PHASE else _VIRIDIS
+        place = (ink - FIRST_HEAT) % HEAT_LEVELS / (HEAT_LEVELS - 1)
+        stops = np.linspace(0, 1, len(colors))
+        return Color.from_rgb(*(np.interp(place, stops, part) for part in np.transpose(colors)))
     slot = ink - _FIRST_SLOT
     if look.colors == "16":
         numbers = _NIGHT_ANSI if look.dark else _PAPER_ANSI

@@ -63,14 +63,14 @@ class SeriesPainter:
     def paint(self, canvas: Canvas) -> None:
         self._paint_bars(canvas)
         self._paint_marks(canvas)
-        # References go underneath.
-        curves = sorted(self._curves, key=lambda series: series.slot is not None)
+        curves = sorted(self._curves, key=lambda s: (s.slot is not None, -(s.slot or 0)))
         placed = [(series, *self._dots(canvas, series)) for series in curves]
         for series in self._chart.series:
             self._paint_errors(canvas, series)
         lines = [self._paint_stroke(canvas, *curve) for curve in placed]
-        for turn, (curve, line) in enumerate(zip(placed, lines, strict=True)):
-            self._paint_markers(canvas, *curve, line, turn)
+        # A lone point, such as where the live run is, must not vanish under a curve's markers.
+        for turn in sorted(range(len(curves)), key=lambda turn: curves[turn].x.size == 1):
+            self._paint_markers(canvas, *placed[turn], lines[turn], turn)
 
     def _ink(self, slot: int | None) -> int:
         return slot_ink(slot if self._chart.heatmap is None else None)
@@ -189,10 +189,10 @@ class SeriesPainter:
         if not self._bars:
             return
         base = float(np.clip(np.nan_to_num(self._y.fraction(0.0)), 0, 1)) * canvas.rows
-        floors = np.arange(canvas.rows)[::-1, None] - float(np.floor(base))
+        floors = np.arange(canvas.rows)[::-1, None] - round(base)
         heights = np.array([self._bar_tops(canvas, bars) for bars in self._bars])
-        heights = np.where(np.abs(heights - base) > 1e-9, heights - np.floor(base), 0.0)
-        for tallest in np.argsort(-np.abs(np.nan_to_num(heights)), axis=0, kind="stable"):
+        heights = np.round(np.nan_to_num(heights - base), 9)
+        for tallest in np.argsort(-np.abs(heights), axis=0, kind="stable"):
             for index, series in enumerate(self._bars):
                 height = np.where(tallest == index, heights[index], 0.0)
                 hanging = (floors < 0) & (floors + 0.5 >= height)

@@ -12,9 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from kuratui.charts.overlays import exact_curve
+from kuratui.charts.overlays import exact_curve_of
 from kuratui.errors import InputError, KuratuiError
-from kuratui.model.parameter import Theory
 from kuratui.model.scheme import weight_matrix
 from kuratui.results.completed import CompletedRuns
 from kuratui.results.theory_marks import theory_marks
@@ -124,8 +123,7 @@ def job_for(part: str, study: Study, index: int) -> Job:
 
 def _theory_of(curve: Study, stop: threading.Event) -> Predictions:
     case = curve.cases[0]
-    solvable = not curve.voiding(Theory.UNIFORM_CURVE, case.at(p=0.0, keep=1.0))
-    uniform = exact_curve(case.distribution, 0, max(curve.steps)) if solvable else None
+    uniform = exact_curve_of(curve.settings, vars(case.at(keep=1.0)), 0, max(curve.steps))
     return Predictions(theory_marks(curve, case, stop), uniform)
 
 
