@@ -96,5 +96,6 @@ class Flow:
         self, duration: float, intervals: int, stop: threading.Event | None = None
     ) -> Floats:
         """Advance, and return r at `intervals` + 1 even times, both ends included."""
-        self.advance(duration, sampler := Sampler(duration, intervals, keep_r=True), stop=stop)
-        return sampler.r
+        pieces: list[Floats] = []
+        self.advance(duration, Sampler(duration, intervals, on_r=pieces.append), stop=stop)
+        return np.concatenate(pieces)

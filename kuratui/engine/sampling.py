@@ -21,8 +21,8 @@ from kuratui.engine.operators.operator import address
 # Once a step is taken, its inner stages are free to hold the polynomial's four coefficients, and
 # the phases of one sample.
 _COEFFICIENTS, ANGLES = SLOPES + 1, SLOPES + 5
-# Phases are handed on in pieces of about this many numbers, so that memory does not grow with time.
-_BUFFERED_PHASES = 1 << 17
+# Samples are handed on in pieces of about this many numbers, so memory does not grow with time.
+_BUFFERED = 1 << 17
 # A sample time that misses the end of a stretch by this fraction of it does so by rounding.
 _ROUNDING = 1e-12
 
@@ -38,19 +38,19 @@ class Samples(ctypes.Structure):
     taken: int
     # By the trapezoid rule.
     r_sum: float
-    # 0 unless each r is kept.
+    # Buffers with a row for each sample, each 0 unless it is wanted.
     r: Address
-    # Rows of `phases` that there are, and that are full. With no rows, phases are not kept.
-    phase_rows: int
-    filled_rows: int
     phases: Address
+    # Their rows, which are none if neither is wanted, and those that are full.
+    rows: int
+    filled_rows: int
 
 
 class Sampler:
     """Asks a flow for r at `intervals` + 1 even times over the next `span`, both ends included.
 
-    With `keep_r`, `r` holds them all. `on_phases` is handed the unwrapped phases at those times,
-    some rows of (time, oscillator) at a time.
+    `on_r` is handed them some at a time. So is `on_phases` the unwrapped phases at those times, as
+    rows of (time, oscillator).
     """
 
     def __init__(
@@ -58,14 +58,11 @@ class Sampler:
         span: float,
         intervals: int,
         *,
-        keep_r: bool = False,
+        on_r: Callable[[Floats], None] | None = None,
         on_phases: Callable[[Floats], None] | None = None,
     ) -> None:
         self.samples = Samples(span=span, intervals=intervals)
-        self._on_phases = on_phases
-        if keep_r:
-            self.r: Floats = np.empty(intervals + 1)
-            self.samples.r = address(self.r)
+        self._on_r, self._on_phases = on_r, on_phases
 
     @property
     def mean_r(self) -> float:
@@ -73,16 +70,24 @@ class Sampler:
 
     def make_room(self, equation: Equation) -> None:
         """Call before the kernel samples this equation."""
-        if self._on_phases and not self.samples.phase_rows:
-            size = equation.operator.size
-            self._buffer = np.empty((max(1, _BUFFERED_PHASES // size), size))
-            self.samples.phase_rows, self.samples.phases = len(self._buffer), address(self._buffer)
+        samples, size = self.samples, equation.operator.size
+        if samples.rows or not (self._on_r or self._on_phases):
+            return
+        samples.rows = max(1, min(samples.intervals + 1, _BUFFERED // size))
+        if self._on_r:
+            self._r = np.empty(samples.rows)
+            samples.r = address(self._r)
+        if self._on_phases:
+            self._phases = np.empty((samples.rows, size))
+            samples.phases = address(self._phases)
 
     def hand_on(self, equation: Equation, shift: float) -> None:
-        """Empty the buffer of phases. `shift` is a turn of them all that the kernel left out."""
-        if self._on_phases and self.samples.filled_rows:
-            self._on_phases(self._buffer[: self.samples.filled_rows, equation.slots] + shift)
-            self.samples.filled_rows = 0
+        """Empty the buffers. `shift` is a turn of all phases that the kernel left out."""
+        filled, self.samples.filled_rows = self.samples.filled_rows, 0
+        if filled and self._on_r:
+            self._on_r(self._r[:filled].copy())
+        if filled and self._on_phases:
+            self._on_phases(self._phases[:filled, equation.slots] + shift)
 
 
 @routine
@@ -130,7 +135,7 @@ def sample_step(
 ) -> bool:
     """Take the samples up to `end` from the step of length h that was fitted last.
 
-    Returns False if the buffer of phases must be emptied first.
+    Returns False if the buffers must be emptied first.
     """
     while _next_time(samples, duration) <= end:
         if _is_full(samples):
@@ -149,7 +154,7 @@ def sample_rotation(
     while _next_time(samples, duration) <= duration:
         if _is_full(samples):
             return False
-        if samples.phase_rows:
+        if samples.phases:
             turn = rate * (_next_time(samples, duration) - start)
             for i in range(0, system.size, WIDTH):
                 store(angles, i, load(phases, i) + turn)
@@ -183,17 +188,18 @@ def _order_parameter(system: System) -> float:
 
 @routine
 def _is_full(samples: Samples) -> bool:
-    return 0 < samples.phase_rows == samples.filled_rows
+    return 0 < samples.rows == samples.filled_rows
 
 
 @routine
 def _keep(system: System, samples: Samples, r: float) -> None:
     if samples.r:
-        reals_at(samples.r)[samples.taken] = r
-    if samples.phase_rows:
+        reals_at(samples.r)[samples.filled_rows] = r
+    if samples.phases:
         out = offset(reals_at(samples.phases), samples.filled_rows * system.size)
         for i in range(0, system.size, WIDTH):
             store(out, i, load(row(system, ANGLES), i) + TURN * load(row(system, TURNS), i))
+    if samples.rows:
         samples.filled_rows += 1
     samples.r_sum += r / 2 if samples.taken in (0, samples.intervals) else r
     samples.taken += 1

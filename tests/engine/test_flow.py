@@ -175,7 +175,7 @@ def test_pausing_changes_no_bit(monkeypatch, p, k):
 
 @pytest.mark.parametrize("k", [0.7, 4], ids=["drifting", "stopping early"])
 def test_phases_sampled_across_stretches_match_dop853_and_change_no_bit(monkeypatch, k):
-    monkeypatch.setattr(sampling, "_BUFFERED_PHASES", 3 * 16)
+    monkeypatch.setattr(sampling, "_BUFFERED", 3 * 16)
     plain, flow, pieces = network(1, k, 13), network(1, k, 13), []
     whole, window = Sampler(17, 170, on_phases=pieces.append), Sampler(1.7, 34)
     plain.advance(17 - 1.7)

@@ -137,5 +137,6 @@ def test_stiffness_bounds_the_jacobian(scheme):
     operator = scheme_operator(Scheme(*scheme), sample.omega, sample.error_omega)
     weights = coupling_matrix(sample.omega, *scheme, sample.error_omega)
     largest = np.linalg.eigvalsh(np.diag(weights.sum(axis=1)) - weights)[-1]
+    assert operator.row_shares() == pytest.approx(weights.sum(axis=1), rel=1e-5, abs=1e-12)
     weight, bound = operator.sum_and_stiffness
     assert largest <= bound * 60 / weight <= 2.01 * largest

@@ -102,6 +102,14 @@ class Operator:
         spare[self.slots] = False
         return spare.nonzero()[0]
 
+    def row_shares(self) -> Floats:
+        """Each oscillator's total weight over the mean of those, in the oscillators' own order."""
+        ones = in_slots(np.ones(len(self.slots)), self.slots)
+        (sums, again), scratch = np.empty((2, self.size)), aligned_zeros(self.scratch)
+        self.kernel(*map(address, (self.table, ones, ones, sums, again, scratch)))
+        shares = sums[self.slots] - self.uniform
+        return shares / shares.mean()
+
     @cached_property
     def sum_and_stiffness(self) -> tuple[float, float]:
         """ΣW, and a bound on the size of the Jacobian's eigenvalues at any phases."""
