@@ -19,10 +19,13 @@ def main() -> None:
         if getattr(sys, stream) is None:
             setattr(sys, stream, open(os.devnull, "w"))  # noqa: PTH123, SIM115
     try:
-        from kuratui.cli.app import app
+        from kuratui.cli.address_limit import respect_address_limit
         from kuratui.cli.failures import reporting_failures
+
+        with reporting_failures():
+            respect_address_limit()
+            from kuratui.cli.app import app
+
+            app(prog_name="kuratui")
     except KeyboardInterrupt:
         sys.exit(130)
-
-    with reporting_failures():
-        app(prog_name="kuratui")

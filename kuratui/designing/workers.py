@@ -5,16 +5,19 @@ factorisation or the compiler.
 """
 
 import contextlib
+import functools
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
 from kuratui.errors import Cancelled
 from kuratui.running.cores import available_cores
+from kuratui.running.memory import threads_that_fit
+from kuratui.running.threads import Crew
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -22,6 +25,8 @@ Answer = TypeVar("Answer")
 Report = Callable[[str, float], None]
 
 _TICK_SECONDS = 0.1
+# The work space that OpenBLAS reserves for a thread, once in numpy and once in SciPy.
+_BLAS_BYTES = 70e6
 
 
 class Workers:
@@ -29,8 +34,7 @@ class Workers:
 
     def __init__(self, threads: int, report: Report | None, stop: threading.Event) -> None:
         self.stop = stop
-        self._threads = threads
-        self._executor = ThreadPoolExecutor(threads, thread_name_prefix="kuratui")
+        self._crew = Crew(threads_that_fit(threads, _BLAS_BYTES))
         self._report = report
         self._stage, self._start, self._end, self._fraction = "", 0.0, 0.0, 0.0
 
@@ -42,20 +46,20 @@ class Workers:
         self._fraction = min(1.0, fraction_of_stage)
 
     def call(self, work: Callable[[], Answer]) -> Answer:
-        return self._answer(self._executor.submit(work))
+        return self._answer(self._crew.submit(work))
 
     def map(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> Iterator[Answer]:
         """The answers in order. `items` are the whole of the current stage."""
         waiting: deque[Future[Answer]] = deque()
         for done in range(len(items)):
-            ahead = items[done + len(waiting) : done + 8 * self._threads]
-            waiting.extend(self._executor.submit(work, item) for item in ahead)
+            ahead = items[done + len(waiting) : done + 8 * self._crew.size]
+            waiting.extend(self._crew.submit(functools.partial(work, item)) for item in ahead)
             yield self._answer(waiting.popleft())
             self.advance((done + 1) / len(items))
 
     def close(self) -> None:
         self.stop.set()
-        self._executor.shutdown(wait=False, cancel_futures=True)
+        self._crew.drop_waiting()
 
     def _answer(self, future: Future[Answer]) -> Answer:
         while not self.stop.is_set():

@@ -9,7 +9,9 @@ from kuratui.running.cgroups import PROCESS, memory_limits
 
 # What numba, its compiler and the kernels take once they are loaded.
 ENGINE_BYTES = 220e6
-_ENGINE_ADDRESSES = 400e6
+_ENGINE_ADDRESSES = 250e6
+# Kept free, as the next kernel may have to be compiled, which loads SciPy too.
+_COMPILER_ADDRESSES = 200e6
 _USUAL_STACK_BYTES = 8 * 2**20
 
 
@@ -23,11 +25,16 @@ def peak_resident_bytes() -> float:
     return _figure("VmHWM") or 0
 
 
-def address_room() -> float:
-    """What `ulimit -v` and `ulimit -d` leave. They count all that is reserved, used or not."""
+def address_limit() -> float:
+    """The lower of `ulimit -v` and `ulimit -d`, which count all that is reserved, used or not."""
+    return min(_soft_limit("RLIMIT_AS"), _soft_limit("RLIMIT_DATA"))
+
+
+def address_room(code_bytes: float = 0) -> float:
+    """What those limits leave, for something of which `code_bytes` are not data."""
     return min(
         _soft_limit("RLIMIT_AS") - (_figure("VmSize") or 0),
-        _soft_limit("RLIMIT_DATA") - (_figure("VmData") or 0),
+        _soft_limit("RLIMIT_DATA") - (_figure("VmData") or 0) + code_bytes,
     )
 
 
@@ -36,9 +43,9 @@ def threads_that_fit(wanted: int, bytes_each: float) -> int:
     to_load = "numba" not in sys.modules
     stack = _soft_limit("RLIMIT_STACK")
     addresses_each = bytes_each + (stack if stack < math.inf else _USUAL_STACK_BYTES)
-    by_addresses = (address_room() - to_load * _ENGINE_ADDRESSES) / addresses_each
+    spare_addresses = address_room() - to_load * _ENGINE_ADDRESSES - _COMPILER_ADDRESSES
     by_use = (_resident_room() - to_load * ENGINE_BYTES) / max(1, bytes_each)
-    return int(max(1, min(wanted, by_addresses, by_use)))
+    return int(max(1, min(wanted, spare_addresses / addresses_each, by_use)))
 
 
 def _resident_room() -> float:

@@ -10,6 +10,11 @@ from kuratui.errors import KuratuiError
 
 Answer = TypeVar("Answer")
 
+NO_THREAD = (
+    "No thread can be started: memory is short, or you have too many processes. "
+    "Raise `ulimit -v` or `ulimit -u`, or end other programs."
+)
+
 
 def start_thread(work: Callable[[], object], *, daemon: bool) -> threading.Thread:
     """Raises KuratuiError if the system refuses."""
@@ -17,10 +22,7 @@ def start_thread(work: Callable[[], object], *, daemon: bool) -> threading.Threa
     try:
         thread.start()
     except RuntimeError:
-        raise KuratuiError(
-            "No thread can be started: memory is short, or you have too many processes. "
-            "Raise `ulimit -v` or `ulimit -u`, or end other programs."
-        ) from None
+        raise KuratuiError(NO_THREAD) from None
     return thread
 
 

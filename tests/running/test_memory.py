@@ -1,5 +1,9 @@
 """Too little memory, too few threads, and the estimate that warns of both."""
 
+import re
+import resource
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -9,6 +13,7 @@ from kuratui.errors import KuratuiError
 from kuratui.running import memory
 from kuratui.studies.simulation import Simulation
 from tests.command import csv_bytes
+from tests.command import kuratui as command
 
 KEYS = {"n": 16, "k_over_kc": [0.5, 1, 1.5], "realizations": 8}
 
@@ -75,3 +80,45 @@ def test_no_thread_at_all_is_a_clear_error(tmp_path, monkeypatch):
 def test_threads_are_fitted_into_the_memory_of_a_job(monkeypatch):
     monkeypatch.setattr(memory, "memory_limits", lambda: [memory.resident_bytes() + 350e6])
     assert [memory.threads_that_fit(8, each) for each in (1e6, 100e6, 1e9)] == [8, 3, 1]
+
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="other systems ignore the limit")
+
+
+def under_limit(megabytes, *arguments, cwd):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (megabytes * 10**6,) * 2)
+
+    (cwd / "f.txt").write_text("".join(f"{i**0.5}\n" for i in range(300)))
+    (cwd / "a.yaml").write_text("n: 64\nk: [1, 2]\nrealizations: 200\n")
+    return command(*arguments, cwd=cwd, preexec_fn=limit)
+
+
+@linux_only
+@pytest.mark.parametrize(
+    ("arguments", "limits"),
+    [("run a.yaml", (100, 220, 380)), ("thresholds f.txt", (200, 240, 270, 300))],
+)
+def test_under_any_ulimit_a_command_works_or_says_that_memory_is_short(tmp_path, arguments, limits):
+    ends = [under_limit(megabytes, *arguments.split(), cwd=tmp_path) for megabytes in limits]
+    assert ends[0].returncode == 1
+    for done in ends:
+        assert done.returncode == 0 or "memory is short" in done.stderr.lower(), done.stderr
+        assert "Traceback" not in done.stderr
+
+
+@linux_only
+def test_too_many_threads_for_a_ulimit_become_fewer(tmp_path):
+    done = under_limit(900, "run", "a.yaml", "--workers", 300, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert "of 300 threads" in done.stderr
+
+
+@linux_only
+def test_a_dry_run_counts_what_reading_the_inputs_took(tmp_path):
+    (tmp_path / "a.yaml").write_text("n: 8\n")
+    # As a reader would, that needs 500 MB for a moment.
+    script = "len(b'x' * 500_000_000); from kuratui.cli import main; main()"
+    dry_run = [sys.executable, "-c", script, "run", "a.yaml", "--dry-run"]
+    table = subprocess.check_output(dry_run, cwd=tmp_path, text=True)
+    assert 500 < int(re.search(r"(\d+) MB", table)[1]) < 700

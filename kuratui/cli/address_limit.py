@@ -1,0 +1,61 @@
+"""Life under `ulimit -v` or `ulimit -d`, which many clusters set.
+
+numpy, SciPy and LLVM do not survive a refused reservation: they abort, or OpenBLAS tries again for
+ever. So the room for each is checked before it loads, and a lack of it is a MemoryError.
+"""
+
+import contextlib
+import math
+import sys
+from collections.abc import Callable, Sequence
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
+from typing import Any
+
+from kuratui.running.memory import address_room
+
+# What each reserves on Linux, with OpenBLAS's work space. Of that, the code does not count as data.
+_BYTES_AND_CODE = {
+    "numpy": (130e6, 45e6),
+    "scipy.special": (80e6, 35e6),
+    "scipy.linalg": (130e6, 45e6),
+    "llvmlite.binding": (220e6, 165e6),
+    # The first and the last that numba loads when it has to compile. SciPy comes between them.
+    "numba.cpython.builtins": (40e6, 0),
+    "numba.cpython.printimpl": (70e6, 0),
+}
+# OpenBLAS reserves its work space at the first factorisation, when the data may have left no room.
+_FIRST_USE: dict[str, Callable[[Any], object]] = {
+    "numpy": lambda numpy: numpy.linalg.cholesky([[1.0]]),
+    "scipy.linalg": lambda linalg: linalg.lapack.dpotrf([[1.0]]),
+}
+# From glibc's malloc.h.
+_M_ARENA_MAX = -8
+
+
+def respect_address_limit() -> None:
+    """Call before numpy loads. Without a limit, this does nothing."""
+    room = address_room()
+    if room < math.inf:
+        import ctypes
+
+        # glibc reserves 64 MB for the heap of each thread. One heap to a GB leaves most for data.
+        with contextlib.suppress(AttributeError):
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, max(1, min(512, int(room / 1e9))))
+        sys.meta_path.insert(0, _RoomCheck())
+
+
+class _RoomCheck:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, _: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name not in _BYTES_AND_CODE:
+            return None
+        needed, code = _BYTES_AND_CODE[name]
+        if address_room(code) < needed:
+            raise MemoryError
+        spec: Any = PathFinder.find_spec(name, path)
+        if spec and name in _FIRST_USE:
+            load = spec.loader.exec_module
+            spec.loader.exec_module = lambda module: (load(module), _FIRST_USE[name](module))
+        return spec
