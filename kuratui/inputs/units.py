@@ -82,8 +82,8 @@ def _spellings() -> tuple[dict[str, Unit], dict[str, Unit]]:
             loose[name] = Unit(name.replace("å", "Å"), dimension, size)
             if len(name) > 1:
                 loose[f"{name}s"] = loose[name]
-    # These would pass for milli, where mega may be meant, or for a gradian.
-    del loose["mrad"], loose["mev"], loose["grad"]
+    # These may mean milli or mega, a gradian, and an electric vehicle.
+    del loose["mrad"], loose["mev"], loose["grad"], loose["ev"]
     return exact, loose
 
 

@@ -27,8 +27,8 @@ _TO_PYTHON = {
     for decimal, grouping in (".,", ",.")
 }
 _EITHER_WAY = re.compile(r"[+\-−–]?[1-9]\d{0,2}[.,]\d{3}")
-_INTEGER = re.compile(r"([+-]?\d{1,18})(?:[.,]0*)?", re.ASCII)
-_SAVETXT_NUMBER = re.compile(r"\d\.\d{6,}e\+\d\d", re.ASCII)
+_INTEGER = re.compile(r"([+-]?\d{1,18})(?:[.,]0*)?")
+_WITH_EXPONENT = re.compile(r"\d(?:\.\d+)?[eE]\+[01]\d", re.ASCII)
 SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?])")
 _NOT_FINITE = {"nan", "na", "n/a", "null", "none", "inf", "infinity", "?", ""}
 
@@ -53,12 +53,12 @@ def stands_for_number(cell: str) -> bool:
 
 
 def integers(cells: Sequence[str]) -> list[int] | None:
-    """The cells as whole numbers, if all of them are: 7, 007, 7.0 or 7.000000e+00."""
+    """The cells as whole numbers, if all of them are: 7, 007, 7.0, or 1e+05 as R writes it."""
     found = []
     for cell in cells:
         if plain := _INTEGER.fullmatch(cell):
             found.append(int(plain[1]))
-        elif _SAVETXT_NUMBER.fullmatch(cell) and float(cell).is_integer():
+        elif _WITH_EXPONENT.fullmatch(cell) and float(cell).is_integer():
             found.append(int(float(cell)))
         else:
             return None

@@ -177,6 +177,8 @@ def _number_nodes(
     missing = [name for name in spellings if name.lower() in ("nan", "#n/a")]
     if len(numbers) + 1 >= len(spellings) > 2:
         missing += [n for n in spellings if cells.stands_for_number(n) and not cells.is_number(n)]
+    if {name.lower() for name in spellings} == {"true", "false"}:
+        missing = spellings
     if missing or (len(numbers) == len(spellings) and not sheet.header):
         odd = (missing or fractions)[0]
         row = next(i for i, link in enumerate(zip(sources, targets, strict=True)) if odd in link)

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from itertools import islice
 from typing import Any
 
 from kuratui import limits
@@ -31,7 +32,8 @@ def read_workbook(data: bytes, variable: str | None, wanted: Wanted, source: Sou
         raise source.error("there is no data in it.")
     names = [sheet.title for sheet in filled]
     shown = [sheet.title for sheet in filled if sheet.sheet_state == "visible"]
-    name = choose(names, (*wanted.by_name(shown), shown), variable, "sheet", source)
+    numeric = [name for name in shown if any(map(_has_number, islice(computed[name].values, 100)))]
+    name = choose(names, (*wanted.by_name(shown), shown, numeric), variable, "sheet", source)
     rows: list[Row] = []
     count = 0
     both = zip(computed[name].iter_rows(), typed[name].iter_rows(), strict=True)
@@ -52,6 +54,10 @@ def _is_uncomputed(cell: Any, as_typed: Any) -> bool:
 
 def _has_value(row: tuple[Any, ...]) -> bool:
     return any(value is not None for value in row)
+
+
+def _has_number(row: tuple[Any, ...]) -> bool:
+    return any(isinstance(value, int | float) for value in row)
 
 
 def _text(cell: Any) -> str:

@@ -93,7 +93,7 @@ def _hint(parts: list[str]) -> str | None:
     last = parts[-1]
     unit = unit_of([last]) if len(last) > 1 and last.lower() not in ("min", "degree") else None
     is_other = unit is not None and unit.dimension != "plain" and unit.symbol != "rad"
-    return last if is_other or parts[-2] in ("in", "per") else None
+    return last if is_other or last.lower() in ("ev", "mev") or parts[-2] in ("in", "per") else None
 
 
 def mentioned_unit(text: str, expects: str) -> str | None:

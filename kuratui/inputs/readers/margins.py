@@ -139,7 +139,7 @@ def with_row_names(
 ) -> Rows:
     """A header without quotes that is one name short, because R gives the row names none."""
     header, *body = split.cells
-    is_short = bool(body) and len(header) + 1 == len(body[0]) == len(body[-1])
+    is_short = bool(body) and all(len(row) == len(header) + 1 for row in body)
     if not is_short or options.header is False or split.has_no_header or split.delimiter == ",":
         return split
     names = [row[0] for row in body]

@@ -29,29 +29,63 @@ def with_truth_as_numbers(split: Rows) -> Rows:
     return split
 
 
+def without_units_row(split: Rows, source: Source) -> Rows:
+    """One unit for all entries, below the names of the columns, changes no ratio of weights."""
+    rows, lines = split.cells, split.lines
+    if len(rows) < 4 or len(rows) != len(rows[-1]) + 1 or len(rows[1]) != len(rows[-1]):
+        return split
+    corner, unit, *others = rows[1]
+    is_unit = set(others) == {unit} and not cells.stands_for_number(unit.strip("-"))
+    if not (unit and is_unit) or corner in rows[0][1:] or not is_entries(rows[-1], len(rows[1])):
+        return split
+    source.decisions.append(f"row of units ({unit}) skipped")
+    return replace(split, cells=[rows[0], *rows[2:]], lines=[lines[0], *lines[2:]])
+
+
 def without_numbering(split: Rows) -> Rows:
     """R and pandas number the rows or the columns, whichever have no names."""
-    header, *body = rows = split.cells
-    if len(rows) > 2 and all(len(row) == len(rows) + 1 for row in rows):
-        ids = cells.integers([row[0] for row in rows])
-        has_zero_diagonal = all(cells.is_zero(row[at]) for at, row in enumerate(rows, 1))
-        if ids and ids == sorted(ids) and cells.counts_from(ids) is not None and has_zero_diagonal:
-            return replace(split, cells=[row[1:] for row in rows])
-    if header[0] or len(header) != len(body) + 1 or len(body) < 2 or not all(header[1:]):
+    rows = split.cells
+    start = next((at for at, row in enumerate(rows[:50]) if is_entries(row, len(rows[-1]))), 0)
+    # The column numbers of pandas pass for entries.
+    start += not rows[start][0] and start + 1 < len(rows)
+    header, body = rows[start - 1] if start else (), rows[start:]
+    n = len(body)
+    if n < 2 or any(len(row) != len(body[0]) for row in body) or len(body[0]) <= n:
         return split
-    names = [row[0] for row in body]
-    if None not in positions(names, header[1:]):
+    if not header:
+        has_zero_diagonal = all(cells.is_zero(row[at]) for at, row in enumerate(body, 1))
+        is_matrix = len(body[0]) == n + 1 > 3 and has_zero_diagonal and _counts(body, 0)
+        return replace(split, cells=[row[1:] for row in body]) if is_matrix else split
+    if len(header) != len(body[0]) or header.count("") != 1:
         return split
-    ids = cells.integers(names)
-    is_counted = ids is not None and ids == sorted(ids) and cells.counts_from(ids) is not None
-    if not are_made_up(header):
-        return replace(split, cells=[row[1:] for row in split.cells]) if is_counted else split
-    if is_counted:
-        return replace(split, cells=[row[1:] for row in body], lines=split.lines[1:])
-    numbers = cells.integers([re.sub(r"\D", "", name) for name in header[1:]])
-    if numbers and numbers == sorted(numbers) and cells.counts_from(numbers) is not None:
-        return replace(split, cells=[("", *names), *body])
-    return split
+    names_at = header.index("")
+    names = [row[names_at] for row in body]
+    kept = [
+        at for at, name in enumerate(header) if name and cells.stands_for_number(body[0][at] or "0")
+    ]
+    if len(kept) != n or None not in positions(names, header):
+        return split
+    columns = [header[at] for at in kept]
+    numbers = cells.integers([re.sub(r"\D", "", name) for name in columns])
+    is_counted = _counts(body, names_at)
+    if are_made_up(columns) and numbers and cells.counts_from(numbers) is not None:
+        kept = [at for _, at in sorted(zip(numbers, kept, strict=True))]
+        if not is_counted:
+            named = [(row[names_at], *(row[at] for at in kept)) for row in body]
+            return replace(split, cells=[("", *names), *named], lines=split.lines[start - 1 :])
+        columns = []
+    elif not is_counted:
+        return split
+    tidy = [
+        *([tuple(columns)] if columns else []),
+        *(tuple(row[at] for at in kept) for row in body),
+    ]
+    return replace(split, cells=tidy, lines=split.lines[-len(tidy) :])
+
+
+def _counts(rows: list[Row], column: int) -> bool:
+    ids = cells.integers([row[column] for row in rows])
+    return ids is not None and ids == sorted(ids) and cells.counts_from(ids) is not None
 
 
 def with_columns_by_name(split: Rows, source: Source) -> Rows:

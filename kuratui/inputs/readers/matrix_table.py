@@ -13,6 +13,7 @@ from kuratui.inputs.readers.matrix_forms import (
     with_columns_by_name,
     with_truth_as_numbers,
     without_numbering,
+    without_units_row,
 )
 from kuratui.inputs.readers.rows import Row, Rows, usual_width
 from kuratui.inputs.readers.sheet import numbers_in, require_width
@@ -42,7 +43,7 @@ def read_matrix_table(
         return None
     split = with_truth_as_numbers(split)
     if options.header is not False:
-        split = with_columns_by_name(without_numbering(split), source)
+        split = with_columns_by_name(without_numbering(without_units_row(split, source)), source)
     block = _find_block(split, options.header)
     if options.header is None and _may_be_blank_diagonal(split.cells, block):
         raise source.error(

@@ -12,9 +12,11 @@ from kuratui.inputs.readers.notation import NUMPY_SCALAR, with_tuples_quoted
 from kuratui.inputs.readers.rows import Row, Rows, split_line
 from kuratui.inputs.readers.source import Source, counted
 
-_DICTIONARY = re.compile(r"""(?<=[^\w"])("?)(\{(?:['"].*)?\})\1[ \t]*$""", re.MULTILINE)
+_DICTIONARY = re.compile(r"""(?<=[^\w"])("?)(\{(?:['"].*)?\})\1[ \t,;]*$""", re.MULTILINE)
 _ENTRY = re.compile(r"""['"]+([^'"]*)['"]+: ?('[^']*'|"+[^"]*"+|[^,]*)""")
-_NESTED = re.compile(r"[\[({][^\[\](){}]*[\])}]")
+_OPENING = re.compile(r"[\[({]")
+# A key such as 'length (km)' keeps its brackets.
+_NESTED_VALUE = re.compile(r"(?:(?<=[:,] )|(?<=[\[({]))[\[({][^\[\](){}]*[\])}]")
 _GML_STRING_OR_EXPONENT = re.compile(r'"[^"]*"|(?<=\s)([+-]?\d+)(?=[eE][+-]?\d)')
 
 
@@ -115,10 +117,9 @@ def _rows(text: str, options: NetworkFile) -> Iterator[tuple[int, Row, dict[str,
 
 
 def _entries(dictionary: str) -> dict[str, str]:
-    inside = NUMPY_SCALAR.sub(r"\1", dictionary[1:-1])
-    # Only the values are flattened: a key such as 'length (km)' keeps its brackets.
-    while (
-        flatter := re.sub(rf"(?:(?<=[:,] )|(?<=[\[({{])){_NESTED.pattern}", "…", inside)
-    ) != inside:
-        inside = flatter
+    inside, nested = dictionary[1:-1], 1
+    if "np." in inside:
+        inside = NUMPY_SCALAR.sub(r"\1", inside)
+    while nested and _OPENING.search(inside):
+        inside, nested = _NESTED_VALUE.subn("…", inside)
     return {name: value.strip("'\" ") for name, value in _ENTRY.findall(inside)}

@@ -24,6 +24,7 @@ _LITERAL = re.compile(
     r"|c?(?P<plain>[\[({].*[\])}]))(?P<transposed>')?[;,\s]*",
     re.S,
 )
+_STARTS_AS_LIST = re.compile(r"(?:\s*+[#%].*+)*+\s*+(?:[\w.]++\s*+(?:=|<-)\s*+)?[\w.]*+[\[({]")
 _GROUP = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
 _ITEM = re.compile(r""""([^"]*)"|'([^']*)'|([^\s,]+)|(?<=,)(?=\s*,)""")
 _PART = r"(?:-?[\d.]+(?:e[+-]\d+)?|'[^'\n]*')"
@@ -78,6 +79,8 @@ def with_tuples_quoted(text: str) -> str:
 
 def _bracketed(text: str, source: Source) -> Rows | None:
     """A list or a list of rows, as Python, JSON, R, MATLAB and Mathematica write them."""
+    if not _STARTS_AS_LIST.match(text):
+        return None
     bare = NUMPY_SCALAR.sub(r"\1", _COMMENT.sub("", text))
     literal = _LITERAL.fullmatch(bare)
     if not literal:

@@ -14,7 +14,7 @@ from kuratui.inputs.units import parse_unit
 from kuratui.safe_text import from_csv_cell
 
 _TITLE_ROWS = 50
-_MADE_UP_NAME = re.compile(r"(?:V|X|Var|Column ?)?\d+|")
+_MADE_UP_NAME = re.compile(r"(?i:V|X|Var|Column ?)?\d+|")
 _MISTYPED_NUMBER = re.compile(r"[+\-−]?[.,]?\d\S*(?: \S{1,5})?")
 _WORD_AND_DECIMAL = re.compile(r"[^\d\s]+ ?[+-]?\d+[.,]\d+")
 
@@ -164,9 +164,14 @@ def _units_row(row: Row, width: int, numeric: tuple[int, ...]) -> Row:
     if len(row) != width or any(cells.stands_for_number(row[at].strip("-")) for at in numeric):
         return ()
     is_marked = width > 1 and row[0].lower().strip("-–[]()") in ("", "unit", "units")
-    stated = [row[at] for at in numeric if row[at]]
-    is_unit = [is_marked or cell[0] in "([" or parse_unit(cell) for cell in stated]
-    return row if any(is_unit) else ()
+    # An accountant's (1.5) is a negative number.
+    stated = [row[at] for at in numeric if re.search(r"[^\W\d]|°", row[at])]
+    is_unit = [
+        is_marked or re.match(r"[(\[](?!\d[\d.,eE+-]*\))", cell) or parse_unit(cell)
+        for cell in stated
+    ]
+    is_dashes = is_marked and not row[0] and {row[at] for at in numeric} - {""} == {"-"}
+    return row if any(is_unit) or is_dashes else ()
 
 
 def require_width(rows: list[Row], lines: Sequence[int], width: int, source: Source) -> None:

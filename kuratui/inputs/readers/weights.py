@@ -124,7 +124,10 @@ def _length(columns: Columns, source: Source) -> int | None:
             )
         return column
     if not words:
-        return None
+        # Its cells that are no numbers will be named.
+        return next(
+            (c for c, name in columns.names.items() if LENGTH_WORDS & {*cells.words(name)}), None
+        )
     raise source.error(
         f"it is not clear which are the lengths. Set {source.option('weight_column')} to one of "
         f"{some([columns.title(column) for column in words], shown=16)}."

@@ -60,6 +60,9 @@ def unwrapped_matrix(text: str, options: DataFile, source: Source) -> Rows | Non
     assert isinstance(options, NetworkFile)
     if options.layout == "edges" or options.source_column or options.target_column:
         return None
+    first_width = len(text.partition("\n")[0].replace(",", " ").split())
+    if first_width == text.strip().count("\n") + 1:
+        return None
     split = _lines_of_numbers(text, options, source, least_width=1)
     if split is None:
         return None
@@ -107,7 +110,9 @@ def _lines_of_numbers(
     if max(map(len, top)) < least_width or (len(text) > _FIRST_LINES and _is_link_list(top)):
         return None
     if has_commas:
-        if re.search(r",[ \t]*,|^[ \t]*,|\d,\d+ +[\d-]", text, re.M):
+        # An empty cell must not close up.
+        packed = text.replace(" ", "").replace("\t", "")
+        if ",," in packed or "\n," in f"\n{packed}" or re.search(r"\d,\d+ +[\d-]", start):
             return None
         text = text.replace(",", " ")
     elif "\t\t" in text or "\n\t" in text or "\t\n" in text:
