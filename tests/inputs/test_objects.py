@@ -89,6 +89,8 @@ def test_objects_take_reading_options(read):
 def test_what_cannot_be_matched_is_reported(read):
     with pytest.raises(InputError, match="no value for 1 node: 'z'"):
         read(frequencies=pd.Series([1, 2], ["a", "b"]), network=nx.Graph(["ab", "bz"]))
+    with pytest.raises(InputError, match="a graph is no list of values"):
+        read(frequencies=nx.path_graph(3))
     assert "by order" in read(frequencies=pd.Series([1, 2], ["a", "a"]))[1][0]
     assert "by id" in read(frequencies=[1, 2, 3], network=nx.Graph([(2, 0), (0, 1)]))[1][0]
 

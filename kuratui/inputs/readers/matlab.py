@@ -31,13 +31,15 @@ _SECONDS_TO_START, _SLOWEST_BYTES_PER_SECOND = 60, 1e5
 
 
 def is_mat_file(data: bytes, suffix: str) -> bool:
-    is_version_4 = suffix == ".mat" and data[2:4] == b"\0\0" and data[:2] != b"\xff\xfe"
+    # Version 4 starts with a small number, in either byte order.
+    is_version_4 = suffix == ".mat" and b"\0\0" in (data[:2], data[2:4])
     is_version_5 = data.startswith((b"MATLAB", b"Octave")) and data[126:128] in (b"IM", b"MI")
     return is_version_4 or is_version_5 or _is_version_7_3(data, suffix)
 
 
 def _is_version_7_3(data: bytes, suffix: str) -> bool:
-    return data.startswith(b"MATLAB 7.3") or (suffix == ".mat" and data.startswith(b"\x89HDF"))
+    is_marked = data.startswith(b"MATLAB") and (data[7:10] == b"7.3" or data[512:516] == b"\x89HDF")
+    return is_marked or (suffix == ".mat" and data.startswith(b"\x89HDF"))
 
 
 def read_mat(data: bytes, variable: str | None, wanted: Wanted, source: Source) -> Stored | Case:
@@ -95,6 +97,8 @@ def _earlier_version(data: bytes, variable: str | None, source: Source) -> Archi
         return loadmat(stream, variable_names=[name])[name]
 
     shapes = {name: shape for name, (shape, kind) in listed.items() if kind.startswith(_NUMBERS)}
+    # Here MATLAB keeps the bytes of its tables, strings and functions.
+    shapes.pop("__function_workspace__", None)
     texts = [name for name, (_, kind) in listed.items() if kind in ("char", "cell")]
     structures = [name for name, entry in listed.items() if entry == ((1, 1), "struct")]
     has_array = any(math.prod(shape) > 1 for shape in shapes.values())
@@ -122,7 +126,7 @@ def _fields(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
 def _unpacked_size(data: bytes, position: int, source: Source) -> int:
     """Of the variable at this position. Cells and sparse matrices do not show it in their shape."""
     order = {b"IM": "<u4", b"MI": ">u4"}.get(data[126:128])
-    if order is None or data[2:4] == b"\0\0":
+    if order is None or b"\0" in data[:4]:
         return len(data)
     start, kind, length = _HEADER, 0, -_TAG
     for _ in range(position + 1):

@@ -42,6 +42,8 @@ def counts_rows_shuffled(objects: Iterable[Any]) -> bool:
 
 def body_of(given: Any, options: DataFile, source: Source, *, numbers_label: bool) -> Stored | Rows:
     """`numbers_label` is the answer of `counts_rows_shuffled`."""
+    if is_graph(given):
+        raise source.error("a graph is no list of values. Give networkx.get_node_attributes of it.")
     if isinstance(given, Mapping) and not hasattr(given, "tocoo"):
         return Stored(list(given.values()), _labels(given), may_be_table=False)
     if not is_pandas(given):
