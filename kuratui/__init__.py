@@ -9,7 +9,18 @@ from kuratui.errors import InputError, KuratuiError
 from kuratui.version import __version__
 
 if TYPE_CHECKING:
-    from kuratui.api import Coupling, Design, Result, Thresholds, design, load, run, thresholds
+    from kuratui.api import (
+        Coupling,
+        Design,
+        Result,
+        Thresholds,
+        Trajectory,
+        design,
+        load,
+        run,
+        simulate,
+        thresholds,
+    )
 
 __all__ = [
     "Coupling",
@@ -18,10 +29,12 @@ __all__ = [
     "KuratuiError",
     "Result",
     "Thresholds",
+    "Trajectory",
     "__version__",
     "design",
     "load",
     "run",
+    "simulate",
     "thresholds",
 ]
 

@@ -20,6 +20,12 @@ DELAYED_LINKS = 20_000_000
 # Beyond this, the rounding of ω₀τ itself shows in the lag.
 RADIANS_PER_DELAY = 10**12
 INERTIA_IN_RUN_LENGTHS = 1000
+# In one study. Each recorded array of each run is a file.
+RECORDED_GB = 200
+RECORDED_RUNS = 200_000
+PHASE_LOCKING_OSCILLATORS = 8192
+# Of the phases that `simulate` returns.
+SIMULATED_GB = 8
 DATA_FILE_BYTES = 2 * 1024**3
 PRESET_BYTES = 1024**2
 YAML_DEPTH = 20

@@ -3,11 +3,23 @@
 from typing import TYPE_CHECKING
 
 from kuratui.api.runs import Result, load, run
+from kuratui.api.trajectory import Trajectory, simulate
 
 if TYPE_CHECKING:
     from kuratui.api.coupling import Coupling, Design, Thresholds, design, thresholds
 
-__all__ = ["Coupling", "Design", "Result", "Thresholds", "design", "load", "run", "thresholds"]
+__all__ = [
+    "Coupling",
+    "Design",
+    "Result",
+    "Thresholds",
+    "Trajectory",
+    "design",
+    "load",
+    "run",
+    "simulate",
+    "thresholds",
+]
 
 
 def __getattr__(name: str) -> object:

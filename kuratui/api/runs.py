@@ -1,29 +1,25 @@
 """`kuratui run` and `kuratui show`, for Python programs."""
 
 import os
-import tempfile
-import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
 
 from kuratui import limits
+from kuratui.api.given import PathLike, preset_from, warn
+from kuratui.api.trajectory import Trajectory, recorded_trajectory
 from kuratui.errors import InputError
-from kuratui.inputs.as_files import as_files
-from kuratui.inputs.yaml_source import ParsedYaml
 from kuratui.model.checks import Number, suggestion
-from kuratui.model.parameters import INPUTS
+from kuratui.model.parameters import ARRAYS
 from kuratui.results.saved import Saved, open_results
+from kuratui.results.traces import trace_table
 from kuratui.running.runner import Observer, Run
-from kuratui.studies.preset import Preset, build_preset, load_preset
-from kuratui.studies.quick import made_quick
-
-PathLike = str | os.PathLike[str]
 
 
 class Result:
-    """The tables of a results folder. Get one from `run` or `load`."""
+    """The tables and recorded arrays of a results folder. Get one from `run` or `load`."""
 
     def __init__(self, saved: Saved) -> None:
         self._saved = saved
@@ -50,26 +46,44 @@ class Result:
 
     def table(self, name: str = "summary", study: str | None = None) -> dict[str, NDArray[Any]]:
         """The columns of `<name>.csv`, ready for `pandas.DataFrame`. Empty cells are NaN."""
-        by_study = self._saved.tables
-        if study is None and len(by_study) == 1:
-            study = next(iter(by_study))
-        if study not in by_study:
-            hint = suggestion(study, self.studies) if self.studies else "Leave it out."
-            raise InputError(f"study: {study!r} is not a study of this run. {hint}")
-        if name not in by_study[study]:
-            raise InputError(f"There is no table {name!r}. {suggestion(name, by_study[study])}")
-        return {column: values.copy() for column, values in by_study[study][name].items()}
+        saved, study = self._saved, self._named(study)
+        grid, tables = saved.preset.studies[study], saved.tables[study]
+        if name == "trace" and name in grid.arrays:
+            return trace_table(grid, tables["runs"], saved.files(study))
+        if name not in tables:
+            hint = suggestion(name, tables)
+            if name in ARRAYS:
+                hint = "Arrays that `record` has kept come from the method `trajectory`."
+            raise InputError(f"There is no table {name!r}. {hint}")
+        return {column: values.copy() for column, values in tables[name].items()}
+
+    def trajectory(self, study: str | None = None, **where: Any) -> Trajectory:
+        """The recorded arrays of one run: `trajectory(p=1, k_over_kc=1.2, realization=3)`.
+
+        Name a value of each axis that has several. The realization is 0 unless it is named. The
+        arrays are read-only, and stay on the disk until they are used.
+        """
+        return recorded_trajectory(self._saved, self._named(study), where)
 
     def export(self, path: PathLike) -> None:
         """Save the preset's figure as PNG, PDF or SVG. Needs matplotlib."""
         from kuratui.charts.image.export import export_figure
         from kuratui.charts.panels import figure_of
 
-        export_figure(figure_of(self._saved), Path(path))
+        export_figure(figure_of(self._saved), _path(path), warn)
+
+    def _named(self, study: str | None) -> str:
+        by_study = self._saved.tables
+        if study is None and len(by_study) == 1:
+            return next(iter(by_study))
+        if study not in by_study:
+            hint = suggestion(study, self.studies) if self.studies else "Leave it out."
+            raise InputError(f"study: {study!r} is not a study of this run. {hint}")
+        return study
 
 
 def run(
-    preset: PathLike | None = None,
+    preset: PathLike | Mapping[str, Any] | None = None,
     *,
     out: PathLike | None = None,
     workers: int | None = None,
@@ -77,36 +91,26 @@ def run(
     scheduler: str | None = None,
     **settings: Any,
 ) -> Result:
-    """Run a preset, given by path or bundled name, into a results folder, or resume it there.
+    """Run a preset, given by path, bundled name or as a dict, into a results folder, or resume it.
 
     `settings` are preset keys. They override the preset's, or without one are the whole preset:
-    `run(p=[0, 1], k_over_kc=1.2)`. `frequencies`, `initial_phases` and `network` also take arrays,
-    and `network` a SciPy sparse matrix. Raises InputError before any work for bad input.
+    `run(p=[0, 1], k_over_kc=1.2)`. The keys of data also take arrays, pandas objects, SciPy
+    sparse matrices and NetworkX graphs. Raises InputError before any work for bad input.
     """
     try:
         workers = None if workers is None else int(Number(1, limits.WORKERS, whole=True)(workers))
     except ValueError as error:
         raise InputError(f"workers: {error}") from None
-    inputs = {key: settings[key] for key in INPUTS if key in settings}
-    with tempfile.TemporaryDirectory(prefix="kuratui-") as scratch:
-        loaded = _preset(preset, settings | as_files(inputs, Path(scratch)))
-        for message in loaded.warnings():
-            _warn(message.replace(f"{scratch}{os.sep}", ""))
-        job = Run(made_quick(loaded) if quick else loaded, None if out is None else Path(out))
-        return Result(job.execute(Observer(warn=_warn), workers, scheduler))
+    with preset_from(preset, settings, "kuratui.run", quick=quick) as loaded:
+        job = Run(loaded, None if out is None else _path(out))
+        return Result(job.execute(Observer(warn=warn), workers, scheduler))
 
 
 def load(folder: PathLike) -> Result:
     """Open a results folder, complete or not."""
-    return Result(open_results(Path(folder), _warn))
+    return Result(open_results(_path(folder), warn))
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=3)
-
-
-def _preset(reference: PathLike | None, settings: dict[str, Any]) -> Preset:
-    source = ParsedYaml("kuratui.run", settings)
-    return (
-        build_preset(source, "run", Path()) if reference is None else load_preset(reference, source)
-    )
+def _path(given: PathLike) -> Path:
+    """Unlike `Path.expanduser`, this leaves ~name as it is if there is no such user."""
+    return Path(os.path.expanduser(given))  # noqa: PTH111

@@ -1,6 +1,6 @@
 """How the columns of result tables are called on a chart."""
 
-from kuratui.model.parameters import AXES, PARAMETERS, STEPPED_AXES
+from kuratui.model.parameters import AXES, MEASURES, PARAMETERS, STEPPED_AXES
 
 AXIS_LABELS = {
     **{key: PARAMETERS[key].axis_label or PARAMETERS[key].label for key in AXES},
@@ -8,6 +8,9 @@ AXIS_LABELS = {
     "r_mean": "r̄",
     "r_std": "standard deviation of r",
     "r_sem": "standard error of r̄",
+    "metastability_mean": "metastability",
+    "locked": "share locked",
+    "locked_mean": "share locked",
     "omega": "Ω",
     "mean_frequency": "mean θ̇",
     "k_eff": "K̃/K",
@@ -30,6 +33,7 @@ AXIS_LABELS = {
 ERROR_COLUMNS = {
     **{f"{key}_half": f"{key}_half_error" for key in STEPPED_AXES},
     "r_mean": "r_sem",
+    **{f"{name}_mean": f"{name}_sem" for name in MEASURES},
     "r_max": "r_max_sem",
     "r_uniform": "r_uniform_sem",
     "area": "area_sem",

@@ -3,22 +3,23 @@
 import dataclasses
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from kuratui.arrays import Floats
 from kuratui.charts.description import Axis, Chart, Figure, Heatmap, Series, Style
-from kuratui.charts.labels import ERROR_COLUMNS, axis_label, value_label
-from kuratui.charts.lead import ahead_of_uniform
+from kuratui.charts.groups import Group, groups_of, labels_of
+from kuratui.charts.labels import ERROR_COLUMNS, axis_label
 from kuratui.charts.overlays import Curve, overlaid
-from kuratui.model.parameters import AXES, BUDGETS
+from kuratui.charts.recorded import picture, with_traces
+from kuratui.errors import InputError
+from kuratui.model.parameters import BUDGETS
 from kuratui.results.reductions import OK
 from kuratui.results.saved import Saved
-from kuratui.results.tables import Table, row_count
+from kuratui.results.tables import Table
 from kuratui.studies.default_panels import panels_of
 from kuratui.studies.panel import Panel
+from kuratui.studies.records import BY_OSCILLATOR
 
 _BINS = 40
 _MOST_SERIES = 40
@@ -35,26 +36,19 @@ def figure_of(saved: Saved) -> Figure:
     return Figure(preset.title or preset.name, charts, columns, " ".join(notes))
 
 
-@dataclass(frozen=True, eq=False)
-class _Group:
-    """Rows that agree in every axis that the panel does not draw."""
-
-    study: str
-    key: dict[str, Any]
-    rows: Table
-
-
 def _chart(panel: Panel, saved: Saved) -> Chart:
     groups = [
         group
         for name in panel.study_names(saved.preset.studies)
-        for group in _groups(panel, saved, name)
+        for group in groups_of(panel, saved, name)
     ]
     most = 1 if panel.kind == "heatmap" else _MOST_SERIES
     notes = [] if groups else ["No data."]
+    labels = labels_of(groups, saved)[:most]
     if len(groups) > most:
-        notes.append(f"Showing {most} of {len(groups)} sets of rows; choose with `where`.")
-    labels = _labels(groups, saved)[:most]
+        which = f" ({labels[0]})" if most == 1 else ""
+        what = "runs" if panel.table in BY_OSCILLATOR else "sets of rows"
+        notes.append(f"Showing {most} of {len(groups)} {what}{which}; choose with `where`.")
     groups = groups[:most]
     left, right = panel.x_range or (None, None)
     x = Axis(_column_label(panel, panel.x), left, right, panel.log_x)
@@ -68,6 +62,14 @@ def _chart(panel: Panel, saved: Saved) -> Chart:
     chart = Chart(panel.title, x, y, note=" ".join([*notes, *_remarks(panel, groups)]))
     if not groups:
         return chart
+    try:
+        if panel.table in BY_OSCILLATOR:
+            return picture(groups[0], panel, saved, chart)
+        if panel.table == "trace":
+            groups = [with_traces(group, panel, saved) for group in groups]
+    except InputError as error:
+        # The other panels need no arrays, which are the first thing that is deleted for room.
+        return dataclasses.replace(chart, note=str(error))
 
     if panel.kind == "heatmap":
         chart = dataclasses.replace(chart, heatmap=_heatmap(panel, groups[0].rows))
@@ -84,52 +86,7 @@ def _column_label(panel: Panel, column: str) -> str:
     return f"{label} − {label}(p = 0)" if panel.lead and column in panel.measured else label
 
 
-def _groups(panel: Panel, saved: Saved, study: str) -> Iterator[_Group]:
-    table = saved.tables[study].get(panel.table, {})
-    if not row_count(table):
-        return
-    if panel.lead:
-        table = ahead_of_uniform(table, panel.measured, saved.preset.studies[study].budget_key)
-    chosen = np.ones(row_count(table), dtype=bool)
-    for column, wanted in panel.where.items():
-        chosen &= np.isin(table[column], wanted)
-    drawn = {panel.x, *(panel.y if panel.kind == "heatmap" else ())}
-    for column in drawn if panel.kind == "heatmap" else ():
-        chosen &= ~np.isnan(table[column])
-    axes = [*(key for key in AXES if key not in BUDGETS), "direction"]
-    axes += [] if drawn & {*BUDGETS} else [saved.preset.studies[study].budget_key]
-    axes += ["realization"] if panel.table == "frequencies" or panel.kind == "heatmap" else []
-    axes = [column for column in axes if column in table and column not in drawn]
-
-    rows = np.flatnonzero(chosen)
-    members: dict[tuple[Any, ...], list[int]] = {}
-    for row, *key in zip(rows.tolist(), *(table[c][rows].tolist() for c in axes), strict=True):
-        members.setdefault(tuple(key), []).append(row)
-    for values, indices in members.items():
-        order = np.array(indices)[np.argsort(table[panel.x][indices], kind="stable")]
-        selected = {column: cells[order] for column, cells in table.items()}
-        yield _Group(study, dict(zip(axes, values, strict=True)), selected)
-
-
-def _labels(groups: list[_Group], saved: Saved) -> list[str]:
-    """Each group is named by what sets it apart: its study's title, or the axes that vary."""
-
-    def varying(among: list[_Group]) -> list[str]:
-        columns = dict.fromkeys(column for group in among for column in group.key)
-        return [c for c in columns if len({group.key.get(c) for group in among}) > 1]
-
-    by_study = {group.study: [g for g in groups if g.study == group.study] for group in groups}
-    axes = {study: varying(among) for study, among in by_study.items()}
-    labels = []
-    for group in groups:
-        parts = [value_label(column, group.key[column]) for column in axes[group.study]]
-        if len(by_study) > 1 and (not parts or sum(map(bool, axes.values())) > 1):
-            parts.insert(0, saved.preset.studies[group.study].settings.title or group.study)
-        labels.append(", ".join(parts))
-    return labels
-
-
-def _remarks(panel: Panel, groups: list[_Group]) -> Iterator[str]:
+def _remarks(panel: Panel, groups: list[Group]) -> Iterator[str]:
     """Why points are missing or doubtful, from the table's `status`."""
     places: dict[str, list[float]] = {}
     if panel.kind == "histogram":
@@ -147,7 +104,7 @@ def _remarks(panel: Panel, groups: list[_Group]) -> Iterator[str]:
         yield f"{axis_label(panel.x)} = {listed}: {status}."
 
 
-def _curves(panel: Panel, groups: list[_Group], labels: list[str]) -> Iterator[Series]:
+def _curves(panel: Panel, groups: list[Group], labels: list[str]) -> Iterator[Series]:
     pairs = [
         (group, label, y) for y in panel.y for group, label in zip(groups, labels, strict=True)
     ]
@@ -169,7 +126,7 @@ def histogram(label: str, values: Floats, edges: Floats, slot: int | None) -> Se
     return Series(label, (edges[1:] + edges[:-1]) / 2, shares, style="bars", slot=slot)
 
 
-def _histograms(panel: Panel, groups: list[_Group], labels: list[str]) -> Iterator[Series]:
+def _histograms(panel: Panel, groups: list[Group], labels: list[str]) -> Iterator[Series]:
     samples = [group.rows[panel.x][~np.isnan(group.rows[panel.x])] for group in groups]
     low, high = np.histogram_bin_edges(np.concatenate(samples), 1, panel.x_range)
     # Values that differ only by rounding, as r of locked runs, leave no room for bins.
@@ -184,5 +141,6 @@ def _heatmap(panel: Panel, rows: Table) -> Heatmap:
     y, row = np.unique(rows[panel.y[0]].astype(float), return_inverse=True)
     values = np.full((len(y), len(x)), np.nan)
     values[row, column] = rows[panel.color]
-    ends = (0.0, 1.0) if panel.color in ("r", "r_mean") and not panel.lead else (None, None)
+    is_share = panel.color in ("r", "r_mean", "locked", "locked_mean") and not panel.lead
+    ends = (0.0, 1.0) if is_share else (None, None)
     return Heatmap(x, y, values, Axis(_column_label(panel, panel.color), ends[0], ends[1]))

@@ -40,7 +40,7 @@ def run(
     workers: Workers = None,
     quick: Annotated[bool, typer.Option("--quick", help="A smaller run, marked as such.")] = False,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Only print the runs, time and memory needed.")
+        bool, typer.Option("--dry-run", help="Only print the runs, time, memory and disk needed.")
     ] = False,
     scheduler: Annotated[
         str | None,
@@ -115,7 +115,9 @@ def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
     name, started, reused = job.preset.name, time.monotonic(), 0
     total = sum(study.runs for study in job.preset.studies.values())
     with stop_on_signals(f"Stopped. {_RESUME}") as stop, progress_display() as report:
-        say(f"{name}: {total:,} runs{' (quick)' if job.preset.quick else ''} into {job.folder}")
+        quick, size = " (quick)" if job.preset.quick else "", _recorded(job)
+        records = f" with {size} of records" if size else ""
+        say(f"{name}: {total:,} runs{quick}{records} into {job.folder}")
 
         def on_progress(now: "Progress") -> None:
             nonlocal reused
@@ -138,19 +140,28 @@ def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
     return saved
 
 
+def _recorded(job: "Run") -> str:
+    """The size of its records on the disk. Empty if it has none."""
+    from rich.filesize import decimal
+
+    size = sum(study.recorded_bytes for study in job.preset.studies.values())
+    return decimal(size) if size else ""
+
+
 def _print_estimates(jobs: list["Run"], workers: int | None) -> None:
     from kuratui.cli.output import table_lines
     from kuratui.running.cores import available_cores
     from kuratui.running.estimate import estimate
 
     threads = min(workers or available_cores(), available_cores())
-    rows = []
+    rows, records = [], ["records"] if any(map(_recorded, jobs)) else []
     for job in jobs:
         completed = [job.completed(name, lambda _: None) for name in job.preset.studies]
         needs = estimate(completed, threads)
         runs = (f"{needs.runs:,}", f"{needs.runs_left:,}")
-        memory = f"{needs.memory_bytes / 1e6:,.0f} MB"
-        rows.append((job.preset.name, *runs, duration(needs.seconds), memory, str(job.folder)))
-    for line in table_lines(("preset", "runs", "to do", "time", "memory", "folder"), rows):
+        sizes = (f"{needs.memory_bytes / 1e6:,.0f} MB", *(_recorded(job) or "-" for _ in records))
+        rows.append((job.preset.name, *runs, duration(needs.seconds), *sizes, str(job.folder)))
+    header = ("preset", "runs", "to do", "time", "memory", *records, "folder")
+    for line in table_lines(header, rows):
         show_line(line)
     show_line(f"Estimates for {threads} thread(s). Stiff settings can take several times longer.")

@@ -1,5 +1,6 @@
 """`kuratui show`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -7,26 +8,37 @@ import typer
 
 from kuratui.cli.options import Ascii
 from kuratui.cli.output import say, show_figure, show_line, warn
+from kuratui.errors import InputError
 
 
 def show(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder made by kuratui run.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A folder made by kuratui run, or their parent.")
+    ],
     export: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save as .png, .pdf or .svg instead.")
     ] = None,
     ascii: Ascii = False,
 ) -> None:
-    """Draw results, also those of a run that is still going."""
+    """Draw results, also those of a run that is still going. Of a parent folder, list the runs."""
     from kuratui.charts.image.export import check_export, export_figure
     from kuratui.charts.panels import figure_of
+    from kuratui.cli.listing import listing_lines, runs_inside
     from kuratui.cli.summary import summary_lines
+    from kuratui.results.record import RECORD
     from kuratui.results.saved import open_results
 
     if export:
         check_export(export)
+    if not os.path.lexists(folder / RECORD) and (inside := runs_inside(folder)):
+        if export:
+            raise InputError(f"{folder} holds runs, but is none. Export one, such as {inside[0]}.")
+        for line in listing_lines(folder, inside):
+            show_line(line)
+        return
     saved = open_results(folder, warn)
     if export:
-        export_figure(figure_of(saved), export)
+        export_figure(figure_of(saved), export, warn)
         say(f"Wrote {export}{'' if saved.complete else ', from a partial run'}")
         return
     for line in summary_lines(saved):

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator
 
 from kuratui.cli.output import table_lines
-from kuratui.model.parameters import AXES, BUDGETS
+from kuratui.model.parameters import AXES, BUDGETS, MEASURES
 from kuratui.results.reductions import OK
 from kuratui.results.saved import Saved
 from kuratui.results.tables import Table, row_count
+from kuratui.studies.records import kept_arrays
 
 _MOST_ROWS = 12
 _PRINTED = ("summary", "transition", "loop_area", "peaks")
@@ -16,8 +17,10 @@ _PRINTED = ("summary", "transition", "loop_area", "peaks")
 def summary_lines(saved: Saved) -> Iterator[str]:
     """Each study's files, with those of its tables that are short enough to read."""
     for name, tables in saved.tables.items():
-        files = ", ".join(f"{table}.csv" for table in tables) if saved.complete else "partial"
-        yield f"{saved.folder / name}: {files}"
+        arrays = saved.preset.studies[name].arrays
+        files = [f"{table}.csv" for table in (*tables, *{"trace"} & {*arrays})]
+        files += [f"{array}/" for array in kept_arrays(arrays)]
+        yield f"{saved.folder / name}: {', '.join(files) if saved.complete else 'partial'}"
         for table in _PRINTED:
             if 0 < row_count(tables.get(table, {})) <= _MOST_ROWS:
                 yield from (f"  {line}" for line in _lines(tables[table]))
@@ -28,6 +31,9 @@ def _lines(table: Table) -> list[str]:
     """Axes that do not vary are left out and a status is a footnote, to fit 80 columns."""
     constant = {name for name, values in table.items() if len(set(values.tolist())) == 1}
     hidden = {"status", *(constant & {*AXES} - {"p", *BUDGETS})}
+    if means := {f"{name}_mean": name for name in MEASURES if f"{name}_mean" in table}:
+        table = {means.get(name, name): values for name, values in table.items()}
+        hidden |= {"r_std", *(f"{name}_sem" for name in MEASURES)}
     names = sorted((name for name in table if name not in hidden), key=lambda n: n not in AXES)
     shown = {name: list(map(_cell, table[name].tolist())) for name in names}
     statuses = dict.fromkeys(status for status in table.get("status", ()) if status != OK)

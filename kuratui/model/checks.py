@@ -90,6 +90,17 @@ def one_of(*choices: str) -> Callable[[Any], str]:
     return check
 
 
+def some_of(*choices: str) -> Callable[[Any], tuple[str, ...]]:
+    """A check that takes one of these words, or a list of any, and puts them in this order."""
+
+    def check(value: Any) -> tuple[str, ...]:
+        listed = value if isinstance(value, list | tuple) else [] if value is None else [value]
+        chosen = set(map(one_of(*choices), listed))
+        return tuple(choice for choice in choices if choice in chosen)
+
+    return check
+
+
 def text(value: Any) -> str:
     """A check that takes any single value, as text."""
     if value is None or isinstance(value, Mapping | list | tuple):

@@ -10,13 +10,16 @@ from typing import Any
 
 from kuratui import limits
 from kuratui.engine.accuracy import TIGHTEST_TOLERANCE
-from kuratui.model.checks import Number, angle, one_of, text
+from kuratui.model.checks import Number, angle, one_of, some_of, text
 from kuratui.model.frequencies import DISTRIBUTIONS
 from kuratui.model.nudges import cycle, ladder, linear, third_digit
 from kuratui.model.parameter import Parameter, Theory
 from kuratui.model.topologies import ALL_PAIRS, TOPOLOGIES
 
 SIGMA = Number(1e-50, 1e50)
+# What `record` takes: a number for each run, or an array.
+MEASURES = ("metastability", "locked")
+ARRAYS = ("trace", "phases", "phase_locking")
 _POSITIVE = Number(1e-100)
 _DECADE = (1, 1.5, 2, 3, 5, 7)
 # For a parameter that changes how the same oscillators move under the same weights.
@@ -37,6 +40,9 @@ _TABLE = (
         lambda value: one_of(*STEPPED_AXES)(value),
         theories=~Theory.STRONG_COUPLING,
         **_MOTION_ONLY,
+    ),
+    Parameter(
+        "record", (), some_of(*MEASURES, *ARRAYS), theories=~Theory.STRONG_COUPLING, **_MOTION_ONLY
     ),
     Parameter(
         "k_over_kc",

@@ -4,7 +4,7 @@ import contextlib
 import errno
 import os
 import secrets
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from kuratui.errors import KuratuiError
@@ -13,11 +13,18 @@ UNFINISHED_SUFFIX = ".unfinished"
 
 
 def write_atomically(path: Path, data: bytes | Iterable[bytes]) -> None:
-    """Write beside `path`, flush to the disk, then rename."""
+    with atomic_file(path) as write:
+        for piece in [data] if isinstance(data, bytes) else data:
+            write(piece)
+
+
+@contextlib.contextmanager
+def atomic_file(path: Path) -> Iterator[Callable[[bytes], object]]:
+    """Write beside `path` and, unless the block fails, flush to the disk and rename."""
     draft = path.with_name(f".{secrets.token_hex(8)}{UNFINISHED_SUFFIX}")
     try:
         with draft.open("xb") as file:
-            file.writelines([data] if isinstance(data, bytes) else data)
+            yield file.write
             file.flush()
             # NFS reports a full disk only here, or at close.
             os.fsync(file.fileno())
@@ -34,6 +41,11 @@ def write_failure(path: Path, error: OSError) -> KuratuiError:
     full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     fix = "Free some space and try again." if full else "Choose a place that you can write to."
     return KuratuiError(f"Cannot write {path}: {error.strerror}. {fix}")
+
+
+def read_failure(path: Path, error: OSError) -> KuratuiError:
+    """The error for a failed read of our own file, which is no proof of damage."""
+    return KuratuiError(f"{path} cannot be read: {error.strerror}. Try again.")
 
 
 def make_folder(path: Path) -> None:

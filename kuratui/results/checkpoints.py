@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from kuratui.arrays import Floats, Ints
-from kuratui.results.atomic import make_folder, write_atomically
+from kuratui.results.atomic import make_folder, read_failure, write_atomically
 from kuratui.studies.kinds.kind import Kind
 
 # By run number, and then by name.
@@ -21,12 +21,16 @@ Vectors: TypeAlias = dict[int, dict[str, Floats]]
 
 @dataclass(frozen=True, eq=False)
 class Finished:
-    """r of some runs, with the `vectors` that they keep and the `states` that ramps stand at."""
+    """r of some runs, with the `vectors` that they keep and the `states` that ramps stand at.
+
+    Like `r`, each of the `measures` has a number for each run.
+    """
 
     runs: Ints
     r: Floats
     vectors: Vectors = field(default_factory=dict)
     states: Vectors = field(default_factory=dict)
+    measures: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
     def joined(cls, parts: Sequence["Finished"]) -> "Finished":
@@ -35,6 +39,10 @@ class Finished:
             np.concatenate([part.r for part in parts]),
             {run: named for part in parts for run, named in part.vectors.items()},
             {run: named for part in parts for run, named in part.states.items()},
+            {
+                name: np.concatenate([part.measures[name] for part in parts])
+                for name in parts[0].measures
+            },
         )
 
 
@@ -46,11 +54,19 @@ class Checkpoints:
         self._fingerprint, self._kind = fingerprint, kind
 
     def files(self) -> list[Path]:
-        return sorted(self._folder.glob("*.npz"))
+        """Not by glob, to which a folder that cannot be read is empty."""
+        try:
+            paths = sorted(self._folder.iterdir())
+        except (FileNotFoundError, NotADirectoryError):
+            return []
+        except OSError as error:
+            raise read_failure(self._folder, error) from None
+        return [path for path in paths if path.suffix == ".npz" and not path.name.startswith(".")]
 
     def add(self, finished: Finished) -> None:
         content = io.BytesIO()
         named = _packed("vector", finished.vectors) | _packed("state", finished.states)
+        named |= {f"measure.{name}": values for name, values in finished.measures.items()}
         np.savez(content, fingerprint=self._fingerprint, runs=finished.runs, r=finished.r, **named)
         make_folder(self._folder)
         write_atomically(self._folder / f"{secrets.token_hex(8)}.npz", content.getvalue())
@@ -70,16 +86,24 @@ class Checkpoints:
             seen.update(unseen)
             for path in unseen:
                 try:
-                    finished = self._read(path)
+                    data = path.read_bytes()
+                except FileNotFoundError:
+                    continue
+                except OSError as error:
+                    # This may pass, whereas a file that counts as damaged is deleted.
+                    raise read_failure(path, error) from None
+                try:
+                    finished = self._parsed(data)
+                except MemoryError:
+                    raise
                 except Exception:
                     # zipfile and numpy raise a dozen different types for damaged bytes.
-                    if path.exists():
-                        on_damage(path)
+                    on_damage(path)
                 else:
                     yield finished
 
-    def _read(self, path: Path) -> Finished:
-        with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as content:
+    def _parsed(self, data: bytes) -> Finished:
+        with np.load(io.BytesIO(data), allow_pickle=False) as content:
             # numpy stops where its header says, which may be before zipfile checks the CRC.
             if content.zip.testzip() or str(content["fingerprint"]) != self._fingerprint:
                 raise ValueError("not a checkpoint of this study")
@@ -90,9 +114,9 @@ class Checkpoints:
             arrays[f"{name}.runs"] = arrays["vector_runs"]
             arrays[f"{name}.sizes"] = arrays["vector_sizes"]
             arrays[f"{name}.values"] = arrays["vectors"]
-        return Finished(
-            arrays["runs"], arrays["r"], _unpacked("vector", arrays), _unpacked("state", arrays)
-        )
+        measures = {k.split(".")[1]: v for k, v in arrays.items() if k.startswith("measure.")}
+        vectors, states = _unpacked("vector", arrays), _unpacked("state", arrays)
+        return Finished(arrays["runs"], arrays["r"], vectors, states, measures)
 
 
 def _packed(group: str, vectors: Vectors) -> dict[str, Any]:

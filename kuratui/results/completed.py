@@ -14,26 +14,35 @@ _Grid_co = TypeVar("_Grid_co", bound=Grid, covariant=True)
 class CompletedRuns(Generic[_Grid_co]):
     """`r[realization, case, step]`, NaN until it is known. A run's number is its flat index.
 
-    `vectors` has what each run keeps besides r, and `states` where each unfinished ramp stands.
+    The `measures` are laid out like r. `vectors` has what else each run keeps, and `states` where
+    each unfinished ramp stands.
     """
 
     def __init__(self, study: _Grid_co) -> None:
         self.study = study
         shape = (study.settings.realizations, len(study.cases), len(study.steps))
         self.r: Floats = np.full(shape, np.nan)
+        self.measures = {name: np.full(shape, np.nan) for name in study.measures}
         self.vectors: Vectors = {}
         self.states: Vectors = {}
 
     def add(self, finished: Finished) -> None:
         wanted = finished.runs < self.r.size
         self.r.flat[finished.runs[wanted]] = finished.r[wanted]
+        for name, values in finished.measures.items():
+            self.measures[name].flat[finished.runs[wanted]] = values[wanted]
         self.vectors |= {run: v for run, v in finished.vectors.items() if run < self.r.size}
         self.states |= {run: v for run, v in finished.states.items() if run < self.r.size}
         self._forget_passed_states()
 
     def everything(self) -> Finished:
         runs = np.flatnonzero(~np.isnan(self.r))
-        return Finished(runs, self.r.ravel()[runs], dict(self.vectors), dict(self.states))
+        measures = {name: values.flat[runs] for name, values in self.measures.items()}
+        return Finished(runs, self.r.flat[runs], dict(self.vectors), dict(self.states), measures)
+
+    def forget(self, runs: list[int]) -> None:
+        for values in (self.r, *self.measures.values()):
+            values.flat[runs] = np.nan
 
     def done_by_case(self) -> Floats:
         return np.count_nonzero(~np.isnan(self.r), axis=(0, 2)).astype(float)

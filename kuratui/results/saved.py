@@ -11,6 +11,7 @@ from kuratui.results.completed import CompletedRuns
 from kuratui.results.fingerprint import describe
 from kuratui.results.reading import reading_digest, reads_alike
 from kuratui.results.record import RECORD, Record, file_hash, read_record
+from kuratui.results.run_files import RunFiles
 from kuratui.results.tables import Table, read_table, row_count
 from kuratui.results.tabulate import tabulate
 from kuratui.studies.columns import LABEL, TEXT_COLUMNS, WHOLE_COLUMNS
@@ -35,6 +36,10 @@ class Saved:
         done = sum(row_count(tables.get("runs", {})) for tables in self.tables.values())
         return done, sum(study.runs for study in self.preset.studies.values())
 
+    def files(self, study: str) -> RunFiles:
+        """The arrays that a study has recorded."""
+        return RunFiles(self.folder / study)
+
 
 def open_results(folder: Path, warn: Callable[[str], None]) -> Saved:
     """Only reads, so it is safe while the run goes on. A finished run needs no input file."""
@@ -45,7 +50,7 @@ def open_results(folder: Path, warn: Callable[[str], None]) -> Saved:
         raise InputError(f"{folder / RECORD} is damaged: its lists of studies differ.")
     if record.complete:
         tables = {
-            name: _read_tables(folder / name, grid, record.studies[name].tables)
+            name: _read_tables(folder / name, grid, record.studies[name].tables, record.format)
             for name, grid in outline.studies.items()
         }
     else:
@@ -56,13 +61,14 @@ def open_results(folder: Path, warn: Callable[[str], None]) -> Saved:
     return Saved(folder, outline, tables, record.complete)
 
 
-def _read_tables(folder: Path, grid: Grid, names: list[str]) -> dict[str, Table]:
+def _read_tables(folder: Path, grid: Grid, names: list[str], version: int) -> dict[str, Table]:
     tables = {
         name: read_table(
             folder / f"{name}.csv",
             tuple(column for column in columns if column != LABEL),
             TEXT_COLUMNS,
             WHOLE_COLUMNS,
+            version,
         )
         for name, columns in grid.tables.items()
         if name in names

@@ -17,7 +17,7 @@ from kuratui.results.completed import CompletedRuns
 from kuratui.results.reductions import OK, Statistics, statistics
 from kuratui.results.tables import Table
 from kuratui.results.theory_marks import theory_marks
-from kuratui.studies.columns import LABEL, TEXT_COLUMNS, WHOLE_COLUMNS, half_columns
+from kuratui.studies.columns import LABEL, RUN, TEXT_COLUMNS, WHOLE_COLUMNS, half_columns
 from kuratui.studies.grid import Grid
 from kuratui.studies.study import Study
 
@@ -40,6 +40,7 @@ def tabulate(
         "transition": len(study.steps) > 1,
         "optimum": len(study.axes["p"]) > 1,
         "thresholds": False,
+        "labels": isinstance(study, Study) and bool(study.oscillators.labels),
     }
     names = {name for name in study.tables if unasked.get(name, True)} | {*wanted}
     names -= set() if isinstance(study, Study) else {"thresholds"}
@@ -77,17 +78,25 @@ class _Tables:
 
     def __init__(self, completed: CompletedRuns[Grid], stop: threading.Event) -> None:
         self._study, self._r, self._vectors = completed.study, completed.r, completed.vectors
-        self._stop = stop
+        self._measures, self._stop = completed.measures, stop
 
     def summary(self) -> Table:
         case, step = np.nonzero(self._statistics.size)
         mean, std, sem, size = (values[case, step] for values in self._statistics)
         own = {"r_mean": mean, "r_std": std, "r_sem": sem, "realizations": size}
+        for name, values in self._measures.items():
+            found = statistics(values[:, case, step])
+            own |= {f"{name}_mean": found.mean, f"{name}_sem": found.sem}
         return self._points(case, step) | own
 
     def runs(self) -> Table:
-        realization, case, step = self._done()
-        return self._runs(realization, case, step) | {"r": self._r[realization, case, step]}
+        done = self._done()
+        own = {name: values[done] for name, values in {"r": self._r, **self._measures}.items()}
+        return self._runs(*done) | own | {RUN: np.ravel_multi_index(done, self._r.shape)}
+
+    def labels(self) -> Table:
+        assert isinstance(self._study, Study)
+        return {LABEL: _column(LABEL, self._study.oscillators.labels or ())}
 
     def frequencies(self) -> Table:
         study, (realization, case, step) = self._study, self._done()

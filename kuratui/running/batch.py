@@ -9,8 +9,11 @@ import numpy as np
 
 from kuratui.errors import Cancelled
 from kuratui.results.checkpoints import Finished, Vectors
+from kuratui.results.run_files import RunFiles
 from kuratui.running.plan import Chain
 from kuratui.studies.study import Study
+
+_NO_FILES = contextlib.nullcontext()
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,16 +25,22 @@ class Delivery:
 
 
 def run_batch(
-    study: Study, batch: list[Chain], seconds: float, stop: threading.Event | None = None
+    study: Study,
+    batch: list[Chain],
+    seconds: float,
+    stop: threading.Event | None = None,
+    files: RunFiles | None = None,
 ) -> Delivery:
     """Run until the batch is done, `seconds` are over or `stop` is set, and hand back the rest.
 
     Handing back bounds what a kill can lose, however wrong the estimate of the batch's cost was.
+    Recorded arrays go to `files`. Without those, none are made.
     """
     from kuratui.studies.simulation import Simulation
 
     deadline = time.monotonic() + seconds
     r: dict[int, float] = {}
+    measures: dict[str, list[float]] = {name: [] for name in study.measures}
     vectors: Vectors = {}
     states: Vectors = {}
     left = batch[::-1]
@@ -43,8 +52,12 @@ def run_batch(
             simulation = (
                 simulation.at(case, index) if simulation else Simulation(study, case, index)
             )
-            outcome = simulation.run(start, stop)
+            shapes = study.array_shapes(case)
+            with files.writing(runs[0], shapes) if files and shapes else _NO_FILES as sinks:
+                outcome = simulation.run(start, stop, sinks)
             r[runs[0]] = outcome.r
+            for name, value in outcome.measures.items():
+                measures[name].append(value)
             if outcome.vectors:
                 vectors[runs[0]] = outcome.vectors
             if outcome.state:
@@ -57,4 +70,6 @@ def run_batch(
                 # Two operators at once would double the memory of a large run.
                 simulation = None
     numbers = np.array(list(r), dtype=np.int64)
-    return Delivery(Finished(numbers, np.array(list(r.values())), vectors, states), left[::-1])
+    measured = {name: np.array(values) for name, values in measures.items()}
+    finished = Finished(numbers, np.array(list(r.values())), vectors, states, measured)
+    return Delivery(finished, left[::-1])

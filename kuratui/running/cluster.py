@@ -9,12 +9,15 @@ import contextlib
 import queue
 import threading
 from collections.abc import Callable, Coroutine
+from pathlib import Path
 from typing import Any
 
 from kuratui.errors import Cancelled, KuratuiError
+from kuratui.results.run_files import RunFiles
 from kuratui.running import scheduler as reaching
 from kuratui.running.batch import Delivery, run_batch
 from kuratui.running.plan import Chain
+from kuratui.running.spool import Piece, Spool, SpoolLost, fetch, next_pieces
 from kuratui.running.threads import start_thread
 from kuratui.studies.study import Study
 from kuratui.version import __version__
@@ -26,6 +29,7 @@ _LONGEST_SECONDS = 3.0
 _FAREWELL_SECONDS = 1.0
 # Dask gives up on a task that was on several dying workers. Preemption does that to innocent ones.
 _ATTEMPTS = 4
+_FETCHES_AT_ONCE = 4
 
 # A bare expression, so that it runs on a worker whatever that has installed.
 _ASK_VERSIONS = (
@@ -58,9 +62,9 @@ class Cluster:
     def slots(self) -> int:
         return self._session.slots
 
-    def submit(self, study: Study, batch: list[Chain]) -> None:
+    def submit(self, study: Study, batch: list[Chain], files: RunFiles | None) -> None:
         session = self._session
-        self._loop.call_soon_threadsafe(lambda: session.begin(session.compute(study, batch)))
+        self._loop.call_soon_threadsafe(lambda: session.begin(session.compute(study, batch, files)))
 
     def collect(self, timeout: float) -> Delivery | None:
         try:
@@ -96,6 +100,7 @@ class _Session:
         self._client: Any = None
         self._tasks: set[asyncio.Task[None]] = set()
         self._shipped: dict[Study, Any] = {}
+        self._fetching = asyncio.Semaphore(_FETCHES_AT_ONCE)
         self._seen: set[str] = set()
         self._other_dask = ""
 
@@ -115,7 +120,7 @@ class _Session:
         task.add_done_callback(self._ended)
         return task
 
-    async def compute(self, study: Study, batch: list[Chain]) -> None:
+    async def compute(self, study: Study, batch: list[Chain], files: RunFiles | None) -> None:
         from distributed import KilledWorker
 
         for _ in range(_ATTEMPTS):
@@ -123,12 +128,39 @@ class _Session:
                 # As a task and not scattered, so that it outlives the workers that hold it.
                 self._shipped[study] = self._client.submit(_identity, study, pure=False)
             arguments = (__version__, self._shipped[study], _Parcel(batch))
+            # The worker keeps its spool for as long as this future lives.
+            future = self._client.submit(_work_remotely, *arguments, pure=False)
             try:
-                self.news.put(await self._client.submit(_work_remotely, *arguments, pure=False))
-                return
+                delivery, spool = await future
             except KilledWorker:
                 self._shipped.pop(study, None)
+                continue
+            if not (spool and files) or await self._fetched(spool, files):
+                self.news.put(delivery)
+                return
         raise KuratuiError("Dask workers keep dying on the same batch. Give them more memory.")
+
+    async def _fetched(self, spool: Spool, files: RunFiles) -> bool:
+        """False if the worker has died meanwhile, or hangs."""
+        async with self._fetching:
+            try:
+                await fetch(lambda: self._next_pieces(spool), files)
+            except SpoolLost:
+                return False
+        return True
+
+    async def _next_pieces(self, spool: Spool) -> list[Piece]:
+        """Dask would go on calling a dead worker for half a minute."""
+        asking = self._client.run(next_pieces, spool.token, workers=[spool.worker])
+        asked = asyncio.ensure_future(asking)
+        with contextlib.suppress(OSError):
+            for _ in range(round(SILENCE_SECONDS / _CENSUS_SECONDS)):
+                if (await asyncio.wait([asked], timeout=_CENSUS_SECONDS))[0]:
+                    return asked.result()[spool.worker]
+                if spool.worker not in await self._client.nthreads():
+                    break
+        asked.cancel()
+        raise SpoolLost
 
     async def _watch(self) -> None:
         """Connect, and keep count of the workers, which also shows that the scheduler lives."""
@@ -220,10 +252,15 @@ def _identity(study: Study) -> Study:
     return study
 
 
-def _work_remotely(version: str, study: Study, parcel: _Parcel) -> Delivery:
+def _work_remotely(version: str, study: Study, parcel: _Parcel) -> tuple[Delivery, Spool | None]:
+    from distributed import get_worker
+
     # A worker may join, and take a batch, between two censuses.
     _require_version(version, "The command", than="a worker")
-    return run_batch(study, parcel.batch, _LONGEST_SECONDS)
+    worker = get_worker()
+    spool = Spool(worker.address, Path(worker.local_directory)) if study.arrays else None
+    files = spool.files if spool else None
+    return run_batch(study, parcel.batch, _LONGEST_SECONDS, files=files), spool
 
 
 def _require_version(version: str | None, who: str, than: str = "this command") -> None:

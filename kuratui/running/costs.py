@@ -11,6 +11,7 @@ from kuratui.model import frequencies
 from kuratui.model.keyed import Case
 from kuratui.model.topologies import ALL_PAIRS
 from kuratui.studies.dynamics_checks import longest_delay
+from kuratui.studies.records import BY_OSCILLATOR, bytes_on_disk
 from kuratui.studies.study import Study
 
 _STEPS_LOOKED_AT = 5
@@ -19,12 +20,12 @@ _STEPS_LOOKED_AT = 5
 def estimated_seconds(study: Study, case: Case) -> float:
     """The mean over the steps of this case."""
     points = _some_steps(study, case)
-    return sum(_seconds(study, point) for point in points) / len(points)
+    return sum(_seconds(study, at) + _recording_seconds(study, at) for at in points) / len(points)
 
 
 def working_bytes(study: Study, case: Case) -> float:
     """The most that one thread holds while it sets up and makes a run of this case."""
-    return max(_bytes(study, point) for point in _some_steps(study, case))
+    return max(_bytes(study, at) + _recording_bytes(study, at) for at in _some_steps(study, case))
 
 
 def _some_steps(study: Study, case: Case) -> list[Case]:
@@ -70,6 +71,22 @@ def _bytes(study: Study, case: Case) -> float:
     # A ramp also holds the past that it came from, and the one that it hands on.
     copies = 4 if study.kind.carries_state else 1
     return held + 200 * case.n + copies * min(history, limits.HISTORY_BYTES)
+
+
+def _recording_seconds(study: Study, case: Case) -> float:
+    shapes, samples = study.array_shapes(case), study.intervals
+    seconds = 2e-3 * len(shapes) + 2e-9 * bytes_on_disk(shapes)
+    if "trace" in shapes or "phases" in shapes:
+        seconds += 1e-9 * samples * (2 * case.n + 1000 * ("trace" in shapes))
+    if "phase_locking" in shapes:
+        seconds += 1e-9 * samples * study.settings.average_last * case.n * (50 + case.n / 4)
+    return seconds
+
+
+def _recording_bytes(study: Study, case: Case) -> float:
+    """Pieces of the phases on their way, and the sums of a phase-locking matrix."""
+    pieces = 50 * max(case.n, 2**17) if BY_OSCILLATOR & {*study.arrays} else 0
+    return pieces + 42 * case.n**2 * ("phase_locking" in study.arrays)
 
 
 def _links(study: Study, case: Case) -> int | None:

@@ -13,6 +13,7 @@ import numpy as np
 from kuratui.errors import Cancelled
 from kuratui.results.checkpoints import Finished
 from kuratui.results.completed import CompletedRuns
+from kuratui.results.run_files import RunFiles
 from kuratui.running.batch import Delivery, run_batch
 from kuratui.running.cores import available_cores
 from kuratui.running.costs import working_bytes
@@ -35,7 +36,8 @@ class Pool(Protocol):
     def slots(self) -> int:
         """How many batches can run at once."""
 
-    def submit(self, study: Study, batch: list[Chain]) -> None: ...
+    def submit(self, study: Study, batch: list[Chain], files: RunFiles | None) -> None:
+        """Recorded arrays are in `files` by the time that their runs are delivered."""
 
     def collect(self, timeout: float) -> Delivery | None:
         """The next delivery, if one arrives in time. Raises what the worker raised."""
@@ -62,12 +64,13 @@ class Threads:
     def slots(self) -> int:
         return self._crew.size
 
-    def submit(self, study: Study, batch: list[Chain]) -> None:
+    def submit(self, study: Study, batch: list[Chain], files: RunFiles | None) -> None:
         if study is not self._study:
             self._study = study
             largest = max(working_bytes(study, case) for case in study.cases)
             self._crew.size = threads_that_fit(self._wanted, largest)
-        self._crew.submit(lambda: self._work(study, batch)).add_done_callback(self._done.put)
+        future = self._crew.submit(lambda: self._work(study, batch, files))
+        future.add_done_callback(self._done.put)
 
     def collect(self, timeout: float) -> Delivery | None:
         if self._study and self.slots < min(self._announced, self._study.runs):
@@ -83,11 +86,11 @@ class Threads:
     def close(self) -> None:
         self._closed.set()
 
-    def _work(self, study: Study, batch: list[Chain]) -> Delivery:
+    def _work(self, study: Study, batch: list[Chain], files: RunFiles | None) -> Delivery:
         threads = self.slots
         if not self._closed.is_set():
             try:
-                return run_batch(study, batch, self._LONGEST_SECONDS, self._closed)
+                return run_batch(study, batch, self._LONGEST_SECONDS, self._closed, files)
             except MemoryError:
                 if threads == 1:
                     raise
@@ -96,7 +99,10 @@ class Threads:
 
 
 def complete(
-    completed: CompletedRuns[Study], pool: Pool, stop: threading.Event
+    completed: CompletedRuns[Study],
+    pool: Pool,
+    stop: threading.Event,
+    files: RunFiles | None = None,
 ) -> Iterator[Finished | None]:
     """Fill in `completed`. Yields what is new, or None now and then for the caller to keep time."""
     planned = batches(completed, pool.batch_seconds)
@@ -112,7 +118,7 @@ def complete(
             batch = handed_back.popleft() if handed_back else next(planned, None)
             if batch is None:
                 break
-            pool.submit(completed.study, batch)
+            pool.submit(completed.study, batch, files)
             under_way += 1
         if not under_way and give_up_at is None:
             return

@@ -1,6 +1,7 @@
 """Running a preset into its folder, so that a run broken off at any moment can resume."""
 
 import contextlib
+import shutil
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from kuratui.errors import InputError
+from kuratui.errors import InputError, KuratuiError
 from kuratui.inputs.yaml_source import dump_yaml
 from kuratui.results.atomic import make_folder, write_atomically
 from kuratui.results.checkpoints import Checkpoints, Finished
@@ -26,9 +27,11 @@ from kuratui.results.record import (
     remove_unfinished,
     write_record,
 )
+from kuratui.results.run_files import RunFiles
 from kuratui.results.saved import Saved
 from kuratui.results.tables import Table, csv_chunks
 from kuratui.results.tabulate import tabulate, until_stopped
+from kuratui.results.traces import trace_csv
 from kuratui.running.costs import estimated_seconds
 from kuratui.running.pool import Pool, Threads, complete
 from kuratui.studies.default_panels import wanted_tables
@@ -80,6 +83,10 @@ class Run:
         for neighbour in self._neighbours(name) if np.isnan(completed.r).any() else ():
             for finished in neighbour.read(lambda _: None):
                 completed.add(finished)
+        if (study := completed.study).arrays:
+            files, done = self._files(name), np.flatnonzero(~np.isnan(completed.r)).tolist()
+            shapes = ((run, study.array_shapes(study.place_of(run)[1])) for run in done)
+            completed.forget([run for run, each in shapes if not files.are_whole(run, each)])
         return completed
 
     def execute(
@@ -98,12 +105,13 @@ class Run:
             observer.warn(f"{path} is damaged. Its runs are computed again.")
 
         completed = {name: self.completed(name, on_damage) for name in self.preset.studies}
+        self._require_room(completed)
         meter = _Meter(completed, observer.progress)
         tables = {}
         for name, found in completed.items():
             meter.report(name or "integrating")
             with _saving(found, self._checkpoints(name), lock) as keep:
-                for finished in complete(found, pool, observer.stop):
+                for finished in complete(found, pool, observer.stop, self._files(name)):
                     keep(finished)
                     meter.count(name, finished)
         for name, found in completed.items():
@@ -151,10 +159,30 @@ class Run:
 
     def _write_tables(self, name: str, tables: dict[str, Table], stop: threading.Event) -> None:
         make_folder(self.folder / name)
-        for table, columns in tables.items():
-            chunks = until_stopped(csv_chunks(columns), stop)
-            write_atomically(self.folder / name / f"{table}.csv", chunks)
-        self._record.studies[name].tables = list(tables)
+        contents = {table: csv_chunks(columns) for table, columns in tables.items()}
+        if "trace" in (study := self.preset.studies[name]).arrays:
+            contents["trace"] = trace_csv(study, tables["runs"], self._files(name))
+        for table, chunks in contents.items():
+            write_atomically(self.folder / name / f"{table}.csv", until_stopped(chunks, stop))
+        self._record.studies[name].tables = list(contents)
+
+    def _require_room(self, completed: dict[str, CompletedRuns[Study]]) -> None:
+        """Records that fill a shared disk would stop everybody's jobs."""
+        needed = sum(
+            found.study.recorded_bytes * np.isnan(found.r).mean()
+            for found in completed.values()
+            if found.study.arrays
+        )
+        with contextlib.suppress(OSError):
+            # A file system that does not know its size reports 0.
+            if needed and 0 < (free := shutil.disk_usage(self.folder).free) < needed:
+                raise KuratuiError(
+                    f"The records need {needed / 1e9:,.3g} GB, but {self.folder} has room for "
+                    f"{free / 1e9:,.3g} GB. Record less, or choose another folder with --out."
+                )
+
+    def _files(self, name: str) -> RunFiles:
+        return RunFiles(self.folder / name)
 
     def _checkpoints(self, name: str) -> Checkpoints:
         fingerprint = self._record.studies[name].fingerprint

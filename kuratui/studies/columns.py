@@ -8,6 +8,8 @@ from kuratui.model.parameters import AXES, BUDGETS, FORMAT_1_AXES, PARAMETERS
 
 # Only a study whose oscillators have names has this column.
 LABEL = "label"
+# A run's number, which names its files. Only a study that records arrays has this column.
+RUN = "run"
 TEXT_COLUMNS = frozenset(
     {
         "direction",
@@ -17,7 +19,7 @@ TEXT_COLUMNS = frozenset(
     }
 )
 WHOLE_COLUMNS = frozenset(
-    {"realization", "realizations"}
+    {"realization", "realizations", RUN}
     | {key for key in AXES if isinstance(check := PARAMETERS[key].check, Number) and check.whole}
 )
 
@@ -54,6 +56,8 @@ def half_columns(along: str) -> dict[str, str]:
 
 SUMMARY = Columns(("r_mean", "r_std", "r_sem", "realizations"))
 RUNS = Columns(("realization", "r"))
+TRACE = Columns(("realization", "t", "r"))
+LABELS = Columns((LABEL,), without=AXES)
 FREQUENCIES = Columns(("realization", "omega", "mean_frequency", LABEL))
 TRANSITION = Columns(
     ("half", "half_error", "inverse_slope", "inverse_slope_error", "status"), by_case=True

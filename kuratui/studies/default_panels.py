@@ -1,17 +1,26 @@
 """The panels of a figure, declared or not, and the tables that they need."""
 
+from collections.abc import Iterator
+from typing import Any
+
+from kuratui.model.parameters import PARAMETERS
+from kuratui.studies.grid import Grid
+from kuratui.studies.kinds import KINDS
 from kuratui.studies.panel import Panel
 from kuratui.studies.preset import Outline
 from kuratui.studies.validation import validated
 
+_MOST_TRACES = 4
+
 
 def panels_of(preset: Outline) -> tuple[Panel, ...]:
     """Those that the preset declares, or else a fitting one for each study."""
-    return tuple(panel.with_default_x(preset.studies) for panel in preset.panels) or tuple(
+    panels = preset.panels or (
         validated(Panel, {"title": study.settings.title or name, "study": name} | keys)
         for name, study in preset.studies.items()
-        for keys in study.kind.default_panels(study.axes, study.along, len(study.cases))
+        for keys in _fitting(study)
     )
+    return tuple(panel.with_defaults(preset.studies) for panel in panels)
 
 
 def wanted_tables(preset: Outline, name: str) -> set[str]:
@@ -19,3 +28,25 @@ def wanted_tables(preset: Outline, name: str) -> set[str]:
     panels = [panel for panel in panels_of(preset) if name in panel.study_names(preset.studies)]
     marked = any("thresholds" in panel.overlay for panel in panels)
     return {panel.table for panel in panels} | ({"thresholds"} if marked else set())
+
+
+def _fitting(study: Grid) -> Iterator[dict[str, Any]]:
+    """The keys of its kind's panels, and of one for each record."""
+    shape = (study.axes, study.along, len(study.cases))
+    yield from study.kind.default_panels(*shape)
+    for name in study.measures:
+        (keys,) = KINDS["sweep"].default_panels(*shape)
+        place = {"heatmap": "color", "histogram": "x"}.get(keys.get("kind", ""), "y")
+        of_r = ("overlay", "x_range", "y_range")
+        keys = {key: value for key, value in keys.items() if key not in of_r}
+        yield keys | {"title": name.capitalize(), place: name if place == "x" else f"{name}_mean"}
+    for name in study.arrays:
+        values = sorted(study.axes[study.along])
+        count = max(1, _MOST_TRACES // len(study.cases)) if name == "trace" else 1
+        chosen = [values[len(values) * (i + 1) // count - 1] for i in range(count)]
+        realizations = range(max(1, count // len(set(chosen))))
+        keys = {"table": name, "where": {study.along: chosen, "realization": realizations}}
+        title = name.capitalize().replace("_", " ")
+        if len(values) > 1 == count:
+            title += f" at {PARAMETERS[study.along].label} = {chosen[0]:g}"
+        yield keys | {"title": title} | ({"y_range": [0, 1]} if name == "trace" else {})

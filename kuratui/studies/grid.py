@@ -6,14 +6,22 @@ import math
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+
+from kuratui.arrays import Floats, Ints, Sparse
 from kuratui.model.keyed import Case
-from kuratui.model.parameters import AXES, BUDGETS, FORMAT_1_AXES, INPUTS
+from kuratui.model.parameters import ARRAYS, AXES, BUDGETS, FORMAT_1_AXES, INPUTS, MEASURES
+from kuratui.model.topologies import ALL_PAIRS, graph
+from kuratui.studies.columns import LABELS, RUN, TRACE
 from kuratui.studies.kinds import KINDS
 from kuratui.studies.kinds.kind import Axes, Kind
+from kuratui.studies.records import BY_OSCILLATOR
 from kuratui.studies.settings import Settings
 
 # What the `distribution` column says for the user's own frequencies.
 GIVEN = "given"
+# The budget of a single run that names none: well inside the synchronized range.
+SINGLE_K_OVER_KC = 1.2
 _DEFAULT_N = 512
 _DEFAULT_K_OVER_KC = tuple(step / 20 for step in range(41))
 
@@ -90,6 +98,30 @@ class Grid:
         realization, case = divmod(row, len(self.cases))
         return realization, self.cases[case].at(**{self.along: self.steps[step]})
 
+    @property
+    def t_end(self) -> float:
+        """A `Study` finds the defaults of this and of `dt`. Saved settings spell them out."""
+        return self.settings.t_end
+
+    @property
+    def dt(self) -> float:
+        return self.settings.dt
+
+    @property
+    def intervals(self) -> int:
+        """How many intervals of about `dt` fill the run."""
+        return max(1, round(self.t_end / self.dt))
+
+    def times(self, samples: Ints) -> Floats:
+        """Of the samples with these numbers, from 0 to `intervals`."""
+        return np.where(samples < self.intervals, samples * self.t_end / self.intervals, self.t_end)
+
+    def graph(self, case: Case, index: int) -> "Sparse | None":
+        """Build the generated network of realization number `index`, if the case has one."""
+        if case.topology == ALL_PAIRS:
+            return None
+        return graph(case.topology, case.n, case.degree, case.rewire, self.settings.seed, index)
+
     def k_c(self, case: Case, index: int) -> float:
         """NaN, as it takes the data."""
         return math.nan
@@ -103,10 +135,30 @@ class Grid:
     @functools.cached_property
     def tables(self) -> dict[str, tuple[str, ...]]:
         """The columns of each table that the study can write."""
-        return {
-            name: columns.named(self.axis_columns, self.along)
-            for name, columns in self.kind.tables.items()
-        }
+        tables = dict(self.kind.tables)
+        for name in self.measures:
+            tables["summary"] = tables["summary"].then(f"{name}_mean", f"{name}_sem")
+            tables["runs"] = tables["runs"].then(name)
+        if self.arrays:
+            tables["runs"] = tables["runs"].then(RUN)
+        if BY_OSCILLATOR & {*self.arrays}:
+            tables["labels"] = LABELS
+        return {name: each.named(self.axis_columns, self.along) for name, each in tables.items()}
+
+    @property
+    def trace_columns(self) -> tuple[str, ...]:
+        columns = TRACE.then("direction") if "direction" in self.tables["runs"] else TRACE
+        return columns.named(self.axis_columns, self.along)
+
+    @functools.cached_property
+    def measures(self) -> tuple[str, ...]:
+        """The recorded numbers, of which each run has one."""
+        return tuple(name for name in self.settings.record if name in MEASURES)
+
+    @functools.cached_property
+    def arrays(self) -> tuple[str, ...]:
+        """The other records, of which each run has a file."""
+        return tuple(name for name in self.settings.record if name in ARRAYS)
 
 
 # A grid with its data, or without.

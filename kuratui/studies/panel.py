@@ -6,13 +6,19 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, PlainValidator
 
 from kuratui.model.checks import Number, axis, one_of, optional, shown, suggestion, text
-from kuratui.model.parameters import BUDGETS
+from kuratui.model.parameters import ARRAYS, BUDGETS, MEASURES
 from kuratui.studies.columns import LABEL, TEXT_COLUMNS
 from kuratui.studies.grid import Grid
+from kuratui.studies.records import BY_OSCILLATOR
 from kuratui.studies.validation import BadKey
 
 Names = Annotated[tuple[str, ...], PlainValidator(axis(text))]
 Text = Annotated[str, PlainValidator(text)]
+
+_ARRAY_DEFAULTS: dict[str, dict[str, Any]] = {
+    "trace": {"kind": "lines", "x": "t", "y": ("r",), "color": "r"},
+    **{name: {"kind": "heatmap", "x": "t"} for name in BY_OSCILLATOR},
+}
 
 
 def _limits(value: Any) -> tuple[float, float]:
@@ -60,6 +66,7 @@ class Panel(BaseModel):
     deficit: bool = False
     lead: bool = False
     y_label: Text = ""
+    order: Annotated[str, PlainValidator(one_of("frequency", "given"))] = ""
 
     def as_written(self) -> dict[str, Any]:
         def plain(value: Any) -> Any:
@@ -77,13 +84,13 @@ class Panel(BaseModel):
     def study_names(self, studies: Mapping[str, Grid]) -> tuple[str, ...]:
         return self.study or tuple(studies)[:1]
 
-    def with_default_x(self, studies: Mapping[str, Grid]) -> "Panel":
-        """Without an `x`, a study that steps along another axis than the budget is drawn so."""
-        study = studies[self.study_names(studies)[0]]
-        steps_elsewhere = study.along not in BUDGETS and study.along in study.tables[self.table]
-        if "x" in self.model_fields_set or not steps_elsewhere:
-            return self
-        return self.model_copy(update={"x": study.along})
+    def with_defaults(self, studies: Mapping[str, Grid]) -> "Panel":
+        """With those that depend on its table, or on the axis that its study steps along."""
+        study, defaults = studies[self.study_names(studies)[0]], _ARRAY_DEFAULTS.get(self.table, {})
+        if study.along not in BUDGETS and study.along in study.tables.get(self.table, ()):
+            defaults = {"x": study.along}
+        unset = {key: value for key, value in defaults.items() if key not in self.model_fields_set}
+        return self.model_copy(update=unset)
 
     def check(self, studies: Mapping[str, Grid]) -> None:
         """Raise BadKey now for what would otherwise fail after the whole run."""
@@ -91,21 +98,40 @@ class Panel(BaseModel):
             if name not in studies:
                 hint = suggestion(name, studies) if "" not in studies else "Leave this key out."
                 raise BadKey(("study",), f"no study is named {shown(name)}. {hint}")
-            tables = studies[name].tables
-            if self.table not in tables:
-                problem = f"this study has no table {shown(self.table)}."
-                raise BadKey(("table",), f"{problem} {suggestion(self.table, tables)}")
-            drawn = [("x", self.x)]
-            drawn += [("y", column) for column in self.y if self.kind != "histogram"]
-            drawn += [("color", self.color)] if self.kind == "heatmap" else []
-            for key, column in [*drawn, *(("where", column) for column in self.where)]:
-                unfit = {LABEL} if key == "where" else TEXT_COLUMNS
-                known = [name for name in tables[self.table] if name not in unfit]
-                if column not in known:
-                    problem = f"{shown(column)} is not a column of {self.table} that fits here."
-                    raise BadKey((key,), f"{problem} {suggestion(column, known)}")
+            self._check_table(studies[name])
+            self.with_defaults(studies)._check_columns(studies[name])
             if self.lead:
                 self._check_lead(studies[name])
+
+    def _check_table(self, study: Grid) -> None:
+        known = [*study.tables, *study.arrays]
+        if self.table not in known:
+            hint = "Add it to record." if self.table in ARRAYS else suggestion(self.table, known)
+            raise BadKey(("table",), f"this study has no table {shown(self.table)}. {hint}")
+        unfit = {"order", "lead"} if self.table == "trace" else {"order"}
+        if self.table in BY_OSCILLATOR:
+            unfit = {"kind", "x", "y", "color", "overlay", "log_x", "deficit", "lead"}
+        for key in sorted(unfit & self.model_fields_set):
+            raise BadKey((key,), f"this does not apply to a panel of {self.table}. Leave it out.")
+
+    def _check_columns(self, study: Grid) -> None:
+        drawn = [("x", self.x)]
+        drawn += [("y", column) for column in self.y if self.kind != "histogram"]
+        drawn += [("color", self.color)] if self.kind == "heatmap" else []
+        drawn = [] if self.table in BY_OSCILLATOR else drawn
+        for key, column in [*drawn, *(("where", column) for column in self.where)]:
+            if self.table in ARRAYS:
+                # `where` chooses whole runs.
+                columns = study.tables["runs"] if key == "where" else study.trace_columns
+            else:
+                columns = study.tables[self.table]
+            unfit = {LABEL} if key == "where" else TEXT_COLUMNS
+            known = [name for name in columns if name not in unfit]
+            if column not in known:
+                problem = f"{shown(column)} is not a column of {self.table} that fits here."
+                is_measure = column.removesuffix("_mean") in {*MEASURES} - {*study.measures}
+                hint = "Add it to record." if is_measure else suggestion(column, known)
+                raise BadKey((key,), f"{problem} {hint}")
 
     def _check_lead(self, study: Grid) -> None:
         if "p" not in study.tables[self.table] or 0 not in study.axes["p"]:

@@ -3,9 +3,7 @@
 import copy
 import operator
 import threading
-from dataclasses import dataclass
 
-from kuratui.arrays import Floats
 from kuratui.engine.accuracy import step_tolerance
 from kuratui.engine.dynamics import Dynamics
 from kuratui.engine.flow import Flow
@@ -17,24 +15,13 @@ from kuratui.model.operators import scheme_operator
 from kuratui.model.parameters import AXES, PARAMETERS
 from kuratui.model.scheme import weight_matrix
 from kuratui.studies.dynamics_checks import longest_delay
+from kuratui.studies.recording import Outcome, Recording
+from kuratui.studies.records import Sinks
 from kuratui.studies.study import Study
 
 _set_up_by = operator.attrgetter(
     *(key for key in AXES if PARAMETERS[key].redraws or PARAMETERS[key].reweights)
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """What the kind of study needs besides `r`; the rest would hold the GIL for nothing.
-
-    `vectors` may have "mean_frequency", in the user's frame and over the same window as `r`.
-    `state` is where the next step of a ramp starts.
-    """
-
-    r: float
-    vectors: dict[str, Floats]
-    state: State | None
 
 
 class Simulation:
@@ -87,17 +74,22 @@ class Simulation:
             grain=grain,
         )
 
-    def run(self, start: State | None = None, stop: threading.Event | None = None) -> Outcome:
+    def run(
+        self,
+        start: State | None = None,
+        stop: threading.Event | None = None,
+        sinks: Sinks | None = None,
+    ) -> Outcome:
         """Integrate for `t_end`, and average over the window at its end."""
-        study, flow = self.study, self.flow(start)
-        window = study.t_end * study.settings.average_last
-        flow.advance(study.t_end - window, stop=stop)
-        before = flow.phases if study.kind.keeps_mean_frequency else None
-        r = flow.mean_r(window, max(1, round(window / study.dt)), stop)
-        vectors = {}
-        if before is not None:
-            vectors["mean_frequency"] = (flow.phases - before) / window + self.realization.offset
-        return Outcome(r, vectors, flow.state() if study.kind.carries_state else None)
+        flow, recording = self.flow(start), self.recording(start, sinks or {})
+        flow.advance(recording.lead_in, *recording.throughout, stop=stop)
+        flow.advance(recording.window, *recording.open_window(flow), stop=stop)
+        return recording.outcome(flow)
+
+    def recording(self, start: State | None, sinks: Sinks) -> Recording:
+        if "omega" in sinks:
+            sinks["omega"](self.study.user_frequencies(self.case, self.index))
+        return Recording(self.study, self.realization, start, sinks)
 
     @property
     def _tolerance(self) -> float:

@@ -1,6 +1,7 @@
 """Settings together with their data, checked as a whole."""
 
 import functools
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,9 +16,10 @@ from kuratui.model.keyed import Case
 from kuratui.model.parameter import Theory
 from kuratui.model.parameters import BUDGETS, INPUTS, SIGMA, voiding
 from kuratui.model.scheme import Scheme, no_weight
-from kuratui.model.topologies import ALL_PAIRS, expected_links, graph
+from kuratui.model.topologies import ALL_PAIRS, expected_links
 from kuratui.studies.dynamics_checks import check_dynamics_size, dynamics_warnings
 from kuratui.studies.grid import Grid
+from kuratui.studies.records import Shapes, array_shapes, bytes_on_disk
 from kuratui.studies.settings import Settings
 from kuratui.studies.topology_checks import (
     check_dynamics_on_topologies,
@@ -41,6 +43,7 @@ class Study(Grid):
     def __post_init__(self) -> None:
         self._check_consistency()
         self._check_size()
+        self._check_records()
 
     @functools.cached_property
     def sigma(self) -> float:
@@ -54,11 +57,6 @@ class Study(Grid):
     @property
     def dt(self) -> float:
         return self.settings.dt or min(self.t_end, 0.05 / (self.sigma or 1))
-
-    @property
-    def intervals(self) -> int:
-        """How many intervals of about `dt` fill the run."""
-        return max(1, round(self.t_end / self.dt))
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -90,10 +88,8 @@ class Study(Grid):
 
     def scheme(self, case: Case, index: int = 0) -> Scheme:
         """With the network of realization number `index`, which this builds if it is generated."""
-        network = self.oscillators.network
-        if case.topology != ALL_PAIRS:
-            seed = self.settings.seed
-            network = graph(case.topology, case.n, case.degree, case.rewire, seed, index)
+        generated = self.graph(case, index)
+        network = self.oscillators.network if generated is None else generated
         return Scheme(case.p, case.epsilon, case.keep, network)
 
     def links(self, case: Case) -> int | None:
@@ -110,6 +106,16 @@ class Study(Grid):
         # At p = 0 both draws give equal weights, so ε changes nothing.
         values = vars(self.settings) | vars(case.at(epsilon=1.0) if case.p == 0 else case)
         return voiding(theory, values)
+
+    def array_shapes(self, case: Case) -> Shapes:
+        """Of what one run records."""
+        return array_shapes(self.arrays, case.n, self.intervals) if self.arrays else {}
+
+    @property
+    def recorded_bytes(self) -> int:
+        """On the disk, of all runs."""
+        each = (array_shapes(self.arrays, n, self.intervals) for n in self.sizes)
+        return sum(map(bytes_on_disk, each)) * (self.runs // len(self.sizes)) if self.arrays else 0
 
     def resolved(self) -> Settings:
         """The settings with every default written out."""
@@ -205,3 +211,17 @@ class Study(Grid):
         check_dynamics_size(
             settings, self.oscillators, max(self.sizes), self.sigma, budget, self.t_end
         )
+
+    def _check_records(self) -> None:
+        fewer = "Ask for fewer realizations or budgets"
+        if self.arrays:
+            what = "runs with files of their own"
+            require_within("record", self.runs, limits.RECORDED_RUNS, what, f"{fewer}.")
+        if "phase_locking" in self.arrays:
+            most, what = limits.PHASE_LOCKING_OSCILLATORS, "oscillators in a phase-locking matrix"
+            require_within("record", max(self.sizes), most, what, "Use fewer, or record phases.")
+        if "trace" in self.arrays:
+            rows, fix = self.runs * (self.intervals + 1), f"{fewer}, or raise dt."
+            require_within("record", rows, limits.RESULT_ROWS, "rows of trace.csv", fix)
+        gigabytes, fix = self.recorded_bytes / 1e9, f"{fewer}, lower n, or raise dt."
+        require_within("record", math.ceil(gigabytes), limits.RECORDED_GB, "GB of records", fix)

@@ -6,11 +6,12 @@ import pty
 import re
 import subprocess
 import sys
+from datetime import datetime
 
 import numpy as np
 import pytest
 
-from kuratui import load
+from kuratui import load, run
 from kuratui.charts.panels import figure_of
 from kuratui.charts.terminal.drawing import draw_figure
 from kuratui.charts.terminal.look import Look
@@ -116,6 +117,31 @@ def test_a_dry_run_counts_and_writes_nothing(tiny):
     done = kuratui("run", "tiny.yaml", "--dry-run", cwd=tiny)
     assert re.search(r"tiny +12 +12 +[\d.]+ s +\d+ MB", done.stdout)
     assert not (tiny / "results").exists()
+
+
+def test_a_dry_run_gives_the_size_that_the_records_then_have(tiny):
+    command = ("run", "tiny.yaml", "--set", "record=[trace, phases]", "--out", "out")
+    promised = re.search(r"MB +([\d.]+) MB", kuratui(*command, "--dry-run", cwd=tiny).stdout)
+    assert "trace.csv, trace/, phases/, omega/" in kuratui(*command, cwd=tiny).stdout
+    written = sum(path.stat().st_size for path in (tiny / "out").rglob("*.*"))
+    assert float(promised[1]) * 1e6 == pytest.approx(written, rel=0.1)
+
+
+def test_show_lists_the_runs_in_a_parent_folder(tmp_path):
+    keys = {"n": 4, "k": 1, "realizations": 1}
+    for day, (name, title) in enumerate((("old", "[b]One\x1b"), ("more/new", "")), 1):
+        record = run(**keys, title=title, out=tmp_path / "results" / name).folder / "run.json"
+        if not title:
+            record.write_text(record.read_text().replace('"complete": true', '"complete": false'))
+        os.utime(record, (datetime(2020, 1, day, 8, 30).timestamp(),) * 2)
+    (tmp_path / "results/other").mkdir()
+    (tmp_path / "results/other/run.json").write_text("{")
+    listed = kuratui("show", "results", cwd=tmp_path).stdout.splitlines()
+    assert [line.split() for line in listed[1:]] == [
+        ["other", "-", "unreadable"],
+        ["more/new", "2020-01-02", "08:30", "partial", "run"],
+        ["old", "2020-01-01", "08:30", "complete", "[b]One\\x1b"],
+    ]
 
 
 def test_presets_lists_and_prints(tmp_path):

@@ -18,6 +18,7 @@ OTHER = {
     "title": "Another",
     "study": "hysteresis",
     "along": "noise",
+    "record": "locked",
     "degree": 4.0,
     "dt": 0.1,
     "average_last": 0.5,

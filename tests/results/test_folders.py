@@ -67,11 +67,11 @@ def test_a_stopped_run_is_partial_and_resumes_where_it_was(
 ):
     observer, counted = Observer(), Simulation.run
 
-    def stopping(simulation, start, stop):
+    def stopping(simulation, start, stop, sinks):
         if len(integrations) == stop_after:
             observer.stop.set()
             stop.wait()
-        return counted(simulation, start, stop)
+        return counted(simulation, start, stop, sinks)
 
     preset = build_preset(ParsedYaml("", KEYS | {"study": study}), "x", Path())
     with monkeypatch.context() as patch, pytest.raises(Cancelled):

@@ -20,6 +20,7 @@ from kuratui.running.runner import Observer, Run
 from kuratui.studies.preset import load_preset
 from tests.command import csv_bytes, kuratui, wait_until
 from tests.running.killing import start
+from tests.running.recorded import EVERYTHING, saved_bytes
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -85,6 +86,31 @@ def test_workers_get_input_files_through_the_scheduler(tmp_path, dask):
     remote = package.run(out=tmp_path / "remote", scheduler=dask.address, realizations=3, **keys)
     local = package.run(out=tmp_path / "local", realizations=3, **keys)
     assert csv_bytes(remote.folder) == csv_bytes(local.folder)
+
+
+@pytest.mark.filterwarnings("ignore:The scheduler")
+def test_records_come_through_the_scheduler_even_if_a_worker_dies(tmp_path, dask, monkeypatch):
+    async def fetch_from_the_dying(ask, files):
+        async def ask_once_more():
+            pieces = await ask()
+            asked.append(len(pieces))
+            if len(asked) == 1:
+                victim.kill()
+                victim.wait()
+                dask.spawn("worker", "--nthreads", "1", "--no-nanny")
+            return pieces
+
+        await fetch(ask_once_more, files)
+
+    (victim,), asked, fetch = dask.workers(1), [], cluster.fetch
+    monkeypatch.setattr(cluster, "fetch", fetch_from_the_dying)
+    # A file of phases takes several pieces.
+    keys = {"n": 300, "k_over_kc": [0.5, 2], "realizations": 1, "study": "hysteresis"}
+    remote = package.run(out=tmp_path / "remote", scheduler=dask.address, record=EVERYTHING, **keys)
+    local = package.run(out=tmp_path / "local", record=EVERYTHING, **keys)
+    assert saved_bytes(remote.folder) == saved_bytes(local.folder)
+    assert not list(remote.folder.rglob(".*"))
+    assert victim.poll() == -signal.SIGKILL
 
 
 def test_a_worker_of_another_version_is_named(folder, dask):
