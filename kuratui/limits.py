@@ -35,6 +35,7 @@ WORKERS = 4096
 # In the explorer a held key gets far in a second, and must not get to where the memory ends.
 EXPLORER_OSCILLATORS = 2**20
 EXPLORER_DENSE_OSCILLATORS = 4096
+EXPLORER_LINKS = 20_000_000
 EXPLORER_REALIZATIONS = 100_000
 
 

@@ -4,6 +4,7 @@ import copy
 import operator
 import threading
 
+from kuratui.arrays import Floats
 from kuratui.engine.accuracy import step_tolerance
 from kuratui.engine.dynamics import Dynamics
 from kuratui.engine.flow import Flow
@@ -57,6 +58,10 @@ class Simulation:
         """The budget itself, however the case gives it."""
         case = self.case
         return case.k_over_kc * self.realization.k_c if case.k is None else case.k
+
+    def strengths(self) -> Floats:
+        """Σ_j K_ij of each oscillator."""
+        return self.k * self._operator.row_shares()
 
     def flow(self, start: State | None = None) -> Flow:
         """From `start`, or else from the realization's own initial phases."""
