@@ -52,7 +52,9 @@ class Oscillators:
     """One line for each input, saying what was read."""
     warnings: tuple[str, ...] = ()
     frequency_unit: str | None = None
-    """The unit that the frequencies were converted from, if they were."""
+    """The unit that the frequencies were converted from, if it is a multiple of rad/s."""
+    frequency_written_as: str | None = None
+    """The unit of the periods or wavelengths that they were converted from, such as h or nm."""
     inertias: Floats | None = None
     """In s."""
     lengths: "Sparse | None" = None
@@ -90,7 +92,7 @@ def load_oscillators(
         ]
         raise InputError(" ".join([str(error), *doubts])) from None
     numbers = {key: found.numbers for key, found in matched.values.items()}
-    roster, matrices = matched.roster, matched.matrices
+    roster, matrices, rates = matched.roster, matched.matrices, matched.values.get("frequencies")
     return Oscillators(
         frequencies=numbers.get("frequencies"),
         initial_phases=numbers.get("initial_phases"),
@@ -101,7 +103,8 @@ def load_oscillators(
         labels=tuple(roster.labels) if roster and roster.labels else None,
         notes=tuple(matched.notes),
         warnings=tuple(matched.warnings([one.source for one in inputs.values()])),
-        frequency_unit=None if frequencies is None else matched.values["frequencies"].written_in,
+        frequency_unit=rates.written_in if rates else None,
+        frequency_written_as=rates.written_as if rates else None,
     )
 
 

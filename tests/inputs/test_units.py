@@ -106,6 +106,15 @@ def test_a_guess_at_the_unit_is_a_warning(load, text):
     assert "--unit" in load(frequencies=text).warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("heading", "units"),
+    [("f (kHz)", ("kHz", None)), ("λ (nm)", (None, "nm")), ("omega", (None, None))],
+)
+def test_the_unit_of_the_file_is_kept_for_display(load, heading, units):
+    loaded = load(frequencies=column(heading))
+    assert (loaded.frequency_unit, loaded.frequency_written_as) == units
+
+
 def test_periods_must_be_positive(load):
     with pytest.raises(InputError, match="0 h is no period"):
         load(frequencies="period (h)\n24\n0\n")

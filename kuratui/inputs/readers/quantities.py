@@ -71,6 +71,8 @@ class Values:
     labels: list[str] | None = None
     written_in: str | None = None
     """The unit that the numbers are a multiple of in their file, unless it is the model's."""
+    written_as: str | None = None
+    """The unit of the periods or wavelengths that their file has instead, if it does."""
 
 
 def converted(written: Written, asked: str | None, quantity: Quantity, source: Source) -> Values:
@@ -99,7 +101,11 @@ def converted(written: Written, asked: str | None, quantity: Quantity, source: S
             f"value no. {np.argmin(numbers) + 1:,} is negative. Give inertias of 0 or more."
         )
     is_multiple = units[0].dimension == quantity.own.dimension and units[0].size != 1
-    return Values(numbers, written.labels, units[0].symbol if is_multiple else None)
+    is_inverse = units[0].dimension in quantity.inverses
+    symbol = units[0].symbol
+    return Values(
+        numbers, written.labels, symbol if is_multiple else None, symbol if is_inverse else None
+    )
 
 
 def _checked(unit: Unit | None, text: str, quantity: Quantity, source: Source) -> Unit:
