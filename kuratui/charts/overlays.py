@@ -14,13 +14,13 @@ from kuratui.results.saved import Saved
 from kuratui.results.tables import Table, row_count
 from kuratui.studies.panel import Panel
 from kuratui.studies.settings import Settings
-from kuratui.theory.validity import LOCKED_BRANCH, uniform_curve_obstacle
+from kuratui.theory.validity import LOCKED_BRANCH, STRONG_BRANCH, uniform_curve_obstacle
 
 _THRESHOLD_COLUMNS = {
     "k_over_kc": ("k_unstable_over_kc", "k_lock_over_kc"),
     "k": ("k_unstable", "k_lock"),
 }
-_MOST_NAMED = 3
+_MOST_NAMED = 4
 
 
 class Curve(NamedTuple):
@@ -37,18 +37,23 @@ def overlaid(chart: Chart, panel: Panel, saved: Saved, curves: list[Curve]) -> C
     if "exact" in panel.overlay and panel.x == "k_over_kc" and chart.series:
         exact, obstacles = _exact_curves(chart, panel, saved, curves)
         series += exact
-        notes += _notes("No exact curve", obstacles)
+        notes += _notes("Not drawn", obstacles)
     if "thresholds" in panel.overlay and panel.x in _THRESHOLD_COLUMNS:
         thresholds = [(curve, _threshold_rows(saved, curve)) for curve in curves]
         if chart.heatmap:
             series += _threshold_curves(panel, thresholds[0][1], chart)
         else:
             marks += _marks(panel.x, thresholds, chart)
-        if axis_label("k_lock") in [each.label for each in series] + [each.label for each in marks]:
-            notes.append(LOCKED_BRANCH)
         notes += _notes("Not marked", _statuses(chart, panel, thresholds))
+        if axis_label("k_lock") in [each.label for each in series] + [each.label for each in marks]:
+            drawn = [saved.preset.studies[curve.study].settings for curve in curves]
+            all_pairs = all(x.network is None and x.topology == ("all",) for x in drawn)
+            notes.append(STRONG_BRANCH if all_pairs else LOCKED_BRANCH)
     if "half" in panel.overlay:
         marks.append(Mark("r̄ = 0.5", 0.5, "y"))
+    if panel.lead and panel.kind not in ("heatmap", "histogram"):
+        # The sign of a lead is its message, so the zero shows even if `where` leaves p = 0 out.
+        marks += [] if any(x.key.get("p") == 0 for x in curves) else [Mark("uniform", 0, "y")]
     note = " ".join(filter(None, notes))
     return dataclasses.replace(chart, series=tuple(series), marks=tuple(marks), note=note)
 
@@ -124,7 +129,9 @@ def _notes(what: str, reasons: Iterable[tuple[str, str]]) -> Iterator[str]:
         named.setdefault(reason, {})[name] = None
     everyone = set().union(*named.values())
     for reason, (*names,) in named.items():
-        listed = "; ".join(names) if len(names) <= _MOST_NAMED else f"{names[0]} … {names[-1]}"
+        listed = "; ".join(names)
+        if len(names) > _MOST_NAMED:
+            listed = f"{names[0]} and {len(names) - 1} more"
         if reason:
             yield f"{what}{'' if {*names} == everyone else f' for {listed}'}: {reason}."
 

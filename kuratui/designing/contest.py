@@ -41,11 +41,14 @@ _Start = Callable[[int], DynamicTrial]
 
 
 def clearly_beats(row: Coupling, other: Coupling) -> bool:
-    """By more than two standard errors."""
-    assert row.score is not None
-    assert other.score is not None
-    scatter = math.hypot(row.score_error or 0, other.score_error or 0)
-    return row.score - other.score > max(2 * scatter, _LEAST_LEAD)
+    """By more than two standard errors of the difference.
+
+    The other's error counts only up to the row's own, or a coupling that now and then fails would
+    be shielded by its failures.
+    """
+    own = row.score_error or 0
+    scatter = math.hypot(own, min(own, other.score_error or 0))
+    return (row.score or 0) - (other.score or 0) > max(2 * scatter, _LEAST_LEAD)
 
 
 class Contest:

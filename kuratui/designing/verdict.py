@@ -18,7 +18,9 @@ def verdict(design: Design) -> Iterator[str]:
     yield from surprises(design)
     holder = max(design.rows, key=lambda row: row.r_from_locked or 0)
     held = holder.r_from_locked or 0
-    if not design.starts_locked and held > max(IN_SYNC, (chosen.r_from_locked or 0) + _WORTHWHILE):
+    # The start must be what holds that row back, and not the scatter of its runs.
+    rivals = (chosen.r_from_locked or 0, holder.r_from_random + 3 * (holder.score_error or 0))
+    if not design.starts_locked and held > max(IN_SYNC, *rivals) + _WORTHWHILE:
         yield (
             f"Once locked, {holder.title} holds r = {held:.4f}. If your system starts locked and "
             "nothing throws it out, choose with --starts-locked."
@@ -31,7 +33,6 @@ def surprises(design: Design) -> Iterator[str]:
     if (chosen.score or 0) < IN_SYNC:
         start = "the locked state" if chosen.score == chosen.r_from_locked else "random phases"
         yield f"No coupling reaches r = {IN_SYNC} from {start} at this budget."
-        return
     if not others or (proportional := others[0]).p != 1:
         return
     start = "random phases"

@@ -10,10 +10,8 @@ from typing import Any
 from kuratui.model.parameter import Theory
 from kuratui.model.parameters import FORMAT_1_KEYS, voiding
 
-LOCKED_BRANCH = (
-    "The locked state is the one continued from strong coupling. Others, such as twisted states "
-    "on a ring, may lock below its end."
-)
+STRONG_BRANCH = "The locked state is the one continued from strong coupling."
+LOCKED_BRANCH = f"{STRONG_BRANCH} Others, such as twisted states on a ring, may lock below its end."
 # A lag may undo a lock at large budgets alone, so "no budget locks" would say too much.
 LAG_UNLOCKS = "with this lag, strong coupling has no locked state to continue"
 NO_ONSET = "no mean-field instability for this case"
