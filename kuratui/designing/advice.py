@@ -25,6 +25,12 @@ def input_warnings(request: Request) -> Iterator[str]:
     yield from dynamics_warnings(
         Settings(**request.dynamics), problem.oscillators, request.run_time()
     )
+    # A swing dies out as exp(−t/2m).
+    if request.run_time() < (settling := RELAXATION_TIMES * request.longest_inertia):
+        yield (
+            f"The runs last {request.run_time():g} s, too short for an inertia of "
+            f"{request.longest_inertia:g} s to settle. Try --t-end {settling:g}."
+        )
     if request.optimise and problem.network is not None:
         one_way = problem.network.nnz - request.two_way_links
         if one_way:

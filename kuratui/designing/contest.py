@@ -27,6 +27,8 @@ from kuratui.errors import KuratuiError
 
 # Below this r, the oscillators count as out of sync.
 IN_SYNC = 0.5
+# In the units of `run_work`, with the runs of the search counted in.
+_WORK_PER_LINK_STEP = 4
 _HALVINGS = 2
 _USUAL_TRIES = 12
 _OPTIMISED_SHARES = (0.25, 0.5, 0.75, 1.0)
@@ -66,7 +68,7 @@ class Contest:
         usual = list(workers.map(self._of_power, list(powers.values())))
         self._named = dict(zip(powers, usual, strict=True))
         self._t_end = request.run_time(max(map(self._settling, usual)))
-        work = 2 * usual[-1].cost_in_links(request.problem) * self._steps(usual[-1])
+        work = _WORK_PER_LINK_STEP * usual[-1].cost_in_links(request.problem) * self._steps(usual[-1])
         self.count = request.realizations or affordable_realizations(work)
 
     def decide(self) -> tuple[dict[str, Candidate], tuple[Coupling, ...], Coupling]:

@@ -45,7 +45,8 @@ def surprises(design: Design) -> Iterator[str]:
         why = shortfall or "no other row beats it by more than the scatter of the runs"
         yield f"Uniform coupling is the better advice here: {why}."
     elif shortfall:
+        gain = (chosen.score or 0) - (uniform.score or 0)
         yield (
-            f"Uniform coupling is better advice here than proportional: {shortfall}, and uniform "
-            f"coupling at least {uniform.score:.4f}."
+            f"Uniform coupling is better advice here than proportional: {shortfall}. The chosen "
+            f"row gains {gain:.4f} on uniform coupling."
         )

@@ -40,7 +40,7 @@ def locked_state_obstacle(values: Mapping[str, Any], *, directed: bool) -> str:
 
     Inertia never moves a locked state. With a symmetric Jacobian it leaves the stability alone
     too, because a damped system with a potential is stable just at its minima. A lag or one-way
-    links give complex modes, which inertia turns unstable at a large enough budget.
+    links can give complex modes, which enough inertia turns unstable.
     """
     if values["noise"]:
         return "with noise, no state stays locked for ever"
