@@ -58,25 +58,24 @@ def overlaid(chart: Chart, panel: Panel, saved: Saved, curves: list[Curve]) -> C
     return dataclasses.replace(chart, series=tuple(series), marks=tuple(marks), note=note)
 
 
-def exact_curve(distribution: str, low: float, high: float, noise: float = 0.0) -> Series:
-    """r of uniform coupling at N → ∞, between two values of K/K_c. `noise` is D/σ."""
+def exact_curve_of(
+    settings: Settings, case: Mapping[str, Any], low: float, high: float
+) -> Series | None:
+    """r of uniform coupling at N → ∞, between two values of K/K_c, whatever the case's p.
+
+    None if `uniform_curve_obstacle` objects.
+    """
     from kuratui.theory.mean_field import incoherence_threshold, uniform_order_parameter
 
+    if uniform_curve_obstacle(vars(settings) | dict(case)):
+        return None
+    distribution, noise = case["distribution"], case["noise"] / settings.sigma
     # r rises as a square root from the onset, so the points crowd there.
     onset = (incoherence_threshold(0, distribution, noise) or 1) if noise else 1
     crowded = onset * (1 + np.linspace(0, 0.4, 30) ** 2)
     k = np.union1d(np.linspace(low, high, 100), np.clip(crowded, low, high))
     r = uniform_order_parameter(k, distribution, noise)
     return Series("uniform, N → ∞", k, r, style="dashed", slot=None)
-
-
-def exact_curve_of(
-    settings: Settings, case: Mapping[str, Any], low: float, high: float
-) -> Series | None:
-    """For a case's values on the axes, whatever its p. None if `uniform_curve_obstacle` objects."""
-    if uniform_curve_obstacle(vars(settings) | dict(case)):
-        return None
-    return exact_curve(case["distribution"], low, high, case["noise"] / settings.sigma)
 
 
 def threshold_rules(

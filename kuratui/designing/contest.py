@@ -68,7 +68,9 @@ class Contest:
         usual = list(workers.map(self._of_power, list(powers.values())))
         self._named = dict(zip(powers, usual, strict=True))
         self._t_end = request.run_time(max(map(self._settling, usual)))
-        work = _WORK_PER_LINK_STEP * usual[-1].cost_in_links(request.problem) * self._steps(usual[-1])
+        work = (
+            _WORK_PER_LINK_STEP * usual[-1].cost_in_links(request.problem) * self._steps(usual[-1])
+        )
         self.count = request.realizations or affordable_realizations(work)
 
     def decide(self) -> tuple[dict[str, Candidate], tuple[Coupling, ...], Coupling]:
