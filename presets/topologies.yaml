@@ -1,5 +1,6 @@
 # Does proportional coupling (p = 1) still beat uniform coupling (p = 0) when only some pairs may be
 # linked? The budget is the same in every panel. This is not a figure of the paper.
+# From random phases a ring or a lattice keeps twists and vortices, which hold r down at any budget.
 title: Uniform and proportional coupling on generated networks
 n: 196
 p: [0, 1]

@@ -54,8 +54,8 @@ def simulate(*, realization: int = 0, **settings: Any) -> Trajectory:
     """Make one run in memory: `simulate(n=100, p=1, k_over_kc=1.2).phases`.
 
     `settings` are preset keys with one value each, and take objects as `run` does. Without a
-    budget, K/K_c is 1.2. The run is the one that `run` makes for this `realization`. Everything is
-    recorded but the matrix `phase_locking`, which needs `record="phase_locking"`.
+    budget, K/K_c is 1.2. The run is the one that `run` makes for this `realization`. r(t) and the
+    phases are always recorded, and `record` may ask for more.
     """
     from kuratui.studies.simulation import Simulation
 
@@ -120,10 +120,11 @@ def _single_run(settings: dict[str, Any], realization: int) -> Study:
         study = preset.studies[""]
     if keys := [key for key in AXES if len(study.axes[key]) > 1]:
         raise InputError(f"{keys[0]}: simulate makes one run. Give one value, or use kuratui.run.")
+    require_within("dt", study.intervals + 1, limits.SAMPLES_PER_RUN, "samples of r", "Raise dt.")
     gigabytes = math.ceil(8e-9 * (study.intervals + 1) * (study.sizes[0] + 2))
     fix = "Raise dt, or let kuratui.run record them to the disk."
     require_within("dt", gigabytes, limits.SIMULATED_GB, "GB of phases in memory", fix)
-    record = (*study.settings.record, *MEASURES, "trace", "phases")
+    record = (*study.settings.record, "trace", "phases")
     return Study(study.settings.changed(record=record), study.oscillators)
 
 

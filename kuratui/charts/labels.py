@@ -51,7 +51,7 @@ def value_label(column: str, value: float | str) -> str:
     if isinstance(value, str):
         return value
     if column == "realization":
-        return f"run {value}"
+        return f"realization {value}"
     if column == "p" and value == 0:
         return "p = 0 (uniform)"
     label = PARAMETERS[column].label if column in AXES else axis_label(column)

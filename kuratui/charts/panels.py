@@ -46,13 +46,16 @@ def _chart(panel: Panel, saved: Saved) -> Chart:
     notes = [] if groups else ["No data."]
     labels = labels_of(groups, saved)[:most]
     if len(groups) > most:
-        which = f" ({labels[0]})" if most == 1 else ""
+        which = f": {labels[0]}" if most == 1 else ""
         what = "runs" if panel.table in BY_OSCILLATOR else "sets of rows"
-        notes.append(f"Showing {most} of {len(groups)} {what}{which}; choose with `where`.")
+        notes.append(f"Showing {most} of {len(groups)} {what}{which}. Choose with `where`.")
     groups = groups[:most]
     left, right = panel.x_range or (None, None)
     x = Axis(_column_label(panel, panel.x), left, right, panel.log_x)
-    y_label = "share of runs" if panel.kind == "histogram" else _column_label(panel, panel.y[0])
+    counted = "samples" if panel.table == "trace" else "runs"
+    y_label = (
+        f"share of {counted}" if panel.kind == "histogram" else _column_label(panel, panel.y[0])
+    )
     studies = [saved.preset.studies[group.study] for group in groups]
     if panel.y[0] == "inverse_slope" and all(study.along in BUDGETS for study in studies):
         y_label += ", in K_c"

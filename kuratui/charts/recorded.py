@@ -40,7 +40,7 @@ def picture(group: Group, panel: Panel, saved: Saved, chart: Chart) -> Chart:
     on_network = study.settings.network or group.key.get("topology", ALL_PAIRS) != ALL_PAIRS
     by_frequency = panel.order == "frequency" if panel.order else not on_network
     order = np.argsort(omega, kind="stable") if by_frequency else np.arange(len(omega))
-    label = "oscillator, by rank in Ω" if by_frequency else "oscillator"
+    label = "rank in Ω" if by_frequency else "oscillator"
     y = dataclasses.replace(chart.y, label=panel.y_label or label)
     up = _places(len(omega), panel.y_range)
 

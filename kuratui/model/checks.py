@@ -94,6 +94,8 @@ def some_of(*choices: str) -> Callable[[Any], tuple[str, ...]]:
     """A check that takes one of these words, or a list of any, and puts them in this order."""
 
     def check(value: Any) -> tuple[str, ...]:
+        if isinstance(value, str) and "," in value:
+            raise ValueError(f"{shown(value)} is not a list. Put it in [brackets].")
         listed = value if isinstance(value, list | tuple) else [] if value is None else [value]
         chosen = set(map(one_of(*choices), listed))
         return tuple(choice for choice in choices if choice in chosen)

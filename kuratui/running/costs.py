@@ -9,7 +9,6 @@ from kuratui.engine.accuracy import step_tolerance
 from kuratui.engine.dynamics import Dynamics, history_bytes
 from kuratui.model import frequencies
 from kuratui.model.keyed import Case
-from kuratui.model.topologies import ALL_PAIRS
 from kuratui.studies.dynamics_checks import longest_delay
 from kuratui.studies.records import BY_OSCILLATOR, bytes_on_disk
 from kuratui.studies.study import Study
@@ -42,7 +41,7 @@ def _seconds(study: Study, case: Case) -> float:
     per_evaluation: float
     if links is not None:
         per_evaluation = 2 * case.n + links * (1 if study.oscillators.lengths is None else 4)
-        setting_up += 4e-4 + 6e-8 * links
+        setting_up += 4e-4 + 2e-7 * links
     elif study.needs_dense_matrix(case):
         per_evaluation = case.n**2 / 4
     else:
@@ -51,21 +50,22 @@ def _seconds(study: Study, case: Case) -> float:
     if _has_fixed_steps(study, case):
         steps = max(study.t_end / _fixed_step(study, case), study.intervals if case.noise else 1)
         evaluations = steps * (2 if case.noise else 4)
-        per_evaluation += case.n
+        per_evaluation += 4 * case.n
     return setting_up + 1e-9 * evaluations * (per_evaluation + 100)
 
 
 def _bytes(study: Study, case: Case) -> float:
     if (links := _links(study, case)) is not None:
-        per_link = 80 if study.oscillators.lengths is None else 150
-        held = 250 * case.n + (per_link + 15 * (case.topology != ALL_PAIRS)) * links
+        per_link = 130 if study.oscillators.lengths is None else 280
+        held = 320 * case.n + per_link * links
     elif study.needs_dense_matrix(case):
         held = 45 * case.n**2
     else:
         operator = 600 if case.p % 1 else 30 + 8 * min(case.p, 70)
-        held = (220 + operator * (1 + (0 < case.epsilon < 1))) * case.n
+        held = (290 + operator * (1 + (0 < case.epsilon < 1))) * case.n
     if not _has_fixed_steps(study, case):
-        return held
+        # Stiff stretches, such as a locked end, keep the terms of a Taylor series.
+        return held + 450 * case.n
     delay = longest_delay(study.settings, study.oscillators)
     history = history_bytes(case.n, delay, _fixed_step(study, case)) if delay else 0
     # A ramp also holds the past that it came from, and the one that it hands on.
@@ -79,7 +79,7 @@ def _recording_seconds(study: Study, case: Case) -> float:
     if "trace" in shapes or "phases" in shapes:
         seconds += 1e-9 * samples * (2 * case.n + 1000 * ("trace" in shapes))
     if "phase_locking" in shapes:
-        seconds += 1e-9 * samples * study.settings.average_last * case.n * (50 + case.n / 4)
+        seconds += 1e-9 * study.window / study.dt * case.n * (50 + case.n / 4)
     return seconds
 
 

@@ -37,13 +37,14 @@ def _fitting(study: Grid) -> Iterator[dict[str, Any]]:
     for name in study.measures:
         (keys,) = KINDS["sweep"].default_panels(*shape)
         place = {"heatmap": "color", "histogram": "x"}.get(keys.get("kind", ""), "y")
-        of_r = ("overlay", "x_range", "y_range")
+        # Like r, the locked share runs from 0 to 1.
+        of_r = ("overlay",) if name == "locked" else ("overlay", "x_range", "y_range")
         keys = {key: value for key, value in keys.items() if key not in of_r}
         yield keys | {"title": name.capitalize(), place: name if place == "x" else f"{name}_mean"}
     for name in study.arrays:
         values = sorted(study.axes[study.along])
         count = max(1, _MOST_TRACES // len(study.cases)) if name == "trace" else 1
-        chosen = [values[len(values) * (i + 1) // count - 1] for i in range(count)]
+        chosen = [values[len(values) * (2 * i + 1) // (2 * count)] for i in range(count)]
         realizations = range(max(1, count // len(set(chosen))))
         keys = {"table": name, "where": {study.along: chosen, "realization": realizations}}
         title = name.capitalize().replace("_", " ")

@@ -41,7 +41,7 @@ class Recording:
         self, study: Study, realization: Realization, start: State | None, sinks: Sinks
     ) -> None:
         self._study, self._offset, self._sinks = study, realization.offset, sinks
-        self.window = study.t_end * study.settings.average_last
+        self.window = study.window
         self.lead_in = study.t_end - self.window
         # A ramp hands on phases without their turns, and in the frame of the mean frequency.
         self._turned = start.get("turned", 0.0) if start else 0.0

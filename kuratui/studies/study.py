@@ -28,6 +28,9 @@ from kuratui.studies.topology_checks import (
 )
 from kuratui.studies.validation import BadKey, require_within
 
+# In a window of this many 1/σ, a quarter of uncoupled oscillators would pass for locked.
+_LOCKING_SPAN = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Study(Grid):
@@ -57,6 +60,11 @@ class Study(Grid):
     @property
     def dt(self) -> float:
         return self.settings.dt or min(self.t_end, 0.05 / (self.sigma or 1))
+
+    @property
+    def window(self) -> float:
+        """The last part of a run, over which r is averaged."""
+        return self.t_end * self.settings.average_last
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -136,6 +144,11 @@ class Study(Grid):
                 found.append("sigma and distribution have no effect on your own frequencies.")
         if self.along not in BUDGETS and len(self.axes[self.along]) == 1:
             found.append(f"along: {self.along} has one value, so nothing changes. Give it several.")
+        if "locked" in self.measures and 0 < (span := self.sigma * self.window) < _LOCKING_SPAN:
+            found.append(
+                f"locked: in a window of only {span:.2g}/σ, many free oscillators do not drift "
+                "apart, and count as locked. Raise t_end or average_last."
+            )
         found += idle_key_warnings(settings)
         return [*found, *dynamics_warnings(settings, self.oscillators, self.t_end)]
 
@@ -186,7 +199,7 @@ class Study(Grid):
             ("realizations", rows, limits.RESULT_ROWS, "rows of results", "Ask for fewer."),
             (
                 "dt" if settings.dt else "t_end",
-                self.t_end * settings.average_last / self.dt,
+                self.window / self.dt,
                 limits.SAMPLES_PER_RUN,
                 "samples of r in one run",
                 "Raise dt, or lower t_end or average_last.",

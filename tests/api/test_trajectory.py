@@ -61,7 +61,7 @@ def test_labelled_objects_keep_the_order_of_the_frequencies():
 )
 def test_a_folder_gives_what_simulate_gives(keys):
     record = ["metastability", "locked", "trace", "phases", "phase_locking"]
-    keys = SMALL | keys | {"record": record}
+    keys = SMALL | keys | {"record": record, "t_end": 6, "average_last": 1}
     folder = kuratui.run(**keys, p=[0, 1], k_over_kc=[0.3, 1.2], realizations=2).folder
     saved = kuratui.load(folder).trajectory(p=1, k_over_kc=0.1 + 0.2, realization=1)
     for name, value in vars(kuratui.simulate(**keys, k_over_kc=0.3, realization=1)).items():

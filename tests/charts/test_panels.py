@@ -62,9 +62,10 @@ def test_pictures_sort_the_oscillators_unless_a_network_orders_them(tmp_path, to
     expected = np.exp(1j * (run.phases.T - 50 * run.t))[order]
     assert np.exp(1j * space_time.heatmap.values) == pytest.approx(expected)
     assert matrix.heatmap.values.tolist() == run.phase_locking[order][:, order].tolist()
-    assert "1 of 3 runs (run 0)" in matrix.note
+    assert "1 of 3 runs: realization 0." in matrix.note
 
 
+@pytest.mark.filterwarnings("ignore:locked")
 @pytest.mark.parametrize(
     "keys", [{}, {"k_over_kc": 1, "p": 1}, {"p": list(range(10))}, {"study": "hysteresis"}]
 )

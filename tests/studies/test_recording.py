@@ -61,6 +61,11 @@ def test_the_locked_share_is_that_of_mean_field_theory():
     assert runs["locked"] == pytest.approx(erf(runs["k"] * runs["r"] / 2**0.5), abs=0.025)
 
 
+def test_a_window_too_short_to_tell_locking_is_warned_of():
+    with pytest.warns(UserWarning, match="window of only 0.5/σ"):
+        assert kuratui.simulate(k=0, t_end=5, record="locked").locked > 0.9
+
+
 def test_the_phases_of_a_ramp_go_on_without_a_jump():
     result = kuratui.run(**SMALL, study="hysteresis", center=7.3, record="phases")
     steps = [result.trajectory(run=number).phases for number in range(4, 8)]
@@ -100,6 +105,7 @@ def test_a_neighbour_that_has_the_runs_does_not_leave_the_files_out():
     ("keys", "message"),
     [
         ({"record": "phase"}, "record: 'phase' is not known. Did you mean phases"),
+        ({"record": "trace,phases"}, r"Put it in \[brackets"),
         ({"record": "phases", "n": 10**6}, "GB of records is over the limit of 200"),
         ({"record": "trace", "dt": 1e-4}, "rows of trace.csv is over the limit"),
         ({"record": "phase_locking", "n": 10**4}, "phase-locking matrix is over the limit"),
