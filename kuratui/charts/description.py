@@ -82,6 +82,15 @@ class Chart:
 
 
 @dataclass(frozen=True, eq=False)
+class Listing:
+    """Lines that are laid out in columns already, such as a table."""
+
+    title: str
+    lines: tuple[str, ...]
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
 class Figure:
     """Panels in reading order, `columns` to a row where there is room."""
 

@@ -63,9 +63,9 @@ def _load(reference: str | None, assignments: list[str]) -> "Preset | None":
         return load_preset(reference, overrides)
     if not assignments:
         return None
-    from kuratui.tui.explored import FIRST_K_OVER_KC
+    from kuratui.studies.grid import SINGLE_K_OVER_KC
 
-    defaults = ParsedYaml("--set", {"k_over_kc": FIRST_K_OVER_KC})
+    defaults = ParsedYaml("--set", {"k_over_kc": SINGLE_K_OVER_KC})
     return build_preset(defaults, "settings", Path(), overrides)
 
 

@@ -1,23 +1,28 @@
-"""The Textual app: the theme, the palette, and the worker's lifetime."""
+"""The Textual app: the theme, the palette, the dialogs, and the worker's lifetime."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
 from textual.screen import Screen
 
+from kuratui.studies.study import Study
 from kuratui.tui import explored
 from kuratui.tui.commands import COMMANDS
 from kuratui.tui.computing.worker import Worker
-from kuratui.tui.dialogs import opening
+from kuratui.tui.layout import Layout
 from kuratui.tui.screen import MainScreen
 from kuratui.tui.session import Session
 from kuratui.tui.shell import Options, Shell
+from kuratui.tui.spans import Span, map_of
 from kuratui.tui.theme import AsciiOnly, theme_for
+
+if TYPE_CHECKING:
+    from kuratui.tui.dialogs.design import Designer
 
 _INTERRUPTED = 130
 
@@ -39,22 +44,24 @@ class Explorer(Shell):
             if preset
             else explored.first_study()
         )
-        self.session = Session(study, worker or Worker(study, options.workers))
+        spans = map_of(preset, study) if preset else None
+        self.session = Session(study, worker or Worker(study, options.workers), spans)
+        self._first_layout = Layout().showing("map") if spans else Layout()
+        self._designer: Designer | None = None
         self.animation_level = "none"
         self._use_theme()
 
     def get_default_screen(self) -> MainScreen:
-        self.main = MainScreen(self.session, self.options.frames_per_second)
+        self.main = MainScreen(self.session, self._first_layout, self.options.frames_per_second)
         return self.main
 
     def on_ready(self) -> None:
-        opening.report_data(self, self.session.study)
         preset = self.options.preset
         if preset and self.options.run:
             from kuratui.tui.dialogs.figure import FigureScreen
 
             self.push_screen(FigureScreen(preset))
-        elif preset and not explored.is_single_case(preset):
+        elif preset and not (explored.is_single_case(preset) or self._first_layout.pointing):
             self.tell(f"This is one point of {preset.name}. To run all of it, press b, then r.")
 
     def on_unmount(self) -> None:
@@ -73,6 +80,74 @@ class Explorer(Shell):
     def action_command_palette(self) -> None:
         if self.screen is self.main:
             super().action_command_palette()
+
+    # Each dialog is imported when it is first needed, which keeps the first frame early.
+
+    def action_help(self) -> None:
+        from kuratui.tui.dialogs.help import HelpDialog
+
+        self.push_screen(HelpDialog())
+
+    def action_messages(self) -> None:
+        from kuratui.tui.dialogs.text import messages_dialog
+
+        self.push_screen(messages_dialog(self))
+
+    def action_browse(self) -> None:
+        from kuratui.tui.dialogs.browser import PresetBrowser
+
+        self.push_screen(PresetBrowser(), self._adopt)
+
+    def action_open(self, key: str) -> None:
+        from kuratui.tui.dialogs.data_file import DataFileDialog
+
+        self.push_screen(DataFileDialog(key, self.session.study), self._adopt)
+
+    def action_follow(self, axis: str) -> None:
+        from kuratui.tui.dialogs.axis import AxisDialog
+
+        def follow(span: Span | None) -> None:
+            if span:
+                self.session.follow(axis, span)
+                follows = ("map",) if axis == "y" else ("sweep", "loop", "map")
+                if (layout := self.main.arrangement).current not in follows:
+                    self.main.lay_out(layout.showing(follows[0]))
+                self.main.update()
+
+        self.push_screen(AxisDialog(axis, self.session.spans, self.session.study), follow)
+
+    def action_design(self) -> None:
+        from kuratui.tui.dialogs.design import DesignDialog, Designer
+
+        self._designer = self._designer or Designer(self)
+        self._designer.ask(self.session.study, self.session.index)
+        self.push_screen(DesignDialog(self._designer, self.session), self._run_live)
+
+    def action_save(self) -> None:
+        from kuratui.tui.dialogs import taking_home
+
+        taking_home.save_preset(self, self.session.study)
+
+    def action_export(self) -> None:
+        from kuratui.tui.dialogs import taking_home
+
+        taking_home.export_pane(self, self.main.current, self.main.scene(self.main.current))
+
+    def action_copy(self) -> None:
+        from kuratui.tui.dialogs import taking_home
+
+        taking_home.copy_command(self, self.main.current, self.session)
+
+    def _adopt(self, study: Study | None) -> None:
+        if study:
+            self.session.change(study)
+            self.main.action_select(0)
+
+    def _run_live(self, study: Study | None) -> None:
+        if study:
+            self._adopt(study)
+            self.session.paused = False
+            self.main.action_restart(0)
 
     def action_interrupt(self) -> None:
         self.exit(return_code=_INTERRUPTED)

@@ -3,24 +3,28 @@
 import functools
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from kuratui import limits
 from kuratui.inputs.oscillators import Oscillators
 from kuratui.model import frequencies
-from kuratui.model.parameters import AXES, PARAMETERS
+from kuratui.model.checks import Number
+from kuratui.model.parameters import AXES, BUDGETS, PARAMETERS
+from kuratui.studies.grid import SINGLE_K_OVER_KC
 from kuratui.studies.preset import Preset
 from kuratui.studies.settings import Settings
 from kuratui.studies.study import Study
-from kuratui.studies.validation import require_within
+from kuratui.studies.validation import BadKey, require_within
 
-# Well inside the synchronized range, and a few steps from where the histogram splits.
-FIRST_K_OVER_KC = 1.2
-_CURVE_STEPS = 40
+UNIFORM_COUPLING = {"p": 0.0, "epsilon": 1.0, "keep": 1.0}
 # These say what to make of many runs, which the explorer decides for itself.
 _OF_A_BATCH = ("study", "title", "along", "record")
-_MOST_CURVE_REALIZATIONS = {"sweep": 100, "hysteresis": 20}
+_FOR_MORE = "For more, use kuratui run."
+_COUNTS = {
+    "n": Number(2, limits.EXPLORER_OSCILLATORS, whole=True),
+    "realizations": Number(1, limits.EXPLORER_REALIZATIONS, whole=True),
+}
 
 
 class Budget(NamedTuple):
@@ -33,7 +37,7 @@ class Budget(NamedTuple):
 
 def first_study() -> Study:
     """What the explorer opens on without a preset."""
-    return Study(Settings().changed(k_over_kc=FIRST_K_OVER_KC), Oscillators())
+    return Study(Settings().changed(k_over_kc=SINGLE_K_OVER_KC), Oscillators())
 
 
 def single_case_of(study: Study) -> Study:
@@ -47,10 +51,10 @@ def single_case_of(study: Study) -> Study:
     if study.oscillators.n is None:
         keys["n"] = _nearest(study.sizes, 512)
     if settings.k:
-        keys["k"] = _nearest(settings.k, FIRST_K_OVER_KC * study.k_c(study.cases[0], 0))
+        keys["k"] = _nearest(settings.k, SINGLE_K_OVER_KC * study.k_c(study.cases[0], 0))
     else:
-        keys["k_over_kc"] = _nearest(settings.k_over_kc or [FIRST_K_OVER_KC], FIRST_K_OVER_KC)
-    return _within_reach(Study(settings.changed(**keys), study.oscillators))
+        keys["k_over_kc"] = _nearest(settings.k_over_kc or [SINGLE_K_OVER_KC], SINGLE_K_OVER_KC)
+    return _within_reach(settings.changed(**keys), study.oscillators)
 
 
 def main_study(preset: Preset) -> Study:
@@ -67,37 +71,42 @@ def is_single_case(preset: Preset) -> bool:
 
 def changed(study: Study, /, **keys: Any) -> Study:
     """Raises BadKey."""
-    return _within_reach(Study(study.settings.changed(**keys), study.oscillators))
+    # A preset's own check would name its wider limit.
+    for key in keys.keys() & _COUNTS:
+        _require_count(key, keys[key])
+    # No row sets the time between samples, so a preset's must not stand in the way.
+    keys |= {"dt": None} if keys.keys() & {"t_end", "sigma"} else {}
+    return _within_reach(study.settings.changed(**keys), study.oscillators)
 
 
-def with_file(study: Study, key: str, source: Mapping[str, Any] | None) -> Study:
-    """Read one of the inputs, or drop it. Raises InputError."""
+def with_file(study: Study, key: str, source: Mapping[str, Any] | None, **keys: Any) -> Study:
+    """Read one of the inputs, or drop it, and set any other `keys`. Raises InputError."""
     if source is not None:
         source = {**source, "file": os.path.abspath(os.path.expanduser(source["file"]))}  # noqa: PTH100, PTH111
-    keys: dict[str, Any] = {key: source}
+    keys[key] = source
     if key == "frequencies":
         # Times and an absolute budget were in the units of the old frequencies.
         keys |= {"t_end": None, "dt": None}
-        keys["k_over_kc"] = study.settings.k_over_kc or FIRST_K_OVER_KC
-    return _within_reach(Study.load(study.settings.changed(**keys)))
+        keys["k_over_kc"] = study.settings.k_over_kc or SINGLE_K_OVER_KC
+    loaded = Study.load(study.settings.changed(**keys))
+    return _within_reach(loaded.settings, loaded.oscillators)
 
 
-def curve_of(study: Study, kind: str) -> Study:
-    """The sweep or the ramp through a point. It stays the same while K moves within its range."""
-    key, now = curve_position(study, 0)
-    top = 2 * 2.0 ** math.ceil(math.log2(max(now / 2, 1)))
-    keys = {
-        "study": kind,
-        key: [top * step / _CURVE_STEPS for step in range(_CURVE_STEPS + 1)],
-        "realizations": min(study.settings.realizations, _MOST_CURVE_REALIZATIONS[kind]),
-    }
-    return Study(study.settings.changed(**keys), study.oscillators)
+def as_ensemble(study: Study) -> Study:
+    """The runs of the histogram, which also count how many oscillators lock."""
+    return Study(study.settings.changed(record="locked"), study.oscillators)
 
 
-def curve_position(study: Study, index: int) -> tuple[str, float]:
-    """The axis of the curves and the point's place on it. Equal frequencies have no K_c."""
-    k, k_over_kc, k_c = budget(study, index)
-    return ("k_over_kc", k_over_kc) if k_c else ("k", k)
+def is_uniform(study: Study) -> bool:
+    """At p = 0, ε changes nothing."""
+    return bool(study.cases[0].p == 0 and study.cases[0].keep == 1)
+
+
+def apart_from(study: Study, *keys: str) -> Hashable:
+    """Equal for studies that differ only in these keys. Either budget stands for both."""
+    left_out = {*keys, *(BUDGETS if {*keys} & {*BUDGETS} else ())}
+    kept = tuple(item for item in vars(study.settings).items() if item[0] not in left_out)
+    return kept, study.oscillators
 
 
 def budget(study: Study, index: int) -> Budget:
@@ -125,7 +134,7 @@ def same_oscillators(one: Study, other: Study) -> bool:
 
 def as_preset(study: Study) -> str:
     """The YAML text that makes `kuratui run` repeat this study."""
-    return Preset("", "Saved from the explorer", {"": study}).as_yaml()
+    return Preset("", "Saved from the explorer", {"": as_ensemble(study)}).as_yaml()
 
 
 # One Cauchy K_c takes a whole draw, and each key press asks for it several times.
@@ -138,17 +147,24 @@ def _nearest(values: Sequence[float], wanted: float) -> float:
     return min(values, key=lambda value: (abs(value - wanted), -value))
 
 
-def _within_reach(study: Study) -> Study:
+def _require_count(key: str, value: Any) -> None:
+    try:
+        _COUNTS[key](value)
+    except ValueError as error:
+        more = f" {_FOR_MORE}" * (isinstance(value, int) and value > _COUNTS[key].high)
+        raise BadKey((key,), f"{error}{more}") from None
+
+
+def _within_reach(settings: Settings, data: Oscillators) -> Study:
+    """The explorer's limits come first, as they are tighter than those of a preset."""
+    _require_count("realizations", settings.realizations)
+    if settings.n and data.n is None:
+        _require_count("n", settings.n[0])
+    study = Study(settings, data)
     case = study.cases[0]
-    checks = [
-        ("realizations", study.settings.realizations, limits.EXPLORER_REALIZATIONS, "realizations")
-    ]
-    if study.oscillators.n is None:
-        checks.append(("n", case.n, limits.EXPLORER_OSCILLATORS, "oscillators"))
     if study.needs_dense_matrix(case):
-        checks.append(
-            ("n", case.n, limits.EXPLORER_DENSE_OSCILLATORS, "oscillators with keep and ε below 1")
-        )
-    for check in checks:
-        require_within(*check, "For more, use kuratui run.")
+        what = "oscillators with keep and ε below 1"
+        require_within("n", case.n, limits.EXPLORER_DENSE_OSCILLATORS, what, _FOR_MORE)
+    if data.network is None:
+        require_within("degree", study.links(case) or 0, limits.EXPLORER_LINKS, "links", _FOR_MORE)
     return study

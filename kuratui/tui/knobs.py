@@ -15,6 +15,8 @@ from kuratui.tui import explored
 
 # Any other group starts folded, below these.
 _ALWAYS_OPEN = ("coupling", "oscillators", "ensemble", "your data", "result")
+# Without a file for the first, the second decides.
+_STAND_INS = {"network": "topology", "initial_phases": "start"}
 _POWER_OF_RATE = {"rad/s": 1, "rad²/s": 1, "length/s": 1, "s": -1}
 
 
@@ -46,7 +48,13 @@ class Knob:
             return number(value) if isinstance(value, float) else str(value)
         if isinstance(value, DataFile):
             return Path(value.file).name
-        return self.parameter.absent if value is None else f"{len(value)} values"
+        if value is not None:
+            return f"{len(value)} values"
+        if self.key in _STAND_INS and (other := Knob(PARAMETERS[_STAND_INS[self.key]])).is_set(
+            study
+        ):
+            return other.text(study)
+        return self.parameter.absent
 
     def scale(self, study: Study) -> float:
         """The table gives steps and gauges for σ = 1. Whole decades of σ keep the values round."""
@@ -84,11 +92,11 @@ class Knob:
         """Raises InputError."""
         if "," in text:
             raise InputError("Give one value. Decimals take a point.")
-        return explored.changed(study, **{self.key: _parsed(text.strip())})
+        return explored.changed(study, **{self.key: parsed(text.strip())})
 
     def require_free(self, study: Study) -> None:
         if key := self.fixed_by(study):
-            raise InputError(f"{self.label} is fixed by your {key.replace('_', ' ')}.")
+            raise InputError(f"{self.label} is fixed by your {PARAMETERS[key].label}.")
 
 
 @dataclass(frozen=True)
@@ -127,7 +135,8 @@ def differences(study: Study, other: Study, *, without: tuple[str, ...] = ()) ->
     ]
 
 
-def _parsed(text: str) -> int | float | str:
+def parsed(text: str) -> int | float | str:
+    """A number if the text is one."""
     for kind in (int, float):
         try:
             return kind(text)

@@ -4,12 +4,18 @@ from dataclasses import dataclass, replace
 
 from textual.geometry import Region
 
-ORDER = ("live", "histogram", "circle", "frequencies", "matrix", "sweep", "loop", "settings")
+# By their keys, 1 to 9 and 0.
+ORDER = (
+    *("live", "histogram", "phases", "frequencies", "matrix"),
+    *("sweep", "loop", "map", "oscillators", "settings"),
+)
+# These are of little use without their cursor, so they open with it.
+_POINTED = ("map", "oscillators")
 _FIRST = ("settings", "live", "histogram")
 _LARGE_WIDTH, _LARGE_HEIGHT = 150, 38
 _TALL_HEIGHT = 34
 _SMALL_WIDTH, _SMALL_HEIGHT = 56, 16
-_SETTINGS_HEIGHT = 26
+_SETTINGS_HEIGHT = 27
 
 
 @dataclass(frozen=True)
@@ -19,11 +25,12 @@ class Layout:
     current: str = "live"
     extra: str = "sweep"
     filled: bool = False
+    # Whether the arrows and Enter go to the current pane, and not to the settings.
+    pointing: bool = False
 
     def showing(self, name: str) -> "Layout":
-        return replace(
-            self, current=name, extra=self.extra if name in (*_FIRST, "circle") else name
-        )
+        extra = self.extra if name in (*_FIRST, "phases") else name
+        return replace(self, current=name, extra=extra, pointing=name in _POINTED)
 
     def regions(self, width: int, height: int) -> dict[str, Region]:
         """In the order of drawing."""
@@ -35,7 +42,7 @@ class Layout:
             settings, circle = left.split_horizontal(min(_SETTINGS_HEIGHT, height - 15))
             live, below = right.split_horizontal(height * 7 // 16)
             histogram, extra = below.split_vertical(below.width * 9 // 20)
-            fixed = {"settings": settings, "histogram": histogram, "live": live, "circle": circle}
+            fixed = {"settings": settings, "histogram": histogram, "live": live, "phases": circle}
             return fixed | {self.extra: extra}
         settings, right = whole.split_vertical(min(max(width * 3 // 10, 28), 40))
         if height < _SMALL_HEIGHT or (current not in _FIRST and height < _TALL_HEIGHT):

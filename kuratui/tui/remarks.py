@@ -1,13 +1,14 @@
-"""What the readers had to say about the user's files."""
+"""What there is to say about the user's files, and about settings that have no effect."""
 
-import contextlib
-import os
-from pathlib import Path
+from collections.abc import Hashable
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from kuratui.inputs.oscillators import Oscillators
+from kuratui.studies.dynamics_checks import dynamics_warnings
 from kuratui.studies.study import Study
+from kuratui.studies.topology_checks import idle_key_warnings
+from kuratui.tui.wording import in_own_words
 
 
 class Remarks(NamedTuple):
@@ -16,21 +17,15 @@ class Remarks(NamedTuple):
 
 
 # Finding the warnings looks at every link, which is too slow to repeat at every key.
-_KNOWN: WeakKeyDictionary[Oscillators, dict[bool, Remarks]] = WeakKeyDictionary()
+_LATEST: WeakKeyDictionary[Oscillators, tuple[Hashable, Remarks]] = WeakKeyDictionary()
 
 
 def remarks_on(study: Study) -> Remarks:
-    """The notes and warnings about a study's data, with short paths."""
-    known, detuned = _KNOWN.setdefault(study.oscillators, {}), study.cases[0].p > 0
-    if detuned not in known:
-        said = (study.oscillators.notes, study.warnings())
-        known[detuned] = Remarks(*(list(map(with_short_paths, texts)) for texts in said))
-    return known[detuned]
-
-
-def with_short_paths(text: str) -> str:
-    """Settings hold absolute paths, which would fill a narrow pane."""
-    with contextlib.suppress(OSError):
-        if (here := Path.cwd()) != here.parent:
-            return f" {text}".replace(f" {here}{os.sep}", " ")[1:]
-    return text
+    settings, data, case = study.settings, study.oscillators, study.cases[0]
+    cheap = (*idle_key_warnings(settings), *dynamics_warnings(settings, data, study.t_end))
+    token = (case.p > 0, case.topology, cheap)
+    latest = _LATEST.get(data)
+    if latest is None or latest[0] != token:
+        said = (list(map(in_own_words, texts)) for texts in (data.notes, study.warnings()))
+        latest = _LATEST[data] = token, Remarks(*said)
+    return latest[1]

@@ -1,21 +1,26 @@
 """What the person has chosen, with its history. Every change is passed on to the worker."""
 
+import time
 from collections import deque
+from collections.abc import Hashable
 
 from kuratui.studies.study import Study
 from kuratui.tui.computing.live_run import SAMPLES
 from kuratui.tui.computing.snapshot import Snapshot
 from kuratui.tui.computing.worker import Worker
+from kuratui.tui.spans import Span, Spans
 
 _SECONDS_PER_RUN = 10
 _SLOWEST, _FASTEST = 1 / 16, 16
 _UNDO_STEPS = 1000
+# A held key starts to repeat within this time, also under X11's slow default.
+_HELD_KEY_SECONDS = 0.7
 
 
 class Session:
     """The study on screen with its undo history, and how the live run is played."""
 
-    def __init__(self, study: Study, worker: Worker) -> None:
+    def __init__(self, study: Study, worker: Worker, spans: Spans | None = None) -> None:
         self.study, self.worker = study, worker
         self.index = 0
         self.paused = False
@@ -24,12 +29,28 @@ class Session:
         self._past: deque[Study] = deque(maxlen=_UNDO_STEPS)
         self._future: deque[Study] = deque()
         self._samples_owed = 0.0
+        self._spans = spans or Spans.usual(study)
+        self._gesture: tuple[Hashable, float] = (None, 0.0)
+        self._use(study)
 
-    def change(self, study: Study) -> None:
-        if study.settings != self.study.settings or study.oscillators is not self.study.oscillators:
+    @property
+    def spans(self) -> Spans:
+        return self._spans.holding(self.study)
+
+    def change(self, study: Study, gesture: Hashable = None) -> None:
+        """Changes by one `gesture` in quick succession, as of a held key, are undone together."""
+        if study.settings == self.study.settings and study.oscillators is self.study.oscillators:
+            return
+        (last, then), now = self._gesture, time.monotonic()
+        if gesture is None or gesture != last or now - then > _HELD_KEY_SECONDS:
             self._past.append(self.study)
-            self._future.clear()
-            self._use(study)
+        self._gesture = gesture, now
+        self._future.clear()
+        self._use(study)
+
+    def follow(self, axis: str, span: Span) -> None:
+        self._spans = self._spans.with_axis(axis, span)
+        self._use(self.study)
 
     def undo(self) -> bool:
         return self._travel(self._past, self._future)
@@ -37,9 +58,9 @@ class Session:
     def redo(self) -> bool:
         return self._travel(self._future, self._past)
 
-    def restart(self, realizations_on: int) -> None:
-        self.index = (self.index + realizations_on) % self.study.settings.realizations
-        self.worker.restart(self.index)
+    def restart(self, index: int, aligned: bool = False) -> None:
+        self.index = index % self.study.settings.realizations
+        self.worker.restart(self.index, aligned)
 
     def change_speed(self, direction: int) -> None:
         self.speed = min(max(self.speed * 2.0**direction, _SLOWEST), _FASTEST)
@@ -57,11 +78,16 @@ class Session:
         if not source:
             return False
         target.append(self.study)
+        self._gesture = (None, 0.0)
         self._use(source.pop())
         return True
 
     def _use(self, study: Study) -> None:
+        # Other frequencies may have another unit, and a file may fix what a chart follows.
+        unit_kept = study.settings.frequencies == self.study.settings.frequencies
+        if not unit_kept or any(span.knob.fixed_by(study) for span in self._spans):
+            self._spans = Spans.usual(study)
         self.study = study
-        self.worker.configure(study)
+        self.worker.configure(study, self.spans)
         if self.index >= study.settings.realizations:
-            self.restart(-self.index)
+            self.restart(0)

@@ -7,6 +7,7 @@ from textual.app import App
 from kuratui.charts.terminal.look import Look
 from kuratui.studies.preset import Preset
 from kuratui.tui.computing.background import BackgroundTasks
+from kuratui.tui.messages import Messages
 from kuratui.tui.status import USUAL_FRAME_RATE
 
 
@@ -22,17 +23,14 @@ class Options:
 
 
 class Shell(App[None]):
-    """The app without its screens: the options, the current look, and background work."""
+    """The app without its screens: the options, the current look, messages and background work."""
 
     def __init__(self, options: Options) -> None:
         self.options, self.look = options, options.look
         super().__init__(ansi_color=options.look.colors != "full")
         self.background = BackgroundTasks()
+        self.messages = Messages()
 
     def tell(self, text: str, *, warning: bool = False) -> None:
-        """Show a passing message, which may hold a user's text."""
-        lines = "\n".join(map(self.look.words, text.splitlines()))
-        seconds = 4 + len(text) / 25
-        self.notify(
-            lines, severity="warning" if warning else "information", timeout=seconds, markup=False
-        )
+        """Show a message on the last line, and keep it in the log. It may hold a user's text."""
+        self.messages.add(text, warning)

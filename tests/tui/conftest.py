@@ -1,6 +1,6 @@
 import pytest
 
-from tests.tui.driving import SMALL, preset_of
+from tests.tui.driving import SMALL, TINY, preset_of
 
 
 @pytest.fixture(autouse=True)
@@ -12,3 +12,8 @@ def own_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def small(tmp_path):
     return preset_of(tmp_path, **SMALL)
+
+
+@pytest.fixture
+def tiny(tmp_path):
+    return preset_of(tmp_path, **TINY)

@@ -1,4 +1,3 @@
-import csv
 import subprocess
 import sys
 from pathlib import Path
@@ -7,7 +6,7 @@ import numpy as np
 import pytest
 
 from kuratui.studies.preset import load_preset
-from tests.tui.driving import SMALL, exploring, preset_of
+from tests.tui.driving import SMALL, exploring, preset_of, rows_of
 
 TWO_STUDIES = """title: Mine
 n: 16
@@ -15,11 +14,6 @@ realizations: 2
 k_over_kc: [0.5, 1.5, 2]
 studies: {low: {p: 0}, high: {p: 3}}
 """
-
-
-def rows_of(path):
-    with Path(path).open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
 
 
 @pytest.mark.parametrize(
@@ -64,33 +58,6 @@ async def test_nothing_is_overwritten_unasked(small):
     assert load_preset(mine).studies[""].sizes == (32,)
 
 
-async def test_every_pane_exports_its_numbers(small):
-    expected = {
-        "1": ("live", "r_uniform", 7),
-        "3": ("circle", "theta", 32),
-        "4": ("frequencies", "mean_frequency", 32),
-        "5": ("matrix", "k_ij_over_uniform", 32 * 32),
-        "6": ("sweep", "r_mean", 41),
-        "7": ("loop", "direction", 82),
-        "0": ("settings", "seed", 1),
-    }
-    async with exploring(small) as ui:
-        await ui.settle()
-        await ui.press(".")
-        for key, (name, column, count) in expected.items():
-            await ui.press(key)
-            await ui.settle()
-            await ui.press("e", "enter")
-            await ui.on_main()
-            assert len([row for row in rows_of(f"{name}.csv") if row[column]]) == count
-        await ui.press("2", "p", "j", "L")
-        await ui.settle()
-        await ui.press("e", "enter")
-        await ui.on_main()
-    curves = {(row["curve"], row["p"]) for row in rows_of("histogram.csv")}
-    assert curves == {("current", "2"), ("pinned", "1")}
-
-
 async def test_own_files_are_chosen_from_within_and_fix_the_oscillators(small):
     Path("data").mkdir()
     Path("data/f.csv").write_text("a,b\n1,10\n2,20\n3,30\n4,60\n")
@@ -113,7 +80,7 @@ async def test_own_files_are_chosen_from_within_and_fix_the_oscillators(small):
         await ui.press("l")
         await ui.sees("N is fixed by your")
         await ui.press("w", *"data/net.csv", "enter")
-        await ui.sees("4 nodes", "1 warning")
+        await ui.sees("1 warning: press m", "m 1 more")
         await ui.on_main()
         assert not np.isnan((await ui.settle()).ensemble.r).any()
         await ui.press("w", "ctrl+x")
@@ -150,6 +117,7 @@ async def test_the_browser_runs_a_preset_and_shows_every_panel():
         await ui.sees("(b) high")
         await ui.pilot.resize_terminal(200, 50)
         await ui.sees("(a) low", "(b) high")
+        assert b"(b) high" in (await ui.export("z.svg")).read_bytes()
         await ui.press("escape", "escape")
         await ui.on_main()
     assert len(rows_of(next(Path("results").glob("z-*/high/runs.csv")))) == 6

@@ -9,10 +9,11 @@ from kuratui.charts.terminal.look import Look
 from kuratui.tui import explored
 from kuratui.tui.computing.snapshot import Runs, Snapshot
 from kuratui.tui.panes.base import Scene
-from kuratui.tui.panes.curves import LoopPane
+from kuratui.tui.panes.curves import LoopPane, SweepPane
 from kuratui.tui.panes.frequencies import FrequenciesPane
 from kuratui.tui.panes.histogram import HistogramPane
 from kuratui.tui.panes.live import LivePane
+from kuratui.tui.panes.matrix import MatrixPane
 from tests.tui.test_snapshots import made_up
 
 
@@ -22,7 +23,9 @@ def drawn(pane, now, *, pinned=None, size=(48, 20), **look):
 
 def histogram(r, size=(48, 9), **keys):
     study = explored.changed(explored.first_study(), **keys)
-    return drawn(HistogramPane, Snapshot(study, ensemble=Runs(study, r[:, None])), size=size)
+    return drawn(
+        HistogramPane, Snapshot(study, ensemble=Runs(study, r[:, None], r[:, None] / 2)), size=size
+    )
 
 
 @pytest.mark.parametrize(
@@ -30,7 +33,7 @@ def histogram(r, size=(48, 9), **keys):
 )
 def test_only_none_is_0_percent_and_only_all_is_100(synced, shown):
     r = np.where(np.arange(1000) < synced, 0.9, 0.1)
-    assert histogram(r).lines[0].plain.endswith(f" {shown} synced")
+    assert histogram(r).caption.endswith(f"r > 0.5 in {shown} of runs")
 
 
 @pytest.mark.parametrize("width", [12, 28, 40, 70])
@@ -53,6 +56,7 @@ def test_a_pinned_run_does_not_hide_the_live_one():
 
 def test_a_plateau_stays_on_one_row():
     now, omega = made_up(), np.array([-1.0, 1.0])
+    now = replace(now, live=replace(now.live, shown=np.arange(2)))
     locked = replace(now.live.scheme, mean_frequency=1e-9 * omega)
     now = replace(now, live=replace(now.live, omega=omega, scheme=locked, uniform=locked))
     for height in (19, 20):
@@ -63,3 +67,32 @@ def test_a_plateau_stays_on_one_row():
 def test_without_colour_each_jump_of_the_loop_has_its_glyph():
     middle = "".join(line.plain for line in drawn(LoopPane, made_up(), colors="none").lines[4:12])
     assert "●" in middle and "▲" in middle
+
+
+def test_ordered_runs_are_not_passed_off_as_locked():
+    assert histogram(np.full(4, 0.6)).lines[0].plain.endswith(" 30% of osc. locked")
+
+
+def test_one_outlier_does_not_crush_the_mean_frequencies():
+    now = made_up()
+    wild = replace(now.live, omega=np.append(now.live.omega[:-1], 500))
+    chart = FrequenciesPane("pane").chart(Scene(replace(now, live=wild), None, Look()), 48, 20)
+    assert chart.x.high < 3 and chart.note == "1 with far-out Ω not shown."
+
+
+def test_short_runs_are_not_set_beside_the_limit_without_a_word():
+    now = made_up()
+    cauchy = replace(now, study=explored.changed(now.study, distribution="cauchy"))
+    notes = [
+        SweepPane("pane").chart(Scene(each, None, Look()), 48, 20).note for each in (now, cauchy)
+    ]
+    assert ["raise the run length" in note for note in notes] == [False, True]
+
+
+def test_a_matrix_over_many_decades_shows_weak_links_and_leaves_missing_ones_blank():
+    now, values = made_up(), np.tile(10 ** np.linspace(-3, 1, 64), (64, 1))
+    values[:32] = 0
+    now = replace(now, weights=replace(now.weights, values=values))
+    rows = [line.plain[8:34] for line in drawn(MatrixPane, now, colors="none").lines]
+    assert set(rows[5]) >= set(":░▒▓") and "·" not in rows[5]
+    assert not rows[-6].strip()

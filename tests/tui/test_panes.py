@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import pytest
 
 from kuratui.charts.terminal.look import Look
@@ -12,20 +15,22 @@ TITLES = {
     "4": "Mean frequency against",
     "5": "Coupling matrix",
     "6": "Mean r against K",
-    "7": "Hysteresis: K up",
+    "7": "Hysteresis: K/K_c up",
+    "8": "Map of r̄",
+    "9": "Oscillators, live",
     "0": "Coupling configuration",
 }
 
 
-async def test_each_pane_is_one_key_away_and_can_fill_the_screen(small):
-    async with exploring(small) as ui:
+async def test_each_pane_is_one_key_away_and_can_fill_the_screen(tiny):
+    async with exploring(tiny) as ui:
         for key, title in TITLES.items():
             await ui.press(key)
             await ui.sees(title, TITLES["0"])
             await ui.press("f")
             await ui.until(lambda: ui.text.count("╭") == 1)
             assert title in ui.text
-            await ui.press("escape")
+            await ui.press("f")
         await ui.press("escape", "tab", "tab", "tab", "shift+tab", "f", "l")
         await ui.sees(TITLES["3"], "K/K_c = 1.21")
 
@@ -49,8 +54,8 @@ async def test_a_pinned_curve_stays_while_the_settings_change(small):
         await ui.until(lambda: "pinned" not in ui.text)
 
 
-async def test_any_size_is_survived(small):
-    async with exploring(small) as ui:
+async def test_any_size_is_survived(tiny):
+    async with exploring(tiny) as ui:
         await ui.settle()
         await ui.press(".", "p")
         for size in ((1, 1), (9, 6), (57, 12)):
@@ -58,12 +63,12 @@ async def test_any_size_is_survived(small):
             for key in TITLES:
                 await ui.press(key)
                 await ui.settle()
-            for key in "?bos":
+            for key in "?bosxmc":
                 await ui.press(key, "escape")
                 await ui.on_main()
         await ui.pilot.resize_terminal(80, 24)
         await ui.press("escape")
-        await ui.sees(TITLES["0"], TITLES["1"], "6/6")
+        await ui.sees(TITLES["0"], TITLES["1"], "1/1")
 
 
 @pytest.mark.parametrize("current", ORDER)
@@ -103,14 +108,21 @@ async def test_the_theme_changes_the_charts_too(small):
         assert "#ffffff" in grounds()
 
 
-async def test_ascii_holds_for_every_pane_dialog_and_notification(small):
-    async with exploring(small, look=Look(ascii=True)) as ui:
+async def test_ascii_holds_for_every_pane_dialog_and_message(tiny):
+    async with exploring(tiny, look=Look(ascii=True)) as ui:
         await ui.settle()
-        for key in (".", *TITLES):
+        for key in (".", *TITLES, "3", "3"):
             await ui.press(key)
             await ui.settle()
             assert ui.text.isascii(), ui.text
-        for key, sign in (("?", "Help"), (":", "Search"), ("b", "Presets"), ("o", "Reading")):
+        for key, sign in (
+            ("?", "Help"),
+            (":", "Search"),
+            ("b", "Presets"),
+            ("o", "Reading"),
+            ("x", "Range"),
+            ("c", "kuratui run"),
+        ):
             await ui.press(key)
             await ui.sees(sign)
             assert ui.text.isascii(), ui.text
@@ -122,3 +134,33 @@ async def test_ascii_holds_for_every_pane_dialog_and_notification(small):
         await ui.press("enter")
         await ui.sees("Saved.")
         assert ui.text.isascii(), ui.text
+
+
+async def test_messages_take_one_line_until_a_key_and_stay_in_the_log(tmp_path):
+    Path("f.txt").write_text("1\n2\n3\n5\n")
+    Path("net.csv").write_text("source,target\n1,2\n3,4\n")
+    async with exploring(preset_of(tmp_path, frequencies="f.txt", network="net.csv", k=1)) as ui:
+        await ui.press("3")
+        ui.app.tell("[b]Look[/b] here", warning=True)
+        await ui.sees("Phases and order", "[b]Look[/b] here")
+        assert ui.text.splitlines()[-1].startswith(" [b]Look")
+        await ui.press("escape")
+        await ui.sees("q quit", "Phases and order")
+        await ui.press("m")
+        await ui.sees("Warning: [b]Look", "f.txt: 4 values", "net.csv: ")
+
+
+async def test_graphs_that_fall_apart_and_idle_settings_are_told(small):
+    async with exploring(small) as ui:
+        await ui.set("degree", 1)
+        await ui.sees("degree has no effect")
+        await ui.set("topology", "random")
+        await ui.sees("6 of 6 random graphs fall apart")
+
+
+async def test_theory_is_left_out_with_a_note_where_it_does_not_hold(tmp_path):
+    preset = preset_of(tmp_path, n=16, realizations=1, k_over_kc=1, t_end=20, delay=0.2)
+    async with exploring(preset, size=(140, 30)) as ui:
+        await ui.press("6")
+        await ui.sees("1/1 realizations", "not computed with delay", "── uniform")
+        assert not re.search("uniform, N|incoherence unstable|locked state ends", ui.text)

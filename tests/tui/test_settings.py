@@ -1,5 +1,7 @@
 import math
 import random
+import re
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,9 +10,11 @@ from kuratui.errors import InputError
 from kuratui.model import frequencies
 from kuratui.studies.bundled import bundled_presets
 from kuratui.studies.preset import load_preset
-from kuratui.tui import explored
+from kuratui.tui import explored, session
 from kuratui.tui.knobs import KNOBS
-from tests.tui.driving import exploring, preset_of
+from kuratui.tui.spans import Spans, knob_of
+from kuratui.tui.wording import explained
+from tests.tui.driving import exploring
 
 
 async def test_arrows_and_letters_nudge_by_fine_and_coarse_steps(small):
@@ -38,7 +42,7 @@ async def test_a_bad_value_is_explained_in_place_and_can_be_mended(small):
         await ui.sees("Give one value.")
         await ui.press("escape")
         await ui.set("n", "10000000")
-        await ui.sees("over the limit")
+        await ui.sees("limit of 1,048,576")
 
 
 async def test_setting_the_budget_itself_holds_it_while_sigma_changes(small):
@@ -67,12 +71,12 @@ async def test_the_mouse_selects_edits_and_switches_panes(small):
     async with exploring(small) as ui:
         await ui.sees("realizations")
         await ui.pilot.click("#settings", offset=(3, 2))
-        await ui.until(lambda: ui.app.main.cursor.row.key == "p")
+        await ui.until(lambda: ui.app.main.editor.cursor.row.key == "p")
         await ui.pilot.click("#settings", offset=(4, 2))
         await ui.sees("Enter sets it")
         await ui.press("3", "enter")
         assert ui.settings.p == (3,)
-        await ui.pilot.click("#tabs", offset=(ui.text.index("circle"), 0))
+        await ui.pilot.click("#tabs", offset=(ui.text.index("phases"), 0))
         await ui.sees("Phases and order parameter")
 
 
@@ -102,12 +106,59 @@ def test_every_bundled_study_gives_a_point_on_its_own_grid(name):
         assert all(value in study.axes[key] for key, value in vars(chosen.cases[0]).items())
 
 
-def test_the_curves_cover_the_point_and_outlast_a_nudge(tmp_path):
-    def curve(k):
-        return explored.curve_of(preset_of(tmp_path, k_over_kc=k).studies[""], "sweep")
+def test_the_curves_cover_the_point_and_outlast_a_nudge():
+    def span(k):
+        study = explored.changed(explored.first_study(), k_over_kc=k)
+        return Spans.usual(study).holding(study).x
 
-    assert curve(0).settings == curve(1.3).settings == curve(2).settings
-    assert max(curve(37).steps) >= 37
+    assert span(0) == span(1.3) == span(2)
+    assert span(37).high == 64
+
+
+async def test_a_held_key_is_undone_at_once(small, monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: now)
+    monkeypatch.setattr(session, "time", clock)
+    async with exploring(small) as ui:
+        for now in (0, 0.5, 0.53, 0.56, 2):  # noqa: B007
+            await ui.press("l")
+        await ui.press("u")
+        assert ui.settings.k_over_kc == (1.24,)
+        await ui.press("u")
+        assert ui.settings.k_over_kc == (1.2,)
+
+
+async def test_groups_fold_but_never_hide_what_is_set(small):
+    async with exploring(small) as ui:
+        await ui.sees("+ dynamics", "+ network")
+        assert "noise" not in ui.text
+        await ui.press("k", "l")
+        await ui.sees("- dynamics", " noise ", " speed ")
+        await ui.press("j", "L", "k", "enter")
+        await ui.sees("+ dynamics", " noise ")
+        assert ui.settings.noise == (0.1,)
+        assert " lag " not in ui.text
+        await ui.set("topology", "ring")
+        assert re.search("│ network +ring", ui.text)
+
+
+def test_steps_are_in_the_units_of_the_frequencies():
+    lasers = explored.changed(explored.first_study(), sigma=1.3e8)
+    for key, expected in (("noise", 1e6), ("delay", 1e-10), ("center", 1e7), ("phase_lag", 0.01)):
+        assert getattr(knob_of(key).nudged(lasers, 0, 1, False).settings, key) == (expected,)
+
+
+def test_no_refusal_names_what_the_explorer_lacks():
+    foreign = r"\bdt\b|average_last|t_end|k_over_kc|phase_lag|epsilon|sigma|--|p: 0|20,000,000 [^l]"
+    study, refusals = explored.changed(explored.first_study(), dt=0.5, topology="ring"), []
+    for knob in (knob for knob in KNOBS if knob.parameter.nudge):
+        for text in ("-1", "0", "1e-9", "0.3", "3", "1e9", "1e40", "x"):
+            try:
+                knob.typed(study, text)
+            except InputError as error:
+                refusals.append(explained(error, at=knob.key))
+    assert len(refusals) > 60
+    assert [text for text in refusals if re.search(foreign, text)] == []
+    assert "Give a whole number from 2 to 1,048,576." in " ".join(refusals)
 
 
 @pytest.mark.parametrize(

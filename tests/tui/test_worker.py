@@ -8,8 +8,9 @@ from kuratui.errors import KuratuiError
 from kuratui.results.completed import CompletedRuns
 from kuratui.running.pool import Threads, complete
 from kuratui.tui import explored
-from kuratui.tui.computing import jobs
+from kuratui.tui.computing import jobs, parts
 from kuratui.tui.computing.worker import Worker
+from kuratui.tui.spans import Spans, stepped
 from tests.tui.driving import exploring, preset_of
 
 
@@ -30,6 +31,10 @@ def worker(study):
     worker = Worker(study, 1)
     yield worker
     worker.close()
+
+
+def configure(worker, study):
+    worker.configure(study, Spans.usual(study))
 
 
 def batch_r(study):
@@ -54,7 +59,7 @@ def test_a_late_result_is_dropped_and_a_burst_of_changes_runs_only_the_last(
     until(lambda: started)
     for step in range(1, 31):
         last = explored.changed(study, k_over_kc=step / 100)
-        worker.configure(last)
+        configure(worker, last)
         assert np.isnan(worker.snapshot().ensemble.r).all()
     release.set()
     until(lambda: worker.snapshot().settled)
@@ -68,12 +73,14 @@ def test_curves_match_the_batch_and_are_kept_while_only_k_moves(study, worker):
     until(lambda: worker.snapshot().settled)
     before = worker.snapshot()
     assert before.ensemble is None
-    for runs in (before.sweep, before.ramp):
-        np.testing.assert_array_equal(runs.r, batch_r(runs.study))
-    worker.configure(explored.changed(study, k_over_kc=0.7))
+    for scan, kind in ((before.sweep, "sweep"), (before.ramp, "hysteresis")):
+        for row, p in enumerate((1, 0)):
+            batch = stepped(study, scan.spans.x, kind, p=p)
+            np.testing.assert_array_equal(scan.r[:, row], batch_r(batch))
+    configure(worker, explored.changed(study, k_over_kc=0.7))
     assert worker.snapshot().sweep is before.sweep
     worker.want(())
-    worker.configure(explored.changed(study, p=2))
+    configure(worker, explored.changed(study, p=2))
     assert worker.snapshot().sweep is None
 
 
@@ -97,12 +104,12 @@ def test_workers_caps_the_threads_that_run_ensembles(study, monkeypatch):
 def test_the_matrix_is_the_definition_in_order_of_frequency(tmp_path):
     study = preset_of(tmp_path, frequencies=[3.0, 0.0, 1.0], p=2, k=1).studies[""]
     squares = np.array([[0, 1, 9], [1, 0, 4], [9, 4, 0]])
-    np.testing.assert_allclose(jobs.weights_of(study, 0).values, squares * 6 / squares.sum())
+    np.testing.assert_allclose(parts.weights_of(study, 0).values, squares * 6 / squares.sum())
 
 
 def test_blocks_of_a_large_network_keep_the_whole_budget(tmp_path):
     (tmp_path / "ring.csv").write_text("".join(f"{i},{(i + 1) % 512}\n" for i in range(512)))
-    values = jobs.weights_of(preset_of(tmp_path, network="ring.csv").studies[""], 0).values
+    values = parts.weights_of(preset_of(tmp_path, network="ring.csv").studies[""], 0).values
     assert values.shape == (128, 128)
     assert values.mean() == pytest.approx(511 / 512)
 

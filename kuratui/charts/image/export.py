@@ -5,16 +5,16 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from kuratui.charts.description import Figure
+from kuratui.charts.description import Figure, Listing
 from kuratui.errors import InputError, KuratuiError
 from kuratui.results.atomic import write_atomically
 
-_EXTENSIONS = (".png", ".pdf", ".svg")
+EXTENSIONS = (".png", ".pdf", ".svg")
 
 
 def check_export(path: Path) -> None:
     """Raise now, before any long work, what would stop `export_figure` later."""
-    if path.suffix.lower() not in _EXTENSIONS:
+    if path.suffix.lower() not in EXTENSIONS:
         raise InputError(f"Cannot export to {path}: end the name with .png, .pdf or .svg.")
     try:
         has_folder, is_folder = path.parent.is_dir(), path.is_dir()
@@ -31,7 +31,9 @@ def check_export(path: Path) -> None:
         )
 
 
-def export_figure(figure: Figure, path: Path, warn: Callable[[str], None] = warnings.warn) -> None:
+def export_figure(
+    figure: Figure | Listing, path: Path, warn: Callable[[str], None] = warnings.warn
+) -> None:
     """`warn` is told of letters that no installed font has."""
     check_export(path)
     from kuratui.charts.image.page import lay_out, render

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import threading
 import warnings
 from collections.abc import Callable
@@ -9,12 +10,14 @@ from collections.abc import Callable
 import matplotlib.figure
 import matplotlib.style
 import matplotlib.text
+from rich.cells import cell_len
 
-from kuratui.charts.description import Figure
+from kuratui.charts.description import Figure, Listing
 from kuratui.charts.image.fonts import FAMILIES, families_for
 from kuratui.charts.image.panel import NOTE_COLOR, POINTS_PER_LETTER, draw_panel, legend_rows
 from kuratui.charts.image.typeset import typeset
 from kuratui.charts.lettering import panel_titles
+from kuratui.safe_text import printable
 
 _STYLE = {
     "font.family": FAMILIES,
@@ -70,8 +73,23 @@ def _choose_fonts(page: matplotlib.figure.Figure) -> set[str]:
     return missing
 
 
-def lay_out(figure: Figure) -> matplotlib.figure.Figure:
+def _listed(listing: Listing) -> matplotlib.figure.Figure:
+    letters = max([*map(cell_len, listing.lines), 50])
+    lines = [listing.title, "", *listing.lines, "", *textwrap.wrap(listing.note, letters)]
+    # In inches, for type of 9 points with a margin of two lines.
+    width, height = 0.076 * letters + 0.6, _LINE_HEIGHT * len(lines) + 0.5
+    page = matplotlib.figure.Figure((width, height))
+    for row, line in enumerate(lines):
+        place = 0.3 / width, 1 - (0.4 + _LINE_HEIGHT * row) / height
+        style = {"family": "DejaVu Sans Mono", "size": 9, "weight": "normal" if row else "bold"}
+        page.text(*place, printable(line), style, parse_math=False)
+    return page
+
+
+def lay_out(figure: Figure | Listing) -> matplotlib.figure.Figure:
     """A page whose height grows with its text."""
+    if isinstance(figure, Listing):
+        return _listed(figure)
     columns = max(min(figure.columns, len(figure.charts)), 1)
     rows = max(math.ceil(len(figure.charts) / columns), 1)
     panel_width = _PANEL_WIDTHS.get(columns, _NARROW_PANEL)

@@ -99,11 +99,14 @@ def _linear_plans(
             taken = cells * steps
             if not _fits(track, taken, pivot) or abs(taken - (length or taken)) > 1e-6:
                 continue
-            crowding = math.log2((1 if scale.names else track.gap) / cells)
-            merit = taken / track.cells - max(0.3 * crowding, -0.1 * crowding)
+            # The share of the cells in use, less for crowded, sparse, awkward or lone ticks,
+            # and for names that are skipped.
+            crowding = math.log2(track.gap / cells)
+            merit = taken / track.cells - max(0.3 * crowding, -0.07 * crowding)
             merit -= 0.05 * (step.normalize().as_tuple().digits == (2, 5))
+            merit -= float(step) * bool(scale.names)
             merit -= 0.5 * (len(ticks.values) < 2)
-            merit += 0.3 * bool(grain and _is_near_whole(grain / span * taken, 1e-6))
+            merit += 0.2 * bool(grain and _is_near_whole(grain / span * taken, 1e-6))
             yield _Plan(merit, taken, pivot, step)
             if not grain:
                 break

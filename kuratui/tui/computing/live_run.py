@@ -3,19 +3,27 @@
 import math
 import threading
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 
 from kuratui.arrays import Floats, Ints
 from kuratui.studies.study import Study
-from kuratui.tui.computing.snapshot import Change, Live, Track
+from kuratui.tui.computing.snapshot import Change, History, Live, Track
+from kuratui.tui.explored import UNIFORM_COUPLING
 from kuratui.tui.knobs import differences
 
 # Samples of r in one run length, which is what the screen shows.
 SAMPLES = 600
-_MOST_SHOWN = 2048
+_MOST_SHOWN, _MOST_WATCHED = 2048, 256
 # These three are fractions of the run length.
-_AVERAGED, _CHECKPOINT_GAP, _CHANGE_GAP = 0.25, 0.01, 0.04
+_AVERAGED, _CHECKPOINT_GAP, _CHANGE_GAP = 0.25, 0.05, 0.04
+HISTORY_SAMPLES = int(_AVERAGED * SAMPLES)
+# The standard deviation of a kick, in rad. It takes r to 0.61 of what it was.
+_KICK = 1.0
+_KICKED = "kick"
+# Neighbours in these graphs are neighbours by number.
+_RINGS = ("ring", "small_world")
 
 
 def by_rank(omega: Floats, most: int) -> tuple[Ints, Ints]:
@@ -26,70 +34,122 @@ def by_rank(omega: Floats, most: int) -> tuple[Ints, Ints]:
 
 
 class LiveRun:
-    """Arrays have a row for the scheme and a row for uniform coupling."""
+    """Lists and arrays have a row for the scheme and a row for uniform coupling."""
 
-    def __init__(self, study: Study, index: int) -> None:
-        self.study, self._index = study, index
+    def __init__(self, study: Study, index: int, aligned: bool = False) -> None:
+        self.study, self._index, self._aligned = study, index, aligned
         self._realization = study.realization(study.cases[0], index)
-        self._shown = by_rank(self._realization.omega, _MOST_SHOWN)[1]
-        self._phases = np.tile(study.start_phases(self._realization), (2, 1))
+        self._omega = study.user_frequencies(study.cases[0], index)
+        self._shown = by_rank(self._omega, _MOST_SHOWN)[1]
+        start = np.zeros(len(self._omega)) if aligned else study.start_phases(self._realization)
+        self._states = [{"phases": start}] * 2
         self._time = np.zeros(1)
-        self._r = np.abs(np.exp(1j * self._phases).mean(axis=1, keepdims=True))
-        self._checkpoints = deque([(0.0, self._phases[:, self._shown])])
+        self._r = np.abs(self._orders)[:, None]
+        self._checkpoints = deque([(0.0, self._phases)])
         self._changes: list[Change] = []
         self._before_change = study
+        self._chance = np.random.default_rng([study.settings.seed, index])
+        self._history = self._new_history(study)
         self._couple(study)
 
     def retune(self, study: Study) -> None:
-        """Carry the phases on under new settings. Changes in quick succession get one mark."""
+        """Carry the state on under new settings. Changes in quick succession get one mark."""
         before, now = self.study, float(self._time[-1])
         self._couple(study)
+        if _order_in(study) != self._history.by:
+            self._history = self._new_history(study)
         ignored = ("realizations", "t_end")
         if not differences(study, before, without=ignored):
             return
-        if self._changes and now - self._changes[-1].time < _CHANGE_GAP * study.t_end:
+        last = self._changes[-1] if self._changes else None
+        if last and last.label != _KICKED and now - last.time < _CHANGE_GAP * study.t_end:
             self._changes.pop()
         else:
             self._before_change = before
-        label = ", ".join(differences(study, self._before_change, without=ignored))
-        if label and now > 0:
-            self._changes.append(Change(now, label))
-        self._checkpoints = deque([(now, self._phases[:, self._shown])])
+        self._mark(", ".join(differences(study, self._before_change, without=ignored)))
+
+    def kick(self) -> None:
+        """Both tracks get the same. Velocities, and what delayed links remember, are left alone."""
+        push = self._chance.normal(0, _KICK, len(self._omega))
+        self._states = [state | {"phases": state["phases"] + push} for state in self._states]
+        self._r = np.column_stack([self._r[:, :-1], np.abs(self._orders)])
+        self._start_flows()
+        self._mark(_KICKED)
 
     def advance(self, samples: int, stop: threading.Event) -> None:
         """After Cancelled, `retune` picks up where the last whole step ended."""
-        length = self.study.t_end
+        from kuratui.engine.sampling import Sampler
+
+        length, watched = self.study.t_end, self._history.oscillators
         duration = samples * length / SAMPLES
-        traces = [flow.trace_r(duration, samples, stop)[1:] for flow in self._flows]
-        self._phases = np.array([flow.phases for flow in self._flows])
+        traces: tuple[list[Floats], ...] = ([], [])
+        rows: list[Floats] = []
+        watchers = (lambda phases: rows.append(phases[:, watched]), None)
+        for flow, trace, watcher in zip(self._flows, traces, watchers, strict=True):
+            sampler = Sampler(duration, samples, on_r=trace.append, on_phases=watcher)
+            flow.advance(duration, sampler, stop=stop)
+        # With their turns, which mean frequencies count.
+        self._states = [flow.state() | {"phases": flow.phases} for flow in self._flows]
+        self._remember(np.concatenate(rows))
+
         time = np.append(self._time, self._time[-1] + np.linspace(0, duration, samples + 1)[1:])
-        now = float(time[-1])
+        now, r = float(time[-1]), [np.concatenate(trace)[1:] for trace in traces]
         recent = time >= now - length * (1 + 0.5 / SAMPLES)
-        self._time, self._r = time[recent], np.hstack([self._r, traces])[:, recent]
+        self._time, self._r = time[recent], np.hstack([self._r, r])[:, recent]
         self._changes = [change for change in self._changes if change.time >= now - length]
         if now - self._checkpoints[-1][0] >= _CHECKPOINT_GAP * length:
-            self._checkpoints.append((now, self._phases[:, self._shown]))
+            self._checkpoints.append((now, self._phases))
         while len(self._checkpoints) > 1 and now - self._checkpoints[1][0] >= _AVERAGED * length:
             self._checkpoints.popleft()
 
     def view(self) -> Live:
-        then, earlier = self._checkpoints[0]
-        averaged, offset = float(self._time[-1]) - then, self._realization.offset
-        shown = self._phases[:, self._shown]
-        rates = (shown - earlier) / (averaged or math.nan) + offset
-        orders = np.exp(1j * self._phases).mean(axis=1)
-        scheme, uniform = map(Track, self._r, orders, shown, rates)
-        omega = self._realization.omega[self._shown] + offset
-        changes = tuple(self._changes)
-        return Live(self.study, self._index, self._time, omega, scheme, uniform, averaged, changes)
+        (then, earlier), phases = self._checkpoints[0], self._phases
+        averaged = float(self._time[-1]) - then
+        rates = (phases - earlier) / (averaged or math.nan) + self._realization.offset
+        scheme, uniform = map(Track, self._r, self._orders, phases, rates, [averaged] * 2)
+        moving = (self._time, self._omega, self._shown, scheme, uniform, self._history)
+        return Live(self.study, self._index, *moving, tuple(self._changes), self._aligned)
+
+    @property
+    def _phases(self) -> Floats:
+        return np.array([state["phases"] for state in self._states])
+
+    @property
+    def _orders(self) -> list[complex]:
+        return [complex(np.exp(1j * state["phases"]).mean()) for state in self._states]
 
     def _couple(self, study: Study) -> None:
         from kuratui.studies.simulation import Simulation
 
-        case = study.cases[0]
-        cases = (case, case.at(p=0.0, epsilon=1.0, keep=1.0))
-        simulations = [Simulation(study, each, self._index) for each in cases]
-        self._flows = [
-            s.flow({"phases": phases}) for s, phases in zip(simulations, self._phases, strict=True)
-        ]
+        cases = (study.cases[0], study.cases[0].at(**UNIFORM_COUPLING))
+        self._simulations = [Simulation(study, case, self._index) for case in cases]
+        self._start_flows()
         self.study = study
+
+    def _start_flows(self) -> None:
+        pairs = zip(self._simulations, self._states, strict=True)
+        self._flows = [simulation.flow(state) for simulation, state in pairs]
+
+    def _mark(self, label: str) -> None:
+        """Mean frequencies start anew from here."""
+        change = Change(float(self._time[-1]), label)
+        if label and change.time > 0 and change not in self._changes:
+            self._changes.append(change)
+        self._checkpoints = deque([(change.time, self._phases)])
+
+    def _new_history(self, study: Study) -> History:
+        by = _order_in(study)
+        keys = np.arange(len(self._omega), dtype=float) if by == "place" else self._omega
+        ranks, watched = by_rank(keys, _MOST_WATCHED)
+        return History(watched, ranks + 1, by, self._phases[:1, watched], 0.0)
+
+    def _remember(self, phases: Floats) -> None:
+        """The first row repeats the last time that is known."""
+        old = self._history
+        turned = old.turned + np.cumsum(np.median(np.diff(phases, axis=0), axis=1))
+        kept = np.vstack([old.phases, phases[1:] - turned[:, None]])
+        self._history = replace(old, phases=kept[-1 - HISTORY_SAMPLES :], turned=float(turned[-1]))
+
+
+def _order_in(study: Study) -> str:
+    return "place" if study.cases[0].topology in _RINGS else "rank in Ω"

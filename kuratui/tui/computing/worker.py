@@ -3,20 +3,30 @@
 import threading
 import time
 from collections.abc import Callable, Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 from kuratui.errors import Cancelled
 from kuratui.running.cores import available_cores
 from kuratui.studies.study import Study
 from kuratui.tui import explored
-from kuratui.tui.computing.jobs import Job, explained, job_for
+from kuratui.tui.computing.jobs import Job
 from kuratui.tui.computing.live_run import LiveRun
+from kuratui.tui.computing.parts import PARTS, job_for
 from kuratui.tui.computing.snapshot import Live, Snapshot
+from kuratui.tui.spans import Spans
+from kuratui.tui.wording import explained
 
-# In order of priority.
-_PARTS = ("weights", "ensemble", "theory", "sweep", "ramp")
 # After a change the crew waits this long: the screen answers first, and a held key costs nothing.
 _GIVE_WAY_SECONDS = 0.04
+
+
+class _Orders(NamedTuple):
+    study: Study
+    realization: int
+    aligned: bool
+    retune: bool
+    kicks: int
+    samples: int
 
 
 class Worker:
@@ -27,15 +37,15 @@ class Worker:
         self._changed = threading.Condition()
         self._closed = self._warm = False
         self._compilers = 0
-        self._study, self._index = study, 0
+        self._study, self._spans, self._index = study, Spans.usual(study), 0
         self._wanted: Collection[str] = ()
         self._jobs: dict[str, Job] = {}
         self._live: Live | None = None
         self._live_problem = ""
         self._live_stop = threading.Event()
         self._must_restart = self._must_retune = True
-        self._moving = False
-        self._samples_due = 0
+        self._moving = self._aligned = False
+        self._samples_due = self._kicks_due = 0
         self._resume_at = 0.0
 
     def start(self) -> None:
@@ -48,18 +58,27 @@ class Worker:
                 stop.set()
             self._changed.notify_all()
 
-    def configure(self, study: Study) -> None:
+    def configure(self, study: Study, spans: Spans) -> None:
         with self._changed:
-            restart = not explored.same_oscillators(study, self._study)
-            self._study, self._resume_at = study, time.monotonic() + _GIVE_WAY_SECONDS
-            self._interrupt_live(restart)
+            if study is not self._study:
+                restart = not explored.same_oscillators(study, self._study)
+                self._aligned &= not restart
+                self._interrupt_live(restart)
+            self._study, self._spans = study, spans
+            self._resume_at = time.monotonic() + _GIVE_WAY_SECONDS
             self._renew_jobs()
 
-    def restart(self, index: int) -> None:
+    def restart(self, index: int, aligned: bool = False) -> None:
+        """From the realization's own initial phases, or `aligned` ones."""
         with self._changed:
-            self._index = index
+            self._index, self._aligned = index, aligned
             self._interrupt_live(restart=True)
             self._renew_jobs()
+
+    def kick(self) -> None:
+        with self._changed:
+            self._kicks_due += 1
+            self._changed.notify_all()
 
     def want(self, parts: Collection[str]) -> None:
         """Only these parts of the snapshot are worked on. The others keep what they have."""
@@ -95,13 +114,14 @@ class Worker:
         self._live_stop, self._live_problem = threading.Event(), ""
         self._must_retune = True
         if restart:
-            self._must_restart, self._live, self._samples_due = True, None, 0
+            self._must_restart, self._live = True, None
+            self._samples_due = self._kicks_due = 0
 
     def _renew_jobs(self) -> None:
-        for name in _PARTS:
+        for name in PARTS:
             if name not in self._jobs and name not in self._wanted:
                 continue
-            fresh = job_for(name, self._study, self._index)
+            fresh = job_for(name, self._study, self._index, self._spans)
             if name in self._jobs and self._jobs[name].token != fresh.token:
                 self._jobs.pop(name).stop.set()
             if name in self._wanted:
@@ -109,7 +129,7 @@ class Worker:
         self._changed.notify_all()
 
     def _wanted_jobs(self) -> list[Job]:
-        return [self._jobs[name] for name in _PARTS if name in self._wanted]
+        return [self._jobs[name] for name in PARTS if name in self._wanted]
 
     def _next_piece(self) -> tuple[Job, Callable[[], Any]] | None:
         """Waits for one. None once the worker is closed."""
@@ -138,7 +158,8 @@ class Worker:
                 self._changed.notify_all()
 
     def _live_has_orders(self) -> bool:
-        return self._must_retune or (self._samples_due > 0 and not self._live_problem)
+        due = self._samples_due or self._kicks_due
+        return self._must_retune or bool(due and not self._live_problem)
 
     def _move(self) -> None:
         from kuratui.tui.computing.compiler import watching_compiler
@@ -152,30 +173,26 @@ class Worker:
                     if self._closed:
                         return
                     run = None if self._must_restart else run
-                    orders = (self._study, self._index, self._must_retune, self._samples_due)
+                    start = (self._study, self._index, self._aligned)
+                    orders = _Orders(*start, self._must_retune, self._kicks_due, self._samples_due)
                     self._must_restart = self._must_retune = False
-                    self._moving, self._samples_due, stop = True, 0, self._live_stop
-                run = self._obey(run, *orders, stop)
+                    self._samples_due = self._kicks_due = 0
+                    self._moving, stop = True, self._live_stop
+                run = self._obey(run, orders, stop)
                 if not self._warm:
                     self._start_crew()
 
-    def _obey(
-        self,
-        run: LiveRun | None,
-        study: Study,
-        index: int,
-        retune: bool,
-        samples: int,
-        stop: threading.Event,
-    ) -> LiveRun | None:
+    def _obey(self, run: LiveRun | None, orders: _Orders, stop: threading.Event) -> LiveRun | None:
         view, problem = None, ""
         try:
             if run is None:
-                run = LiveRun(study, index)
-            elif retune:
-                run.retune(study)
-            if samples:
-                run.advance(samples, stop)
+                run = LiveRun(orders.study, orders.realization, orders.aligned)
+            elif orders.retune:
+                run.retune(orders.study)
+            for _ in range(orders.kicks):
+                run.kick()
+            if orders.samples:
+                run.advance(orders.samples, stop)
             view = run.view()
         except Cancelled:
             return run

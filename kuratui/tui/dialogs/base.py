@@ -11,8 +11,8 @@ from textual.screen import ModalScreen
 from textual.widgets import OptionList, Static
 
 from kuratui.tui.bars import Hint, KeyBar
-from kuratui.tui.remarks import with_short_paths
 from kuratui.tui.shell import Shell
+from kuratui.tui.wording import with_short_paths
 
 Answer = TypeVar("Answer")
 

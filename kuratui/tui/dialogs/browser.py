@@ -23,11 +23,11 @@ from kuratui.studies.quick import made_quick
 from kuratui.studies.study import Study
 from kuratui.tui import explored
 from kuratui.tui.bars import Hint, KeyBar
-from kuratui.tui.computing.jobs import explained
 from kuratui.tui.dialogs.base import ChoiceDialog, Dialog, Menu, Sheet
 from kuratui.tui.dialogs.figure import FigureScreen
 from kuratui.tui.lines import spelled
 from kuratui.tui.theme import inks
+from kuratui.tui.wording import explained
 
 _MOST_LINES_SHOWN = 300
 _MOST_OWN_PRESETS = 200
@@ -107,7 +107,7 @@ class PresetBrowser(Dialog[Study]):
             try:
                 self.dismiss(explored.single_case_of(studies[chosen]))
             except InputError as error:
-                self.complain(str(error))
+                self.complain(explained(error))
 
     @work(exclusive=True)
     async def action_run(self, quick: bool) -> None:

@@ -1,7 +1,6 @@
-"""Choosing a file of frequencies, initial phases or links."""
+"""Choosing the file of one of the inputs."""
 
 import itertools
-import json
 import os
 from typing import Any, ClassVar
 
@@ -18,17 +17,18 @@ from kuratui.inputs.yaml_source import parse_yaml
 from kuratui.studies.study import Study
 from kuratui.tui import explored
 from kuratui.tui.bars import Hint, KeyBar
-from kuratui.tui.computing.jobs import explained
 from kuratui.tui.dialogs.base import Dialog
-from kuratui.tui.remarks import remarks_on, with_short_paths
+from kuratui.tui.remarks import remarks_on
 from kuratui.tui.theme import inks
+from kuratui.tui.wording import explained, one_line_yaml, with_short_paths
 
 _MOST_LISTED, _MOST_SCANNED = 200, 20_000
-_ANY_EXAMPLE = "header: false"
 _EXAMPLES = {
     "frequencies": "column: 2, unit: Hz",
     "initial_phases": "column: 2, unit: deg",
     "network": "directed: true, weight_column: none",
+    "inertias": "column: 2, unit: ms",
+    "lengths": "weight_column: km",
 }
 
 
@@ -56,9 +56,9 @@ class DataFileDialog(Dialog[Study]):
         self._path = Input(
             with_short_paths(options.pop("file", "")), "type, or choose below", id="path"
         )
-        written = ", ".join(f"{name}: {_as_yaml(value)}" for name, value in options.items())
+        written = ", ".join(f"{name}: {one_line_yaml(value)}" for name, value in options.items())
         self._options = Input(
-            written, f"if needed, such as {_EXAMPLES.get(key, _ANY_EXAMPLE)}", id="options"
+            written, f"if needed, such as {_EXAMPLES.get(key, 'header: false')}", id="options"
         )
         self._path.border_title, self._options.border_title = "File", "Reading options"
         self._files = OptionList()
@@ -162,7 +162,3 @@ def _reading_options(typed: str) -> dict[str, Any]:
     if None in options.values():
         raise InputError("Reading options: write each as name: value, with commas between them.")
     return options
-
-
-def _as_yaml(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)

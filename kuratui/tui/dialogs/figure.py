@@ -3,10 +3,13 @@
 import math
 import threading
 import time
+from pathlib import Path
+from typing import ClassVar
 
 from rich.text import Text
 from textual import work
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 
 from kuratui.charts.description import Figure
 from kuratui.charts.panels import figure_of
@@ -14,20 +17,24 @@ from kuratui.charts.terminal.drawing import draw_figure
 from kuratui.charts.terminal.look import Look
 from kuratui.running.runner import Observer, Progress, Run
 from kuratui.studies.preset import Preset
-from kuratui.tui.bars import Hint, KeyBar
-from kuratui.tui.computing.jobs import explained
+from kuratui.tui.bars import Hint, KeyBar, progress_bar
 from kuratui.tui.dialogs.base import Dialog, Sheet
+from kuratui.tui.dialogs.taking_home import export_image
 from kuratui.tui.lines import Lines, strips_of
 from kuratui.tui.panes.base import message
 from kuratui.tui.theme import inks
+from kuratui.tui.wording import explained, in_own_words
 
 _PROGRESS_SECONDS = 0.25
 _SHORTEST_PANEL, _TALLEST_PANEL = 11, 40
 
 
 class FigureScreen(Dialog[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("e", "export"), Binding("m", "app.messages")]
     HINTS = (
         Hint("↑↓ PgUp PgDn", "scroll"),
+        Hint("e", "export", "export"),
+        Hint("m", "messages", "app.messages"),
         Hint("Esc", "back", "leave"),
         Hint("q", "quit", "app.quit"),
     )
@@ -57,13 +64,21 @@ class FigureScreen(Dialog[None]):
         ticker = self.set_interval(_PROGRESS_SECONDS, self._redraw)
         try:
             self._figure = await self.app.background.run(self._execute)
-            self._sheet.border_subtitle = self.plain(self._folder)
+            count = f"; warnings: {len(self._warnings)}, press m" if self._warnings else ""
+            self._sheet.border_subtitle = self.plain(self._folder + count)
         except Exception as error:
             self._problem = explained(error)
         ticker.stop()
         self._redraw()
-        if self._warnings:
-            self.app.tell("\n".join(self._warnings), warning=True)
+        for warning in self._warnings:
+            self.app.tell(in_own_words(warning), warning=True)
+
+    def action_export(self) -> None:
+        def saved(path: Path) -> None:
+            self._sheet.border_subtitle = self.plain(f"Wrote {path}")
+
+        if self._figure:
+            export_image(self.app, self._preset.name, self._figure, saved)
 
     def _execute(self, stop: threading.Event) -> Figure:
         def note(progress: Progress) -> None:
@@ -95,13 +110,10 @@ class FigureScreen(Dialog[None]):
             stage = "compiling" if now.done == now.reused < now.total else now.stage
             state = f"{stage}: {now.done:,}/{now.total:,} runs" if now.total else stage
             fraction = now.fraction
-        length = max(min(width - 6, 56), 1)
-        filled, rest = int(fraction * length), length - int(fraction * length)
-        bar = (look.pick("━", "=") * filled, ink.accent), (look.pick("─", ".") * rest, ink.muted)
         lines = [
             Text(look.words(self._preset.title or self._preset.name), "bold"),
             Text(),
-            Text.assemble(*bar, f" {fraction:4.0%}"),
+            progress_bar(fraction, max(min(width - 6, 56), 1), look),
             Text(look.words(f"{state}, {time.monotonic() - self._started:.0f} s")),
             Text(),
             Text(look.words(f"into {self._folder}"), ink.muted),

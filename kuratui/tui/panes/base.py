@@ -1,9 +1,9 @@
 """What all panes share: a border with a title, and a picture made from a snapshot."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from rich.text import Text
@@ -11,23 +11,33 @@ from textual.content import Content
 from textual.geometry import Size
 from textual.strip import Strip
 
+from kuratui.charts.description import Chart, Figure, Listing
+from kuratui.charts.terminal.drawing import draw_chart
 from kuratui.charts.terminal.look import Look
 from kuratui.charts.terminal.text import shorten, wrap
 from kuratui.results.tables import Table, row_count
+from kuratui.studies.study import Study
+from kuratui.tui.bars import Hint
 from kuratui.tui.computing.snapshot import Snapshot
+from kuratui.tui.explored import as_ensemble
 from kuratui.tui.frames import Order
 from kuratui.tui.knobs import differences
 from kuratui.tui.lines import Lines, strips_of
+from kuratui.tui.panes.naming import settings_line
+from kuratui.tui.session import Session
 from kuratui.tui.theme import inks
 
 
 @dataclass(frozen=True)
 class Scene:
-    """All that a pane is drawn from."""
+    """All that a pane is drawn from. `state` is its own. It is `pointing` if it has the arrows."""
 
     now: Snapshot
     pinned: Snapshot | None
     look: Look
+    state: Any = None
+    pointing: bool = False
+    for_file: bool = False
 
     def pinned_label(self, *, without: tuple[str, ...] = ()) -> str:
         assert self.pinned is not None
@@ -44,6 +54,8 @@ class Picture(NamedTuple):
 
 
 _Drawn = tuple[str, list[Strip], str]
+# A file has room for all that a pane of this many cells would show.
+PAGE = (100, 30)
 
 
 class Pane(Lines):
@@ -51,18 +63,39 @@ class Pane(Lines):
 
     # The parts of a snapshot that the pane shows. It cannot do without the first.
     PARTS: ClassVar[tuple[str, ...]] = ()
+    # What the arrows and Enter do while it has them. Without any, it has no cursor.
+    CURSOR_HINTS: ClassVar[tuple[Hint, ...]] = ()
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
+        # What the user has chosen in it, such as the place of its cursor. Replaced, never changed.
+        self.state: Hashable = None
         self._drawn_from: Hashable = None
         self._labels = ("", "")
 
     def draw(self, scene: Scene, width: int, height: int) -> Picture:
         raise NotImplementedError
 
-    def table(self, snapshot: Snapshot) -> Table:
+    def table(self, scene: Scene) -> Table:
         """The numbers behind the picture. Empty while there are none."""
         raise NotImplementedError
+
+    def image(self, scene: Scene) -> Figure | Listing | None:
+        """The picture for a file. None while there is none."""
+        raise NotImplementedError
+
+    def as_batch(self, session: Session) -> Study:
+        """The study by which `kuratui run` finds the same numbers. Raises InputError."""
+        return as_ensemble(session.study)
+
+    def move(self, scene: Scene, right: int, up: int) -> None:
+        """Move the cursor."""
+
+    def choose(self, scene: Scene, session: Session) -> None:
+        """Enter at the cursor. Raises InputError."""
+
+    def turn(self, scene: Scene) -> None:
+        """The pane's key was pressed again."""
 
     def inputs(self, scene: Scene) -> Hashable:
         """Whatever the picture depends on, besides its parts and the settings."""
@@ -73,7 +106,17 @@ class Pane(Lines):
         now, base, look = scene.now, self.rich_style, scene.look
         parts = tuple(getattr(now, part) for part in self.PARTS)
         problem = now.problems.get(self.PARTS[0], "") if self.PARTS else ""
-        state = (now.study, now.index, scene.pinned, look, problem, size, base)
+        state = (
+            now.study,
+            now.index,
+            scene.pinned,
+            look,
+            problem,
+            size,
+            base,
+            scene.state,
+            scene.pointing,
+        )
         drawn_from = (parts, self.inputs(scene), state)
         if drawn_from == self._drawn_from:
             return None
@@ -98,12 +141,44 @@ class Pane(Lines):
         self.show_strips(strips)
 
     def exported(self, scene: Scene) -> Table:
-        table = self.table(scene.now)
-        pinned = self.table(scene.pinned) if scene.pinned and self.PARTS and table else {}
+        table, old = self.table(scene), scene.pinned
+        pinned = self.table(replace(scene, now=old)) if old and self.PARTS and table else {}
         if pinned.keys() != table.keys() or not table:
             return table
         curve = np.repeat(["current", "pinned"], [row_count(table), row_count(pinned)])
         return {"curve": curve} | {key: np.append(table[key], pinned[key]) for key in table}
+
+
+class ChartPane(Pane):
+    """A pane whose picture is one chart, on the screen and in a file alike."""
+
+    def heading(self, scene: Scene, width: int) -> tuple[str, str]:
+        """The title and the caption."""
+        raise NotImplementedError
+
+    def chart(self, scene: Scene, width: int, height: int) -> Chart | str | None:
+        """Or why there is none. None while its data are on their way."""
+        raise NotImplementedError
+
+    def draw(self, scene: Scene, width: int, height: int) -> Picture:
+        (title, caption), chart = self.heading(scene, width), self.chart(scene, width, height)
+        if chart is None:
+            return Picture(title, waiting(scene, width, height), caption)
+        if isinstance(chart, str):
+            return Picture(title, message(chart, (width, height), scene.look))
+        return Picture(title, draw_chart(chart, width, height, scene.look), caption)
+
+    def image(self, scene: Scene) -> Figure | Listing | None:
+        if not isinstance(chart := self.chart(scene, *PAGE), Chart):
+            return None
+        title, caption = self.heading(scene, PAGE[0])
+        note = " ".join(filter(None, [chart.note, caption and f"({caption})"]))
+        settings = settings_line(scene.now.study, without=self.followed(scene))
+        return Figure("", (replace(chart, title=title, note=note),), 1, settings)
+
+    def followed(self, scene: Scene) -> tuple[str, ...]:
+        """The settings that vary within the chart."""
+        return ()
 
 
 def message(text: str, size: tuple[int, int], look: Look, *, error: bool = False) -> list[Text]:

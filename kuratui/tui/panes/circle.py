@@ -2,19 +2,19 @@
 
 import cmath
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 from rich.text import Text
 
 from kuratui.arrays import Floats
+from kuratui.charts.description import Axis, Chart, Series
 from kuratui.charts.terminal.canvas import Canvas
 from kuratui.charts.terminal.look import FRAME, Look, ink_style, slot_ink
 from kuratui.charts.terminal.strokes import curve_dots, scatter_dots
-from kuratui.results.tables import Table
-from kuratui.tui.computing.snapshot import Snapshot, Track
-from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
-from kuratui.tui.panes.naming import SCHEME, SECOND, UNIFORM, scheme_label, with_settings
+from kuratui.tui.computing.snapshot import Live, Track
+from kuratui.tui.panes.naming import SCHEME, SECOND, UNIFORM, scheme_label
 
 # Oscillators stand off the circle by their rank in Ω, or a cluster would hide its size.
 _GAP, _BAND = 0.04, 0.16
@@ -24,31 +24,48 @@ _ROOM_FOR_ANGLE = 34
 Points = NDArray[np.complex128]
 
 
-class CirclePane(Pane):
-    PARTS = ("live",)
-
-    def draw(self, scene: Scene, width: int, height: int) -> Picture:
-        title, live, look = "Phases and order parameter", scene.now.live, scene.look
-        if live is None:
-            return Picture(title, waiting(scene, width, height))
-        rows = max(height - 1, 1)
-        tracks = [(scheme_label(live.study), live.scheme, SCHEME)]
-        if width >= 3.2 * rows:
-            tracks.append(("uniform", live.uniform, UNIFORM))
-        columns = max(width // len(tracks), 1)
-        circles = [
-            [_legend(name, track, slot, columns, look), *_circle(track, slot, columns, rows, look)]
-            for name, track, slot in tracks
+def circle_lines(live: Live, width: int, height: int, look: Look) -> list[Text]:
+    """With uniform coupling beside it, if there is room."""
+    rows = max(height - 1, 1)
+    tracks = _tracks(live)[: 1 + (width >= 3.2 * rows)]
+    columns = max(width // len(tracks), 1)
+    circles = [
+        [
+            _legend(name, track, slot, columns, look),
+            *_circle(live, track, slot, columns, rows, look),
         ]
-        lines = [Text().join(parts) for parts in zip(*circles, strict=True)]
-        return Picture(title, lines, "slow Ω inside, fast Ω outside")
+        for name, track, slot in tracks
+    ]
+    return [Text().join(parts) for parts in zip(*circles, strict=True)]
 
-    def table(self, snapshot: Snapshot) -> Table:
-        if (live := snapshot.live) is None:
-            return {}
-        theta, uniform = (np.angle(np.exp(1j * t.phases)) for t in (live.scheme, live.uniform))
-        columns = {"omega": live.omega, "theta": theta, "theta_uniform": uniform}
-        return with_settings(live.study, live.index, columns)
+
+def circle_charts(live: Live) -> Iterator[Chart]:
+    """The same, for a file."""
+    reach, rim = 1.05 + _GAP + _BAND, np.exp(1j * np.linspace(0, math.tau, 200))
+    axes = Axis("cos θ", -reach, reach), Axis("sin θ", -reach, reach)
+    for name, track, slot in _tracks(live):
+        points, arrow = _points(live, track), _arrow(track.order)
+        series = (
+            Series("", rim.real, rim.imag, style="dashed", slot=None),
+            Series("", points.real, points.imag, style="points", slot=slot),
+            Series("", arrow.real, arrow.imag, slot=SECOND),
+        )
+        yield Chart(f"{name}: r = {abs(track.order):.2f}", *axes, series, equal_aspect=True)
+
+
+def _tracks(live: Live) -> list[tuple[str, Track, int]]:
+    return [(scheme_label(live.study), live.scheme, SCHEME), ("uniform", live.uniform, UNIFORM)]
+
+
+def _points(live: Live, track: Track) -> Points:
+    place = np.linspace(-1, 1, len(live.shown))
+    return (1 + _GAP * np.sign(place) + _BAND * place) * np.exp(1j * track.phases[live.shown])
+
+
+def _arrow(tip: complex) -> Points:
+    """The shaft, and then the two wings."""
+    barb = min(0.16, abs(tip) / 2) * cmath.exp(1j * cmath.phase(tip))
+    return np.array([0, tip, tip - barb * (1 + 0.5j), tip, tip - barb * (1 - 0.5j)])
 
 
 def _legend(name: str, track: Track, slot: int, columns: int, look: Look) -> Text:
@@ -63,8 +80,8 @@ def _legend(name: str, track: Track, slot: int, columns: int, look: Look) -> Tex
     return line
 
 
-def _circle(track: Track, slot: int, columns: int, rows: int, look: Look) -> list[Text]:
-    canvas, count = Canvas(columns, rows), len(track.phases)
+def _circle(live: Live, track: Track, slot: int, columns: int, rows: int, look: Look) -> list[Text]:
+    canvas = Canvas(columns, rows)
     radius = (min(columns, 2 * rows) - 0.5) / (1 + _GAP + _BAND)
 
     def dots(points: Points) -> tuple[Floats, Floats, int, int]:
@@ -78,14 +95,12 @@ def _circle(track: Track, slot: int, columns: int, rows: int, look: Look) -> lis
 
     rim = np.exp(1j * np.linspace(0.01, math.tau, max(int(3 * radius), 8), endpoint=False))
     put(scatter_dots(*dots(rim)), look.pick("", "."), FRAME)
-    place = np.linspace(-1, 1, count)
-    points = (1 + _GAP * np.sign(place) + _BAND * place) * np.exp(1j * track.phases)
-    put(scatter_dots(*dots(points)), look.pick("●" * (count <= _FEW), "o"), slot_ink(slot))
+    glyph = look.pick("●" * (len(live.shown) <= _FEW), "o")
+    put(scatter_dots(*dots(_points(live, track))), glyph, slot_ink(slot))
 
     tip = track.order
-    barb = min(0.16, abs(tip) / 2) * cmath.exp(1j * cmath.phase(tip))
-    wings = [] if look.ascii else [tip - barb * (1 + 0.5j), tip, tip - barb * (1 - 0.5j)]
-    put(curve_dots(*dots(np.array([0, tip, *wings]))), look.pick("", "*"), slot_ink(SECOND))
+    arrow = _arrow(tip)[: 2 if look.ascii else None]
+    put(curve_dots(*dots(arrow)), look.pick("", "*"), slot_ink(SECOND))
     if look.ascii:
         put(scatter_dots(*dots(np.array([tip]))), "@", slot_ink(SECOND))
         put(scatter_dots(*dots(np.array([0j]))), "+", slot_ink(SECOND))

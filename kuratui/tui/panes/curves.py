@@ -1,4 +1,4 @@
-"""r̄ against K for the current settings: from random phases, and around the hysteresis loop."""
+"""r̄ along one setting: from the initial phases, and around the hysteresis loop."""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
@@ -6,116 +6,171 @@ from dataclasses import replace
 import numpy as np
 
 from kuratui.charts.description import Axis, Chart, Mark, Series
-from kuratui.charts.labels import axis_label
 from kuratui.charts.overlays import threshold_rules
-from kuratui.charts.terminal.drawing import draw_chart
+from kuratui.errors import InputError
+from kuratui.model.parameters import BUDGETS, STEPPED_AXES
 from kuratui.results.reductions import OK, loop_areas, statistics
 from kuratui.results.tables import Table
-from kuratui.tui.computing.snapshot import Runs, Snapshot
-from kuratui.tui.explored import curve_position
+from kuratui.studies.study import Study
+from kuratui.theory.validity import NO_ONSET
+from kuratui.tui.bars import Hint
+from kuratui.tui.computing.scans import MOST_REALIZATIONS
+from kuratui.tui.computing.snapshot import Scan, Snapshot
+from kuratui.tui.explored import UNIFORM_COUPLING
 from kuratui.tui.knobs import number
-from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
-from kuratui.tui.panes.naming import NOW, PINNED, SCHEME, SECOND, scheme_label, with_settings
+from kuratui.tui.panes.base import Scene
+from kuratui.tui.panes.histogram import short_run
+from kuratui.tui.panes.naming import (
+    NOW,
+    PINNED,
+    SCHEME,
+    SECOND,
+    UNIFORM,
+    UNIFORM_SECOND,
+    scheme_label,
+    start_label,
+)
+from kuratui.tui.panes.scanned import GO_THERE, ScanPane, mean_label
+from kuratui.tui.session import Session
+from kuratui.tui.spans import stepped
+from kuratui.tui.wording import in_own_words
 
 # Finer than this, the live run's marker would redraw the chart without moving.
 _MARKER_STEPS = 50
+_ALL = slice(None)
 
 
-class _CurvePane(Pane):
-    def heading(self, runs: Runs | None, snapshot: Snapshot) -> tuple[str, str]:
-        """The title and the caption."""
+class _CurvePane(ScanPane):
+    CURSOR_HINTS = (Hint("←→", "move"), GO_THERE, Hint("x", "axis", "app.follow('x')"))
+    KIND = ""
+
+    def curves(self, scan: Scan, snapshot: Snapshot) -> Iterator[Series]:
         raise NotImplementedError
 
-    def curves(self, runs: Runs, snapshot: Snapshot) -> Iterator[Series]:
-        raise NotImplementedError
+    def notes(self, snapshot: Snapshot) -> Iterator[str]:
+        """On what theory has to say along K, or why it says nothing."""
+        if problem := snapshot.problems.get("theory"):
+            yield problem
+        if (theory := snapshot.theory) is None:
+            return
+        reasons = [reason for reason in theory.marks.status.split("; ") if reason != OK]
+        if self.KIND == "sweep" and theory.obstacle:
+            # One cause, said once, leaves the rows to the chart.
+            obstacle = theory.obstacle.replace("the curve", "theory", NO_ONSET in reasons)
+            reasons = [obstacle, *(reason for reason in reasons if reason != NO_ONSET)]
+        if reasons:
+            yield f"Not marked: {'; '.join(reasons)}."
 
     def inputs(self, scene: Scene) -> Hashable:
         now = scene.now
         marker = now.live and round(abs(now.live.scheme.order) * _MARKER_STEPS)
         return marker, now.compiling, now.problems.get("theory")
 
-    def draw(self, scene: Scene, width: int, height: int) -> Picture:
-        now, runs = scene.now, self._runs(scene.now)
-        title, caption = self.heading(runs, now)
-        if runs is None or (now.compiling and np.isnan(runs.r).all()):
-            return Picture(title, waiting(scene, width, height))
-        axis, position = curve_position(now.study, now.index)
-        series = list(self.curves(runs, now))
-        if scene.pinned and (old := self._runs(scene.pinned)) and _axis(old) == axis:
-            label = scene.pinned_label(without=("k", "k_over_kc"))
-            series.insert(0, _mean_curve(label, old, slice(None), PINNED))
-        if now.live:
+    def chart(self, scene: Scene, width: int, height: int) -> Chart | None:
+        now, scan = scene.now, self.scan(scene.now)
+        if scan is None or (now.compiling and np.isnan(scan.r).all()):
+            return None
+        span, series = scan.spans.x, list(self.curves(scan, now))
+        position = span.knob.value(now.study, now.index)
+        if scene.pinned and (old := self.scan(scene.pinned)) and old.spans.x.key == span.key:
+            label = scene.pinned_label(without=BUDGETS if span.key in BUDGETS else (span.key,))
+            series.append(_mean_curve(label, old, 0, _ALL, PINNED))
+        if now.live and not scene.for_file:
             r = abs(now.live.scheme.order)
             series.append(Series("live", np.array([position]), np.array([r]), None, "points", NOW))
-        marks = [Mark(f"now {number(position)}", position, slot=NOW)]
-        note = now.problems.get("theory", "")
-        if now.theory:
-            found = now.theory.marks
-            marks += (
-                replace(mark, label=f"{mark.label} {mark.value:.3g}")
-                for mark in threshold_rules(axis, found._asdict())
-            )
-            note = "" if found.status == OK else f"Not marked: {found.status}."
-        x = Axis(axis_label(axis), 0, max(runs.study.steps))
-        chart = Chart("", x, Axis("r̄", 0, 1), tuple(series), tuple(marks), note=note)
-        return Picture(title, draw_chart(chart, width, height, scene.look), caption)
+        marks = [Mark(f"now {number(position)}", position, slot=NOW)] * (not scene.for_file)
+        if scene.pointing:
+            marks = [Mark("cursor", self.cursor(scene, scan)[span.key], slot=NOW)]
+        notes = [scan.refusal and f"Left out: {scan.refusal}"]
+        if span.key in BUDGETS:
+            rules = threshold_rules(span.key, now.theory.marks._asdict()) if now.theory else ()
+            marks += (replace(mark, label=f"{mark.label} {mark.value:.3g}") for mark in rules)
+            notes += self.notes(now)
+        x, note = replace(span.axis, low=span.low, high=span.high), in_own_words(" ".join(notes))
+        return Chart("", x, Axis("r̄", 0, 1), tuple(series), tuple(marks), note=note.strip())
 
-    def table(self, snapshot: Snapshot) -> Table:
-        runs = self._runs(snapshot)
-        if runs is None or np.isnan(runs.r).all():
+    def table(self, scene: Scene) -> Table:
+        if (scan := self.scan(scene.now)) is None:
             return {}
-        found, k = statistics(runs.r), np.array(runs.study.steps)
-        columns: Table = {_axis(runs): k}
-        columns |= zip(("r_mean", "r_std", "r_sem", "realizations"), found, strict=True)
-        if runs.study.kind.carries_state:
-            columns["direction"] = np.repeat(["up", "down"], len(k) // 2)
-        known = {key: values[found.size > 0] for key, values in columns.items()}
-        return with_settings(runs.study, None, known)
+        row, column = np.indices(scan.r.shape[1:]).reshape(2, -1)
+        case, columns = scene.now.study.cases[0], {scan.spans.x.key: scan.x[column]}
+        for key, uniform in UNIFORM_COUPLING.items():
+            columns[key] = np.where(row, uniform, columns.get(key, getattr(case, key)))
+        columns["coupling"] = np.where(row, "uniform", "chosen")
+        if self.KIND == "hysteresis":
+            columns["direction"] = np.where(column < len(scan.x) // 2, "up", "down")
+        return self.rows(scene, scan.r.reshape(len(scan.r), -1), columns)
 
-    def _runs(self, snapshot: Snapshot) -> Runs | None:
-        return getattr(snapshot, self.PARTS[0])
+    def as_batch(self, session: Session) -> Study:
+        study, span = session.study, session.spans.x
+        if span.key not in STEPPED_AXES:
+            raise InputError(f"kuratui run takes one {span.knob.label} at a time.")
+        count = min(study.settings.realizations, MOST_REALIZATIONS[self.PARTS[0]])
+        case = study.cases[0]
+        # Lists of ε and keep would give all their combinations with p.
+        beside = {"p": [case.p, 0]} if case.epsilon == case.keep == 1 else {}
+        keys = {} if span.key in UNIFORM_COUPLING else beside
+        return stepped(study, span, self.KIND, realizations=count, **keys)
 
 
 class SweepPane(_CurvePane):
     PARTS = ("sweep", "theory")
+    KIND = "sweep"
 
-    def heading(self, runs: Runs | None, snapshot: Snapshot) -> tuple[str, str]:
-        start = "random" if snapshot.study.oscillators.initial_phases is None else "your"
-        return f"Mean r against K, from {start} phases", _progress(runs, "realizations")
+    def heading(self, scene: Scene, width: int) -> tuple[str, str]:
+        scan, start = scene.now.sweep, start_label(scene.now.study)
+        if scan is None:
+            return "Mean r", ""
+        caption = f"{scan.finished}/{len(scan.r)} realizations"
+        if scene.pointing:
+            own, *uniform = scan.r[:, :, self.places(scene, scan)[0]].T
+            caption = f"{self.cursor_label(scene, scan)}: {mean_label(own)}"
+            caption += "".join(f", uniform {mean_label(r).split()[0]}" for r in uniform)
+        return f"Mean r against {scan.spans.x.knob.label}, {start}", caption
 
-    def curves(self, runs: Runs, snapshot: Snapshot) -> Iterator[Series]:
-        yield _mean_curve(scheme_label(runs.study), runs, slice(None), SCHEME)
+    def curves(self, scan: Scan, snapshot: Snapshot) -> Iterator[Series]:
+        label = "chosen" if scan.spans.x.key == "p" else scheme_label(snapshot.study)
+        yield _mean_curve(label, scan, 0, _ALL, SCHEME)
+        if scan.r.shape[1] > 1:
+            yield _mean_curve("uniform", scan, 1, _ALL, UNIFORM)
         if snapshot.theory and snapshot.theory.uniform:
             yield snapshot.theory.uniform
+
+    def notes(self, snapshot: Snapshot) -> Iterator[str]:
+        if length := short_run(snapshot.study, 0):
+            yield f"Runs of {length} end before order has grown: raise the run length."
+        yield from super().notes(snapshot)
 
 
 class LoopPane(_CurvePane):
     PARTS = ("ramp", "theory")
+    KIND = "hysteresis"
 
-    def heading(self, runs: Runs | None, snapshot: Snapshot) -> tuple[str, str]:
-        caption = _progress(runs, "ramps")
-        if runs:
-            area = statistics(loop_areas(np.array(runs.study.steps), runs.r))
-            if area.size:
-                error = f" ± {area.sem:.1g}" if area.size > 1 else ""
-                caption = f"area {area.mean:.3g}{error}; {caption}"
-        return "Hysteresis: K up, then down", caption
+    def heading(self, scene: Scene, width: int) -> tuple[str, str]:
+        if (scan := scene.now.ramp) is None:
+            return "Hysteresis", ""
+        caption = f"{scan.finished}/{len(scan.r)} ramps"
+        if scene.pointing:
+            place = self.places(scene, scan)[0]
+            up, down = (mean_label(scan.r[:, 0, at]).split()[0] for at in (place, -1 - place))
+            caption = f"{self.cursor_label(scene, scan)}: {up} up, {down} down"
+        elif (area := statistics(loop_areas(scan.x, scan.r[:, 0]))).size:
+            error = f" ± {area.sem:.1g}" if area.size > 1 else ""
+            caption = f"area {area.mean:.3g}{error}; {caption}"
+        return f"Hysteresis: {scan.spans.x.knob.label} up, then down", caption
 
-    def curves(self, runs: Runs, snapshot: Snapshot) -> Iterator[Series]:
-        turn = len(runs.study.steps) // 2
-        yield _mean_curve("K up", runs, slice(turn), SCHEME)
-        yield _mean_curve("K down", runs, slice(turn, None), SECOND)
-
-
-def _axis(runs: Runs) -> str:
-    return runs.study.along
-
-
-def _mean_curve(label: str, runs: Runs, steps: slice, slot: int) -> Series:
-    found = statistics(runs.r[:, steps])
-    error = None if slot == PINNED else found.sem
-    return Series(label, np.array(runs.study.steps[steps]), found.mean, error, slot=slot)
+    def curves(self, scan: Scan, snapshot: Snapshot) -> Iterator[Series]:
+        up, down = slice(len(scan.x) // 2), slice(len(scan.x) // 2, None)
+        yield _mean_curve("up", scan, 0, up, SCHEME)
+        yield _mean_curve("down", scan, 0, down, SECOND)
+        if scan.r.shape[1] > 1:
+            yield _mean_curve("uniform up", scan, 1, up, UNIFORM)
+            yield _mean_curve("down", scan, 1, down, UNIFORM_SECOND)
 
 
-def _progress(runs: Runs | None, what: str) -> str:
-    return f"{(~np.isnan(runs.r)).all(axis=1).sum()}/{len(runs.r)} {what}" if runs else ""
+def _mean_curve(label: str, scan: Scan, row: int, columns: slice, slot: int) -> Series:
+    """Through the points that have runs so far."""
+    found = statistics(scan.r[:, row, columns])
+    known = found.size > 0
+    error = None if slot == PINNED else found.sem[known]
+    return Series(label, scan.x[columns][known], found.mean[known], error, slot=slot)

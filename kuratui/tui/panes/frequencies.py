@@ -2,52 +2,96 @@
 
 import numpy as np
 
+from kuratui.arrays import Floats
 from kuratui.charts.description import Axis, Chart, Series
-from kuratui.charts.terminal.drawing import draw_chart
 from kuratui.results.tables import Table
-from kuratui.tui.computing.snapshot import Live, Snapshot, Track
-from kuratui.tui.panes.base import Pane, Picture, Scene, message, waiting
-from kuratui.tui.panes.naming import PINNED, SCHEME, UNIFORM, scheme_label, with_settings
+from kuratui.tui.computing.snapshot import Live, Track
+from kuratui.tui.panes.base import ChartPane, Scene
+from kuratui.tui.panes.naming import (
+    PINNED,
+    SCHEME,
+    UNIFORM,
+    label_column,
+    scheme_label,
+    with_settings,
+)
+from kuratui.tui.panes.units import Unit
+
+# Beyond this many interquartile ranges from the quartiles: Tukey's "far out". That is 4.7 σ of a
+# normal distribution.
+_FAR_OUT = 3
+# They are left out only if they would make the range this many times as wide.
+_CRUSHED = 2
 
 
-class FrequenciesPane(Pane):
+class FrequenciesPane(ChartPane):
     PARTS = ("live",)
 
-    def draw(self, scene: Scene, width: int, height: int) -> Picture:
-        title, live = "Mean frequency against Ω, live", scene.now.live
-        if live is None:
-            return Picture(title, waiting(scene, width, height))
-        if not live.averaged:
-            text = "No time has passed under these settings. Space goes on, and . steps."
-            return Picture(title, message(text, (width, height), scene.look))
-        ends = live.omega[[0, -1]]
+    def heading(self, scene: Scene, width: int) -> tuple[str, str]:
+        live = scene.now.live
+        caption = f"{window_label(live)}; a plateau is locked" if live else ""
+        return "Mean frequency against Ω, live", caption
+
+    def chart(self, scene: Scene, width: int, height: int) -> Chart | str | None:
+        if (live := scene.now.live) is None:
+            return None
+        if not live.scheme.averaged:
+            return "No time has passed under these settings. Space goes on, and . steps."
+        unit, usual = Unit.of(live.study), _without_outliers(live.omega[live.shown])
+        ends = np.sort(unit.frequencies(usual[[0, -1]]))
+
+        def points(label: str, run: Live, track: Track, slot: int) -> Series:
+            # Rounded far below a dot's size, or a plateau on the edge of a row would fall in two.
+            grain, rates = (
+                np.ptp(ends) / 1024 or 1.0,
+                unit.frequencies(track.mean_frequency[run.shown]),
+            )
+            rates = ends[0] + np.round((rates - ends[0]) / grain) * grain
+            return Series(
+                label, unit.frequencies(run.omega[run.shown]), rates, None, "points", slot
+            )
+
         series = [
+            points(scheme_label(live.study), live, live.scheme, SCHEME),
+            points("uniform", live, live.uniform, UNIFORM),
             Series("uncoupled", ends, ends, style="dashed", slot=None),
-            _points("uniform", live, live.uniform, UNIFORM),
         ]
         if scene.pinned and (old := scene.pinned.live):
-            series.append(_points(scene.pinned_label(), old, old.scheme, PINNED))
-        series.append(_points(scheme_label(live.study), live, live.scheme, SCHEME))
-        margin = 0.05 * np.ptp(ends)
-        low, high = (ends[0] - margin, ends[1] + margin) if margin else (None, None)
-        chart = Chart("", Axis("Ω", low, high), Axis("mean θ̇", low, high), tuple(series))
-        caption = f"over the last Δt = {float(f'{live.averaged:.2g}'):g}; a plateau is locked"
-        return Picture(title, draw_chart(chart, width, height, scene.look), caption)
+            series.append(points(scene.pinned_label(), old, old.scheme, PINNED))
+        # A lag or a delay can take the plateau beyond every natural frequency.
+        heights = np.append(ends, np.median(series[0].y))
+        own, mean = (
+            (unit.inverse_of, f"mean {unit.inverse_of}") if unit.inverse_of else ("Ω", "mean θ̇")
+        )
+        x, y = _axis(unit.label(own), ends), _axis(unit.label(mean), heights)
+        far = np.count_nonzero((live.omega < usual[0]) | (live.omega > usual[-1]))
+        note = f"{far:,} with far-out Ω not shown." if len(usual) < len(live.shown) else ""
+        return Chart("", x, y, tuple(series), note=note)
 
-    def table(self, snapshot: Snapshot) -> Table:
-        live = snapshot.live
-        if live is None or not live.averaged:
+    def table(self, scene: Scene) -> Table:
+        live = scene.now.live
+        if live is None or not live.scheme.averaged:
             return {}
-        columns = {
+        rates = {
             "omega": live.omega,
             "mean_frequency": live.scheme.mean_frequency,
             "mean_frequency_uniform": live.uniform.mean_frequency,
         }
+        columns = label_column(live.study) | Unit.of(live.study).columns(**rates)
         return with_settings(live.study, live.index, columns)
 
 
-def _points(label: str, live: Live, track: Track, slot: int) -> Series:
-    """Rounded far below a dot's size, or a plateau on the edge of a row would fall in two."""
-    lowest, grain = live.omega[0], np.ptp(live.omega) / 1024 or 1.0
-    rates = lowest + np.round((track.mean_frequency - lowest) / grain) * grain
-    return Series(label, live.omega, rates, style="points", slot=slot)
+def window_label(live: Live) -> str:
+    return f"over the last Δt = {float(f'{live.scheme.averaged:.2g}'):g}"
+
+
+def _axis(label: str, values: Floats) -> Axis:
+    margin = 0.05 * np.ptp(values)
+    return Axis(label, values.min() - margin, values.max() + margin) if margin else Axis(label)
+
+
+def _without_outliers(ascending: Floats) -> Floats:
+    low, high = np.quantile(ascending, [0.25, 0.75])
+    reach = _FAR_OUT * (high - low) or np.inf
+    usual = ascending[(ascending >= low - reach) & (ascending <= high + reach)]
+    return usual if np.ptp(ascending) > _CRUSHED * np.ptp(usual) else ascending

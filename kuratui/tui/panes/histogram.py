@@ -6,75 +6,118 @@ from dataclasses import replace
 import numpy as np
 from rich.text import Text
 
-from kuratui.arrays import Floats
+from kuratui.arrays import Floats, Ints
 from kuratui.charts.description import Axis, Chart
 from kuratui.charts.panels import histogram
 from kuratui.charts.terminal.drawing import draw_chart
-from kuratui.charts.terminal.look import Look
 from kuratui.results.reductions import statistics
 from kuratui.results.tables import Table
-from kuratui.tui.computing.snapshot import Runs, Snapshot
+from kuratui.studies.study import Study
+from kuratui.tui.bars import Hint
+from kuratui.tui.computing.snapshot import Runs
 from kuratui.tui.explored import budget
 from kuratui.tui.lines import spelled
-from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
-from kuratui.tui.panes.naming import PINNED, SCHEME, budget_label, scheme_label, with_settings
+from kuratui.tui.panes.base import ChartPane, Picture, Scene
+from kuratui.tui.panes.naming import (
+    NOW,
+    PINNED,
+    SCHEME,
+    budget_label,
+    percent,
+    scheme_label,
+    start_label,
+    with_settings,
+)
+from kuratui.tui.session import Session
 from kuratui.tui.theme import inks
 
-_SYNCHRONIZED_ABOVE = 0.5
+_ORDERED_ABOVE = 0.5
 # In units of 1/K_c. Order takes about this long to grow out of random phases.
 _SHORT_RUN = 20
-# The tick labels and the axis.
-_MARGIN = 5
-# About this many, each a whole number of columns wide.
-_BINS = 22
+_EDGES = np.linspace(0, 1, 21)
+_WIDE = 64
 
 
-class HistogramPane(Pane):
+class HistogramPane(ChartPane):
+    """Its state is the bin that the cursor was last moved to."""
+
     PARTS = ("ensemble",)
+    CURSOR_HINTS = (Hint("←→", "bar"), Hint("Enter", "watch one of its runs", "choose"))
 
     def inputs(self, scene: Scene) -> Hashable:
         return scene.now.compiling
 
-    def draw(self, scene: Scene, width: int, height: int) -> Picture:
-        study, runs, look = scene.now.study, scene.now.ensemble, scene.look
-        start = "random" if study.oscillators.initial_phases is None else "your"
-        title = f"Histogram of r, each run from {start} phases"
-        caption = f"{budget_label(study)}, {scheme_label(study)}; {_proviso(scene.now)}"
-        done = _finished(runs) if runs else np.empty(0)
-        if runs is None or (scene.now.compiling and not done.size):
-            return Picture(title, waiting(scene, width, height), caption)
-        columns = max(width - _MARGIN, 1)
-        edges = np.linspace(0, 1, max(columns // max(round(columns / _BINS), 1), 2) + 1)
-        bars = histogram("", done, edges, SCHEME)
+    def heading(self, scene: Scene, width: int) -> tuple[str, str]:
+        study, runs = scene.now.study, scene.now.ensemble
+        parts = [f"{budget_label(study)}, {scheme_label(study)}"]
+        if scene.pointing and runs and (chosen := _chosen_bin(scene, runs)) is not None:
+            count = int(np.sum(_bins(runs) == chosen))
+            low, high = _EDGES[chosen : chosen + 2]
+            parts = [f"r from {low:.2f} to {high:.2f}: {count:,} run{'s' * (count > 1)}"]
+        elif length := short_run(study):
+            parts.append(f"short runs: {length}")
+        elif runs and (done := _finished(runs)).size:
+            share = percent(float(np.mean(done > _ORDERED_ABOVE)))
+            parts.append(f"r > {_ORDERED_ABOVE} in {share} of runs")
+        return f"Histogram of r, each run {start_label(study)}", "; ".join(parts)
+
+    def chart(self, scene: Scene, width: int, height: int) -> Chart | None:
+        runs = scene.now.ensemble
+        if runs is None or (scene.now.compiling and np.isnan(runs.r).all()):
+            return None
+        done = _finished(runs)
+        bars = histogram("", done, _EDGES, SCHEME)
         # Shares of all the runs asked for, so that bars only grow.
-        series = [replace(bars, y=bars.y * len(done) / len(runs.r))]
+        bars = replace(bars, y=bars.y * len(done) / len(runs.r))
+        series = [bars]
         if scene.pinned and (old := scene.pinned.ensemble):
             kept = _finished(old)
             label = scene.pinned_label() + f" ({len(kept)} runs)" * (len(kept) < len(old.r))
-            series.append(histogram(label, kept, edges, PINNED))
-        top = None if any(each.y.any() for each in series) else 1
-        y = Axis("share of runs" if height > 12 else "", 0, top)
-        chart = Chart("", Axis("r", 0, 1), y, tuple(series))
-        lines = [
-            _summary(done, len(runs.r), width, look),
-            *draw_chart(chart, width, height - 1, look),
-        ]
-        return Picture(title, lines, caption)
+            series.append(histogram(label, kept, _EDGES, PINNED))
+        tallest = max(each.y.max() for each in series)
+        if scene.pointing and (chosen := _chosen_bin(scene, runs)) is not None:
+            picked = np.arange(len(bars.y)) == chosen
+            series[0] = replace(bars, y=bars.y * ~picked)
+            series.append(replace(bars, y=bars.y * picked, slot=NOW))
+        y = Axis("share of runs" if height > 12 else "", 0, None if tallest else 1)
+        note = _summary(runs, scene, 200).plain if scene.for_file else ""
+        return Chart("", Axis("r", 0, 1), y, tuple(series), note=note)
 
-    def table(self, snapshot: Snapshot) -> Table:
-        runs = snapshot.ensemble
+    def draw(self, scene: Scene, width: int, height: int) -> Picture:
+        runs, chart = scene.now.ensemble, self.chart(scene, width, height)
+        if runs is None or chart is None:
+            return super().draw(scene, width, height)
+        title, caption = self.heading(scene, width)
+        lines = draw_chart(chart, width, height - 1, scene.look)
+        return Picture(title, [_summary(runs, scene, width), *lines], caption)
+
+    def move(self, scene: Scene, right: int, up: int) -> None:
+        if (runs := scene.now.ensemble) and (chosen := _chosen_bin(scene, runs)) is not None:
+            filled = _filled_bins(runs)
+            self.state = filled[np.clip(filled.index(chosen) + right, 0, len(filled) - 1)]
+
+    def choose(self, scene: Scene, session: Session) -> None:
+        """Each time the next of the bar's runs."""
+        if (runs := scene.now.ensemble) and (chosen := _chosen_bin(scene, runs)) is not None:
+            members = np.flatnonzero(_bins(runs) == chosen)
+            self.state, session.paused = chosen, False
+            session.restart(int(members[np.argmax(members > session.index)]))
+
+    def table(self, scene: Scene) -> Table:
+        runs = scene.now.ensemble
         if runs is None or not (done := np.flatnonzero(~np.isnan(runs.r[:, 0]))).size:
             return {}
         k, k_over_kc, _ = np.transpose([budget(runs.study, int(index)) for index in done])
         columns: Table = {"k_over_kc": k_over_kc, "k": k, "realization": done, "r": runs.r[done, 0]}
+        columns |= {} if runs.locked is None else {"locked": runs.locked[done, 0]}
         return with_settings(runs.study, None, columns)
 
 
-def _proviso(snapshot: Snapshot) -> str:
-    k, _, k_c = budget(snapshot.study, snapshot.index)
-    if k_c and max(k, k_c) * snapshot.study.t_end < _SHORT_RUN:
-        return f"short runs: {k_c * snapshot.study.t_end:.2g}/K_c"
-    return f"synced is r > {_SYNCHRONIZED_ABOVE}"
+def short_run(study: Study, k: float | None = None) -> str:
+    """The run length in units of 1/K_c, if order has too little time to grow at this budget."""
+    held, _, k_c = budget(study, 0)
+    is_short = k_c and max(held if k is None else k, k_c) * study.t_end < _SHORT_RUN
+    return f"{k_c * study.t_end:.2g}/K_c" if is_short else ""
 
 
 def _finished(runs: Runs) -> Floats:
@@ -82,8 +125,24 @@ def _finished(runs: Runs) -> Floats:
     return np.minimum(runs.r[~np.isnan(runs.r)], 1)
 
 
-def _summary(done: Floats, total: int, width: int, look: Look) -> Text:
-    wide, ink = width >= 64, inks(look)
+def _bins(runs: Runs) -> Ints:
+    """Of each realization, or −1 while it is not done."""
+    return np.where(np.isnan(runs.r[:, 0]), -1, np.digitize(runs.r[:, 0], _EDGES[1:-1]))
+
+
+def _filled_bins(runs: Runs) -> list[int]:
+    return [each for each in np.unique(_bins(runs)).tolist() if each >= 0]
+
+
+def _chosen_bin(scene: Scene, runs: Runs) -> int | None:
+    """The nearest that has runs. At first, that of the live realization."""
+    wanted = _bins(runs)[scene.now.index] if scene.state is None else scene.state
+    return min(_filled_bins(runs), key=lambda each: abs(each - wanted), default=None)
+
+
+def _summary(runs: Runs, scene: Scene, width: int) -> Text:
+    look, done, total = scene.look, _finished(runs), len(runs.r)
+    wide, ink = width >= _WIDE, inks(look)
     count = Text.assemble((f"{len(done)}/{total}", "bold" if len(done) == total else ink.warning))
     parts = [count.append(" runs" if wide else "")]
     if done.size:
@@ -92,17 +151,13 @@ def _summary(done: Floats, total: int, width: int, look: Look) -> Text:
         error = f" ± {found.sem:.{digits}f}" if done.size > 1 else ""
         mean = spelled(f"{found.mean:.{digits}f}{error}", look)
         parts.append(Text.assemble(look.pick("r̄ = ", "mean "), (mean, "bold")))
-        share = _percent(float(np.mean(done > _SYNCHRONIZED_ABOVE)))
-        parts.append(Text.assemble((share, "bold"), " synchronized" if wide else " synced"))
-    gap = Text(" " * (4 if wide else 3 - look.ascii))
+    if done.size and runs.locked is not None:
+        share = percent(float(np.nanmean(runs.locked)))
+        parts.append(
+            Text.assemble((share, "bold"), " of oscillators locked" if wide else " of osc. locked")
+        )
+    gap = Text(" " * (2 + wide))
     # A number cut short would be misread.
     while len(parts) > 1 and gap.join(parts).cell_len > width:
-        parts.pop(1)
+        parts.pop()
     return gap.join(parts)
-
-
-def _percent(share: float) -> str:
-    """0% and 100% mean none and all."""
-    if 0 < share < 0.01:
-        return "<1%"
-    return ">99%" if 0.99 < share < 1 else f"{share:.0%}"

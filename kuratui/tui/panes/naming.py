@@ -2,14 +2,17 @@
 
 import numpy as np
 
+from kuratui.arrays import Ints
 from kuratui.model.parameters import BUDGETS
 from kuratui.results.tables import Table, row_count
+from kuratui.studies.columns import LABEL
 from kuratui.studies.study import Study
 from kuratui.tui.explored import budget
-from kuratui.tui.knobs import number
+from kuratui.tui.knobs import KNOBS, number
 
 # The same thing has the same colour and glyph in every pane.
-SCHEME, UNIFORM, SECOND, PINNED, NOW = 0, 1, 2, 3, 4
+SCHEME, UNIFORM, SECOND, PINNED, NOW, UNIFORM_SECOND = range(6)
+_ALWAYS_NAMED = ("k_over_kc", "k", "p", "n", "t_end")
 
 
 def scheme_label(study: Study) -> str:
@@ -20,6 +23,42 @@ def budget_label(study: Study) -> str:
     return f"{'K' if study.settings.k else 'K/K_c'} = {number(study.steps[0])}"
 
 
+def start_label(study: Study) -> str:
+    own = study.oscillators.initial_phases is not None
+    return f"from {'your' if own else study.cases[0].start} phases"
+
+
+def settings_line(study: Study, without: tuple[str, ...] = ()) -> str:
+    """What a picture needs to stand alone: the main settings, and any that is off its default."""
+    without += BUDGETS if {*without} & {*BUDGETS} else ()
+    return ", ".join(
+        f"{knob.label} = {knob.text(study)}"
+        for knob in KNOBS
+        if knob.key not in without
+        if knob.key in _ALWAYS_NAMED or (knob.is_set(study) and not knob.fixed_by(study))
+    )
+
+
+def names_of(study: Study, oscillators: Ints) -> tuple[str, ...]:
+    """Their labels, or else their numbers from 1."""
+    labels = study.oscillators.labels
+    return tuple(labels[i] if labels else str(i + 1) for i in oscillators.tolist())
+
+
+def row_names(study: Study, oscillators: Ints, rows: int) -> tuple[str, ...]:
+    """For a y axis, if they have labels and that many rows can tell them apart."""
+    fit = study.oscillators.labels and study.sizes[0] == len(oscillators) <= rows
+    return names_of(study, oscillators) if fit else ()
+
+
+def label_column(study: Study, oscillators: Ints | None = None, name: str = LABEL) -> Table:
+    """Empty unless the user's oscillators have labels."""
+    if (labels := study.oscillators.labels) is None:
+        return {}
+    column = np.array(labels, dtype=object)
+    return {name: column if oscillators is None else column[oscillators]}
+
+
 def with_settings(study: Study, index: int | None, columns: Table) -> Table:
     """The case in front of each row, as in a run's tables, and with an `index` the budget too."""
     keys = {key: getattr(study.cases[0], key) for key in study.axis_columns if key not in BUDGETS}
@@ -27,3 +66,10 @@ def with_settings(study: Study, index: int | None, columns: Table) -> Table:
         k, k_over_kc, _ = budget(study, index)
         keys |= {"k_over_kc": k_over_kc, "k": k, "realization": index}
     return {key: np.full(row_count(columns), value) for key, value in keys.items()} | columns
+
+
+def percent(share: float) -> str:
+    """0% and 100% mean none and all."""
+    if 0 < share < 0.01:
+        return "<1%"
+    return ">99%" if 0.99 < share < 1 else f"{share:.0%}"

@@ -1,7 +1,5 @@
 """The coupling configuration: a row for each setting, and room to explain it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from rich.cells import cell_len
 from rich.style import Style
@@ -11,12 +9,13 @@ from textual.content import Content
 from textual.geometry import Size
 from textual.message import Message
 
+from kuratui.charts.description import Listing
 from kuratui.charts.terminal.look import Look
 from kuratui.charts.terminal.text import shorten, wrap
-from kuratui.model.parameters import INPUTS
+from kuratui.model.parameters import INPUTS, PARAMETERS
 from kuratui.results.tables import Table
 from kuratui.studies.study import Study
-from kuratui.tui.computing.snapshot import Snapshot
+from kuratui.tui.editor import Cursor
 from kuratui.tui.explored import budget
 from kuratui.tui.knobs import GROUPS, KNOBS, Fold, Knob, Row, number, rows_of
 from kuratui.tui.lines import strips_of
@@ -31,23 +30,6 @@ _WIDEST_ROW = 46
 # From this width, each row has its hint beside it.
 _WIDE = 76
 _GAUGE_START, _GAUGE_END = 8, 9
-
-
-@dataclass
-class Cursor:
-    """`typed` is None unless a value is being typed. `problem` is why the last try failed."""
-
-    row: Row = KNOBS[0]
-    opened: frozenset[str] = frozenset()
-    typed: str | None = None
-    problem: str = ""
-
-    def at(self, row: Row | None = None, problem: str = "") -> "Cursor":
-        """On that row or else the same, with nothing typed."""
-        return Cursor(row or self.row, self.opened, problem=problem)
-
-    def rows(self, study: Study) -> list[Row]:
-        return rows_of(study, self.opened, self.row)
 
 
 class SettingsPane(Pane):
@@ -68,10 +50,15 @@ class SettingsPane(Pane):
     def order(self, scene: Scene, size: Size) -> None:
         return None
 
-    def table(self, snapshot: Snapshot) -> Table:
-        study = snapshot.study
+    def table(self, scene: Scene) -> Table:
+        study = scene.now.study
         keys = {"sigma": study.sigma, "t_end": study.t_end, "seed": study.settings.seed}
-        return with_settings(study, snapshot.index, {k: np.array([v]) for k, v in keys.items()})
+        return with_settings(study, scene.now.index, {k: np.array([v]) for k, v in keys.items()})
+
+    def image(self, scene: Scene) -> Listing:
+        study, index = scene.now.study, scene.now.index
+        rows = (row for row in rows_of(study, (), KNOBS[0]) if isinstance(row, Knob))
+        return Listing("Settings", tuple(f"{k.label:<14}{k.text(study, index)}" for k in rows))
 
     def update(self, study: Study, index: int, cursor: Cursor, size: Size, look: Look) -> None:
         width, height = max(size.width, 1), size.height
@@ -90,7 +77,7 @@ class SettingsPane(Pane):
         self._rows_by_line, self._selected = [row for row, _ in rows], cursor.row
         self.show_strips(strips_of([line for _, line in rows] + remarks, width, self.rich_style))
         count = len(remarks_on(study).warnings)
-        labels = "Coupling", f"{count} warning{'s' * (count > 1)}: press o" if count else ""
+        labels = "Coupling", f"{count} warning{'s' * (count > 1)}: press m" if count else ""
         if labels != self._labels:
             self._labels = labels
             self.border_title = "Coupling configuration" if width > 25 else "Coupling"
@@ -157,7 +144,7 @@ class _Drawing:
             return self._wrapped(f"Enter opens or closes: {labels}.", ink.muted, room)
         hint = knob.parameter.hint if self._whole < _WIDE else ""
         if key := knob.fixed_by(study):
-            hint = f"Fixed by your {key.replace('_', ' ')}."
+            hint = f"Fixed by your {PARAMETERS[key].label}."
         lines = self._wrapped(hint, ink.muted, room)
         if knob.key in INPUTS and study.oscillators.notes:
             lines = []

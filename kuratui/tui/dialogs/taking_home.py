@@ -1,0 +1,104 @@
+"""What leaves the explorer: a preset, a pane's data or picture, and a command."""
+
+import shlex
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from rich.text import Text
+
+from kuratui.charts.description import Figure
+from kuratui.charts.image.export import EXTENSIONS, export_figure
+from kuratui.errors import InputError
+from kuratui.model.parameters import PARAMETERS
+from kuratui.results.atomic import write_atomically
+from kuratui.results.tables import csv_chunks, row_count
+from kuratui.safe_text import printable
+from kuratui.studies.study import Study
+from kuratui.tui import explored
+from kuratui.tui.dialogs.save import SaveDialog
+from kuratui.tui.dialogs.text import TextDialog
+from kuratui.tui.panes.base import Pane, Scene
+from kuratui.tui.session import Session
+from kuratui.tui.shell import Shell
+from kuratui.tui.theme import inks
+from kuratui.tui.wording import explained, one_line_yaml
+
+_PICTURES = "a picture as .png, .pdf or .svg"
+
+
+def save_preset(app: Shell, study: Study) -> None:
+    def write(path: Path) -> None:
+        write_atomically(path, explored.as_preset(study).encode())
+
+    def saved(path: Path | None) -> None:
+        if path:
+            app.tell(f"Saved. To repeat it: kuratui run {shlex.quote(str(path))}")
+
+    title = "Save settings as a preset"
+    about = "kuratui run repeats this ensemble from it, number for number."
+    app.push_screen(SaveDialog(title, about, "explored", (".yaml", ".yml"), write), saved)
+
+
+def export_pane(app: Shell, pane: Pane, scene: Scene) -> None:
+    """Of the moment at which the key was pressed."""
+    scene = replace(scene, pointing=False, for_file=True, look=replace(scene.look, ascii=False))
+    table, image = pane.exported(scene), pane.image(scene)
+    if not (table and image):
+        app.tell("This pane has no data yet.", warning=True)
+        return
+
+    def write(path: Path) -> None:
+        if path.suffix.lower() == ".csv":
+            write_atomically(path, csv_chunks(table))
+        else:
+            export_figure(image, path, _warner(app))
+
+    about = f"End the name in .csv for {row_count(table):,} rows of data, or ask for {_PICTURES}."
+    dialog = SaveDialog("Export this pane", about, str(pane.id), (".csv", *EXTENSIONS), write)
+    app.push_screen(dialog, lambda path: app.tell(f"Wrote {path}") if path else None)
+
+
+def export_image(app: Shell, name: str, figure: Figure, saved: Callable[[Path], None]) -> None:
+    def write(path: Path) -> None:
+        export_figure(figure, path, _warner(app))
+
+    dialog = SaveDialog(
+        "Export this figure", f"The ending asks for {_PICTURES}.", name, EXTENSIONS, write
+    )
+    app.push_screen(dialog, lambda path: saved(path) if path else None)
+
+
+def copy_command(app: Shell, pane: Pane, session: Session) -> None:
+    """By OSC 52, which reaches the user's own clipboard through SSH but gives no answer."""
+    remark = "It is on your clipboard, if your terminal allows that. Or select it here."
+    try:
+        study = pane.as_batch(session)
+    except InputError as error:
+        study = explored.as_ensemble(session.study)
+        remark = f"{explained(error)} This runs the present settings. {remark}"
+    words = list(command_words(study))
+    app.copy_to_clipboard(" ".join(words))
+    # Continued lines, so that what a mouse selects is a whole command too.
+    lines = [words[0]]
+    for word in map(printable, words[1:]):
+        if len(lines[-1]) + len(word) + 4 < app.size.width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(f"  {word}")
+    shown = [Text(" \\\n".join(lines)), Text(remark, inks(app.look).muted)]
+    app.push_screen(TextDialog("The same with kuratui run", shown))
+
+
+def command_words(study: Study) -> Iterator[str]:
+    """Quoted for a shell, with the keys that are off their default."""
+    yield "kuratui run"
+    settings = study.settings
+    for key, value in settings.as_written().items():
+        if getattr(settings, key) != PARAMETERS[key].setting:
+            yield f"--set {shlex.quote(f'{key}={one_line_yaml(value)}')}"
+
+
+def _warner(app: Shell) -> Callable[[str], None]:
+    """For another thread."""
+    return lambda text: app.call_from_thread(app.tell, text, warning=True)

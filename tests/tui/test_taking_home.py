@@ -1,0 +1,78 @@
+"""Exports, and the command that does the same."""
+
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+from kuratui.cli.app import app
+from tests.tui.driving import TINY, exploring, preset_of, rows_of
+
+
+async def test_every_pane_exports_its_numbers_with_labels_and_its_picture(tmp_path):
+    Path("f.csv").write_text("name,frequency\nann,1\n$b_$,2\ncy,4\n")
+    keys = {key: value for key, value in TINY.items() if key != "n"}
+    expected = [
+        ("1", "r_uniform", 151, "realization 0"),
+        ("2", "locked", 1, "of oscillators locked"),
+        ("3", "label", 3, "Phases and order"),
+        ("3", "label", 3 * 151, "$b_$"),
+        ("4", "label", 3, "uncoupled"),
+        ("5", "label_j", 9, "$b_$"),
+        ("6", "r_mean", 82, "uniform"),
+        ("7", "direction", 164, "Hysteresis"),
+        ("8", "r_mean", 41 * 33, "Map of"),
+        ("9", "label", 3, "$b_$"),
+        ("0", "seed", 1, "f.csv"),
+    ]
+    async with exploring(preset_of(tmp_path, frequencies="f.csv", **keys)) as ui:
+        await ui.play(0.25)
+        for turn, (key, column, count, words) in enumerate(expected):
+            await ui.press(key)
+            await ui.settle()
+            assert (
+                sum(bool(row[column]) for row in rows_of(await ui.export(f"{turn}.csv"))) == count
+            )
+            assert words in (await ui.export(f"{turn}.svg")).read_text()
+
+
+async def test_the_ending_chooses_the_format(small):
+    async with exploring(small) as ui:
+        await ui.press("2")
+        await ui.settle()
+        assert (await ui.export("plot.png")).read_bytes().startswith(b"\x89PNG")
+        assert (await ui.export("plot.PDF")).read_bytes().startswith(b"%PDF")
+        await ui.press("e", *"plot.jpg", "enter")
+        await ui.sees("The ending chooses the format")
+        await ui.press("escape", "p", "j", "L")
+        await ui.settle()
+        rows = rows_of(await ui.export("both.csv"))
+    assert {(row["curve"], row["p"]) for row in rows} == {("current", "2"), ("pinned", "1")}
+    assert not Path("plot.jpg").exists()
+
+
+@pytest.mark.parametrize(("key", "table"), [("2", "runs"), ("7", "summary"), ("8", "summary")])
+async def test_the_copied_command_gives_the_numbers_of_the_pane(tmp_path, key, table):
+    Path("it's mine.csv").write_text("a,b c\n1,10\n2,20\n3,45\n")
+    source = {"file": "it's mine.csv", "column": "b c"}
+    preset = preset_of(tmp_path, frequencies=source, k=30, t_end=0.2, realizations=1, seed=4)
+    async with exploring(preset) as ui:
+        await ui.set("start", "aligned")
+        await ui.follow("x", "phase_lag")
+        await ui.follow("y", "p", "0 to 2")
+        await ui.press(key)
+        await ui.settle()
+        exported = rows_of(await ui.export("pane.csv"))
+        await ui.press("c")
+        await ui.sees("kuratui run --set", "--set start=aligned", "clipboard")
+        program, *arguments = shlex.split(ui.app.clipboard)
+    result = CliRunner().invoke(app, [*arguments, "--out", "out"])
+    assert (program, result.exit_code) == ("kuratui", 0), result.output
+    column = "r" if table == "runs" else "r_mean"
+    found = [
+        sorted(float(row[column]) for row in rows)
+        for rows in (exported, rows_of(f"out/{table}.csv"))
+    ]
+    np.testing.assert_array_equal(*found)
