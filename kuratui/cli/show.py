@@ -32,7 +32,7 @@ def show(
         check_export(export)
     if not os.path.lexists(folder / RECORD) and (inside := runs_inside(folder)):
         if export:
-            raise InputError(f"{folder} holds runs, but is none. Export one, such as {inside[0]}.")
+            raise InputError(f"{folder} is a parent of runs. Export one, such as {inside[0]}.")
         for line in listing_lines(folder, inside):
             show_line(line)
         return

@@ -31,6 +31,7 @@ def _lines(table: Table) -> list[str]:
     """Axes that do not vary are left out and a status is a footnote, to fit 80 columns."""
     constant = {name for name, values in table.items() if len(set(values.tolist())) == 1}
     hidden = {"status", *(constant & {*AXES} - {"p", *(BUDGETS if "r_mean" in table else ())})}
+    # The means of recorded numbers take the room of r_std, under their short names.
     if means := {f"{name}_mean": name for name in MEASURES if f"{name}_mean" in table}:
         table = {means.get(name, name): values for name, values in table.items()}
         hidden |= {"r_std", *(f"{name}_sem" for name in MEASURES)}

@@ -65,10 +65,6 @@ class RunFiles:
         with self._opened(name, run) as (file, shape):
             return np.asarray(np.memmap(file, _TYPE, "r", file.tell(), shape))
 
-    def shape(self, name: str, run: int) -> tuple[int, ...]:
-        with self._opened(name, run) as (_, shape):
-            return shape
-
     def rows(self, name: str, run: int, rows: range | Ints, columns: Ints | None = None) -> Floats:
         """Only these. Unlike the pages of a mapped file, the others never count as memory."""
         with self._opened(name, run) as (file, shape):

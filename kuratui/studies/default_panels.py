@@ -14,7 +14,7 @@ _MOST_TRACES = 4
 
 
 def panels_of(preset: Outline) -> tuple[Panel, ...]:
-    """Those that the preset declares, or else a fitting one for each study."""
+    """Those that the preset declares, or else fitting ones for each study and its records."""
     panels = preset.panels or (
         validated(Panel, {"title": study.settings.title or name, "study": name} | keys)
         for name, study in preset.studies.items()

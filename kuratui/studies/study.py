@@ -13,8 +13,7 @@ from kuratui.inputs.oscillators import Oscillators, load_oscillators, weightless
 from kuratui.model import frequencies
 from kuratui.model.frequencies import Realization
 from kuratui.model.keyed import Case
-from kuratui.model.parameter import Theory
-from kuratui.model.parameters import BUDGETS, INPUTS, SIGMA, voiding
+from kuratui.model.parameters import BUDGETS, INPUTS, SIGMA
 from kuratui.model.scheme import Scheme, no_weight
 from kuratui.model.topologies import ALL_PAIRS, expected_links
 from kuratui.studies.dynamics_checks import check_dynamics_size, dynamics_warnings
@@ -108,12 +107,6 @@ class Study(Grid):
 
     def needs_dense_matrix(self, case: Case) -> bool:
         return case.topology == ALL_PAIRS and self.scheme(case).needs_dense_matrix
-
-    def voiding(self, theory: Theory, case: Case) -> list[str]:
-        """The keys under which `theory` does not hold for this case."""
-        # At p = 0 both draws give equal weights, so ε changes nothing.
-        values = vars(self.settings) | vars(case.at(epsilon=1.0) if case.p == 0 else case)
-        return voiding(theory, values)
 
     def array_shapes(self, case: Case) -> Shapes:
         """Of what one run records."""
