@@ -6,7 +6,7 @@ import math
 TIGHTEST_TOLERANCE = 1e-11
 # For a long run of 512 oscillators or more, and for any run with noise.
 USUAL_TOLERANCE = 1.3e-5
-# The most that single precision adds to W·u, relative to the row sums: largest or RMS.
+# The most that single precision adds to an expansion of W·u, relative to the row sums.
 SINGLE_PRECISION_ERROR = 2e-6
 
 
@@ -27,3 +27,8 @@ def step_tolerance(n: int, length: float = math.inf, *, noisy: bool = False) -> 
 def row_tolerance(step_tolerance: float) -> float:
     """The error allowed in a row of W·u for |u| ≤ 1, relative to the row's sum."""
     return 0.2 * step_tolerance
+
+
+def matrix_rounding(longest_row: int) -> float:
+    """What single precision adds to a plain sum of weights times u, in which nothing cancels."""
+    return 3e-7 * math.sqrt(max(1, longest_row / 128))

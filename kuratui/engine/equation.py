@@ -13,10 +13,14 @@ from kuratui.engine.native.lanes import (
     Pointer,
     apply_operator,
     ints_at,
+    lanes_like,
+    larger,
+    largest,
     load,
+    narrow,
     offset,
     reals_at,
-    splat,
+    singles_in,
     store,
 )
 from kuratui.engine.native.records import Address, record
@@ -39,7 +43,9 @@ class Layout(ctypes.Structure):
     stride: int
     memory: Address
     operator: Address
-    single_precision_operator: Address
+    # The same rows in single precision, and the operator's twin. 0 until they are needed.
+    single_memory: Address
+    single_operator: Address
     spare_slots: Address
     pull_mask: int
     strength: float
@@ -61,9 +67,12 @@ class Equation:
         n, (weight, stiffness) = len(self.slots), operator.sum_and_stiffness
         self.strength = k * (n / weight)
         self.stiffness = self.strength * stiffness
+        # What the operator's twin may add to θ̇. The RMS of the row sums is at most the geometric
+        # mean of their mean and their largest.
+        self.twin_noise = operator.rounding * math.sqrt(k * self.stiffness or 1e-300)
         # An odd number of cache lines, so that the rows do not compete for the same cache sets.
         stride = operator.size | WIDTH
-        self._memory = aligned_zeros(ROWS * stride + operator.scratch)
+        self._memory = aligned_zeros((ROWS + 2) * stride + operator.scratch)
         self.rows = self._memory[: ROWS * stride].reshape(ROWS, stride)
         skew = self.strength * math.sin(lag)
         # Uniform weights include W_ii, whose pull sin(−α) is taken out again here.
@@ -75,13 +84,24 @@ class Equation:
             stride=stride,
             memory=address(self._memory),
             operator=address(operator.table),
-            single_precision_operator=address((operator.single_precision or operator).table),
             spare_slots=address(operator.spare_slots),
             pull_mask=0 if operator.uniform else -1,
             strength=self.strength * math.cos(lag),
             skew=skew,
             gil_flag=address(FLAG),
         )
+
+    def replace_operator(self, operator: Operator) -> None:
+        """By one with the same weights and slots, and at most two rows more of scratch."""
+        self.operator, self.layout.operator = operator, address(operator.table)
+
+    def add_single_precision(self) -> None:
+        """Only if the operator has a twin."""
+        if not self.layout.single_memory:
+            stride = self.layout.stride
+            self._singles = aligned_zeros(ROWS * stride // 2 + self.operator.scratch)
+            self.layout.single_memory = address(self._singles)
+            self.layout.single_operator = address(self.operator.single_precision.table)
 
     def unwrapped_phases(self) -> Floats:
         return (self.rows[PHASES] + TURN * self.rows[TURNS])[self.slots]
@@ -105,13 +125,22 @@ class System(NamedTuple):
 
 
 @routine
-def system_of(layout: Layout, operator: Address) -> System:
-    """With one of the layout's two operators."""
+def system_of(layout: Layout) -> System:
+    return _system(layout, reals_at(layout.memory), layout.operator)
+
+
+@routine
+def single_system_of(layout: Layout) -> System:
+    return _system(layout, singles_in(reals_at(layout.single_memory)), layout.single_operator)
+
+
+@routine
+def _system(layout: Layout, memory: Pointer, operator: Address) -> System:
     return System(
         layout.n,
         layout.size,
         layout.stride,
-        reals_at(layout.memory),
+        memory,
         ints_at(operator),
         ints_at(layout.spare_slots),
         layout.pull_mask,
@@ -151,8 +180,8 @@ def couple(system: System) -> None:
         apply_operator(system.operator, s, c, ws, wc, scratch)
     else:
         sines, cosines = sums(system.size, s, c)
-        store(ws, 0, splat(sines))
-        store(wc, 0, splat(cosines))
+        store(ws, 0, lanes_like(ws, sines))
+        store(wc, 0, lanes_like(wc, cosines))
 
 
 @routine
@@ -176,6 +205,14 @@ def evaluate(system: System, phases: Pointer, out: Pointer) -> None:
 
 
 @routine
+def narrow_start(system: System, singles: System) -> None:
+    """Copy what the stages of a step start from to the rows in single precision."""
+    for i in range(0, system.size, WIDTH):
+        for name in (OMEGA, PHASES, SLOPES):
+            store(row(singles, name), i, narrow(load(row(system, name), i)))
+
+
+@routine
 def accept_step(system: System) -> None:
     """Move on to TRIAL. Whole turns are counted apart, so that precision holds as phases grow."""
     phases, trial, turns = row(system, PHASES), row(system, TRIAL), row(system, TURNS)
@@ -185,3 +222,20 @@ def accept_step(system: System) -> None:
         store(phases, i, load(trial, i) - whole * TURN)
         store(turns, i, load(turns, i) + whole)
         store(start_slope, i, load(end_slope, i))
+
+
+@routine
+def restoring_rates(system: System, i: int) -> Lanes:
+    """−∂θ̇_i/∂θ_i at the phases that were coupled last."""
+    s, c, at = load(row(system, SINES), i), load(row(system, COSINES), i), i & system.pull_mask
+    ws, wc = load(row(system, PULL_S), at), load(row(system, PULL_C), at)
+    return system.strength * (c * wc + s * ws) + system.skew * (c * ws - s * wc)
+
+
+@routine
+def fastest_restoring_rate(system: System) -> float:
+    """On a symmetric network, the fastest decay is at least this, and at most about twice that."""
+    fastest = lanes_like(system.memory, 0.0)
+    for i in range(0, system.size, WIDTH):
+        fastest = larger(restoring_rates(system, i), fastest)
+    return largest(fastest)

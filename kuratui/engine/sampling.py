@@ -7,24 +7,45 @@ changes the steps, nor the result.
 import ctypes
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from kuratui.arrays import Floats
 from kuratui.engine.equation import END_SLOPE, PHASES, SLOPES, TRIAL, TURNS, Equation, System, row
 from kuratui.engine.native.compilation import routine
-from kuratui.engine.native.lanes import WIDTH, Lanes, load, offset, reals_at, splat, store, total
+from kuratui.engine.native.lanes import (
+    WIDTH,
+    Lanes,
+    Pointer,
+    load,
+    offset,
+    reals_at,
+    splat,
+    store,
+    total,
+    unseen,
+)
 from kuratui.engine.native.records import Address, record
 from kuratui.engine.native.sincos import TURN, sincos
 from kuratui.engine.operators.operator import address
 
-# Once a step is taken, its inner stages are free to hold the polynomial's four coefficients, and
+# Once a step is taken, its inner stages are free to hold a polynomial's four coefficients, and
 # the phases of one sample.
-_COEFFICIENTS, ANGLES = SLOPES + 1, SLOPES + 5
+QUARTIC, ANGLES = SLOPES + 1, SLOPES + 5
 # Samples are handed on in pieces of about this many numbers, so memory does not grow with time.
 _BUFFERED = 1 << 17
 # A sample time that misses the end of a stretch by this fraction of it does so by rounding.
 _ROUNDING = 1e-12
+
+
+class Step(NamedTuple):
+    """A step from PHASES, as a polynomial in its fraction: a row of `coefficients` to a power."""
+
+    start: float
+    h: float
+    coefficients: Pointer
+    degree: int
 
 
 @record
@@ -108,7 +129,7 @@ def is_due(first: Samples, second: Samples, end: float, duration: float) -> bool
 @routine
 def fit_line(system: System, i: int) -> None:
     """`fit_step` for a path that has no slope, as with noise."""
-    coefficients = row(system, _COEFFICIENTS)
+    coefficients = row(system, QUARTIC)
     store(coefficients, i, load(row(system, TRIAL), i) - load(row(system, PHASES), i))
     for power in range(1, 4):
         store(coefficients, power * system.stride + i, splat(0.0))
@@ -120,7 +141,7 @@ def fit_step(system: System, i: int, h: float, quartic: Lanes) -> None:
 
     It is Hermite's cubic through both ends and their slopes. A method may add a `quartic` term.
     """
-    coefficients, stride = row(system, _COEFFICIENTS), system.stride
+    coefficients, stride = row(system, QUARTIC), system.stride
     move = load(row(system, TRIAL), i) - load(row(system, PHASES), i)
     start, end = h * load(row(system, SLOPES), i), h * load(row(system, END_SLOPE), i)
     store(coefficients, i, start)
@@ -130,17 +151,15 @@ def fit_step(system: System, i: int, h: float, quartic: Lanes) -> None:
 
 
 @routine
-def sample_step(
-    system: System, samples: Samples, start: float, h: float, end: float, duration: float
-) -> bool:
-    """Take the samples up to `end` from the step of length h that was fitted last.
+def sample_step(system: System, samples: Samples, step: Step, end: float, duration: float) -> bool:
+    """Take the samples up to `end` from this step.
 
     Returns False if the buffers must be emptied first.
     """
     while _next_time(samples, duration) <= end:
         if _is_full(samples):
             return False
-        interpolate(system, (_next_time(samples, duration) - start) / h)
+        interpolate(system, step, _next_time(samples, duration))
         _keep(system, samples, _order_parameter(system))
     return True
 
@@ -163,13 +182,18 @@ def sample_rotation(
 
 
 @routine
-def interpolate(system: System, fraction: float) -> None:
-    """Put the phases at a fraction of the fitted step into the row ANGLES."""
-    phases, coefficients, stride = row(system, PHASES), row(system, _COEFFICIENTS), system.stride
-    angles = row(system, ANGLES)
+def interpolate(system: System, step: Step, time: float) -> None:
+    """Put the phases at a time within the step into the row ANGLES."""
+    phases, angles, stride = row(system, PHASES), row(system, ANGLES), system.stride
+    fraction, highest = (time - step.start) / step.h, step.degree - 1
     for i in range(0, system.size, WIDTH):
-        move = load(coefficients, 3 * stride + i) * fraction + load(coefficients, 2 * stride + i)
-        move = (move * fraction + load(coefficients, stride + i)) * fraction + load(coefficients, i)
+        move, power = load(step.coefficients, highest * stride + i), highest - 1
+        while power > 2:
+            move = move * fraction + load(step.coefficients, power * stride + i)
+            power = unseen(power - 1)
+        # Every step has these, and for them the loop is unrolled.
+        for low in range(3):
+            move = move * fraction + load(step.coefficients, (2 - low) * stride + i)
         store(angles, i, load(phases, i) + move * fraction)
 
 

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
@@ -41,16 +41,34 @@ def drawn(seed: int, index: int, n: int, distribution: str, sigma: float) -> Rea
     def draw_error() -> Floats:
         return sample(np.random.default_rng([seed, index, n, kind, 1]))[0]
 
-    generator = np.random.default_rng([seed, index, n, kind])
-    phases = generator.uniform(-math.pi, math.pi, n)
+    generator, phases = _first_draw(seed, index, n, distribution)
     omega, k_c = sample(generator)
     return Realization(omega, phases, k_c, draw_error)
 
 
 def given(seed: int, index: int, frequencies: Floats) -> Realization:
     """The user's frequencies, never rescaled, with the random parts of a normal of equal σ."""
-    random = drawn(seed, index, len(frequencies), "normal", spread(frequencies))
-    return replace(random, omega=centred(frequencies), offset=float(frequencies.mean()))
+    n, sigma = len(frequencies), spread(frequencies)
+    return Realization(
+        centred(frequencies),
+        initial_phases(seed, index, n),
+        critical_coupling("normal", sigma),
+        lambda: drawn(seed, index, n, "normal", sigma).error_omega,
+        float(frequencies.mean()),
+    )
+
+
+def initial_phases(seed: int, index: int, n: int) -> Floats:
+    """Those of a realization of the user's frequencies."""
+    return _first_draw(seed, index, n, "normal")[1]
+
+
+def _first_draw(
+    seed: int, index: int, n: int, distribution: str
+) -> tuple[np.random.Generator, Floats]:
+    """A realization's generator, and the initial phases that it gave first."""
+    generator = np.random.default_rng([seed, index, n, DISTRIBUTIONS.index(distribution)])
+    return generator, generator.uniform(-math.pi, math.pi, n)
 
 
 def typical(n: int, distribution: str, sigma: float) -> tuple[Floats, float]:

@@ -1,6 +1,7 @@
 """How the coupling budget is shared out, written as the matrix that it defines."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,39 +39,55 @@ class Scheme:
 def weight_matrix(scheme: Scheme, omega: Floats, error_omega: Floats | None = None) -> Matrix:
     """K_ij at K = 1, where entry [i, j] is the pull of j on i. Sparse if there is a network."""
     n = len(omega)
-    if scheme.network is None:
-        limits.require(
-            n, limits.DENSE_OSCILLATORS, "oscillators in a dense matrix", "Use fewer, or a network."
-        )
-        rows, columns = np.ogrid[:n, :n]
-    else:
-        rows, columns = scheme.network.tocoo().coords
+    if scheme.network is not None:
+        matrix = scheme.network.copy()
+        matrix.data = link_weights(scheme, omega, error_omega)
+        matrix.eliminate_zeros()
+        return matrix
 
-    detuning = np.abs(omega[rows] - omega[columns])
-    if scheme.epsilon < 1:
-        assert error_omega is not None
-        error = np.abs(error_omega[rows] - error_omega[columns])
-        unit = max(detuning.max(), error.max()) or 1.0
-        share, error_share = scheme.shares
-        weights = share * (detuning / unit) ** scheme.p + error_share * (error / unit) ** scheme.p
-    else:
-        weights = (detuning / (detuning.max() or 1.0)) ** scheme.p
+    limits.require(
+        n, limits.DENSE_OSCILLATORS, "oscillators in a dense matrix", "Use fewer, or a network."
+    )
+    detuning, weights = _powers(scheme, lambda x: x[:, None] - x, omega, error_omega)
+    np.fill_diagonal(weights, 0)
+    if scheme.keep < 1 and (scheme.p > 0 or scheme.epsilon == 1):
+        # At ε = 1 the detuning ranks the pairs even where p = 0 makes their weights equal.
+        strength = detuning if scheme.epsilon == 1 else _as_detuning(weights, scheme.p)
+        weights *= strength >= _weakest_kept(scheme, strength[np.arange(n)[:, None] < np.arange(n)])
+    return _at_unit_budget(weights, n)
 
-    if scheme.network is None:
-        np.fill_diagonal(weights, 0)
-        if scheme.keep < 1 and (scheme.p > 0 or scheme.epsilon == 1):
-            # At ε = 1 the detuning ranks the pairs even where p = 0 makes their weights equal.
-            strength = detuning if scheme.epsilon == 1 else _as_detuning(weights, scheme.p)
-            weights *= strength >= _weakest_kept(scheme, strength[rows < columns])
-        return _at_unit_budget(weights, n)
 
-    weights *= scheme.network.data / scheme.network.data.max()
+def link_weights(scheme: Scheme, omega: Floats, error_omega: Floats | None) -> Floats:
+    """K_ij at K = 1 for each stored entry of the scheme's network, zeros included."""
+    network = scheme.network
+    assert network is not None
+    degrees = network.indptr[1:] - network.indptr[:-1]
+    _, weights = _powers(
+        scheme, lambda x: x.repeat(degrees) - x.take(network.indices), omega, error_omega
+    )
+    weights *= network.data / network.data.max()
     if scheme.keep < 1:
         weights *= weights >= _weakest_kept(scheme, weights) * (1 - _TIE)
-    matrix = scheme.network.copy()
-    matrix.data = _at_unit_budget(weights, n)
-    matrix.eliminate_zeros()
-    return matrix
+    return _at_unit_budget(weights, len(omega))
+
+
+def _powers(
+    scheme: Scheme,
+    differences: Callable[[Floats], Floats],
+    omega: Floats,
+    error_omega: Floats | None,
+) -> tuple[Floats, Floats]:
+    """The detuning of each pair that `differences` takes, and its weight, which is at most √2."""
+    detuning = np.abs(differences(omega))
+    if scheme.epsilon == 1:
+        return detuning, (detuning / (detuning.max() or 1.0)) ** scheme.p
+    assert error_omega is not None
+    error = np.abs(differences(error_omega))
+    unit = max(detuning.max(), error.max()) or 1.0
+    share, error_share = scheme.shares
+    return detuning, share * (detuning / unit) ** scheme.p + error_share * (
+        error / unit
+    ) ** scheme.p
 
 
 def _as_detuning(weights: Floats, p: float) -> Floats:

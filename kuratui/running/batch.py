@@ -68,7 +68,8 @@ def run_batch(
             if len(runs) == 1:
                 left.pop()
                 # Two operators at once would double the memory of a large run.
-                simulation = None
+                if not (simulation.has_fixed_weights and len(study.cases) == 1):
+                    simulation = None
     numbers = np.array(list(r), dtype=np.int64)
     measured = {name: np.array(values) for name, values in measures.items()}
     finished = Finished(numbers, np.array(list(r.values())), vectors, states, measured)

@@ -1,8 +1,8 @@
 """One realization of one case, ready to run. Importing this loads numba."""
 
-import copy
 import operator
 import threading
+from dataclasses import replace
 
 from kuratui.arrays import Floats
 from kuratui.engine.accuracy import step_tolerance
@@ -11,10 +11,12 @@ from kuratui.engine.flow import Flow
 from kuratui.engine.integrators.integrator import State
 from kuratui.engine.operators.sparse import sparse_operator
 from kuratui.model.dynamics import links_with_lengths
+from kuratui.model.frequencies import initial_phases
 from kuratui.model.keyed import Case
 from kuratui.model.operators import scheme_operator
 from kuratui.model.parameters import AXES, PARAMETERS
 from kuratui.model.scheme import weight_matrix
+from kuratui.model.topologies import DRAWN
 from kuratui.studies.dynamics_checks import longest_delay
 from kuratui.studies.recording import Outcome, Recording
 from kuratui.studies.records import Sinks
@@ -23,6 +25,11 @@ from kuratui.studies.study import Study
 _set_up_by = operator.attrgetter(
     *(key for key in AXES if PARAMETERS[key].redraws or PARAMETERS[key].reweights)
 )
+
+
+def _set_up(case: Case) -> object:
+    """Noise counts too, as it changes the default tolerance, and so the operator."""
+    return _set_up_by(case), case.noise > 0
 
 
 class Simulation:
@@ -41,16 +48,22 @@ class Simulation:
             self._links = links_with_lengths(weights, data.lengths, data.labels)
             self._operator = sparse_operator(self._links.weights)
 
+    @property
+    def has_fixed_weights(self) -> bool:
+        """Whether every realization has the same, so that only the initial phases differ."""
+        case, is_given = self.case, self.study.oscillators.frequencies is not None
+        return is_given and case.epsilon == 1 and case.topology not in DRAWN
+
     def at(self, case: Case, index: int) -> "Simulation":
         """Another case or realization, which shares this one's set-up if it can."""
-        # Noise changes the default tolerance, and so the operator.
-        alike = _set_up_by(case) == _set_up_by(self.case) and bool(case.noise) == bool(
-            self.case.noise
-        )
-        if index != self.index or not alike:
+        shares_draws = index == self.index or self.has_fixed_weights
+        if not (shares_draws and _set_up(case) == _set_up(self.case)):
             return Simulation(self.study, case, index)
-        other = copy.copy(self)
-        other.case = case
+        other = object.__new__(Simulation)
+        vars(other).update(vars(self), case=case, index=index)
+        if index != self.index:
+            phases = initial_phases(self.study.settings.seed, index, case.n)
+            other.realization = replace(self.realization, phases=phases)
         return other
 
     @property

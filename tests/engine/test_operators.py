@@ -13,6 +13,8 @@ import kuratui.engine
 from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
 from kuratui.engine.native.compilation import Kernel
 from kuratui.engine.native.lanes import OPERATOR_SIGNATURE
+from kuratui.engine.operators.sparse import sparse_operator
+from kuratui.engine.operators.widened import widened_twin
 from kuratui.model.frequencies import DISTRIBUTIONS, centred, drawn
 from kuratui.model.operators import matrix_operator, scheme_operator
 from kuratui.model.scheme import Scheme
@@ -78,12 +80,28 @@ def test_the_single_precision_twin_is_within_its_stated_error(scheme, distributi
     for phases in (sample.phases, 0.1 * sample.phases):
         vectors = np.sin(phases), np.cos(phases)
         difference = np.subtract(
-            apply(operator.single_precision, *vectors), apply(operator, *vectors)
+            apply(operator.single_precision, *vectors, np.float32), apply(operator, *vectors)
         )
         assert np.abs(difference).max() < SINGLE_PRECISION_ERROR * row_sums.max()
         assert np.linalg.norm(difference, axis=1).max() < SINGLE_PRECISION_ERROR * np.linalg.norm(
             row_sums
         )
+
+
+@pytest.mark.parametrize(
+    "scheme", [*((p, 1, 1) for p in (0, 1, 2, 3, 8, 11, 12)), (1, 0.5, 1), (6, 0.5, 1)], ids=str
+)
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
+@pytest.mark.parametrize("n", [50, 515, 4096])
+def test_moments_in_single_precision_are_within_their_stated_error(scheme, distribution, n):
+    sample = drawn(2, 0, n, distribution, 1.0)
+    operator = scheme_operator(Scheme(*scheme), sample.omega, sample.error_omega)
+    row_sums = apply(operator, np.ones(n), np.ones(n))[0]
+    for phases in (sample.phases, 0.1 * sample.phases):
+        vectors = np.sin(phases), np.cos(phases)
+        singles = apply(operator.single_precision, *vectors, np.float32)
+        errors = np.linalg.norm(np.subtract(singles, apply(operator, *vectors)), axis=1)
+        assert errors.max() < operator.rounding * np.linalg.norm(row_sums)
 
 
 def test_multipole_work_per_oscillator_does_not_grow():
@@ -103,6 +121,50 @@ def test_directed_matrix_equals_the_double_sum(density, form):
     assert worst_row_error(matrix_operator(form(weights)), weights, generator.random(45)) < 1e-13
 
 
+def network(shape, n, seed=0):
+    """Weights at unit budget."""
+    generator, (i, j) = np.random.default_rng(seed), np.indices((n, n))
+    weights = generator.random((n, n)) ** 4 * SHAPES[shape](i, j, generator.random((n, n)))
+    weights[0, -1] = 1
+    weights = weights + weights.T if shape == "symmetric" else weights
+    np.fill_diagonal(weights, 0)
+    return weights * (n / weights.sum())
+
+
+SHAPES = {
+    "ring": lambda i, j, _: np.minimum((i - j) % len(i), (j - i) % len(i)) <= 2,
+    "rewired bands": lambda i, j, chance: np.where(abs(i - j) <= 3, chance < 0.8, chance < 0.004),
+    "lattice": lambda i, j, _: np.isin(abs(i - j), (1, 9)),
+    "scattered": lambda i, j, chance: chance < 0.05,
+    "hub": lambda i, j, chance: (i == 1) | (j == 1) | (chance < 0.01),
+    "directed": lambda i, j, chance: chance < 0.6,
+    "symmetric": lambda i, j, chance: chance < 0.4,
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("n", [2, 7, 8, 9, 31, 64, 203, 520])
+def test_every_layout_equals_the_double_sum_in_both_precisions(shape, n):
+    weights, phases = network(shape, n, seed=n), np.random.default_rng(n).uniform(0, 1, n)
+    vectors, row_sums = (np.sin(phases), np.cos(phases)), weights.sum(axis=1)
+    for operator in (matrix_operator(weights), sparse_operator(csr_array(weights))):
+        assert worst_row_error(operator, weights, phases) < 1e-13
+        singles = apply(operator.single_precision, *vectors, np.float32)
+        errors = np.linalg.norm(np.subtract(singles, apply(operator, *vectors)), axis=1)
+        assert errors.max() < operator.rounding * np.linalg.norm(row_sums)
+        assert np.array_equal(apply(widened_twin(operator), *vectors), singles)
+
+
+def test_realizations_on_one_network_get_their_own_weights():
+    for shape in ("lattice", "symmetric"):
+        links = csr_array(network(shape, 60))
+        for index in range(2):
+            sample = drawn(0, index, 60, "normal", 1.0)
+            weights = coupling_matrix(sample.omega, 1.5) * links.toarray()
+            operator = scheme_operator(Scheme(1.5, network=links), sample.omega)
+            assert worst_row_error(operator, weights * (60 / weights.sum()), sample.phases) < 1e-13
+
+
 def test_no_operator_kernel_escapes_these_tests():
     modules = pkgutil.walk_packages(kuratui.engine.__path__, "kuratui.engine.")
     kernels = {
@@ -113,8 +175,10 @@ def test_no_operator_kernel_escapes_these_tests():
     }
     sample = drawn(1, 0, 100, "normal", 1.0)
     tested = {scheme_operator(Scheme(*s), sample.omega, sample.error_omega).kernel for s in SCHEMES}
-    tested.add(scheme_operator(Scheme(0.5), sample.omega, tolerance=1e-5).single_precision.kernel)
-    assert tested == kernels
+    networks = [matrix_operator(network(shape, 100)) for shape in SHAPES]
+    tested |= {operator.kernel for operator in networks} | {widened_twin(networks[0]).kernel}
+    twins = {operator.single_precision.kernel for operator in networks}
+    assert {k for k in kernels if k in tested or k.in_single_precision in twins} == kernels
 
 
 @settings(max_examples=150, derandomize=True, deadline=None, database=None)

@@ -1,5 +1,6 @@
 """The error-controlled integrator: the fast path of the first-order equation."""
 
+import ctypes
 import math
 from ctypes import addressof
 
@@ -7,7 +8,6 @@ from numba import types
 
 from kuratui import limits
 from kuratui.arrays import Floats
-from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
 from kuratui.engine.equation import (
     PHASES,
     SLOPES,
@@ -19,10 +19,27 @@ from kuratui.engine.equation import (
     row,
     system_of,
 )
-from kuratui.engine.integrators import dormand_prince
-from kuratui.engine.integrators.chebyshev import chebyshev_step, stage_count
-from kuratui.engine.integrators.dormand_prince import dormand_prince_step, quartic_term
-from kuratui.engine.integrators.early_stop import locked_for_good, mean_field, slope_statistics
+from kuratui.engine.integrators import taylor_weights
+from kuratui.engine.integrators.chebyshev import chebyshev_step
+from kuratui.engine.integrators.control import (
+    CHEBYSHEV,
+    DORMAND_PRINCE,
+    HUBS,
+    KERNELS,
+    TAYLOR,
+    Control,
+)
+from kuratui.engine.integrators.dormand_prince import (
+    dormand_prince_step,
+    single_dormand_prince_step,
+)
+from kuratui.engine.integrators.early_stop import (
+    locked_for_good,
+    may_be_locked,
+    mean_field,
+    slope_statistics,
+)
+from kuratui.engine.integrators.hubs import TABLES_SIZE, hub_step, single_hub_step
 from kuratui.engine.integrators.integrator import (
     FAILED,
     FINISHED,
@@ -30,40 +47,61 @@ from kuratui.engine.integrators.integrator import (
     State,
     evaluations_per_call,
 )
-from kuratui.engine.integrators.step_control import (
-    Control,
-    after_failure,
-    after_success,
-    allowed_error,
-    choose_method,
-    is_stabilised,
-    next_step,
-)
+from kuratui.engine.integrators.step_control import after_failure, after_success, plan_step
+from kuratui.engine.integrators.taylor import series_size, single_taylor_step, taylor_step
 from kuratui.engine.native.compilation import kernel, routine
 from kuratui.engine.native.gil_handover import leave_python, wait_for_python
-from kuratui.engine.native.lanes import WIDTH, ints_at, splat
+from kuratui.engine.native.lanes import call_step, ints_at, reals_at
 from kuratui.engine.native.records import by_reference
-from kuratui.engine.sampling import (
-    Samples,
-    fit_step,
-    is_due,
-    sample_rotation,
-    sample_step,
-)
+from kuratui.engine.operators.operator import address, aligned_empty
+from kuratui.engine.sampling import QUARTIC, Samples, Step, is_due, sample_rotation, sample_step
 
-_MOST_GROWTH = 5.0
+_KERNELS = {
+    DORMAND_PRINCE: dormand_prince_step,
+    DORMAND_PRINCE + 1: single_dormand_prince_step,
+    TAYLOR: taylor_step,
+    TAYLOR + 1: single_taylor_step,
+    HUBS: hub_step,
+    HUBS + 1: single_hub_step,
+    CHEBYSHEV: chebyshev_step,
+}
+# Below these tolerances a high order pays, as long as the terms stay in the cache. It pays sooner
+# where the product with the weights is most of the work, as that can then be in single precision.
+_TIGHT, _TIGHT_IF_COSTLY, _MOST_AT_HIGH_ORDER = 3e-8, 1e-6, 256
+# With fewer oscillators, a step waits on its latencies and not on its width.
+_FEWEST_IN_SINGLE_PRECISION = 48
+# The kernel needs a method that is not loaded yet.
+_WANTS_KERNEL = -1
 
 
 class Adaptive:
-    """Dormand-Prince steps, Chebyshev steps where those are cheaper, and none once it is locked."""
+    """Each step by the cheapest method that holds the tolerance, and none once the run is locked.
+
+    A method is compiled, and its memory taken, only when a run first needs it.
+    """
 
     def __init__(self, equation: Equation, tolerance: float) -> None:
         self._equation, self.shift = equation, 0.0
-        # The RMS of the row sums is at most the geometric mean of their mean and their largest.
-        noise = SINGLE_PRECISION_ERROR * (equation.k * equation.stiffness) ** 0.5
+        n = len(equation.slots)
+        tight = _TIGHT_IF_COSTLY if equation.operator.is_costly else _TIGHT
+        is_tight = tolerance < tight and n <= _MOST_AT_HIGH_ORDER
+        order = taylor_weights.HIGH_ORDER if is_tight else taylor_weights.LOW_ORDER
+        table, self._kernels = taylor_weights.weight_table(order), (ctypes.c_int64 * KERNELS)()
         self.control = Control(
-            tolerance=tolerance, stiffness=equation.stiffness, single_precision_noise=noise
+            tolerance=tolerance,
+            stiffness=equation.stiffness,
+            twin_noise=equation.twin_noise if n >= _FEWEST_IN_SINGLE_PRECISION else math.inf,
+            kernels=addressof(self._kernels),
+            method=TAYLOR if is_tight else DORMAND_PRINCE,
+            order=order,
+            terms=order + taylor_weights.FEWEST_EXTRA_TERMS,
+            most_terms=len(table) - 1,
+            polynomials=address(table),
         )
+        self._work = evaluations_per_call(equation.operator.cost)
+        # Most runs of few oscillators need no other, and are short enough for a pause to show.
+        if n < _FEWEST_IN_SINGLE_PRECISION:
+            self._load(self.control.method)
 
     def begin(self, duration: float) -> None:
         control = self.control
@@ -72,9 +110,11 @@ class Adaptive:
         control.time = control.coasted = control.steps = 0
 
     def step_on(self, first: Samples, second: Samples) -> int:
-        equation = self._equation
-        records = map(addressof, (equation.layout, self.control, first, second))
-        status: int = _advance(*records, evaluations_per_call(equation.operator.cost))
+        records = map(addressof, (self._equation.layout, self.control, first, second))
+        status: int = _advance(*records, self._work)
+        if status == _WANTS_KERNEL:
+            self._load(self.control.wanted)
+            return PAUSED
         return FAILED if status == PAUSED and self.control.steps > limits.STEPS_PER_RUN else status
 
     def phases(self) -> Floats:
@@ -84,71 +124,81 @@ class Adaptive:
         """θ̇, for a flow with inertia or delay that goes on from here."""
         return {"velocities": self._equation.rows[SLOPES, self._equation.slots]}
 
+    def _load(self, number: int) -> None:
+        control = self.control
+        if number != control.method:
+            self._equation.add_single_precision()
+        if control.method == TAYLOR and not control.series:
+            self._series = aligned_empty(series_size(control, self._equation.layout.stride))
+            control.series = address(self._series)
+        if control.method == HUBS and not control.hub_tables:
+            self._hub_tables = aligned_empty(TABLES_SIZE)
+            control.hub_tables = address(self._hub_tables)
+        self._kernels[number] = _KERNELS[number].address
+
 
 @kernel(types.int64(*map(by_reference, (Layout, Control, Samples, Samples)), types.int64))
 def _advance(layout: Layout, control: Control, first: Samples, second: Samples, work: int) -> int:
     leave_python(ints_at(layout.gil_flag))
-    system = system_of(layout, layout.operator)
-    twin = system_of(layout, layout.single_precision_operator)
-    status = _step_on(system, twin, control, first, second, work)
+    status = _step_on(layout, control, first, second, work)
     wait_for_python(ints_at(layout.gil_flag))
     return status
 
 
 @routine
-def _step_on(
-    system: System, twin: System, control: Control, first: Samples, second: Samples, work: int
-) -> int:
+def _step_on(layout: Layout, control: Control, first: Samples, second: Samples, work: int) -> int:
     """Take a step, sample it and accept it, again and again, for about `work` evaluations."""
-    pause_at = work + _work_done(control, first, second)
+    system, pause_at = system_of(layout), work + _work_done(control, first, second)
     if not control.has_slope:
-        evaluate(system, row(system, PHASES), row(system, SLOPES))
-        control.evaluations, control.has_slope = control.evaluations + 1, True
+        _evaluate(system, control)
 
     while control.time < control.duration:
-        if control.pending_step == 0:
+        while not control.pending:
             common, spread = slope_statistics(system)
-            if locked_for_good(system, spread, control.duration - control.time):
+            left = control.duration - control.time
+            control.wanted = plan_step(control, common, spread)
+            # These read the sines and the pull of the present phases, in double precision.
+            reads_pull = control.method == TAYLOR or control.wanted == HUBS
+            if not control.is_exact and (reads_pull or may_be_locked(spread, left)):
+                _evaluate(system, control)
+            elif locked_for_good(system, spread, left):
                 return _coast(system, control, first, second, common)
-            if _work_done(control, first, second) >= pause_at:
+            elif _work_done(control, first, second) >= pause_at:
                 return PAUSED
-            if not _take_step(system, twin, control, common, spread):
-                return FAILED
-            if is_due(first, second, _end_of_step(control), control.duration):
-                _fit_step(system, control)
+            else:
+                control.wants_fit = is_due(first, second, _end_of_step(control), control.duration)
+                if not ints_at(control.kernels)[control.wanted]:
+                    return _WANTS_KERNEL
+                if not _try_step(layout, control):
+                    return FAILED
         if not (_sample(system, first, control) and _sample(system, second, control)):
             return PAUSED
         accept_step(system)
-        control.time, control.pending_step = _end_of_step(control), 0.0
+        control.time, control.pending = _end_of_step(control), False
         control.steps += 1
-        choose_method(control)
     return FINISHED
 
 
 @routine
-def _take_step(
-    system: System, twin: System, control: Control, common: float, spread: float
-) -> bool:
-    """Try ever shorter steps until one is exact enough. `twin` couples in single precision."""
-    most_growth = _MOST_GROWTH
-    while True:
-        h = next_step(control, spread)
-        allowed = allowed_error(control, h, common, spread)
-        if is_stabilised(control):
-            stages = stage_count(h * control.stiffness)
-            error = chebyshev_step(system, h, stages)
-        else:
-            stages = dormand_prince.EVALUATIONS
-            has_room = h * control.single_precision_noise < allowed
-            error = dormand_prince_step(twin if has_room else system, h)
-        control.evaluations += stages
-        if error <= allowed:
-            after_success(control, h, error / allowed, most_growth)
-            control.pending_step = h
-            return True
-        if not after_failure(control, h, error, allowed):
-            return False
-        most_growth = 1.0
+def _evaluate(system: System, control: Control) -> None:
+    """θ̇, the sines and the pull at the present phases, in double precision."""
+    evaluate(system, row(system, PHASES), row(system, SLOPES))
+    control.evaluations += 1
+    control.has_slope = control.is_exact = True
+
+
+@routine
+def _try_step(layout: Layout, control: Control) -> bool:
+    """The step is pending if it is exact enough. Returns False if no shorter one could be."""
+    number, by_series = control.wanted, control.method == TAYLOR
+    error = call_step(ints_at(control.kernels)[number], layout, control)
+    control.pending = error <= control.allowed
+    control.is_exact = control.pending and (by_series or number == control.method)
+    control.degree = control.terms if by_series else 0
+    if not control.pending:
+        return after_failure(control, error)
+    after_success(control, error)
+    return control.time + control.h > control.time
 
 
 @routine
@@ -171,19 +221,13 @@ def _work_done(control: Control, first: Samples, second: Samples) -> int:
 
 @routine
 def _end_of_step(control: Control) -> float:
-    h = control.pending_step
-    return control.time + h if h < control.duration - control.time else control.duration
-
-
-@routine
-def _fit_step(system: System, control: Control) -> None:
-    h, cubic = control.pending_step, is_stabilised(control)
-    for i in range(0, system.size, WIDTH):
-        quartic = splat(0.0) if cubic else quartic_term(system, h, i)
-        fit_step(system, i, h, quartic)
+    left = control.duration - control.time
+    return control.time + control.h if control.h < left else control.duration
 
 
 @routine
 def _sample(system: System, samples: Samples, control: Control) -> bool:
-    h, end = control.pending_step, _end_of_step(control)
-    return sample_step(system, samples, control.time, h, end, control.duration)
+    step = Step(control.time, control.h, row(system, QUARTIC), 4)
+    if control.degree:
+        step = Step(control.time, control.h, reals_at(control.series), control.degree)
+    return sample_step(system, samples, step, _end_of_step(control), control.duration)

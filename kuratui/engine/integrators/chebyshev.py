@@ -6,9 +6,20 @@ what it costs an ordinary explicit method, and it needs no Jacobian.
 
 import math
 
-from kuratui.engine.equation import END_SLOPE, PHASES, SLOPES, TRIAL, System, evaluate, row
-from kuratui.engine.native.compilation import routine
+from kuratui.engine.equation import (
+    END_SLOPE,
+    PHASES,
+    SLOPES,
+    TRIAL,
+    Layout,
+    evaluate,
+    row,
+    system_of,
+)
+from kuratui.engine.integrators.control import STEP_SIGNATURE, Control
+from kuratui.engine.native.compilation import kernel, routine
 from kuratui.engine.native.lanes import WIDTH, load, splat, store, total
+from kuratui.engine.sampling import fit_step
 
 # Round-off grows as the square of the number of stages.
 MOST_STAGES = 400
@@ -21,9 +32,11 @@ def stage_count(h_times_stiffness: float) -> int:
     return max(2, 1 + int(math.sqrt(1 + 1.54 * h_times_stiffness)))
 
 
-@routine
-def chebyshev_step(system: System, h: float, stages: int) -> float:
-    """Put the new phases in TRIAL and their slope in END_SLOPE; return the RMS error estimate."""
+@kernel(STEP_SIGNATURE)
+def chebyshev_step(layout: Layout, control: Control) -> float:
+    system, h = system_of(layout), control.h
+    stages = stage_count(h * control.stiffness)
+    control.evaluations += stages
     phases, trial = row(system, PHASES), row(system, TRIAL)
     start_slope, slope = row(system, SLOPES), row(system, END_SLOPE)
     last, before_last = row(system, SLOPES + 1), row(system, SLOPES + 2)
@@ -61,4 +74,6 @@ def chebyshev_step(system: System, h: float, stages: int) -> float:
     for i in range(0, system.size, WIDTH):
         error = (0.4 * h) * (load(start_slope, i) + load(slope, i)) - 0.8 * load(last, i)
         squares += error * error
+        if control.wants_fit:
+            fit_step(system, i, h, splat(0.0))
     return math.sqrt(total(squares) / system.n)

@@ -9,14 +9,30 @@ from kuratui.engine.equation import (
     PHASES,
     SLOPES,
     TRIAL,
+    Layout,
     System,
     couple,
+    fastest_restoring_rate,
+    narrow_start,
     row,
+    single_system_of,
     slope_at,
+    system_of,
     take_phases,
 )
-from kuratui.engine.native.compilation import inlined, routine
-from kuratui.engine.native.lanes import WIDTH, Lanes, Pointer, load, splat, store, total
+from kuratui.engine.integrators.control import STEP_SIGNATURE, Control
+from kuratui.engine.native.compilation import inlined, kernel, routine
+from kuratui.engine.native.lanes import (
+    WIDTH,
+    Lanes,
+    Pointer,
+    lanes_like,
+    load,
+    store,
+    total,
+    widen,
+)
+from kuratui.engine.sampling import fit_step
 
 EVALUATIONS = 6
 STABILITY_LIMIT = 3.3
@@ -47,32 +63,37 @@ _QUARTIC = np.array(
 
 
 @inlined
-def _plus_slope(system: System, phases: Lanes, stage: int, earlier: int, h: float, i: int) -> Lanes:
+def _plus_slope(system: System, so_far: Lanes, stage: int, earlier: int, h: float, i: int) -> Lanes:
     if earlier < stage and _STAGES[stage, earlier]:
-        return phases + h * _STAGES[stage, earlier] * load(row(system, SLOPES + earlier), i)
-    return phases
+        return so_far + h * _STAGES[stage, earlier] * load(row(system, SLOPES + earlier), i)
+    return so_far
 
 
 @inlined
 def _stage_phases(system: System, stage: int, h: float, i: int) -> Lanes:
-    """Finish the slope of the stage before, and combine it with the earlier ones."""
+    """Finish the slope of the stage before, and combine it with the earlier ones.
+
+    The last stage leaves its move in TRIAL, which keeps more digits than its phases would.
+    """
     slopes = row(system, SLOPES)
     if stage:
         newest = slope_at(system, i)
         store(slopes, stage * system.stride + i, newest)
     else:
         newest = load(slopes, i)
-    phases = load(row(system, PHASES), i)
-    # LLVM does not unroll a loop here.
-    phases = _plus_slope(system, phases, stage, 0, h, i)
-    phases = _plus_slope(system, phases, stage, 1, h, i)
-    phases = _plus_slope(system, phases, stage, 2, h, i)
-    phases = _plus_slope(system, phases, stage, 3, h, i)
-    phases = _plus_slope(system, phases, stage, 4, h, i)
-    phases += h * _STAGES[stage, stage] * newest
-    if stage == EVALUATIONS - 1:
-        store(row(system, TRIAL), i, phases)
-    return phases
+    phases, is_last = load(row(system, PHASES), i), stage == EVALUATIONS - 1
+    # The newest slope comes last, as everything else is known sooner. LLVM does not unroll a loop.
+    so_far = lanes_like(slopes, 0.0) if is_last else phases
+    so_far = _plus_slope(system, so_far, stage, 0, h, i)
+    so_far = _plus_slope(system, so_far, stage, 1, h, i)
+    so_far = _plus_slope(system, so_far, stage, 2, h, i)
+    so_far = _plus_slope(system, so_far, stage, 3, h, i)
+    so_far = _plus_slope(system, so_far, stage, 4, h, i)
+    so_far += h * _STAGES[stage, stage] * newest
+    if is_last:
+        store(row(system, TRIAL), i, so_far)
+        return phases + so_far
+    return so_far
 
 
 @inlined
@@ -96,24 +117,44 @@ def _weighted(system: System, i: int, weights: Pointer) -> Lanes:
 
 
 @routine
-def dormand_prince_step(system: System, h: float) -> float:
-    """Put the new phases in TRIAL and their slope in END_SLOPE; return the RMS error estimate."""
+def _step(system: System, stages: System, control: Control) -> float:
+    """`stages` is the system that the stages are computed in, in either precision."""
+    h = control.h
     # Spelled out, so that each stage compiles to a loop with its own constants.
-    _stage(system, 0, h)
-    _stage(system, 1, h)
-    _stage(system, 2, h)
-    _stage(system, 3, h)
-    _stage(system, 4, h)
-    _stage(system, 5, h)
-    squares = splat(0.0)
+    _stage(stages, 0, h)
+    _stage(stages, 1, h)
+    _stage(stages, 2, h)
+    _stage(stages, 3, h)
+    _stage(stages, 4, h)
+    _stage(stages, 5, h)
+    squares = lanes_like(stages.memory, 0.0)
     for i in range(0, system.size, WIDTH):
-        store(row(system, END_SLOPE), i, slope_at(system, i))
-        error = h * _weighted(system, i, _ERROR)
+        slope = slope_at(stages, i)
+        store(row(stages, END_SLOPE), i, slope)
+        error = h * _weighted(stages, i, _ERROR)
         squares += error * error
-    return math.sqrt(total(squares) / system.n)
+        move = widen(load(row(stages, TRIAL), i))
+        store(row(system, TRIAL), i, load(row(system, PHASES), i) + move)
+        store(row(system, END_SLOPE), i, widen(slope))
+    control.evaluations += EVALUATIONS
+    rms_error = math.sqrt(total(squares) / system.n)
+    if rms_error <= control.allowed and control.wants_fit:
+        for i in range(0, system.size, WIDTH):
+            # With this term the interpolant has order 4 (Shampine, 1986).
+            fit_step(system, i, h, widen(h * _weighted(stages, i, _QUARTIC)))
+    if control.wants_restoring_rate:
+        control.restoring_rate = fastest_restoring_rate(stages)
+    return rms_error
 
 
-@routine
-def quartic_term(system: System, h: float, i: int) -> Lanes:
-    """What `fit_step` needs to interpolate the last step to order 4 (Shampine, 1986)."""
-    return h * _weighted(system, i, _QUARTIC)
+@kernel(STEP_SIGNATURE)
+def dormand_prince_step(layout: Layout, control: Control) -> float:
+    return _step(system_of(layout), system_of(layout), control)
+
+
+@kernel(STEP_SIGNATURE)
+def single_dormand_prince_step(layout: Layout, control: Control) -> float:
+    """The stages are in single precision, which is twice as wide. The phases stay doubles."""
+    system, stages = system_of(layout), single_system_of(layout)
+    narrow_start(system, stages)
+    return _step(system, stages, control)

@@ -57,6 +57,11 @@ def _provably_locked(system: System, slope_range: float) -> bool:
 
 
 @routine
+def may_be_locked(spread: float, time_left: float) -> bool:
+    """From the spread of θ̇ alone, which spares most steps the full test."""
+    return spread * time_left < _LOCKED_SLIP
+
+
+@routine
 def locked_for_good(system: System, spread: float, time_left: float) -> bool:
-    """`spread` is that of θ̇, and spares most steps the full test."""
-    return spread * time_left < _LOCKED_SLIP and _provably_locked(system, _LOCKED_SLIP / time_left)
+    return may_be_locked(spread, time_left) and _provably_locked(system, _LOCKED_SLIP / time_left)

@@ -13,9 +13,17 @@ from numba import types
 
 from kuratui import limits
 from kuratui.arrays import Floats
-from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
 from kuratui.engine.dynamics import Dynamics
-from kuratui.engine.equation import SLOPES, TURNS, Equation, Layout, System, accept_step, system_of
+from kuratui.engine.equation import (
+    SLOPES,
+    TURNS,
+    Equation,
+    Layout,
+    System,
+    accept_step,
+    row,
+    system_of,
+)
 from kuratui.engine.integrators import damping
 from kuratui.engine.integrators.delays import Delays, Past
 from kuratui.engine.integrators.exponential_steps import (
@@ -38,9 +46,12 @@ from kuratui.engine.native.lanes import WIDTH, ints_at, splat
 from kuratui.engine.native.records import by_reference, record
 from kuratui.engine.native.sincos import TURN
 from kuratui.engine.operators.operator import address, aligned_zeros, in_slots
+from kuratui.engine.operators.widened import widened_twin
 from kuratui.engine.sampling import (
     ANGLES,
+    QUARTIC,
     Samples,
+    Step,
     fit_line,
     fit_step,
     interpolate,
@@ -95,9 +106,9 @@ class FixedStep:
         self._set_table(np.atleast_1d(dynamics.inertia), dynamics.noise)
         if dynamics.noise:
             self._set_noise(dynamics, int(start.get("noise_steps", [0])[0]))
-        rounding = SINGLE_PRECISION_ERROR * math.sqrt(equation.k * equation.stiffness)
-        if h * rounding < tolerance:
-            equation.layout.operator = equation.layout.single_precision_operator
+        operator = equation.operator
+        if operator.is_costly and not dynamics.links and h * equation.twin_noise < tolerance:
+            equation.replace_operator(widened_twin(operator))
 
         self._delays, self._past = None, Past()
         if dynamics.longest_delay or dynamics.later_delay:
@@ -165,7 +176,7 @@ def _advance(
     steps: int,
 ) -> int:
     leave_python(ints_at(layout.gil_flag))
-    system = system_of(layout, layout.operator)
+    system = system_of(layout)
     if not clock.started:
         start_force(system, method, past)
         clock.started = True
@@ -181,7 +192,7 @@ def _advance(
         if not _sample(system, clock, method.streams > 0, first, second, last):
             break
         if _overshoots(clock):
-            interpolate(system, 1 - (_end_of_step(clock) - clock.duration) / clock.h)
+            interpolate(system, _step(system, clock), clock.duration)
         else:
             accept_step(system)
             clock.steps, clock.pending = clock.steps + 1, False
@@ -197,6 +208,11 @@ def _end_of_step(clock: Clock) -> float:
 
 
 @routine
+def _step(system: System, clock: Clock) -> Step:
+    return Step(_end_of_step(clock) - clock.h, clock.h, row(system, QUARTIC), 4)
+
+
+@routine
 def _overshoots(clock: Clock) -> bool:
     return _end_of_step(clock) > clock.duration + _SLACK * clock.h
 
@@ -206,7 +222,7 @@ def _sample(
     system: System, clock: Clock, noisy: bool, first: Samples, second: Samples, last: bool
 ) -> bool:
     """Returns False if a buffer is full."""
-    h, duration, start = clock.h, clock.duration, _end_of_step(clock) - clock.h
+    h, duration, step = clock.h, clock.duration, _step(system, clock)
     end = duration if last else _end_of_step(clock)
     if not (last or is_due(first, second, end, duration)):
         return True
@@ -217,6 +233,6 @@ def _sample(
             else:
                 fit_step(system, i, h, splat(0.0))
         clock.fitted = True
-    if not sample_step(system, first, start, h, end, duration):
+    if not sample_step(system, first, step, end, duration):
         return False
-    return sample_step(system, second, start, h, end, duration)
+    return sample_step(system, second, step, end, duration)

@@ -20,6 +20,7 @@ from kuratui.engine.native import code_cache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 REALS = types.CPointer(types.float64)
+_SINGLES = types.CPointer(types.float32)
 INTS = types.CPointer(types.int64)
 
 # No fastmath: it may drop the NaN checks, and the rounding in sincos must not be reassociated.
@@ -75,9 +76,15 @@ class Kernel:
         returned, *arguments = (scalars.get(kind, ctypes.c_void_p) for kind in kinds)
         return ctypes.CFUNCTYPE(returned, *cast(Any, arguments))(self.address)
 
+    @functools.cached_property
+    def in_single_precision(self) -> "Kernel":
+        """The same function, with pointers to singles in place of those to doubles."""
+        kinds = (_SINGLES if kind == REALS else kind for kind in self.signature.args)
+        return Kernel(self.signature.return_type(*kinds), self._function)
+
     def _load(self) -> int:
         """The address of the code, which lasts only as long as its library does."""
-        name = code_cache.name_of(self._function)
+        name = code_cache.name_of(self._function) + "-single" * (_SINGLES in self.signature.args)
         if found := code_cache.cached(name):
             symbol, code = found
             self._library = cpu_target.target_context.codegen().unserialize_library(code)

@@ -1,11 +1,15 @@
-"""Eight doubles as one value, and raw pointers, for kernels.
+"""Eight numbers as one value, and raw pointers, for kernels.
 
 LLVM does not vectorise running sums or block products by itself. With this type the kernels say
 what is parallel, and LLVM maps it to whatever the processor has: SSE2, AVX2, AVX-512 or NEON.
 Arithmetic works between lanes, and between lanes and a float.
+
+Lanes are doubles or singles, like the memory that they were loaded from. So one routine serves both
+precisions, if it takes its constants from `lanes_like` and its pointers from `pointer_like`.
 """
 
 import operator
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from llvmlite import ir
@@ -44,11 +48,28 @@ def _instruction(signature: Any, emit: Any) -> Any:
     return signature, lambda context, builder, _, arguments: emit(builder, *arguments)
 
 
-def _broadcast(builder: Any, value: Any) -> Any:
+def _broadcast(builder: Any, value: Any, vector: Any = _VECTOR) -> Any:
     if isinstance(value.type, ir.VectorType):
         return value
-    first = builder.insert_element(_VECTOR(ir.Undefined), value, _INDEX(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
+    if value.type != vector.element:
+        resize = builder.fpext if vector == _VECTOR else builder.fptrunc
+        value = resize(value, vector.element)
+    first = builder.insert_element(vector(ir.Undefined), value, _INDEX(0))
+    return shuffled(builder, first, first, [0] * WIDTH)
+
+
+def shuffled(builder: Any, first: Any, second: Any, order: Sequence[int]) -> Any:
+    """Emit a vector of these lanes, counted through both operands."""
+    return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, len(order))(list(order)))
+
+
+def lanes_of(pointer: Any) -> _LanesType:
+    """The type of what is loaded through a pointer of this type."""
+    return _LanesType(pointer.dtype)
+
+
+def _vector_of(kind: _LanesType) -> Any:
+    return _VECTOR if kind == LANES else _SINGLE_VECTOR
 
 
 def _vector_address(builder: Any, pointer: Any, index: Any) -> Any:
@@ -57,8 +78,12 @@ def _vector_address(builder: Any, pointer: Any, index: Any) -> Any:
 
 
 def _define_arithmetic(operation: Any, instruction: str) -> None:
-    operands = [(LANES, LANES), (LANES, types.float64), (types.float64, LANES)]
-    results = dict.fromkeys(operands, LANES) | {(_SINGLES, _SINGLES): _SINGLES}
+    results = {
+        pair: lanes
+        for lanes in (LANES, _SINGLES)
+        for other in (lanes, types.float64, types.float32)
+        for pair in ((lanes, other), (other, lanes))
+    }
 
     class Typing(AbstractTemplate):  # type: ignore[misc]
         key = operation
@@ -68,7 +93,8 @@ def _define_arithmetic(operation: Any, instruction: str) -> None:
             return result(*arguments) if result else None
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        left, right = (_broadcast(builder, argument) for argument in arguments)
+        vector = _vector_of(signature.return_type)
+        left, right = (_broadcast(builder, argument, vector) for argument in arguments)
         # "contract" allows fused multiply-add and nothing else.
         return getattr(builder, instruction)(left, right, flags=("contract",))
 
@@ -94,14 +120,14 @@ def _load(_: Any, pointer: Any, index: Any) -> Any:
     def emit(builder: Any, pointer: Any, index: Any) -> Any:
         return builder.load(_vector_address(builder, pointer, index), align=4)
 
-    return _instruction(_LanesType(pointer.dtype)(pointer, types.int64), emit)
+    return _instruction(lanes_of(pointer)(pointer, types.int64), emit)
 
 
 def _store(_: Any, pointer: Any, index: Any, lanes: Any) -> Any:
     def emit(builder: Any, pointer: Any, index: Any, lanes: Any) -> None:
         builder.store(lanes, _vector_address(builder, pointer, index), align=4)
 
-    return _instruction(types.void(pointer, types.int64, _LanesType(pointer.dtype)), emit)
+    return _instruction(types.void(pointer, types.int64, lanes_of(pointer)), emit)
 
 
 def _narrow(_: Any, lanes: Any) -> Any:
@@ -109,7 +135,31 @@ def _narrow(_: Any, lanes: Any) -> Any:
 
 
 def _widen(_: Any, lanes: Any) -> Any:
-    return _instruction(LANES(_SINGLES), lambda b, singles: b.fpext(singles, _VECTOR))
+    return _instruction(LANES(lanes), lambda b, each: _resized(b, each, _VECTOR))
+
+
+def _resized(builder: Any, lanes: Any, vector: Any) -> Any:
+    if lanes.type == vector:
+        return lanes
+    return (builder.fpext if vector == _VECTOR else builder.fptrunc)(lanes, vector)
+
+
+def _lanes_like(_: Any, pointer: Any, value: Any) -> Any:
+    kind = lanes_of(pointer)
+
+    def emit(builder: Any, _: Any, value: Any) -> Any:
+        return _resized(builder, _broadcast(builder, value, _vector_of(kind)), _vector_of(kind))
+
+    return _instruction(kind(pointer, value), emit)
+
+
+def _pointer_like(_: Any, pointer: Any, address: Any) -> Any:
+    return _instruction(pointer(pointer, types.int64), lambda b, p, a: b.inttoptr(a, p.type))
+
+
+def _rounder(_: Any, lanes: Any) -> Any:
+    value = 1.5 * 2.0 ** (52 if lanes == LANES else 23)
+    return _instruction(types.float64(lanes), lambda *_: ir.DoubleType()(value))
 
 
 def _singles_in(_: Any, pointer: Any) -> Any:
@@ -128,19 +178,19 @@ def _swapper(distance: int) -> Any:
 
 def _gather(_: Any, pointer: Any, indices: Any, index: Any) -> Any:
     def emit(builder: Any, pointer: Any, indices: Any, index: Any) -> Any:
-        lanes = _VECTOR(ir.Undefined)
+        lanes = ir.VectorType(pointer.type.pointee, WIDTH)(ir.Undefined)
         for lane in range(WIDTH):
             place = builder.load(builder.gep(indices, [builder.add(index, index.type(lane))]))
             value = builder.load(builder.gep(pointer, [place]))
             lanes = builder.insert_element(lanes, value, _INDEX(lane))
         return lanes
 
-    return _instruction(LANES(REALS, INTS, types.int64), emit)
+    return _instruction(lanes_of(pointer)(pointer, INTS, types.int64), emit)
 
 
 def _shifted(builder: Any, lanes: Any, distance: int) -> Any:
     order = [lane - distance if lane >= distance else WIDTH for lane in range(WIDTH)]
-    return builder.shuffle_vector(lanes, _VECTOR(None), ir.VectorType(_INDEX, WIDTH)(order))
+    return shuffled(builder, lanes, lanes.type(None), order)
 
 
 def _running_sum(builder: Any, lanes: Any) -> Any:
@@ -153,18 +203,18 @@ def _total(_: Any, lanes: Any) -> Any:
     def emit(builder: Any, lanes: Any) -> Any:
         return builder.extract_element(_running_sum(builder, lanes), _INDEX(WIDTH - 1))
 
-    return _instruction(types.float64(LANES), emit)
+    return _instruction(lanes.element(lanes), emit)
 
 
 def _first_lane(_: Any, lanes: Any) -> Any:
-    return _instruction(types.float64(LANES), lambda b, each: b.extract_element(each, _INDEX(0)))
+    return _instruction(lanes.element(lanes), lambda b, each: b.extract_element(each, _INDEX(0)))
 
 
 def _sum_of_earlier(_: Any, lanes: Any) -> Any:
     def emit(builder: Any, lanes: Any) -> Any:
         return _shifted(builder, _running_sum(builder, lanes), 1)
 
-    return _instruction(LANES(LANES), emit)
+    return _instruction(lanes(lanes), emit)
 
 
 def _offset(_: Any, pointer: Any, index: Any) -> Any:
@@ -181,12 +231,43 @@ def _ints_at(_: Any, address: Any) -> Any:
     return _instruction(INTS(types.int64), lambda b, a: b.inttoptr(a, a.type.as_pointer()))
 
 
+def _call_step(_: Any, address: Any, layout: Any, control: Any) -> Any:
+    def emit(builder: Any, address: Any, *arguments: Any) -> Any:
+        kind = ir.FunctionType(ir.DoubleType(), [argument.type for argument in arguments])
+        return builder.call(builder.inttoptr(address, kind.as_pointer()), arguments)
+
+    return _instruction(types.float64(types.int64, layout, control), emit)
+
+
+def _unseen(_: Any, count: Any) -> Any:
+    def emit(builder: Any, count: Any) -> Any:
+        return builder.asm(ir.FunctionType(count.type, [count.type]), "", "=r,0", [count], False)
+
+    return _instruction(types.int64(types.int64), emit)
+
+
+def _larger(_: Any, first: Any, second: Any) -> Any:
+    return _instruction(
+        first(first, first), lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y)
+    )
+
+
+def _largest(_: Any, lanes: Any) -> Any:
+    def emit(builder: Any, lanes: Any) -> Any:
+        for distance in (4, 2, 1):
+            other = shuffled(builder, lanes, lanes, [lane ^ distance for lane in range(WIDTH)])
+            lanes = builder.select(builder.fcmp_ordered(">", lanes, other), lanes, other)
+        return builder.extract_element(lanes, _INDEX(0))
+
+    return _instruction(lanes.element(lanes), emit)
+
+
 def _apply_operator(_: Any, table: Any, s: Any, c: Any, ks: Any, kc: Any, scratch: Any) -> Any:
     def emit(builder: Any, *arguments: Any) -> None:
         kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
         builder.call(builder.inttoptr(builder.load(arguments[0]), kind.as_pointer()), arguments)
 
-    return _instruction(OPERATOR_SIGNATURE, emit)
+    return _instruction(types.void(INTS, s, s, s, s, s), emit)
 
 
 OPERATOR_SIGNATURE = types.void(INTS, REALS, REALS, REALS, REALS, REALS)
@@ -196,7 +277,10 @@ load = _intrinsic(_load)  # (pointer, i) -> pointer[i : i + WIDTH]
 store = _intrinsic(_store)  # (pointer, i, lanes)
 singles_in = _intrinsic(_singles_in)  # (pointer) -> the same memory as float32
 narrow = _intrinsic(_narrow)  # (lanes) -> rounded to float32
-widen = _intrinsic(_widen)  # and back
+widen = _intrinsic(_widen)  # (lanes) -> as doubles
+lanes_like = _intrinsic(_lanes_like)  # (pointer, lanes or a float) -> in the pointer's precision
+pointer_like = _intrinsic(_pointer_like)  # (pointer, address) -> a pointer of the same kind
+rounder = _intrinsic(_rounder)  # (lanes) -> what rounds them to integers, if added and subtracted
 swap_1, swap_2, swap_4 = map(_swapper, (1, 2, 4))  # (lanes) -> lane i from lane i xor 1, 2 or 4
 gather = _intrinsic(_gather)  # (pointer, indices, i) -> pointer[indices[i : i + WIDTH]]
 total = _intrinsic(_total)  # (lanes) -> their sum
@@ -206,3 +290,8 @@ offset = _intrinsic(_offset)  # (pointer, i) -> the address of pointer[i]
 reals_at = _intrinsic(_reals_at)  # (address) -> pointer
 ints_at = _intrinsic(_ints_at)  # (address) -> pointer
 apply_operator = _intrinsic(_apply_operator)  # calls the kernel whose address is table[0]
+call_step = _intrinsic(_call_step)  # (address, layout, control) -> what that kernel returns
+larger = _intrinsic(_larger)  # (lanes, lanes) -> the larger in each lane
+largest = _intrinsic(_largest)  # (lanes) -> the largest of them
+# (count) -> the same. A loop that counts through this is not unrolled, which suits a short one.
+unseen = _intrinsic(_unseen)

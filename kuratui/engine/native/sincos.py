@@ -1,15 +1,13 @@
-"""Sine and cosine together, without branches, to about 1e-10."""
+"""Sine and cosine together, without branches, to about 1e-10 in double precision."""
 
 import math
 
 import numpy as np
 
 from kuratui.engine.native.compilation import routine
-from kuratui.engine.native.lanes import Lanes
+from kuratui.engine.native.lanes import Lanes, rounder
 
 TURN = 2 * math.pi
-# Adding and subtracting this rounds a double to the nearest integer, on any processor.
-_ROUNDER = 1.5 * 2.0**52
 
 
 def _fit_tangent() -> list[float]:
@@ -27,7 +25,7 @@ _P2, _P1, _P0, _Q2, _Q1, _Q0 = _fit_tangent()
 @routine
 def nearest_turn(angle: Lanes) -> Lanes:
     """The whole number of turns that is closest to each angle."""
-    return (angle * (1 / TURN) + _ROUNDER) - _ROUNDER
+    return (angle * (1 / TURN) + rounder(angle)) - rounder(angle)
 
 
 @routine

@@ -4,9 +4,13 @@ The program works on panels of eight sines and eight cosines. The first panels a
 oscillators, the next as many are the result, and any others are intermediate.
 """
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 
 from kuratui.arrays import Floats, Ints
+from kuratui.engine.accuracy import matrix_rounding
 from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import (
     OPERATOR_SIGNATURE,
@@ -23,9 +27,9 @@ from kuratui.engine.operators.operator import Operator, aligned_zeros, padded
 from kuratui.engine.operators.single_blocks import (
     BLOCK,
     PANEL,
-    run_single_program,
-    single_diagonals,
+    single_blocks,
 )
+from kuratui.engine.operators.symmetric import symmetric_blocks
 
 
 @kernel(OPERATOR_SIGNATURE)
@@ -61,29 +65,45 @@ def block_operator(
     ends: Ints,
     sources: Ints,
     blocks: Floats,
-    *,
-    single_precision: bool = False,
+    rounding: float,
+    twin: Callable[[Operator], Operator] = single_blocks,
 ) -> Operator:
     """Row after row, panel `targets[row]` becomes the sum of its blocks times their `sources`.
 
-    The blocks of a row are those before `ends[row]`, each stored column by column. With
-    `single_precision` the operator also gets a twin of that precision.
+    The blocks of a row are those before `ends[row]`, each stored column by column.
     """
-    program: list[int | Ints] = [len(targets), targets, ends, sources]
-    scratch = (int(targets.max()) + 1) * PANEL
-    twin = None
-    if single_precision:
-        diagonals = single_diagonals(blocks)
-        twin = Operator(run_single_program, slots, [*program, diagonals], scratch=scratch)
-    return Operator(_run_program, slots, [*program, blocks], scratch=scratch, single_precision=twin)
+    return Operator(
+        _run_program,
+        slots,
+        [len(targets), targets, ends, sources, blocks],
+        scratch=max(int(targets.max()) + 1, 4) * PANEL,
+        twin=twin,
+        rounding=rounding,
+    )
 
 
-def dense_operator(weights: Floats) -> Operator:
+def dense_places(n: int, rows: Ints, columns: Ints) -> Ints:
+    """Where these entries of the matrix lie among the blocks of `dense_operator`."""
+    return (rows // WIDTH * padded(n) + columns) * WIDTH + rows % WIDTH
+
+
+def dense_blocks(weights: Floats) -> Floats:
+    """A whole matrix as the blocks of `dense_operator`."""
     n, size = len(weights), padded(len(weights))
-    leaves = np.arange(size // WIDTH)
-    blocks = aligned_zeros(size * size).reshape(len(leaves), size, WIDTH)
-    for leaf in leaves:
-        rows = weights[leaf * WIDTH : (leaf + 1) * WIDTH]
-        blocks[leaf, :n, : len(rows)] = rows.T
+    blocks = aligned_zeros(size * size)
+    for first, leaf in zip(range(0, n, WIDTH), blocks.reshape(-1, size, WIDTH), strict=True):
+        rows = weights[first : first + WIDTH]
+        leaf[:n, : len(rows)] = rows.T
+    return blocks
+
+
+def dense_operator(n: int, blocks: Floats, *, symmetric: bool) -> Operator:
+    twin = symmetric_blocks if symmetric else single_blocks
+    return block_operator(*_dense_program(n), blocks, matrix_rounding(n), twin)
+
+
+@functools.lru_cache(maxsize=4)
+def _dense_program(n: int) -> tuple[Ints, Ints, Ints, Ints]:
+    leaves = np.arange(padded(n) // WIDTH)
     targets, ends = len(leaves) + leaves, (leaves + 1) * len(leaves)
-    return block_operator(np.arange(n), targets, ends, np.tile(leaves, len(leaves)), blocks)
+    return np.arange(n), targets, ends, np.tile(leaves, len(leaves))

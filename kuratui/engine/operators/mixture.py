@@ -1,5 +1,7 @@
 """The weighted sum of two operators that keep the oscillators in different orders."""
 
+import math
+
 import numpy as np
 
 from kuratui.engine.native.compilation import kernel
@@ -12,17 +14,22 @@ from kuratui.engine.native.lanes import (
     ints_at,
     load,
     offset,
-    reals_at,
+    pointer_like,
     store,
 )
-from kuratui.engine.operators.operator import Operator
+from kuratui.engine.operators.operator import Operator, narrowed
 
 
 @kernel(OPERATOR_SIGNATURE)
 def _mix(
     table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
-    size, there, back, shares = table[1], ints_at(table[4]), ints_at(table[5]), reals_at(table[6])
+    size, there, back, shares = (
+        table[1],
+        ints_at(table[4]),
+        ints_at(table[5]),
+        pointer_like(s, table[6]),
+    )
     other_ws, other_wc, rest = scratch, offset(scratch, size), offset(scratch, 2 * size)
     # The result's vectors hold the reordered input meanwhile, which spares the cache.
     for i in range(0, size, WIDTH):
@@ -46,13 +53,12 @@ def mixture_operator(first: Operator, second: Operator, shares: tuple[float, flo
     # Spare slots map to spare slots, so that they stay zero.
     ours, theirs = (np.concatenate([each.slots, each.spare_slots]) for each in (first, second))
     there[theirs], back[ours] = ours, theirs
-    twins = (first.single_precision, second.single_precision)
+    rounding = max(first.rounding, second.rounding)
     return Operator(
         _mix,
         first.slots,
         [first, second, there, back, np.array(shares)],
         scratch=2 * first.size + max(first.scratch, second.scratch),
-        single_precision=mixture_operator(twins[0], twins[1], shares)
-        if twins[0] and twins[1]
-        else None,
+        twin=narrowed if rounding < math.inf else None,
+        rounding=rounding,
     )

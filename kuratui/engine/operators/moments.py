@@ -8,6 +8,7 @@ Moments go in pairs (k, k + 1), one pass over the vectors for each pair.
 
 import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -20,25 +21,37 @@ from kuratui.engine.native.lanes import (
     Pointer,
     gather,
     ints_at,
+    lanes_like,
     load,
     offset,
+    pointer_like,
     reals_at,
     splat,
     store,
     sum_of_earlier,
     total,
 )
-from kuratui.engine.operators.operator import Operator, aligned_zeros, in_slots, padded, ranks, sums
+from kuratui.engine.operators.operator import (
+    Operator,
+    aligned_zeros,
+    in_slots,
+    narrowed,
+    padded,
+    ranks,
+    sums,
+)
 
 # The expansion cancels up to p bits, and the multipole operator is as fast beyond this.
 LARGEST_POWER = 12
+# Longer sums lose too many digits.
+_MOST_IN_SINGLE_PRECISION = 4096
 
 
 @routine
 def _lane_moments(
     size: int, x: Pointer, power: Pointer, s: Pointer, c: Pointer
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    s0 = c0 = s1 = c1 = splat(0.0)
+    s0 = c0 = s1 = c1 = lanes_like(s, 0.0)
     for i in range(0, size, WIDTH):
         low = load(power, i)
         high = low * load(x, i)
@@ -61,22 +74,26 @@ def _horner(out: Pointer, i: int, first: bool, x: Lanes, low: Lanes, high: Lanes
 def _uniform(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer) -> None:
     sines, cosines = sums(table[1], s, c)
     for i in range(0, table[1], WIDTH):
-        store(ws, i, splat(sines))
-        store(wc, i, splat(cosines))
+        store(ws, i, lanes_like(s, sines))
+        store(wc, i, lanes_like(s, cosines))
 
 
 @kernel(OPERATOR_SIGNATURE)
 def _even(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer) -> None:
     """Moments 1 to p pair up; moment 0 rides along with the first pair."""
     size, p = table[1], table[2]
-    x, powers, binomial = reals_at(table[3]), reals_at(table[4]), reals_at(table[5])
-    s0 = c0 = s1 = c1 = s2 = c2 = splat(0.0)
+    x, powers, binomial = (
+        pointer_like(s, table[3]),
+        pointer_like(s, table[4]),
+        pointer_like(s, table[5]),
+    )
+    s0 = c0 = s1 = c1 = s2 = c2 = lanes_like(s, 0.0)
     for i in range(0, size, WIDTH):
         xi = load(x, i)
         xs, xc = xi * load(s, i), xi * load(c, i)
         s0, s1, s2 = s0 + load(s, i), s1 + xs, s2 + xi * xs
         c0, c1, c2 = c0 + load(c, i), c1 + xc, c2 + xi * xc
-    lead_s, lead_c = splat(total(s0)), splat(total(c0))
+    lead_s, lead_c = lanes_like(s, total(s0)), lanes_like(s, total(c0))
     for k in range(1, p, 2):
         if k > 1:
             s1, c1, s2, c2 = _lane_moments(size, x, offset(powers, k // 2 * size), s, c)
@@ -100,8 +117,8 @@ def _proportional(
     table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer
 ) -> None:
     """p = 1, the case that most runs use, with nothing but its four running sums."""
-    size, x = table[1], reals_at(table[3])
-    s0 = c0 = s1 = c1 = splat(0.0)
+    size, x = table[1], pointer_like(s, table[3])
+    s0 = c0 = s1 = c1 = lanes_like(s, 0.0)
     for i in range(0, size, WIDTH):
         s0, s1 = s0 + load(s, i), s1 + load(x, i) * load(s, i)
         c0, c1 = c0 + load(c, i), c1 + load(x, i) * load(c, i)
@@ -116,7 +133,11 @@ def _proportional(
 @kernel(OPERATOR_SIGNATURE)
 def _odd(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer) -> None:
     size, p = table[1], table[2]
-    x, powers, binomial = reals_at(table[3]), reals_at(table[4]), reals_at(table[5])
+    x, powers, binomial = (
+        pointer_like(s, table[3]),
+        pointer_like(s, table[4]),
+        pointer_like(s, table[5]),
+    )
     for k in range(0, p, 2):
         power = offset(powers, k // 2 * size)
         s0, c0, s1, c1 = _lane_moments(size, x, power, s, c)
@@ -163,18 +184,19 @@ def _cut_off(
 
 def uniform_operator(n: int) -> Operator:
     """Equal weights need only the mean field: O(N)."""
-    return Operator(_uniform, np.arange(n), [], uniform=True)
+    return Operator(_uniform, np.arange(n), [], uniform=True, twin=_twin(n))
 
 
 def moment_operator(x: Floats, p: int) -> Operator:
     """For p ≥ 1. `x` should be centred, or the expansion cancels."""
     slots = np.empty(len(x), dtype=np.int64)
     slots[x.argsort()] = _sorted_slots(len(x))
+    twin = _twin(len(x))
     if p % 2 == 0:
-        return Operator(_even, slots, _expansion(x, slots, p, range(1, p, 2)))
+        return Operator(_even, slots, _expansion(x, slots, p, range(1, p, 2)), twin=twin)
     if p == 1:
-        return Operator(_proportional, slots, [p, in_slots(x, slots)])
-    return Operator(_odd, slots, _expansion(x, slots, p, range(0, p, 2)))
+        return Operator(_proportional, slots, [p, in_slots(x, slots)], twin=twin)
+    return Operator(_odd, slots, _expansion(x, slots, p, range(0, p, 2)), twin=twin)
 
 
 def cut_off_operator(x: Floats, p: int, first_right: Ints) -> Operator:
@@ -187,6 +209,10 @@ def cut_off_operator(x: Floats, p: int, first_right: Ints) -> Operator:
         end[slots] = np.where(bound < n, _slot_of_rank(bound, n), size)[rank]
     arguments = [*_expansion(x, slots, p, range(p + 1)), ends[0], ends[1]]
     return Operator(_cut_off, slots, arguments, scratch=2 * (size + WIDTH))
+
+
+def _twin(n: int) -> Callable[[Operator], Operator] | None:
+    return narrowed if n <= _MOST_IN_SINGLE_PRECISION else None
 
 
 @functools.lru_cache(maxsize=4)

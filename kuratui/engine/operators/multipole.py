@@ -62,9 +62,7 @@ def multipole_operator(
     cut_off = 0 if first_right is None else address(first_right)
     table = np.array([*layout, *map(address, (first, last, sources, blocks, points)), cut_off])
     _fill(address(table), address(x), p)
-    return block_operator(
-        slots, targets, ends, sources, blocks, single_precision=tolerance > SINGLE_PRECISION_ERROR
-    )
+    return block_operator(slots, targets, ends, sources, blocks, SINGLE_PRECISION_ERROR)
 
 
 @kernel(types.void(INTS))

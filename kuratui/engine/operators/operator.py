@@ -1,7 +1,8 @@
 """A coupling scheme as the engine sees it: weights W applied to sin θ and cos θ at once."""
 
 import ctypes
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,10 +11,23 @@ from numba import types
 from numpy.typing import NDArray
 
 from kuratui.arrays import Floats, Ints
+from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
 from kuratui.engine.native.compilation import INTS, REALS, Kernel, kernel, routine
-from kuratui.engine.native.lanes import WIDTH, Pointer, apply_operator, load, offset, splat, total
+from kuratui.engine.native.lanes import (
+    WIDTH,
+    Pointer,
+    apply_operator,
+    lanes_like,
+    load,
+    offset,
+    total,
+)
 
 _CACHE_LINE = 64
+# From this cost per oscillator, the product takes longer than the rest of an evaluation.
+_COSTLY = 3
+# Smaller weights count for nothing beside one near 1, and would make slow subnormal singles.
+NEGLIGIBLE = 1e-25
 
 
 def padded(n: int) -> int:
@@ -32,7 +46,15 @@ def address(array: NDArray[Any]) -> int:
 
 def aligned_zeros(size: int) -> Floats:
     """Zeros that start on a cache line, so that no vector load straddles two."""
-    spare = np.zeros(size + _CACHE_LINE // 8)
+    return _aligned(np.zeros(size + _CACHE_LINE // 8), size)
+
+
+def aligned_empty(size: int) -> Floats:
+    """The same, for memory that is written before it is read."""
+    return _aligned(np.empty(size + _CACHE_LINE // 8), size)
+
+
+def _aligned(spare: Floats, size: int) -> Floats:
     start = -address(spare) % _CACHE_LINE // 8
     return spare[start : start + size]
 
@@ -54,7 +76,7 @@ def ranks(values: Floats | Ints) -> Ints:
 @routine
 def sums(size: int, s: Pointer, c: Pointer) -> tuple[float, float]:
     """Σ sin θ and Σ cos θ."""
-    sines = cosines = splat(0.0)
+    sines = cosines = lanes_like(s, 0.0)
     for i in range(0, size, WIDTH):
         sines, cosines = sines + load(s, i), cosines + load(c, i)
     return total(sines), total(cosines)
@@ -67,8 +89,10 @@ class Operator:
     table holds its own address, the size of the vectors, and then `arguments`, with arrays and
     operators as addresses. Oscillator i lives at `slots[i]` of each vector, in whatever order
     suits the kernel; spare slots hold zeros. A `uniform` kernel has all weights 1, on the
-    diagonal too, where they cancel in sin(θ_i − θ_i). `single_precision` is a faster twin with
-    the same slots and scratch, for steps whose tolerance has room for its rounding.
+    diagonal too, where they cancel in sin(θ_i − θ_i).
+
+    `twin` makes the same operator for vectors of singles, with the same slots and scratch, and
+    `rounding` is the most that this adds to W·u, relative to the row sums: largest or RMS.
     """
 
     def __init__(
@@ -79,20 +103,29 @@ class Operator:
         *,
         scratch: int = 0,
         uniform: bool = False,
-        single_precision: "Operator | None" = None,
+        twin: "Callable[[Operator], Operator] | None" = None,
+        rounding: float = SINGLE_PRECISION_ERROR,
     ) -> None:
         self.kernel = kernel
         self.slots = slots
         self.size = padded(len(slots))
         self.scratch = scratch
         self.uniform = uniform
-        self.single_precision = single_precision
+        self._twin = twin
+        self.rounding = rounding if twin else math.inf
         # Roughly the time of one application, in units of a few nanoseconds.
         self.cost: int = self.size + sum(map(_cost, arguments))
+        self.is_costly = self.cost > _COSTLY * self.size
         # The table holds bare addresses, so their owners must stay alive with it.
-        self._arguments = arguments
+        self.arguments = arguments
         entries = [kernel.address, self.size, *map(_table_entry, arguments)]
         self.table: Ints = np.array(entries, dtype=np.int64)
+
+    @cached_property
+    def single_precision(self) -> "Operator":
+        """Only if `rounding` is finite."""
+        assert self._twin is not None
+        return self._twin(self)
 
     @cached_property
     def spare_slots(self) -> Ints:
@@ -117,6 +150,27 @@ class Operator:
         arguments = (address(self.slots), len(self.slots), address(memory), float(self.uniform))
         _measure(address(self.table), *arguments)
         return float(memory[0]), float(memory[1])
+
+
+def narrowed(operator: Operator) -> Operator:
+    """The twin of an operator whose kernel is written for either precision."""
+
+    def narrow(argument: Any) -> Any:
+        if isinstance(argument, Operator):
+            return argument.single_precision
+        if not (isinstance(argument, np.ndarray) and argument.dtype == np.float64):
+            return argument
+        singles = aligned_zeros(argument.size // 2 + 1).view(np.float32)[: argument.size]
+        np.copyto(singles, argument.ravel(), "same_kind", np.abs(argument.ravel()) > NEGLIGIBLE)
+        return singles
+
+    return Operator(
+        operator.kernel.in_single_precision,
+        operator.slots,
+        [narrow(argument) for argument in operator.arguments],
+        scratch=operator.scratch,
+        uniform=operator.uniform,
+    )
 
 
 @kernel(types.void(INTS, INTS, types.int64, REALS, types.float64))

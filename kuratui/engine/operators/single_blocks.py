@@ -4,6 +4,7 @@ A block is stored by the diagonals (i, i xor k). The source then needs one swap 
 instead of eight broadcasts, and the other swaps are made once for a whole row of blocks.
 """
 
+import numpy as np
 from numba import types
 
 from kuratui.arrays import Floats
@@ -14,61 +15,65 @@ from kuratui.engine.native.lanes import (
     Lanes,
     Pointer,
     ints_at,
+    lanes_like,
     load,
-    narrow,
     offset,
+    pointer_like,
     singles_in,
-    splat,
     store,
     swap_1,
     swap_2,
     swap_4,
-    widen,
+    unseen,
 )
-from kuratui.engine.operators.operator import address, aligned_zeros
+from kuratui.engine.operators.operator import NEGLIGIBLE, Operator, address, aligned_empty
 
 BLOCK = WIDTH * WIDTH
 PANEL = 2 * WIDTH
-# Smaller weights count for nothing beside the largest, 1, and would make slow subnormal products.
-_NEGLIGIBLE = 1e-25
+
+
+@routine
+def to_diagonals(block: Pointer, share: float, diagonals: Pointer) -> None:
+    """One block, stored column by column, times `share`."""
+    for k in range(WIDTH):
+        for lane in range(WIDTH):
+            weight = share * block[(lane ^ (k & 1)) * WIDTH + (lane ^ (k & 6))]
+            diagonals[k * WIDTH + lane] = weight if abs(weight) > NEGLIGIBLE else 0.0
 
 
 @kernel(types.void(REALS, REALS, types.int64))
 def _convert(blocks: Pointer, memory: Pointer, count: int) -> None:
-    diagonals = singles_in(memory)
     for start in range(0, count * BLOCK, BLOCK):
-        for k in range(WIDTH):
-            for lane in range(WIDTH):
-                weight = blocks[start + (lane ^ (k & 1)) * WIDTH + (lane ^ (k & 6))]
-                diagonals[start + k * WIDTH + lane] = weight if abs(weight) > _NEGLIGIBLE else 0.0
+        to_diagonals(offset(blocks, start), 1.0, offset(singles_in(memory), start))
 
 
-def single_diagonals(blocks: Floats) -> Floats:
+def _diagonals(blocks: Floats) -> Floats:
     """float32 diagonals, two to an entry of the array, from blocks stored column by column."""
-    memory = aligned_zeros(blocks.size // 2)
+    memory = aligned_empty(blocks.size // 2)
     _convert(address(blocks), address(memory), blocks.size // BLOCK)
     return memory
 
 
 @routine
-def _unswapped(by_0: Lanes, by_2: Lanes, by_4: Lanes, by_6: Lanes) -> Lanes:
+def unswapped(by_0: Lanes, by_2: Lanes, by_4: Lanes, by_6: Lanes) -> Lanes:
+    """The sum of a row's partial sums, each of which has its lanes swapped by that much."""
     return by_0 + swap_2(by_2) + swap_4(by_4 + swap_2(by_6))
 
 
 @kernel(OPERATOR_SIGNATURE)
-def run_single_program(
+def _run_program(
     table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
-    """The program of `block_operator`, on blocks from `single_diagonals`."""
     size, targets, ends, sources = table[1], ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
-    diagonals, panels = singles_in(ints_at(table[6])), singles_in(scratch)
+    diagonals, panels = pointer_like(s, table[6]), scratch
     for i in range(0, size, WIDTH):
-        store(panels, 2 * i, narrow(load(s, i)))
-        store(panels, 2 * i + WIDTH, narrow(load(c, i)))
-    start = 0
+        store(panels, 2 * i, load(s, i))
+        store(panels, 2 * i + WIDTH, load(c, i))
+    index = 0
     for row in range(table[2]):
-        s0 = s2 = s4 = s6 = c0 = c2 = c4 = c6 = narrow(splat(0.0))
-        for index in range(start, ends[row]):
+        s0 = s2 = s4 = s6 = c0 = c2 = c4 = c6 = lanes_like(s, 0.0)
+        end = ends[row]
+        while index < end:
             block, source = offset(diagonals, index * BLOCK), sources[index] * PANEL
             u, v = load(panels, source), load(panels, source + WIDTH)
             for k in range(2):
@@ -77,9 +82,19 @@ def run_single_program(
                 s0, s2, s4, s6 = s0 + w0 * u, s2 + w2 * u, s4 + w4 * u, s6 + w6 * u
                 c0, c2, c4, c6 = c0 + w0 * v, c2 + w2 * v, c4 + w4 * v, c6 + w6 * v
                 u, v = swap_1(u), swap_1(v)
-        start = ends[row]
-        store(panels, targets[row] * PANEL, _unswapped(s0, s2, s4, s6))
-        store(panels, targets[row] * PANEL + WIDTH, _unswapped(c0, c2, c4, c6))
+            index = unseen(index + 1)
+        store(panels, targets[row] * PANEL, unswapped(s0, s2, s4, s6))
+        store(panels, targets[row] * PANEL + WIDTH, unswapped(c0, c2, c4, c6))
     for i in range(0, size, WIDTH):
-        store(ws, i, widen(load(panels, 2 * (size + i))))
-        store(wc, i, widen(load(panels, 2 * (size + i) + WIDTH)))
+        store(ws, i, load(panels, 2 * (size + i)))
+        store(wc, i, load(panels, 2 * (size + i) + WIDTH))
+
+
+def single_blocks(operator: Operator) -> Operator:
+    """The twin of a `block_operator`."""
+    *program, blocks = operator.arguments
+    assert isinstance(blocks, np.ndarray)
+    arguments = [*program, _diagonals(blocks)]
+    return Operator(
+        _run_program.in_single_precision, operator.slots, arguments, scratch=operator.scratch
+    )

@@ -1,0 +1,122 @@
+"""This version against the first release, through `kuratui.run` on one core, taking turns.
+
+It needs the git history. `python -m tests.benchmarks.release [WORD...]` runs the rows with a word.
+"""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from scipy.sparse import save_npz
+
+from tests.benchmarks import networks
+from tests.benchmarks.ratios import BUDGETS
+
+FIRST_RELEASE = "e8fcbb1"
+ROOT = Path(__file__).parents[2]
+TURNS = int(os.environ.get("T", 3))
+# Both versions answer each line of keys with the seconds that they took, and with r of each run.
+SERVER = """
+import json, os, sys, tempfile, time, kuratui
+clock = time.process_time if os.environ.get("BENCHMARK_CPU") else time.perf_counter
+for line in sys.stdin:
+    with tempfile.TemporaryDirectory() as folder:
+        start = clock()
+        runs = kuratui.run(out=folder, workers=1, **json.loads(line)).table("runs")
+        seconds = clock() - start
+    print(json.dumps([seconds, runs["r"][runs["realization"] < 4].tolist()]), flush=True)
+"""
+_NETWORK_REALIZATIONS = (12, 8, 2, 100, 12, 600, 100)
+_ALL_PAIRS = {
+    "p = 4 to 8": {"p": [4, 4.5, 5, 5.5, 6, 6.5, 7, 7.5, 8], "realizations": 4},
+    "Cauchy, p = 0 to 4, 20 K_c": {
+        "distribution": "cauchy",
+        "p": [0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4],
+        "k_over_kc": 20,
+        "t_end": 1000,
+        "realizations": 4,
+    },
+    "p = 0.5": {"p": 0.5, "realizations": 40},
+    "ε = 0.5": {"epsilon": 0.5, "realizations": 60},
+    **{f"p = {p}": {"p": p, "realizations": 100} for p in (0, 1, 2)},
+    "p = 1.5": {"p": 1.5, "realizations": 40},
+    "keep = 0.2": {"keep": 0.2, "realizations": 60},
+    "N = 16": {"n": 16, "realizations": 200},
+    "N = 128": {"n": 128, "realizations": 150},
+    "N = 4,096": {"n": 4096, "realizations": 16},
+    "N = 100,000": {"n": 100_000, "realizations": 1},
+    "ramps, p = 2": {"study": "hysteresis", "p": 2, "realizations": 60},
+}
+
+
+@contextlib.contextmanager
+def released_source():
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield Path(folder)
+
+
+@contextlib.contextmanager
+def server(source):
+    with subprocess.Popen(
+        [sys.executable, "-c", SERVER],
+        cwd=source,
+        env=os.environ | {"PYTHONPATH": str(source), "OPENBLAS_NUM_THREADS": "1"},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as process:
+
+        def ask(keys):
+            print(json.dumps(keys), file=process.stdin, flush=True)
+            return json.loads(process.stdout.readline())
+
+        yield ask
+
+
+def works(folder):
+    for name, count in zip(networks.NAMES, _NETWORK_REALIZATIONS, strict=True):
+        save_npz(path := folder / "network.npz", networks.network(name))
+        yield name, networks.keys_for(name) | {"network": str(path), "realizations": count}
+    for name, keys in _ALL_PAIRS.items():
+        yield name, {"k_over_kc": list(BUDGETS)} | keys
+
+
+def report(words=(), with_errors=True):
+    yield [
+        "Work",
+        "A run, first release",
+        "A run now",
+        "Ratio",
+        "Error, first release",
+        "Error now",
+    ]
+    with released_source() as source, server(source) as old, server(ROOT) as new:
+        for name, keys in works(source):
+            if words and not any(word in name for word in words):
+                continue
+            few = keys | {"realizations": min(4, keys["realizations"])}
+            # This also compiles.
+            found = [np.array(version(few)[1]) for version in (old, new)]
+            seconds = np.sum([(old(keys)[0], new(keys)[0]) for _ in range(TURNS)], axis=0)
+            each = (
+                1e3 * seconds / TURNS / (len(found[0]) / few["realizations"] * keys["realizations"])
+            )
+            row = [name, *(f"{ms:,.3g} ms" for ms in each), f"{seconds[0] / seconds[1]:.2f}×"]
+            if with_errors:
+                exact = old(
+                    few | {"tolerance": 1e-11 if "lasers" in name or "club" in name else 1e-10}
+                )
+                row += [f"{np.median(np.abs(r - exact[1])):.0e}" for r in found]
+            yield row
+
+
+if __name__ == "__main__":
+    for cells in report(sys.argv[1:], with_errors=False):
+        print(" | ".join(cells), flush=True)
