@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from kuratui.errors import KuratuiError
-from kuratui.model.parameters import PARAMETERS
+from kuratui.model.parameters import INPUTS, PARAMETERS
 from kuratui.studies.validation import BadKey
 
 # Keys that are no plain words. They stay as they are within a name, a path or quotes.
@@ -18,6 +18,7 @@ _PHRASES = {
     r"Use p: 0\.": "Set p to 0.",
     r"Give the budget as k\.": "Set K instead.",
     r"Raise dt, or lower t_end or average_last\.": "Lower the t_end.",
+    rf"(?<=computed with )(?={'|'.join(INPUTS)})": "your ",
     r"Lower degree or n\.": "Lower degree or N.",
     r"topology: small_world": "the topology small_world",
     r" \(--method optimize\)": " (press o)",

@@ -19,6 +19,7 @@ from kuratui.model.frequencies import critical_coupling
 from tests.tui.terminal import Terminal
 
 _COMPLETE = r"100/100(?: runs)? +r̄ = ([\d.]+ ± [\d.]+)"
+_HOME = "\x1b[H"
 # From K/K_c = 1.1, down and up again through the range where each step changes the mean of r.
 _WALK = [("h", k / 100) for k in range(109, 104, -1)] + [("l", k / 100) for k in range(106, 111)]
 
@@ -26,7 +27,7 @@ _WALK = [("h", k / 100) for k in range(109, 104, -1)] + [("l", k / 100) for k in
 def report(name, seconds, target):
     median, worst = statistics.median(seconds) * 1e3, max(seconds) * 1e3
     figures = f"median {median:5.0f} ms   worst {worst:5.0f} ms   of {len(seconds):3}"
-    print(f"{name:<38}{figures}   target {target * 1e3:.0f} ms", flush=True)
+    print(f"{name:<40}{figures}   target {target * 1e3:.0f} ms", flush=True)
 
 
 def first_frame(size):
@@ -48,6 +49,27 @@ def key_under_load(size):
     return numbers, charts
 
 
+def with_map(size):
+    """The first coarse grid ends in the upper right corner. The map is then busy for a minute."""
+    settings, cursor = [], []
+    with Terminal("explore", "--set", "k_over_kc=1.1", size=size) as terminal:
+        terminal.wait_for(_COMPLETE)
+        terminal.send(f"8{'L' * 5}{_HOME}")
+        coarse = terminal.wait_for(r"K/K_c = 2, p = 8: r̄ = \d")
+        for step in range(39, 9, -1):
+            terminal.watch(0.25 + 0.013 * (step % 8))
+            terminal.send("h")
+            cursor.append(terminal.wait_for(rf"K/K_c = {step / 20:g}, p = 8"))
+        terminal.send("v")
+        for turn, (key, k_over_kc) in enumerate(_WALK * 3):
+            terminal.watch(0.25 + 0.013 * (turn % 8))
+            terminal.send(key)
+            settings.append(terminal.wait_for(f"{k_over_kc * critical_coupling('normal', 1):.5g}"))
+        terminal.send("v")
+        terminal.wait_for(r"refining| 1?\d/20 runs", timeout=5)
+    return coarse, cursor, settings
+
+
 def ensembles(terminal):
     seconds = []
     for key, _ in _WALK * 2:
@@ -60,7 +82,7 @@ def ensembles(terminal):
 
 def memory(terminal, minutes):
     """Resident megabytes at even times, while settings and views keep changing."""
-    keys = itertools.cycle("hl3h4l5jhlk6n7r1p2P")
+    keys = itertools.cycle("hl3h3l4h5jhlk6n7r8v9vK1p2P")
     samples, began = [], time.monotonic()
     for tenth in range(1, 11):
         while time.monotonic() < began + 6 * minutes * tenth:
@@ -93,6 +115,14 @@ def main():
     numbers, charts = key_under_load(size)
     report("key to new settings, under full load", numbers, 0.1)
     report("key to new charts, under full load", charts, 0.1)
+    coarse, cursor, settings = with_map(size)
+    report("key to a coarse map", [coarse], 2)
+    report("key to the cursor, as the map computes", cursor, 0.1)
+    report("key to settings, as the map computes", settings, 0.1)
+    noisy = ("--set", "k_over_kc=1.1", "--set", "noise=0.05")
+    with Terminal("explore", *noisy, size=size) as terminal:
+        terminal.wait_for(_COMPLETE)
+        report("key to 100 noisy realizations", ensembles(terminal), 1.5)
     with Terminal("explore", "--set", "k_over_kc=1.1", size=size) as terminal:
         terminal.wait_for(_COMPLETE)
         report("key to 100 realizations", ensembles(terminal), 1)

@@ -104,7 +104,7 @@ def _legend_labels(chart: Chart, letters: int) -> list[str]:
 def _columns(labels: list[str], letters: int) -> int:
     widths = [min(len(label.replace("$", "")), letters) + _SAMPLE_LETTERS for label in labels]
     for count in range(len(labels), 1, -1):
-        if sum(column.max() for column in np.array_split(widths, count)) <= 1.12 * letters:
+        if sum(column.max() for column in np.array_split(widths, count)) <= 1.05 * letters:
             # The fewest columns that need no further row.
             return math.ceil(len(labels) / math.ceil(len(labels) / count))
     return 1

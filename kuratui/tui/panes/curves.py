@@ -165,7 +165,7 @@ class LoopPane(_CurvePane):
         yield _mean_curve("down", scan, 0, down, SECOND)
         if scan.r.shape[1] > 1:
             yield _mean_curve("uniform up", scan, 1, up, UNIFORM)
-            yield _mean_curve("down", scan, 1, down, UNIFORM_SECOND)
+            yield _mean_curve("uniform down", scan, 1, down, UNIFORM_SECOND)
 
 
 def _mean_curve(label: str, scan: Scan, row: int, columns: slice, slot: int) -> Series:

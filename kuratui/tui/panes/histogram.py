@@ -156,7 +156,7 @@ def _summary(runs: Runs, scene: Scene, width: int) -> Text:
         parts.append(
             Text.assemble((share, "bold"), " of oscillators locked" if wide else " of osc. locked")
         )
-    gap = Text(" " * (2 + wide))
+    gap = Text(", " if scene.for_file else " " * (2 + wide))
     # A number cut short would be misread.
     while len(parts) > 1 and gap.join(parts).cell_len > width:
         parts.pop()
