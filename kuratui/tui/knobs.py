@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from kuratui.designing.quantities import in_unit
 from kuratui.errors import InputError
 from kuratui.inputs.options import DataFile
 from kuratui.model.parameter import Parameter
@@ -89,10 +90,13 @@ class Knob:
         return explored.changed(study, **{self.key: value})
 
     def typed(self, study: Study, text: str) -> Study:
-        """Raises InputError."""
+        """A number may have a unit, such as 5 MHz. Raises InputError."""
         if "," in text:
             raise InputError("Give one value. Decimals take a point.")
-        return explored.changed(study, **{self.key: parsed(text.strip())})
+        value = parsed(text.strip())
+        if isinstance(value, str) and self.parameter.unit:
+            value = in_unit(self.parameter.unit, self.label, float, text)
+        return explored.changed(study, **{self.key: value})
 
     def require_free(self, study: Study) -> None:
         if key := self.fixed_by(study):

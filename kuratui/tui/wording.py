@@ -12,7 +12,8 @@ from kuratui.model.parameters import INPUTS, PARAMETERS
 from kuratui.studies.validation import BadKey
 
 # Keys that are no plain words. They stay as they are within a name, a path or quotes.
-_KEY = re.compile(r"(?<![\w/\\.'\"`-])(k_over_kc|t_end|phase_lag|epsilon|sigma)(?![\w/\\-]|\.\w)")
+_KEYS = "k_over_kc|t_end|phase_lag|initial_phases|epsilon|sigma"
+_KEY = re.compile(rf"(?<![\w/\\.'\"`-])({_KEYS})(?![\w/\\-]|\.\w)")
 _PLAIN = re.compile(r"(?!(true|false|null)$)[a-z/][\w/.-]*", re.IGNORECASE | re.ASCII)
 _PHRASES = {
     r"Use p: 0\.": "Set p to 0.",

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from kuratui.studies.preset import load_preset
-from tests.tui.driving import SMALL, exploring, preset_of, rows_of
+from kuratui.studies.simulation import Simulation
+from tests.tui.driving import SMALL, TINY, exploring, preset_of, rows_of
 
 TWO_STUDIES = """title: Mine
 n: 16
@@ -88,6 +89,24 @@ async def test_own_files_are_chosen_from_within_and_fix_the_oscillators(small):
         await ui.on_main()
         await ui.press("u", "u", "u")
         assert ui.app.session.study.sizes == (32,)
+
+
+async def test_inertias_and_lengths_are_opened_from_their_rows_and_saved(tmp_path):
+    Path("m.txt").write_text("0.5\n0\n1\n")
+    Path("km.txt").write_text("0 1 2\n1 0 3\n2 3 0\n")
+    async with exploring(preset_of(tmp_path, **TINY)) as ui:
+        for key, name in (("inertias", "m.txt"), ("lengths", "km.txt")):
+            await ui.select(key)
+            await ui.press("enter")
+            await ui.sees(f"Open your {key}")
+            await ui.press(*name, "enter")
+            await ui.on_main()
+        r = (await ui.settle()).ensemble.r
+        await ui.press("s", "enter")
+        await ui.sees("Saved.")
+    saved = load_preset("explored.yaml").studies[""]
+    assert saved.oscillators.inertias.tolist() == [0.5, 0, 1] and saved.oscillators.lengths.nnz == 6
+    assert Simulation(saved, saved.cases[0], 0).run().r == r[0, 0]
 
 
 async def test_the_browser_loads_a_study_and_explains_a_broken_preset():

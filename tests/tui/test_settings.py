@@ -147,6 +147,14 @@ def test_steps_are_in_the_units_of_the_frequencies():
         assert getattr(knob_of(key).nudged(lasers, 0, 1, False).settings, key) == (expected,)
 
 
+def test_a_typed_value_may_have_a_unit():
+    study = explored.changed(explored.first_study(), sigma=1e8)
+    for key, text, value in (("k", "50 MHz", math.tau * 5e7), ("delay", "2ns", 2e-9)):
+        assert knob_of(key).value(knob_of(key).typed(study, text)) == pytest.approx(
+            value, rel=1e-12
+        )
+
+
 def test_no_refusal_names_what_the_explorer_lacks():
     foreign = r"\bdt\b|average_last|t_end|k_over_kc|phase_lag|epsilon|sigma|--|p: 0|20,000,000 [^l]"
     study, refusals = explored.changed(explored.first_study(), dt=0.5, topology="ring"), []

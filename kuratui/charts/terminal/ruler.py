@@ -105,7 +105,7 @@ def _linear_plans(
             merit = taken / track.cells - max(0.3 * crowding, -0.07 * crowding)
             merit -= 0.05 * (step.normalize().as_tuple().digits == (2, 5))
             merit -= float(step) * bool(scale.names)
-            merit -= 0.5 * (len(ticks.values) < 2)
+            merit -= 0.5 * (len(ticks.values) < 2) + 0.1 * (len(ticks.values) < 3)
             merit += 0.2 * bool(grain and _is_near_whole(grain / span * taken, 1e-6))
             yield _Plan(merit, taken, pivot, step)
             if not grain:
@@ -133,10 +133,12 @@ def _log_ruler(scale: Scale, track: Track, ticks: Ticks) -> Ruler:
         return Ruler(scale, {})
     reach = float(places[-1] - places[0])
     lengths = [cells / reach for cells in range(int(reach * room), 0, -1)] or [room]
-    length = max(
-        lengths,
-        key=lambda each: each / room + np.mean(_is_near_whole((places - places[0]) * each, _NEAR)),
-    )
+
+    def merit(length: float) -> float:
+        exact = _is_near_whole((places - places[0]) * length, _NEAR)
+        return length / room + 0.6 * float(np.mean(exact))
+
+    length = max(lengths, key=merit)
     whole = _stretched(scale, track, length, float(places[0]))
     return Ruler(whole, _by_cell(ticks, whole, track))
 

@@ -90,12 +90,12 @@ class LiveRun:
             flow.advance(duration, sampler, stop=stop)
         # With their turns, which mean frequencies count.
         self._states = [flow.state() | {"phases": flow.phases} for flow in self._flows]
-        self._remember(np.concatenate(rows))
 
         time = np.append(self._time, self._time[-1] + np.linspace(0, duration, samples + 1)[1:])
         now, r = float(time[-1]), [np.concatenate(trace)[1:] for trace in traces]
         recent = time >= now - length * (1 + 0.5 / SAMPLES)
         self._time, self._r = time[recent], np.hstack([self._r, r])[:, recent]
+        self._remember(np.concatenate(rows))
         self._changes = [change for change in self._changes if change.time >= now - length]
         if now - self._checkpoints[-1][0] >= _CHECKPOINT_GAP * length:
             self._checkpoints.append((now, self._phases))
@@ -148,7 +148,8 @@ class LiveRun:
         old = self._history
         turned = old.turned + np.cumsum(np.median(np.diff(phases, axis=0), axis=1))
         kept = np.vstack([old.phases, phases[1:] - turned[:, None]])
-        self._history = replace(old, phases=kept[-1 - HISTORY_SAMPLES :], turned=float(turned[-1]))
+        rows = min(HISTORY_SAMPLES + 1, len(self._time))
+        self._history = replace(old, phases=kept[-rows:], turned=float(turned[-1]))
 
 
 def _order_in(study: Study) -> str:

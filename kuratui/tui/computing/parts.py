@@ -42,8 +42,7 @@ def job_for(part: str, study: Study, index: int, spans: Spans) -> Job:
             case "ensemble":
                 return RunsJob(explored.as_ensemble(study))
             case "graph_warnings":
-                found = partial(graph_warnings, study.settings, study.oscillators, study.sizes)
-                return Job((weighted, study.settings.realizations), lambda _: tuple(found()))
+                return _graph_job(study)
             case "theory" if spans.x.key in BUDGETS:
                 token = explored.apart_from(study, *BUDGETS, "realizations"), spans.x
                 return Job(token, partial(_theory_of, study, spans.x))
@@ -57,6 +56,14 @@ def job_for(part: str, study: Study, index: int, spans: Spans) -> Job:
         refused = Job(str(error))
         refused.problem = explained(error)
         return refused
+
+
+def _graph_job(study: Study) -> Job:
+    """It cannot be interrupted, so it starts anew only when the graphs change."""
+    settings, data, case = study.settings, study.oscillators, study.cases[0]
+    shape = (case.topology, case.n, case.degree, case.rewire, case.p > 0)
+    token = (shape, settings.seed, settings.realizations, data)
+    return Job(token, lambda _: tuple(graph_warnings(settings, data, study.sizes)))
 
 
 def _theory_of(study: Study, span: Span, stop: threading.Event) -> Predictions:

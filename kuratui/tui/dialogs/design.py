@@ -1,10 +1,11 @@
 """Thresholds and `kuratui design` for the oscillators in view, and what to do with the answer."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
+from rich.style import Style
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -12,8 +13,6 @@ from textual.containers import Vertical
 from textual.widgets import Static
 
 from kuratui.charts.terminal.text import wrap
-from kuratui.designing.choice import Design
-from kuratui.designing.request import Method
 from kuratui.errors import InputError
 from kuratui.studies.study import Study
 from kuratui.tui import explored
@@ -27,6 +26,10 @@ from kuratui.tui.shell import Shell
 from kuratui.tui.theme import inks
 from kuratui.tui.wording import explained, in_own_words
 
+if TYPE_CHECKING:
+    from kuratui.designing.choice import Design
+    from kuratui.designing.request import Method
+
 _PROGRESS_SECONDS = 0.25
 _SUFFIXES = (".csv", ".mtx", ".npy")
 _MATRIX = "K_ij in rad/s, the pull of column j on row i, as .csv, .mtx or .npy."
@@ -38,11 +41,12 @@ class Designer:
     work: Designing
 
     def __init__(self, app: Shell) -> None:
-        self._app, self._question = app, None
+        self._app = app
+        self._question: Hashable = None
 
-    def ask(self, study: Study, index: int, method: Method | None = None) -> None:
+    def ask(self, study: Study, index: int, method: "Method | None" = None) -> None:
         """Without a `method`, the answer at hand stays if it is to the same question."""
-        question: Any = question_of(study, index)
+        question = question_of(study, index)
         if method or question != self._question:
             self._question, self.work = question, Designing(study, index, method or "power")
             self._app.run_worker(self._compute(self.work), group="design", exclusive=True)
@@ -121,7 +125,7 @@ class DesignDialog(Dialog[Study]):
         except InputError as error:
             self._sheet.border_subtitle = self.plain(explained(error))
 
-    def _run_from_file(self, found: Design) -> None:
+    def _run_from_file(self, found: "Design") -> None:
         """Free weights become the network at p = 0, so that a preset or a command can name them."""
         study, loaded = self._session.study, []
         keys: dict[str, Any] = explored.UNIFORM_COUPLING | {"k": found.budget}
@@ -146,11 +150,11 @@ class DesignDialog(Dialog[Study]):
     def _lines(self, width: int) -> Iterator[Text]:
         work, look, ink = self._designer.work, self.app.look, inks(self.app.look)
 
-        def paragraph(text: str, style: Any) -> Iterator[Text]:
+        def paragraph(text: str, style: Style) -> Iterator[Text]:
             yield from (Text(line, style) for line in wrap(look.words(text), width, look))
             yield Text()
 
-        def verbatim(lines: Iterator[str]) -> Iterator[Text]:
+        def verbatim(lines: Iterable[str]) -> Iterator[Text]:
             yield from (Text(spelled(line, look), no_wrap=True) for line in lines)
             yield Text()
 

@@ -40,7 +40,7 @@ class MapPane(ScanPane):
         title, scan = f"Map of r̄, {start_label(scene.now.study)}", scene.now.map
         if scan is None:
             return title, ""
-        progress = f"{scan.finished}/{len(scan.r)} runs a point" if scan.finished else "refining"
+        progress = f"{scan.finished}/{len(scan.r)} runs" if scan.finished else "refining"
         if not scene.pointing:
             return title, f"{scene.look.pick('●', '*')} now; " * (not scene.for_file) + progress
         column, row = self.places(scene, scan)

@@ -26,7 +26,7 @@ from kuratui.tui.panes.units import Unit
 from kuratui.tui.session import Session
 from kuratui.tui.theme import inks
 
-_TITLES = ("name", "own", "mean", "state", "Σ K_ij", "uniform")
+_TITLES = ("name", "own", "mean", "state", "coupling", "uniform")
 # The last column, with the state under uniform coupling, needs this width.
 _WIDE = 64
 _MOST_ROWS_ON_A_PAGE = 200

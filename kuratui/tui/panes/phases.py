@@ -93,7 +93,7 @@ def _over_time(live: Live, height: int) -> Chart:
     time = live.time[-len(history.phases) :]
     # One column alone would be drawn a whole unit of time wide.
     time = np.append(time, time[-1] + interval)
-    values = np.column_stack([_wrapped(history.phases[1 - len(time) :].T), history.places * np.nan])
+    values = np.column_stack([_wrapped(history.phases.T), history.places * np.nan])
     names = row_names(live.study, history.oscillators, 2 * (height - 4))
     x = Axis("t", time[0], max(time[-1], time[0] + HISTORY_SAMPLES * interval))
     heatmap = Heatmap(time, history.places.astype(float), values, _PHASE, cyclic=True)
