@@ -51,9 +51,11 @@ async def test_a_long_table_scrolls_and_has_the_row_sums_of_the_weights(small):
         await ui.press("up")
         await ui.sees("13 to 31 of 32")
         await ui.settle()
+        await ui.press("v", "j", "L")
+        await ui.settle()
         rows = rows_of(await ui.export("table.csv"))
     omega, coupling = ([float(row[key]) for row in rows] for key in ("omega", "coupling"))
-    sums = np.abs(np.subtract.outer(omega, omega)).sum(axis=1)
+    sums = (np.subtract.outer(omega, omega) ** 2).sum(axis=1)
     np.testing.assert_allclose(coupling, float(rows[0]["k"]) * sums / sums.mean())
 
 

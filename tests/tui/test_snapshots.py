@@ -19,6 +19,7 @@ from kuratui.tui.computing.snapshot import (
     Predictions,
     Runs,
     Scan,
+    Shares,
     Snapshot,
     Track,
     Weights,
@@ -59,7 +60,7 @@ def made_up():
         map=Scan(spans, k, p, spread * np.outer(1 - p / 11.3, up), 2),
         theory=Predictions(TheoryMarks(1.131, 1.8, 0.827, 1.3, 0.8, "ok"), None),
         weights=Weights(rank[:64], rank[:64] * 8 + 5.0, omega[:64], matrix),
-        shares=0.71 + omega * omega / 7.3,
+        shares=Shares(0.71 + omega * omega / 7.3),
     )
 
 

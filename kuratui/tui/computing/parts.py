@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from kuratui.arrays import Floats
 from kuratui.charts.overlays import exact_curve_of
 from kuratui.errors import InputError
 from kuratui.model.parameters import BUDGETS, PARAMETERS
@@ -20,7 +19,7 @@ from kuratui.tui import explored
 from kuratui.tui.computing.jobs import Job, RunsJob
 from kuratui.tui.computing.live_run import by_rank
 from kuratui.tui.computing.scans import PointsJob, RampsJob
-from kuratui.tui.computing.snapshot import Predictions, Weights
+from kuratui.tui.computing.snapshot import Predictions, Shares, Weights
 from kuratui.tui.spans import Span, Spans
 from kuratui.tui.wording import explained
 
@@ -75,10 +74,10 @@ def _theory_of(study: Study, span: Span, stop: threading.Event) -> Predictions:
     return Predictions(theory_marks(study, study.cases[0], stop), uniform, obstacle)
 
 
-def _shares_of(study: Study, index: int) -> Floats:
+def _shares_of(study: Study, index: int) -> Shares:
     from kuratui.studies.simulation import Simulation
 
-    return Simulation(study, study.cases[0].at(k=1.0), index).strengths()
+    return Shares(Simulation(study, study.cases[0].at(k=1.0), index).strengths())
 
 
 def weights_of(study: Study, index: int) -> Weights:

@@ -126,11 +126,17 @@ class Weights:
 
 
 @dataclass(frozen=True, eq=False)
+class Shares:
+    """Each oscillator's total coupling, in units of K."""
+
+    values: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Snapshot:
     """Each part is None or belongs to `study`, but `live` may trail it by a step.
 
-    `shares` is each oscillator's total coupling in units of K. `problems` says, by the name of a
-    part, why that part cannot be computed.
+    `problems` says, by the name of a part, why that part cannot be computed.
     """
 
     study: Study
@@ -142,7 +148,7 @@ class Snapshot:
     map: Scan | None = None
     theory: Predictions | None = None
     weights: Weights | None = None
-    shares: Floats | None = None
+    shares: Shares | None = None
     graph_warnings: tuple[str, ...] | None = None
     problems: Mapping[str, str] = field(default_factory=dict)
     compiling: bool = False

@@ -100,9 +100,9 @@ def _title(live: Live) -> str:
 
 def _strengths(scene: Scene, live: Live) -> Floats:
     shares = scene.now.shares
-    if shares is None or len(shares) != len(live.omega):
+    if shares is None or len(shares.values) != len(live.omega):
         return np.full(len(live.omega), np.nan)
-    return shares * budget(scene.now.study, scene.now.index).k
+    return shares.values * budget(scene.now.study, scene.now.index).k
 
 
 def _states(live: Live, track: Track, unknown: str) -> NDArray[Any]:
