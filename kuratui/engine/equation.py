@@ -49,7 +49,8 @@ class Layout(ctypes.Structure):
     spare_slots: Address
     pull_mask: int
     strength: float
-    skew: float
+    lag_cosine: float
+    lag_sine: float
     gil_flag: Address
 
 
@@ -74,9 +75,9 @@ class Equation:
         stride = operator.size | WIDTH
         self._memory = aligned_zeros((ROWS + 2) * stride + operator.scratch)
         self.rows = self._memory[: ROWS * stride].reshape(ROWS, stride)
-        skew = self.strength * math.sin(lag)
         # Uniform weights include W_ii, whose pull sin(−α) is taken out again here.
-        self.rows[OMEGA, self.slots] = omega + skew if skew and operator.uniform else omega
+        self.self_pull = -self.strength * math.sin(lag) if operator.uniform else 0.0
+        self.rows[OMEGA, self.slots] = omega - self.self_pull if self.self_pull else omega
         self.rows[PHASES, self.slots] = phases
         self.layout = Layout(
             n=n,
@@ -86,8 +87,9 @@ class Equation:
             operator=address(operator.table),
             spare_slots=address(operator.spare_slots),
             pull_mask=0 if operator.uniform else -1,
-            strength=self.strength * math.cos(lag),
-            skew=skew,
+            strength=self.strength,
+            lag_cosine=math.cos(lag),
+            lag_sine=math.sin(lag),
             gil_flag=address(FLAG),
         )
 
@@ -119,9 +121,10 @@ class System(NamedTuple):
     spare_slots: Pointer
     # 0 for uniform weights: all feel the same pull, which is then stored once. Otherwise all ones.
     pull_mask: int
-    # K cos α and K sin α, with the scale of the weights.
+    # K with the scale of the weights.
     strength: float
-    skew: float
+    lag_cosine: float
+    lag_sine: float
 
 
 @routine
@@ -145,7 +148,8 @@ def _system(layout: Layout, memory: Pointer, operator: Address) -> System:
         ints_at(layout.spare_slots),
         layout.pull_mask,
         layout.strength,
-        layout.skew,
+        layout.lag_cosine,
+        layout.lag_sine,
     )
 
 
@@ -178,20 +182,32 @@ def couple(system: System) -> None:
     ws, wc, scratch = row(system, PULL_S), row(system, PULL_C), row(system, ROWS)
     if system.pull_mask:
         apply_operator(system.operator, s, c, ws, wc, scratch)
+        turn_pull(system, system.size)
     else:
         sines, cosines = sums(system.size, s, c)
         store(ws, 0, lanes_like(ws, sines))
         store(wc, 0, lanes_like(wc, cosines))
+        turn_pull(system, WIDTH)
+
+
+@routine
+def turn_pull(system: System, size: int) -> None:
+    """A lag turns W·exp(iθ) back by α. In a pass of its own, it does not slow other runs."""
+    if system.lag_sine:
+        ws, wc = row(system, PULL_S), row(system, PULL_C)
+        for i in range(0, size, WIDTH):
+            sines, cosines = load(ws, i), load(wc, i)
+            store(ws, i, system.lag_cosine * sines - system.lag_sine * cosines)
+            store(wc, i, system.lag_cosine * cosines + system.lag_sine * sines)
 
 
 @routine
 def slope_at(system: System, i: int) -> Lanes:
-    """θ̇ = Ω + K (cos θ · W sin θ − sin θ · W cos θ), turned by any lag. Call `couple` first."""
+    """θ̇ = Ω + K (cos θ · W sin θ − sin θ · W cos θ), after `couple`."""
     s, c = load(row(system, SINES), i), load(row(system, COSINES), i)
     at = i & system.pull_mask
     ws, wc = load(row(system, PULL_S), at), load(row(system, PULL_C), at)
-    slope = load(row(system, OMEGA), i) + system.strength * (c * ws - s * wc)
-    return slope - system.skew * (c * wc + s * ws) if system.skew else slope
+    return load(row(system, OMEGA), i) + system.strength * (c * ws - s * wc)
 
 
 @routine
@@ -229,7 +245,7 @@ def restoring_rates(system: System, i: int) -> Lanes:
     """−∂θ̇_i/∂θ_i at the phases that were coupled last."""
     s, c, at = load(row(system, SINES), i), load(row(system, COSINES), i), i & system.pull_mask
     ws, wc = load(row(system, PULL_S), at), load(row(system, PULL_C), at)
-    return system.strength * (c * wc + s * ws) + system.skew * (c * ws - s * wc)
+    return system.strength * (c * wc + s * ws)
 
 
 @routine

@@ -17,6 +17,7 @@ from kuratui.engine.equation import (
     System,
     clear_spare_slots,
     row,
+    turn_pull,
 )
 from kuratui.engine.integrators.history import fill_history, stencils
 from kuratui.engine.integrators.integrator import State
@@ -94,7 +95,7 @@ class Delays:
             self.past.uniform = equation.operator.uniform
         if self.past.uniform:
             # A delayed W_ii pulls differently on each, so it is taken out of the pull itself.
-            equation.rows[OMEGA, self._slots] -= equation.layout.skew
+            equation.rows[OMEGA, self._slots] += equation.self_pull
             equation.layout.pull_mask = -1
         self.past.history = address(self._memory)
         self.past.places, self.past.weights = address(self._places), address(self._weights)
@@ -186,6 +187,7 @@ def _couple_by_operator(system: System, past: Past, stage: int) -> None:
         for i in range(0, size, WIDTH):
             store(ws, i, load(ws, i) - load(sines, i))
             store(wc, i, load(wc, i) - load(cosines, i))
+    turn_pull(system, size)
 
 
 @routine
@@ -209,6 +211,7 @@ def _couple_by_link(system: System, past: Past, stage: int, first: bool, last: b
         more_s, more_c = (load(ws, i), load(wc, i)) if fresh else (splat(0.0), splat(0.0))
         store(ws, i, load(settled_s, i) + more_s)
         store(wc, i, load(settled_c, i) + more_c)
+    turn_pull(system, system.size)
     if last:
         past.now += 1
         if past.now == past.latest_now:

@@ -51,9 +51,8 @@ def _provably_locked(system: System, slope_range: float) -> bool:
             slowest, fastest = min(slowest, slopes[i]), max(fastest, slopes[i])
     # Angles add up to less than a right angle when their tangents' pairwise products sum below 1.
     products = -behind * ahead
-    if system.skew:
-        products += (ahead - behind) * abs(system.skew / system.strength)
-    return system.strength >= 0 and products < 0.999 and fastest - slowest < slope_range
+    products += (ahead - behind) * abs(system.lag_sine / system.lag_cosine)
+    return system.lag_cosine > 0 and products < 0.999 and fastest - slowest < slope_range
 
 
 @routine

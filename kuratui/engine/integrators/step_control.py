@@ -58,7 +58,8 @@ def plan_step(control: Control, common: float, spread: float) -> int:
     round_off = _ROUND_OFF * (1 + h * abs(common) + 1e-3 * (h * control.stiffness))
     control.h, control.allowed = h, min(tolerance, _ERROR_PER_MOTION * h * spread + round_off)
     wait = _TAYLOR_TRIAL * (1 + control.failed_taylor_trials**2)
-    control.wants_restoring_rate = (control.steps_since_switch + 1) % wait == 0
+    may_be_stiff = h * control.stiffness > _NEARLY_UNSTABLE
+    control.wants_restoring_rate = may_be_stiff and (control.steps_since_switch + 1) % wait == 0
     return control.method + _has_room_for_singles(control, abs(common) + spread)
 
 
@@ -104,9 +105,9 @@ def _has_room_for_singles(control: Control, speed: float) -> bool:
         and noise + h * _SINGLE_STAGE_NOISE * speed < control.allowed
     )
     if control.method == TAYLOR:
-        # Only the change of θ̇ over the step is rounded.
+        # Only the change of θ̇ is rounded, which over the step is half its final value.
         has_digits = method_row(control, control.terms)[LARGEST_TERM] < _LARGEST_SINGLE_TERM
-        return has_digits and noise * min(1.0, h * speed) < control.allowed
+        return has_digits and noise * min(1.0, h * speed / 2) < control.allowed
     return control.method != CHEBYSHEV and control.singles_suffice
 
 

@@ -28,6 +28,7 @@ from kuratui.engine.equation import (
     row,
     single_system_of,
     system_of,
+    turn_pull,
 )
 from kuratui.engine.integrators.control import STEP_SIGNATURE, Control
 from kuratui.engine.integrators.taylor_weights import COLUMNS, ERROR_WEIGHTS, REACH, STEP_WEIGHTS
@@ -49,8 +50,8 @@ from kuratui.engine.native.lanes import (
     widen,
 )
 
-# A term holds, for eight oscillators, the coefficients of sin θ, cos θ, their pulls, and θ̇. Time
-# counts in trial steps, which keeps the coefficients within the range of a single.
+# A term holds, for eight oscillators, the coefficients of sin θ, cos θ, K times their pulls, and θ̇.
+# Time counts in trial steps, which keeps the coefficients within the range of a single.
 _SINE, _COSINE, _PULL_S, _PULL_C, _RATE, _TERM = range(0, 6 * WIDTH, WIDTH)
 # A rate of decay is remembered with this factor from step to step, as damping soon hides its mode.
 _MEMORY = 0.9
@@ -126,13 +127,11 @@ def _first_term(system: System, stages: System, series: Pointer, terms: int, h: 
         sine = lanes_like(series, load(row(system, SINES), i))
         cosine = lanes_like(series, load(row(system, COSINES), i))
         rate = lanes_like(series, h * load(row(system, SLOPES), i))
-        pull_s, pull_c = _turned(
-            system, h, load(row(system, PULL_S), at), load(row(system, PULL_C), at)
-        )
+        pull_s, pull_c = load(row(system, PULL_S), at), load(row(system, PULL_C), at)
         store(term, _SINE, sine)
         store(term, _COSINE, cosine)
-        store(term, _PULL_S, lanes_like(series, pull_s))
-        store(term, _PULL_C, lanes_like(series, pull_c))
+        store(term, _PULL_S, lanes_like(series, (h * system.strength) * pull_s))
+        store(term, _PULL_C, lanes_like(series, (h * system.strength) * pull_c))
         store(term, _RATE, rate)
         store(row(stages, SINES), i, rate * cosine)
         store(row(stages, COSINES), i, 0.0 - rate * sine)
@@ -144,11 +143,12 @@ def _next_term(stages: System, series: Pointer, terms: int, k: int, h: float) ->
     s, c = row(stages, SINES), row(stages, COSINES)
     ws, wc = row(stages, PULL_S), row(stages, PULL_C)
     apply_operator(stages.operator, s, c, ws, wc, row(stages, ROWS))
-    share = 1 / (k + 1)
+    turn_pull(stages, stages.size)
+    share, strength = 1 / (k + 1), h * stages.strength
     for i in range(0, stages.size, WIDTH):
         first = _terms_of(series, terms, i)
         newest = offset(first, k * _TERM)
-        pull_s, pull_c = _turned(stages, h, load(ws, i), load(wc, i))
+        pull_s, pull_c = strength * load(ws, i), strength * load(wc, i)
         store(newest, _SINE, load(s, i))
         store(newest, _COSINE, load(c, i))
         store(newest, _PULL_S, pull_s)
@@ -167,13 +167,6 @@ def _next_term(stages: System, series: Pointer, terms: int, k: int, h: float) ->
         store(newest, _RATE, rate)
         store(s, i, (next_s + rate * load(first, _COSINE)) * share)
         store(c, i, (next_c + rate * load(first, _SINE)) * -share)
-
-
-@inlined
-def _turned(system: System, h: float, ws: Lanes, wc: Lanes) -> tuple[Lanes, Lanes]:
-    """The pulls with the budget, the lag and the unit of time in them."""
-    strength, skew = h * system.strength, h * system.skew
-    return strength * ws - skew * wc, strength * wc + skew * ws
 
 
 @inlined

@@ -76,10 +76,12 @@ def ranks(values: Floats | Ints) -> Ints:
 @routine
 def sums(size: int, s: Pointer, c: Pointer) -> tuple[float, float]:
     """Σ sin θ and Σ cos θ."""
-    sines = cosines = lanes_like(s, 0.0)
+    # Two sums for each take turns, which hides the latency of the addition.
+    sines = cosines = other_sines = other_cosines = lanes_like(s, 0.0)
     for i in range(0, size, WIDTH):
-        sines, cosines = sines + load(s, i), cosines + load(c, i)
-    return total(sines), total(cosines)
+        sines, other_sines = other_sines, sines + load(s, i)
+        cosines, other_cosines = other_cosines, cosines + load(c, i)
+    return total(sines + other_sines), total(cosines + other_cosines)
 
 
 class Operator:
