@@ -1,0 +1,87 @@
+"""Draw the manual's figures again: `python docs/pictures.py`, with the `export` extra installed."""
+
+import re
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+import kuratui
+from kuratui.model.scheme import Scheme, weight_matrix
+
+DOCS = Path(__file__).parent
+
+
+def draw_phases(path: Path) -> None:
+    cases = {
+        "No coupling": {"k_over_kc": 0},
+        "Uniform coupling, 1.2 $K_c$": {"k_over_kc": 1.2, "p": 0},
+        "Proportional coupling, 1.2 $K_c$": {"k_over_kc": 1.2, "p": 1},
+    }
+    figure = Figure(figsize=(9, 3), layout="constrained")
+    panels = figure.subplots(1, len(cases))
+    for axes, (title, keys) in zip(panels, cases.items(), strict=True):
+        run = kuratui.simulate(**keys)
+        points = np.exp(1j * run.phases[-1])
+        # Fast oscillators lie further out, as in the explorer, so that they hide no slow ones.
+        shown = points * (1 + 0.07 * run.omega)
+        axes.plot(*_plane(np.exp(2j * np.pi * np.linspace(0, 1))), color="0.8", zorder=0)
+        dots = axes.scatter(*_plane(shown), c=run.omega, s=9, cmap="viridis", vmin=-2.5, vmax=2.5)
+        axes.arrow(0, 0, *_plane(points.mean()), width=0.02, length_includes_head=True, color="k")
+        axes.set_title(f"{title}\nr = {run.r[-1]:.2f}", fontsize=11)
+        axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
+        axes.set_axis_off()
+    figure.colorbar(dots, ax=panels, label="natural frequency Ω/σ", shrink=0.8)
+    figure.savefig(path)
+
+
+def draw_weights(path: Path) -> None:
+    schemes = {
+        "p = 0": Scheme(p=0),
+        "p = 1": Scheme(p=1),
+        "p = 2": Scheme(p=2),
+        "p = 1, ε = 0.7": Scheme(epsilon=0.7),
+        "p = 1, keep = 0.2": Scheme(keep=0.2),
+    }
+    n = 24
+    omega, error_omega = np.random.default_rng(0).normal(size=(2, n))
+    figure = Figure(figsize=(10, 2.4), layout="constrained")
+    panels = figure.subplots(1, len(schemes), sharey=True)
+    for axes, (title, scheme) in zip(panels, schemes.items(), strict=True):
+        weights = (n - 1) * weight_matrix(scheme, np.sort(omega), error_omega)
+        image = axes.imshow(weights, cmap="Blues", vmin=0, vmax=5)
+        axes.set_title(title, fontsize=11)
+        axes.set_xticks([1, n - 2], ["slow", "fast"])
+        axes.set_yticks([1, n - 2], ["slow", "fast"])
+    figure.colorbar(image, ax=panels, label="$K_{ij}$ over uniform", shrink=0.75, extend="max")
+    figure.savefig(path)
+
+
+def export_presets(folder: Path) -> None:
+    """The first preset is read from its page, so the two cannot drift apart."""
+    page = (DOCS / "first-steps.md").read_text(encoding="utf-8")
+    first = folder / "first.yaml"
+    first.write_text(re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)[0], encoding="utf-8")
+    for preset, name in ((first, "first-preset"), ("fig1", "fig1")):
+        kuratui.run(preset, out=folder / name).export(DOCS / f"{name}.png")
+
+
+def shrink(path: Path, pixels: int) -> None:
+    image = Image.open(path).convert("RGB")
+    image.thumbnail((pixels, pixels))
+    image.quantize(method=Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+
+
+def _plane(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return z.real, z.imag
+
+
+if __name__ == "__main__":
+    draw_phases(DOCS / "phases.png")
+    draw_weights(DOCS / "weights.png")
+    with tempfile.TemporaryDirectory() as scratch:
+        export_presets(Path(scratch))
+    shrink(DOCS / "first-preset.png", 560)
+    shrink(DOCS / "fig1.png", 1000)
