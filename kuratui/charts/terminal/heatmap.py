@@ -19,6 +19,8 @@ from kuratui.charts.terminal.look import (
 
 # Above this level the colours are light enough for black ink.
 _LIGHT_HEAT = FIRST_HEAT + int(0.6 * HEAT_LEVELS)
+# In pixels. A thin outer row that reaches into a pixel fills it, or it would not be seen at all.
+_REACH = 0.3
 
 
 def paint_heatmap(
@@ -58,13 +60,14 @@ def lay_over(canvas: Canvas, overlay: Canvas) -> None:
 
 def _rows_under(edges: Floats, pixels: int) -> tuple[Ints, NDArray[np.bool_]]:
     """The row between `edges` that the middle of each pixel lies in, and whether there is one."""
-    under = np.searchsorted(np.nan_to_num(edges, nan=-1.0) * pixels, np.arange(pixels) + 0.5) - 1
-    return under, (under >= 0) & (under < len(edges) - 1)
+    edges, middles = np.nan_to_num(edges, nan=-1.0) * pixels, np.arange(pixels) + 0.5
+    covered = (middles > edges[0] - _REACH) & (middles < edges[-1] + _REACH)
+    return np.clip(np.searchsorted(edges, middles) - 1, 0, len(edges) - 2), covered
 
 
 def _nearest(values: Floats, edges: Floats, pixels: int) -> Floats:
     under, covered = _rows_under(edges, pixels)
-    return np.where(covered[:, None], values[np.where(covered, under, 0)], np.nan)
+    return np.where(covered[:, None], values[under], np.nan)
 
 
 def _averaged(values: Floats, edges: Floats, pixels: int) -> Floats:
