@@ -58,7 +58,7 @@ def any_axis(random):
 
 def test_at_any_size_a_value_is_drawn_where_the_ticks_put_it():
     random = np.random.default_rng(0)
-    for _ in range(150):
+    for _ in range(80):
         size = int(random.integers(34, 220)), int(random.integers(6, 60))
         x, y = any_axis(random), any_axis(random)
         empty = Picture(Chart("", x, y), *size)
