@@ -49,11 +49,13 @@ def graph_of(
     ids = [node.id for node in nodes]
     require_distinct(ids, [node.line for node in nodes], source)
     index = {node: at for at, node in enumerate(ids)}
-    for edge in edges:
-        for end, node in (("source", edge.source), ("target", edge.target)):
-            if node not in index:
-                raise source.error(f"the {end} {quoted(node)} is no node. Add it.", edge.line)
-    ends = np.array([[index[e.source], index[e.target]] for e in edges], np.int64).reshape(-1, 2).T
+    ends = np.array(
+        [[index.get(e.source, -1) for e in edges], [index.get(e.target, -1) for e in edges]],
+        np.int64,
+    )
+    for at, side in np.argwhere(ends.T < 0)[:1]:
+        end, node = ("target", edges[at].target) if side else ("source", edges[at].source)
+        raise source.error(f"the {end} {quoted(node)} is no node. Add it.", edges[at].line)
     labels = _labels(found, ids, options, source, known)
     weights = _weights(edges, options, source)
     lines = np.array([edge.line for edge in edges], dtype=np.int64)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -78,7 +79,7 @@ def read_edge_list(
     weights = _weights(sheet, ends, options, are_attributes)
     _warn_of_links_out_of_service(sheet, ends)
     labels, index = _number_nodes(sheet, *names)
-    sources, targets = (np.array([index[name] for name in end], dtype=np.int64) for end in names)
+    sources, targets = (np.fromiter(map(index.__getitem__, end), np.int64) for end in names)
     links = Links(len(labels), sources, targets, weights, sheet.lines, labels)
     matrix = assemble(links, _declared_direction(sheet, ends), options, source)
     return Graph(matrix, labels, lists_every_node=False)
@@ -165,7 +166,7 @@ def _number_nodes(
     sheet: Sheet, sources: list[str], targets: list[str]
 ) -> tuple[list[str], dict[str, int]]:
     """The nodes, and each spelling's place: ids and tuples ascending, names as they come."""
-    spellings = list(dict.fromkeys(n for link in zip(sources, targets, strict=True) for n in link))
+    spellings = list(dict.fromkeys(chain.from_iterable(zip(sources, targets, strict=True))))
     ids = cells.integers(spellings)
     if ids is not None:
         place = {node: index for index, node in enumerate(sorted(set(ids)))}

@@ -1,6 +1,6 @@
 """GraphML, as NetworkX, igraph, Gephi and yEd write it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from xml.parsers import expat
 
 from kuratui.inputs.options import NetworkFile
@@ -16,9 +16,9 @@ class _Element:
     tag: str
     attributes: dict[str, str]
     line: int
-    data: dict[str, str] = field(default_factory=dict)
+    first_piece: int
+    data: dict[str, str]
     """The text of its <data> children by key, of its <default> child, and of yEd's label."""
-    pieces: list[str] = field(default_factory=list)
 
 
 def read_graphml(text: str, options: NetworkFile, source: Source) -> Attributed:
@@ -65,8 +65,11 @@ class _Keys:
                     self._defaults[name] = key.data["default"]
 
     def data(self, element: _Element) -> dict[str, str]:
-        own = {self._names.get(key, key): text for key, text in element.data.items() if text}
-        return self._defaults | own
+        named = self._defaults.copy()
+        for key, text in element.data.items():
+            if text:
+                named[self._names.get(key, key)] = text
+        return named
 
 
 def _parse(text: str, source: Source) -> dict[str, list[_Element]]:
@@ -74,17 +77,22 @@ def _parse(text: str, source: Source) -> dict[str, list[_Element]]:
         tag: [] for tag in ("graphml", "key", "graph", "node", "edge", "hyperedge", "Arrows")
     }
     open_elements: list[_Element] = []
+    # The text of the open elements, without that of their closed children.
+    pieces: list[str] = []
     parser = expat.ParserCreate("utf-8")
+    parser.buffer_text = True
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element = _Element(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber)
+        tag = tag.rpartition(":")[2] if ":" in tag else tag
+        element = _Element(tag, attributes, parser.CurrentLineNumber, len(pieces), {})
         open_elements.append(element)
-        found.get(element.tag, []).append(element)
+        if tag in found:
+            found[tag].append(element)
 
     def end(_: str) -> None:
         element = open_elements.pop()
-        content = "".join(element.pieces).strip()
-        element.pieces.clear()
+        content = "".join(pieces[element.first_piece :]).strip()
+        del pieces[element.first_piece :]
         if element.tag in ("data", "default") and open_elements:
             open_elements[-1].data[element.attributes.get("key", element.tag)] = content
         elif element.tag in ("NodeLabel", "EdgeLabel") and content:
@@ -99,7 +107,7 @@ def _parse(text: str, source: Source) -> dict[str, list[_Element]]:
         )
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler = lambda piece: open_elements[-1].pieces.append(piece)
+    parser.CharacterDataHandler = pieces.append
     parser.EntityDeclHandler = refuse_entity
     try:
         parser.Parse(text.lstrip().encode(errors="replace"), True)

@@ -19,7 +19,7 @@ class Roster:
 
 def label_key(label: str) -> str:
     """Programs turn 007 into 7 or 7.0, (0, 1) into (0,1), é into two characters, and so on."""
-    if label.isascii() and label.isdigit() and label[0] != "0":
+    if label.isascii() and (label.isidentifier() or (label.isdigit() and label[0] != "0")):
         return label
     if label[:1] == "(":
         label = label.replace(", ", ",")

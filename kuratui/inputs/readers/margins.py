@@ -41,8 +41,8 @@ def _refuse_summary(split: Rows, source: Source) -> None:
         return
     name = next(cell for cell in last if cell)
     is_named = _SUMMARY.fullmatch(name) or (len(last) == 1 and _SUMMARY.fullmatch(name.split()[0]))
-    is_node = any(name in row[:2] for row in above[1:])
-    if is_named and not is_node and (name.lower() != "all" or _adds_up(above, last)):
+    is_no_node = is_named and not any(name in row[:2] for row in above[1:])
+    if is_no_node and (name.lower() != "all" or _adds_up(above, last)):
         problem = f"{quoted(name)} looks like a summary of the rows above. Remove that row"
         if name in above[0]:
             problem += " and its column"

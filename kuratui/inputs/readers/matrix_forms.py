@@ -50,7 +50,7 @@ def without_numbering(split: Rows) -> Rows:
     start += not rows[start][0] and start + 1 < len(rows)
     header, body = rows[start - 1] if start else (), rows[start:]
     n = len(body)
-    if n < 2 or any(len(row) != len(body[0]) for row in body) or len(body[0]) <= n:
+    if n < 2 or len(body[0]) <= n or any(len(row) != len(body[0]) for row in body):
         return split
     if not header:
         has_zero_diagonal = all(cells.is_zero(row[at]) for at, row in enumerate(body, 1))

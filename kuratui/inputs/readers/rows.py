@@ -16,6 +16,7 @@ Row = tuple[str, ...]
 
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _TRAILING_COMMENT = re.compile(r'(?<=\d)[ \t]+[#%][ \t][^"\n,;\t]*$', re.MULTILINE)
+_ASCII_BLANKS = [letter for letter in map(chr, range(128)) if letter.isspace()]
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"|([^ \t]+(?: [(\[][^ \t]*[)\]])?)')
 
 
@@ -43,28 +44,25 @@ def usual_width(rows: Sequence[Row]) -> int:
 def split_rows(text: str, options: DataFile, source: Source) -> Rows:
     if "#" in text or "%" in text:
         text = _TRAILING_COMMENT.sub("", text)
-    texts: list[str] = []
-    lines: list[int] = []
-    comments: list[str] = []
+    everything = text.split("\n")
+    lines = [
+        line
+        for line, content in enumerate(everything, 1)
+        if content.lstrip()[:1] not in "#%,;" or _holds_cells(content.strip())
+    ]
     delimiter = options.delimiter
-    for line, content in enumerate(text.split("\n"), 1):
-        bare = content.strip()
-        if not bare or (bare[0] in ",;" and not bare.strip(",; \t")):
-            continue
-        if bare[0] in "#%" and not cells.SPREADSHEET_ERROR.match(bare):
-            if not texts:
-                comments.append(bare.lstrip("#%").strip(" "))
-        elif not texts and (hint := _SEPARATOR_HINT.fullmatch(content)):
-            delimiter = delimiter or hint[1]
-        else:
-            texts.append(content)
-            lines.append(line)
+    while lines and (hint := _SEPARATOR_HINT.fullmatch(everything[lines[0] - 1])):
+        delimiter = delimiter or hint[1]
+        del lines[0]
+    texts = [everything[line - 1] for line in lines]
+    above = map(str.strip, everything[: lines[0] - 1] if lines else ())
+    comments = [bare.lstrip("#%").strip(" ") for bare in above if bare.startswith(("#", "%"))]
     if texts:
         delimiter = delimiter or detect_delimiter(texts, lines, comments, options, source)
     if '"' in text and delimiter not in (None, " "):
         texts, lines = _join_quoted_lines(texts, lines, delimiter or "", source)
     try:
-        rows = [split_line(content, delimiter) for content in texts]
+        rows = _split_lines(texts, delimiter)
     except csv.Error as error:
         raise source.error(f"it is not a table ({error}). Check its quotes.") from None
     if delimiter is None and ("",) in rows:
@@ -74,6 +72,26 @@ def split_rows(text: str, options: DataFile, source: Source) -> Rows:
         )
     rows, lines = _with_row_names_headed(texts, rows, lines, delimiter)
     return _trimmed(Rows(rows, lines, delimiter, tuple(comments)), source)
+
+
+def _holds_cells(bare: str) -> bool:
+    """Of a line that starts like a comment or an empty row."""
+    if bare.startswith(("#", "%")):
+        return bool(cells.SPREADSHEET_ERROR.match(bare))
+    return bool(bare.strip(",; \t"))
+
+
+def _split_lines(texts: list[str], delimiter: str | None) -> list[Row]:
+    """As `split_line` does each. Large files are mostly plain, and then need no call for a line."""
+    joined = "".join(texts)
+    if joined.isascii() and not any(mark in joined for mark in '"(['):
+        if delimiter is None:
+            return list(zip(map(str.strip, texts)))
+        if delimiter == " ":
+            return list(map(tuple, map(str.split, texts)))
+        if not any(blank in joined for blank in _ASCII_BLANKS if blank != delimiter):
+            return [tuple(content.split(delimiter)) for content in texts]
+    return [split_line(content, delimiter) for content in texts]
 
 
 def rows_of_cells(rows: list[Row], name: str, source: Source, first_line: int = 1) -> Rows:

@@ -91,7 +91,7 @@ class Sheet:
                 f"the name in column {self.title(column)} is missing. Fill it in.",
                 self.lines[texts.index("")],
             )
-        return list(map(from_csv_cell, texts))
+        return list(map(from_csv_cell, texts)) if "'" in "".join(texts) else texts
 
     def numbers(self, column: int) -> Floats:
         return numbers_in(self.texts(column), self.lines, self.split, self.options, self.source)
