@@ -25,6 +25,7 @@ _SIGNALS = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
 LAST_RESORT_SECONDS = 4.0
 # With less room than this, a library's odd error is taken for a failed allocation.
 _TIGHT_BYTES = 50e6
+_LONGEST_MESSAGE = 1200
 
 
 @contextlib.contextmanager
@@ -90,8 +91,7 @@ def stop_on_signals(farewell: str = "Stopped.") -> Iterator[threading.Event]:
         try:
             yield stop
         except (Cancelled, KuratuiError, OSError) as error:
-            # Once the terminal has hung up, drawing on it fails too. And the signal that ends a
-            # job ends its scheduler as well.
+            # Once the terminal has hung up, drawing on it fails too.
             if not received:
                 raise
             if isinstance(error, KuratuiError):
@@ -108,7 +108,9 @@ def stop_on_signals(farewell: str = "Stopped.") -> Iterator[threading.Event]:
 
 
 def _leave(message: str, code: int) -> NoReturn:
-    say(message)
+    # A message may quote a cell or a key of any length. Its file comes first, and its fix last.
+    half = _LONGEST_MESSAGE // 2
+    say(f"{message[:half]} ... {message[-half:]}" if len(message) > _LONGEST_MESSAGE else message)
     if threading.active_count() == 1:
         sys.exit(code)
     # A worker may be inside the compiler, which cannot be interrupted. All is saved by now.

@@ -38,13 +38,16 @@ def atomic_file(path: Path) -> Iterator[Callable[[bytes], object]]:
 
 def write_failure(path: Path, error: OSError) -> KuratuiError:
     """The error for a failed write, with the fix that suits its cause."""
-    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    fix = "Free some space and try again." if full else "Choose a place that you can write to."
+    fix = "Choose a place that you can write to."
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        fix = "Free some space and try again."
+    elif error.errno in (errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.EMFILE, errno.ENFILE):
+        fix = "Such a fault often passes, so try again."
     return KuratuiError(f"Cannot write {path}: {error.strerror}. {fix}")
 
 
 def read_failure(path: Path, error: OSError) -> KuratuiError:
-    """The error for a failed read of our own file, which is no proof of damage."""
+    """The error for a failed read, which is no proof of damage."""
     return KuratuiError(f"{path} cannot be read: {error.strerror}. Try again.")
 
 

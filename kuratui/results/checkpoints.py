@@ -13,7 +13,7 @@ import numpy as np
 
 from kuratui.arrays import Floats, Ints
 from kuratui.results.atomic import make_folder, read_failure, write_atomically
-from kuratui.studies.kinds.kind import Kind
+from kuratui.studies.grid import Grid
 
 # By run number, and then by name.
 Vectors: TypeAlias = dict[int, dict[str, Floats]]
@@ -49,9 +49,9 @@ class Finished:
 class Checkpoints:
     """The files of one study. Each is an .npz, whose CRCs reveal damage, with its fingerprint."""
 
-    def __init__(self, study_folder: Path, fingerprint: str, kind: Kind) -> None:
+    def __init__(self, study_folder: Path, fingerprint: str, study: Grid) -> None:
         self._folder = study_folder / "checkpoints"
-        self._fingerprint, self._kind = fingerprint, kind
+        self._fingerprint, self._study = fingerprint, study
 
     def files(self) -> list[Path]:
         """Not by glob, to which a folder that cannot be read is empty."""
@@ -110,13 +110,40 @@ class Checkpoints:
             arrays = dict(content)
         # Format 1 has one vector to a run, whose meaning follows from the kind of study.
         if "vectors" in arrays:
-            name = "state.phases" if self._kind.carries_state else "vector.mean_frequency"
+            name = "state.phases" if self._study.kind.carries_state else "vector.mean_frequency"
             arrays[f"{name}.runs"] = arrays["vector_runs"]
             arrays[f"{name}.sizes"] = arrays["vector_sizes"]
             arrays[f"{name}.values"] = arrays["vectors"]
         measures = {k.split(".")[1]: v for k, v in arrays.items() if k.startswith("measure.")}
         vectors, states = _unpacked("vector", arrays), _unpacked("state", arrays)
-        return Finished(arrays["runs"], arrays["r"], vectors, states, measures)
+        finished = Finished(arrays["runs"], arrays["r"], vectors, states, measures)
+        if not _fits(finished, self._study):
+            raise ValueError("its arrays do not fit together")
+        return finished
+
+
+def _fits(finished: Finished, study: Grid) -> bool:
+    """No CRC covers the list of a file's arrays, nor a file that a program has written anew."""
+    runs, measures = finished.runs, finished.measures
+
+    def are_numbers(values: Floats, count: int) -> bool:
+        return values.dtype.kind == "f" and values.shape == (count,) and not np.isinf(values).any()
+
+    def has_one_each(named: dict[str, Floats], name: str, run: int) -> bool:
+        # Without its data, a study does not know N.
+        return are_numbers(named[name], study.place_of(run)[1].n or len(named[name]))
+
+    with_vectors = runs.tolist() if study.kind.keeps_mean_frequency else []
+    return (
+        runs.dtype.kind == "i"
+        and runs.ndim == 1
+        and bool((runs >= 0).all())
+        and set(measures) == set(study.measures)
+        and all(are_numbers(values, len(runs)) for values in (finished.r, *measures.values()))
+        and set(finished.vectors) == set(with_vectors)
+        and all(has_one_each(finished.vectors[run], "mean_frequency", run) for run in with_vectors)
+        and all(has_one_each(state, "phases", run) for run, state in finished.states.items())
+    )
 
 
 def _packed(group: str, vectors: Vectors) -> dict[str, Any]:

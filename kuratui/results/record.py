@@ -1,17 +1,20 @@
 """The results folder's record, run.json, and the copies of the input files."""
 
 import contextlib
-import functools
+import fnmatch
 import hashlib
 import json
+import os
 import re
+import stat
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from kuratui.errors import InputError
-from kuratui.results.atomic import UNFINISHED_SUFFIX, make_folder, write_atomically
+from kuratui.results.atomic import UNFINISHED_SUFFIX, make_folder, read_failure, write_atomically
 
 FORMAT = 2
 RECORD = "run.json"
@@ -81,7 +84,9 @@ def existing_record(folder: Path) -> Record | None:
     except FileNotFoundError:
         return None
     except OSError as error:
-        raise InputError(f"{folder}: {error.strerror}. Choose another folder with --out.") from None
+        raise InputError(
+            f"{folder}: {error.strerror}. Try again, or choose another folder with --out."
+        ) from None
     if RECORD in names:
         return read_record(folder)
     if foreign := [name for name in names if not _CLUTTER.fullmatch(name)]:
@@ -94,14 +99,19 @@ def existing_record(folder: Path) -> Record | None:
 
 def remove_unfinished(folder: Path) -> None:
     """Clear the drafts that a killed process left. Only the folder's owner may call this."""
-    for path in folder.rglob(f".{'[0-9a-f]' * 16}{UNFINISHED_SUFFIX}"):
-        with contextlib.suppress(OSError):
-            path.unlink()
+    # Unlike rglob, walk passes over a folder that cannot be read.
+    for parent, _, names in os.walk(folder):
+        for name in fnmatch.filter(names, f".{'[0-9a-f]' * 16}{UNFINISHED_SUFFIX}"):
+            with contextlib.suppress(OSError):
+                Path(parent, name).unlink()
 
 
 def file_hash(path: Path) -> str:
     """SHA-256, in hexadecimal."""
     try:
+        # A pipe or a device would be read for ever.
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise InputError(f"{path} cannot be read: it is not a file.")
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
@@ -110,8 +120,18 @@ def file_hash(path: Path) -> str:
 
 def copy_input(source: Path, target: Path) -> None:
     """Copy a data file into the folder, unless it is there already."""
-    if target.is_file() and file_hash(target) == file_hash(source):
-        return
+    wanted = file_hash(source)
+    with contextlib.suppress(InputError):
+        if file_hash(target) == wanted:
+            return
     make_folder(target.parent)
-    with source.open("rb") as file:
-        write_atomically(target, iter(functools.partial(file.read, 1 << 20), b""))
+    write_atomically(target, _pieces(source))
+
+
+def _pieces(path: Path) -> Iterator[bytes]:
+    try:
+        with path.open("rb") as file:
+            while piece := file.read(1 << 20):
+                yield piece
+    except OSError as error:
+        raise read_failure(path, error) from None

@@ -4,6 +4,7 @@ import contextlib
 import io
 import math
 import os
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -71,6 +72,8 @@ class RunFiles:
             origin, row_bytes = file.tell(), _TYPE.itemsize * math.prod(shape[1:])
 
             def read(first: int, count: int) -> Floats:
+                if first + count > shape[0]:
+                    raise ValueError("it is shorter than the settings say")
                 file.seek(origin + first * row_bytes)
                 found = np.frombuffer(file.read(count * row_bytes), _TYPE).reshape(-1, *shape[1:])
                 return found if columns is None else found[:, columns]
@@ -84,13 +87,14 @@ class RunFiles:
         path = self.path(name, run)
         try:
             with path.open("rb") as file:
-                npy.read_magic(file)
-                shape = npy.read_array_header_1_0(file)[0]
+                shape = _shape_in(file)
                 size = file.tell() + _TYPE.itemsize * math.prod(shape)
                 if not shape or size != os.fstat(file.fileno()).st_size:
                     raise ValueError("it is cut short")
                 yield file, shape
         except (OSError, ValueError) as error:
+            if isinstance(error, OSError) and not isinstance(error, FileNotFoundError):
+                raise read_failure(path, error) from None
             cause = error.strerror if isinstance(error, OSError) else "it is damaged"
             raise InputError(
                 f"{path} cannot be read ({cause}). Delete it if it is there, and run the same "
@@ -102,6 +106,16 @@ def _header(shape: tuple[int, ...]) -> bytes:
     described = {"descr": _TYPE.str, "fortran_order": False, "shape": shape}
     npy.write_array_header_1_0(header := io.BytesIO(), described)
     return header.getvalue()
+
+
+def _shape_in(file: BinaryIO) -> tuple[int, ...]:
+    """Only a header that we would write is taken. numpy's parser raises all sorts for others."""
+    start = file.read(len(_header(())))
+    found = re.search(rb"'shape': \(([\d, ]*)\)", start)
+    shape = tuple(map(int, re.findall(rb"\d+", found[1]))) if found else ()
+    if start != _header(shape):
+        raise ValueError("its header is not ours")
+    return shape
 
 
 def _sink(write: Callable[[bytes], object]) -> Callable[[Floats], None]:

@@ -89,7 +89,7 @@ def _checkpointed(
 
     def read(name: str, study: AnyGrid) -> CompletedRuns[AnyGrid]:
         completed = CompletedRuns(study)
-        checkpoints = Checkpoints(folder / name, record.studies[name].fingerprint, study.kind)
+        checkpoints = Checkpoints(folder / name, record.studies[name].fingerprint, study)
         for finished in checkpoints.read(lambda path: warn(f"{path} is damaged; left out.")):
             completed.add(finished)
         return completed

@@ -45,7 +45,7 @@ class Cluster:
 
     def __init__(self, scheduler: str, warn: Callable[[str], None], stop: threading.Event) -> None:
         reaching.prepare_dask()
-        self._warn, self._loop = warn, asyncio.new_event_loop()
+        self._warn, self._stop, self._loop = warn, stop, asyncio.new_event_loop()
         self._loop.set_exception_handler(lambda *_: None)
         self._session, self._closed = _Session(scheduler), False
         self._thread = start_thread(self._converse, daemon=True)
@@ -72,7 +72,8 @@ class Cluster:
         except queue.Empty:
             return None
         if isinstance(news, BaseException):
-            raise news
+            # The signal that ends a job ends its scheduler too.
+            raise Cancelled if self._stop.is_set() else news
         if isinstance(news, str):
             self._warn(news)
             return None

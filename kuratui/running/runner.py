@@ -81,8 +81,10 @@ class Run:
         """What need not be computed."""
         completed = self._own_runs(name, on_damage)
         for neighbour in self._neighbours(name) if np.isnan(completed.r).any() else ():
-            for finished in neighbour.read(lambda _: None):
-                completed.add(finished)
+            # It may be a colleague's, and closed to us.
+            with contextlib.suppress(KuratuiError):
+                for finished in neighbour.read(lambda _: None):
+                    completed.add(finished)
         if (study := completed.study).arrays:
             files, done = self._files(name), np.flatnonzero(~np.isnan(completed.r)).tolist()
             shapes = ((run, study.array_shapes(study.place_of(run)[1])) for run in done)
@@ -186,10 +188,10 @@ class Run:
 
     def _checkpoints(self, name: str) -> Checkpoints:
         fingerprint = self._record.studies[name].fingerprint
-        return Checkpoints(self.folder / name, fingerprint, self.preset.studies[name].kind)
+        return Checkpoints(self.folder / name, fingerprint, self.preset.studies[name])
 
     def _neighbours(self, name: str) -> Iterator[Checkpoints]:
-        ours, kind = self._record.studies[name], self.preset.studies[name].kind
+        ours, grid = self._record.studies[name], self.preset.studies[name]
         for path in sorted(self.folder.parent.glob(f"*/{RECORD}")) if self._borrows else ():
             with contextlib.suppress(InputError):
                 record: Record = read_record(path.parent)
@@ -197,7 +199,7 @@ class Run:
                 if path.parent != self.folder and record.versions.get("kuratui") == __version__:
                     for other, study in record.studies.items():
                         if (study.fingerprint, study.reading) == (ours.fingerprint, ours.reading):
-                            yield Checkpoints(path.parent / other, ours.fingerprint, kind)
+                            yield Checkpoints(path.parent / other, ours.fingerprint, grid)
 
 
 def _pool(workers: int | None, scheduler: str | None, observer: Observer) -> Pool:

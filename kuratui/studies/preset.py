@@ -3,14 +3,14 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from kuratui import limits
 from kuratui.errors import InputError
 from kuratui.inputs.oscillators import Oscillators
-from kuratui.inputs.text import read_text
+from kuratui.inputs.text import decode, read_bytes
 from kuratui.inputs.yaml_source import KeyPath, ParsedYaml, dump_yaml, parse_yaml
 from kuratui.model.checks import Number, shown, suggestion
 from kuratui.model.parameters import INPUTS, PARAMETERS
@@ -47,6 +47,8 @@ class Preset(Outline):
     """Studies with their data, ready to run."""
 
     studies: Mapping[str, Study]
+    # About the preset's own file.
+    doubts: tuple[str, ...] = ()
 
     def as_written(self) -> dict[str, Any]:
         """A mapping that loads to the same preset, with nothing left to defaults."""
@@ -63,7 +65,7 @@ class Preset(Outline):
 
     def warnings(self) -> list[str]:
         """With those about generated graphs, which may take a second."""
-        found = []
+        found = list(self.doubts)
         for study in self.studies.values():
             found += study.warnings()
             found += graph_warnings(study.settings, study.oscillators, study.sizes)
@@ -76,24 +78,32 @@ class Preset(Outline):
 def load_preset(reference: str | os.PathLike[str], overrides: ParsedYaml | None = None) -> Preset:
     """`reference` is a path or a bundled name. Paths among the overrides start at the cwd."""
     path = find_preset(reference)
-    source = parse_yaml(read_text(path, max_bytes=limits.PRESET_BYTES), os.fspath(reference))
+    text, assumed = decode(read_bytes(path, max_bytes=limits.PRESET_BYTES), os.fspath(path))
+    source = parse_yaml(text, os.fspath(reference))
     if source.data is None:
         raise InputError(
             f"{reference} sets no key. Write some, such as `p: 1`, or {{}} to run the defaults."
         )
-    return build_preset(source, path.stem, path.parent, overrides)
+    preset = build_preset(source, path.stem, path.parent, overrides)
+    guess = f"{reference} was read as cp1252, which may garble its text. Save it as UTF-8."
+    return replace(preset, doubts=(guess,)) if assumed else preset
 
 
 def find_preset(reference: str | os.PathLike[str]) -> Path:
     """A file of that name wins over a bundled preset."""
     path, bundled = Path(os.path.expanduser(reference)), bundled_presets()  # noqa: PTH111
-    if str(reference) in bundled and not path.is_file():
-        return bundled[str(reference)]
-    if not os.path.lexists(path):
+    try:
+        path.lstat()
+        is_file = path.is_file()
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        if str(reference) in bundled:
+            return bundled[str(reference)]
         raise InputError(
             f"{reference}: no such file or bundled preset. {suggestion(path.stem, bundled)}"
-        )
-    return path
+        ) from None
+    except OSError as error:
+        raise InputError(f"{reference} cannot be read: {error.strerror}.") from None
+    return path if is_file else bundled.get(str(reference), path)
 
 
 def parse_assignments(assignments: Iterable[str]) -> ParsedYaml:

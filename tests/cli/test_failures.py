@@ -1,5 +1,6 @@
 """A signal ends a command, whatever its main thread is stuck in."""
 
+import re
 import signal
 import subprocess
 import sys
@@ -50,3 +51,9 @@ def test_the_warnings_of_batch_systems_stop_in_good_order(name):
 def test_an_error_on_the_way_out_is_still_told():
     work = "stop.wait(); raise KuratuiError('The disk is full.')"
     assert signalled(work, signal.SIGTERM, patience=60) == (143, "Stopped. The disk is full.\n")
+
+
+def test_a_message_that_quotes_a_huge_cell_keeps_its_start_and_end():
+    work = "stop.wait(); raise KuratuiError('a.csv: ' + 'x' * 10**4 + '. Mend it.')"
+    log = signalled(work, signal.SIGTERM, patience=60)[1]
+    assert re.fullmatch(r"Stopped. a.csv: x{,999} ... x{,999}. Mend it.\n", log)

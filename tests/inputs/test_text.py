@@ -4,6 +4,7 @@ import pytest
 
 from kuratui.errors import InputError
 from kuratui.inputs.text import read_text
+from kuratui.studies.preset import load_preset
 
 TEXT = "name;ω\nZürich;1,5\n"
 
@@ -57,3 +58,11 @@ def test_a_pipe_is_refused_instead_of_waited_for(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with pytest.raises(InputError, match="device or a pipe"):
         read_text(tmp_path / "pipe")
+
+
+def test_a_preset_in_a_legacy_code_page_is_warned_of(tmp_path):
+    for encoding, count in (("cp1251", 1), ("utf-8", 0)):
+        (tmp_path / "a.yaml").write_text("title: Лазеры\n", encoding=encoding)
+        assert (
+            sum("cp1252" in each for each in load_preset(tmp_path / "a.yaml").warnings()) == count
+        )

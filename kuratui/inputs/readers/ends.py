@@ -37,13 +37,14 @@ def named_ends(header: Row) -> tuple[int, int] | None:
     """The source and target columns, if their names are usual ones."""
     words = [cells.words(name) for name in header]
     names = [" ".join(parts) for parts in words]
+    present = set(names)
     for first, second in (*_END_WORDS, *_END_NAMES):
-        if first in names and second in names:
+        if first in present and second in present:
             return names.index(first), names.index(second)
     for first, second in _END_WORDS:
         for column, parts in enumerate(words):
             partner = [second if word == first else word for word in parts]
-            if first in parts and partner in words:
+            if first in parts and " ".join(partner) in present:
                 return column, words.index(partner)
     return None
 

@@ -30,6 +30,7 @@ _GLUED = re.compile(rf"((?i:{_STEMS}))(.{{2,}})")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _CIRCUMSTANCE = re.compile(r"(?:\b(?:at|over|for|every|an?|of) |@ ?)[\d.]+ ?[^\W\d_]+")
 _LONGEST_UNIT = 3
+_LONGEST_NAME = 200
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def mentioned_unit(text: str, expects: str) -> str | None:
 
 def _unglued(token: str) -> list[str]:
     """The words of freqkHz, periodHours and peakMHz."""
-    if unit_of([token]):
+    if len(token) > _LONGEST_NAME or unit_of([token]):
         return [token]
     glued = _GLUED.fullmatch(token)
     if glued and unit_of([glued[2]]) and (len(glued[1]) > 1 or _ends_in_hertz(token)):

@@ -13,7 +13,7 @@ from kuratui.inputs.readers.source import Source
 def optional_library(name: str, kind_of_file: str, source: Source) -> Any:
     try:
         return importlib.import_module(name)
-    except ImportError:
+    except ModuleNotFoundError:
         raise source.error(
             f"reading {kind_of_file} needs {name}. Install it with: pip install 'kuratui[formats]'"
         ) from None
@@ -26,6 +26,8 @@ def damage_reported(source: Source) -> Iterator[None]:
             yield
     except InputError:
         raise
+    except MemoryError:
+        raise source.error("memory is short for it, or the file is damaged.") from None
     # Damaged bytes make the libraries raise a dozen unrelated types.
     except Exception as error:
         raise source.error(f"the file is damaged ({str(error)[:80]}). Save it again.") from None

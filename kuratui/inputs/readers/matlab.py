@@ -55,7 +55,9 @@ def read_mat(data: bytes, variable: str | None, wanted: Wanted, source: Source) 
             timeout=_SECONDS_TO_START + len(data) / _SLOWEST_BYTES_PER_SECOND,
         )
     except subprocess.SubprocessError:
-        raise source.error("the file is damaged, and stopped its reader. Save it again.") from None
+        raise source.error(
+            "its reader stopped: the file is damaged, or memory is short. Save it again."
+        ) from None
     found, source.decisions, source.warnings = pickle.loads(done.stdout)
     if isinstance(found, InputError):
         raise found
