@@ -59,7 +59,7 @@ def outcome(name, seed):
 
 
 def fuzz(names, seeds, seconds):
-    """The target that has had the least time goes next."""
+    """The target that has had the least time goes next. Ctrl+C ends the round early."""
     counts = {name: collections.Counter() for name in names}
     left, spent, seen = {name: iter(seeds) for name in names}, dict.fromkeys(names, 0.0), set()
     while left and sum(spent.values()) < seconds:
@@ -69,6 +69,8 @@ def fuzz(names, seeds, seconds):
             continue
         try:
             counts[name][outcome(name, seed)] += 1
+        except KeyboardInterrupt:
+            break
         except (Exception, TooSlow) as error:
             counts[name]["FAULT"] += 1
             frames = traceback.extract_tb(error.__traceback__)
@@ -105,6 +107,7 @@ def main():
         print(
             f"{name}: {count['result']} results, {count['error']} errors, {count['FAULT']} faults"
         )
+    print(f"{processor_seconds():.0f} s of processor time")
     sys.exit(any(count["FAULT"] for count in counts.values()))
 
 
