@@ -23,8 +23,9 @@ def prepare_dask() -> None:
             "--scheduler needs Dask. Install kuratui's `cluster` extra, or run: "
             "pip install 'dask[distributed]'"
         ) from None
-    # Dask and its web server log every hiccup with a traceback.
-    for name in ("distributed", "tornado"):
+    # Dask and its web server log every hiccup with a traceback. Dask gives the second and the
+    # last of these a level of their own.
+    for name in ("distributed", "distributed.client", "tornado", "tornado.application"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     warnings.filterwarnings(
         "ignore", "Sending large graph|Mismatched versions", module="distributed"
