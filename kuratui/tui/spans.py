@@ -10,7 +10,7 @@ import numpy as np
 from kuratui.charts.description import Axis
 from kuratui.errors import InputError
 from kuratui.model.checks import Number
-from kuratui.model.parameters import BUDGETS, PARAMETERS, RAMPED_AXES
+from kuratui.model.parameters import BUDGETS, PARAMETERS, RAMPED_AXES, STEPPED_AXES
 from kuratui.studies.preset import Preset
 from kuratui.studies.study import Study
 from kuratui.tui import explored
@@ -97,6 +97,12 @@ class Span:
                 allowed.append(check(value))
         return tuple(allowed)
 
+    def as_axis(self, steps: int) -> tuple[float, ...]:
+        """The values, for a preset. Raises InputError if it cannot list them."""
+        if self.key not in STEPPED_AXES:
+            raise InputError(f"kuratui run takes one {self.knob.label} at a time.")
+        return self.values(steps)
+
 
 class Spans(NamedTuple):
     """All three charts follow `x`, and the map follows `y` too."""
@@ -152,5 +158,5 @@ def stepped(study: Study, span: Span, kind: str, **keys: Any) -> Study:
     if kind == "hysteresis" and span.key not in RAMPED_AXES:
         raise InputError(f"A ramp cannot follow {span.knob.label}. Press x for another setting.")
     keys |= {"study": kind, "along": None if span.key in BUDGETS else span.key}
-    keys[span.key] = span.values(X_STEPS)
+    keys[span.key] = span.as_axis(X_STEPS)
     return Study(study.settings.changed(**keys), study.oscillators)

@@ -81,6 +81,8 @@ async def test_the_curve_and_the_loop_follow_a_setting_beside_uniform_coupling(t
         assert len(rows) == 164 and kinds == {(p, way) for p in "01" for way in ("up", "down")}
         await ui.follow("x", "t_end")
         await ui.sees("A ramp cannot follow run length")
+        await ui.press("6", "c")
+        await ui.sees("takes one run length at a time", "--set phase_lag=0.16")
 
 
 def test_every_numeric_setting_has_a_range_that_can_be_run():

@@ -99,7 +99,7 @@ class Pane(Lines):
 
     def inputs(self, scene: Scene) -> Hashable:
         """Whatever the picture depends on, besides its parts and the settings."""
-        return None
+        return scene.now.compiling
 
     def order(self, scene: Scene, size: Size) -> Order | None:
         """None if the picture on screen is still right."""

@@ -7,8 +7,7 @@ import numpy as np
 
 from kuratui.charts.description import Axis, Chart, Mark, Series
 from kuratui.charts.overlays import threshold_rules
-from kuratui.errors import InputError
-from kuratui.model.parameters import BUDGETS, STEPPED_AXES
+from kuratui.model.parameters import BUDGETS
 from kuratui.results.reductions import OK, loop_areas, statistics
 from kuratui.results.tables import Table
 from kuratui.studies.study import Study
@@ -103,8 +102,6 @@ class _CurvePane(ScanPane):
 
     def as_batch(self, session: Session) -> Study:
         study, span = session.study, session.spans.x
-        if span.key not in STEPPED_AXES:
-            raise InputError(f"kuratui run takes one {span.knob.label} at a time.")
         count = min(study.settings.realizations, MOST_REALIZATIONS[self.PARTS[0]])
         case = study.cases[0]
         # Lists of ε and keep would give all their combinations with p.

@@ -1,6 +1,5 @@
 """The histogram of r across realizations."""
 
-from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -43,9 +42,6 @@ class HistogramPane(ChartPane):
 
     PARTS = ("ensemble",)
     CURSOR_HINTS = (Hint("←→", "bar"), Hint("Enter", "watch one of its runs", "choose"))
-
-    def inputs(self, scene: Scene) -> Hashable:
-        return scene.now.compiling
 
     def heading(self, scene: Scene, width: int) -> tuple[str, str]:
         study, runs = scene.now.study, scene.now.ensemble

@@ -1,7 +1,5 @@
 """r(t) of one realization, beside uniform coupling."""
 
-from collections.abc import Hashable
-
 import numpy as np
 
 from kuratui.charts.description import Axis, Chart, Mark, Series
@@ -14,9 +12,6 @@ _ROOM_FOR_R, _WIDE = 40, 90
 
 class LivePane(ChartPane):
     PARTS = ("live",)
-
-    def inputs(self, scene: Scene) -> Hashable:
-        return scene.now.live is None and scene.now.compiling
 
     def heading(self, scene: Scene, width: int) -> tuple[str, str]:
         live, caption = scene.now.live, ""

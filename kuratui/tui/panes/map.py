@@ -1,13 +1,11 @@
 """r̄ over two settings."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from kuratui.arrays import Floats
 from kuratui.charts.description import Axis, Chart, Heatmap, Mark, Series
-from kuratui.errors import InputError
-from kuratui.model.parameters import STEPPED_AXES
 from kuratui.results.reductions import statistics
 from kuratui.results.tables import Table
 from kuratui.studies.study import Study
@@ -29,9 +27,6 @@ class MapPane(ScanPane):
         Hint("x", "axis", "app.follow('x')"),
         Hint("y", "axis", "app.follow('y')"),
     )
-
-    def inputs(self, scene: Scene) -> Hashable:
-        return scene.now.compiling
 
     def axes(self, scan: Scan) -> Sequence[tuple[Span, Floats]]:
         return [(scan.spans.x, scan.x), (scan.spans.y, scan.y)]
@@ -80,11 +75,8 @@ class MapPane(ScanPane):
 
     def as_batch(self, session: Session) -> Study:
         study, (x, y) = session.study, session.spans
-        for span in (x, y):
-            if span.key not in STEPPED_AXES:
-                raise InputError(f"kuratui run takes one {span.knob.label} at a time.")
         count = min(study.settings.realizations, MOST_REALIZATIONS["map"])
-        return stepped(study, x, "sweep", realizations=count, **{y.key: y.values(Y_STEPS)})
+        return stepped(study, x, "sweep", realizations=count, **{y.key: y.as_axis(Y_STEPS)})
 
 
 def _filled(scan: Scan) -> Floats:

@@ -3,7 +3,6 @@
 import functools
 import math
 import re
-from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,9 +73,6 @@ class OscillatorsPane(Pane):
     def choose(self, scene: Scene, session: Session) -> None:
         view = scene.state or _View()
         self.state = _View(0, view.column, not view.descending)
-
-    def inputs(self, scene: Scene) -> Hashable:
-        return scene.now.live is None and scene.now.compiling
 
     def table(self, scene: Scene) -> Table:
         if (live := scene.now.live) is None:

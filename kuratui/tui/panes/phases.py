@@ -1,7 +1,6 @@
 """The live phases: on the circle, over time, and on their lattice."""
 
 import math
-from collections.abc import Hashable
 
 import numpy as np
 
@@ -29,9 +28,6 @@ class PhasesPane(ChartPane):
     """Its state is the name of a view. Until one is chosen, a lattice is drawn as a lattice."""
 
     PARTS = ("live",)
-
-    def inputs(self, scene: Scene) -> Hashable:
-        return scene.now.live is None and scene.now.compiling
 
     def turn(self, scene: Scene) -> None:
         self.state = _views(scene)[1]
