@@ -3,6 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kuratui
+from kuratui.results.tables import read_table
 from kuratui.safe_text import csv_cell, from_csv_cell, printable
 
 
@@ -45,3 +46,9 @@ def test_labels_survive_a_result_folder(tmp_path):
     assert kuratui.load(tmp_path / "out").table("frequencies")["label"].tolist() == labels
     written = (tmp_path / "out" / "frequencies.csv").read_bytes().decode()
     assert written.replace("\n", "").isprintable()
+
+
+def test_a_table_of_format_1_has_no_escapes(tmp_path):
+    (tmp_path / "a.csv").write_text("label\n'=a\\x1b\nraw\x1b\n")
+    labels = read_table(tmp_path / "a.csv", (), (), (), folder_format=1)["label"]
+    assert labels.tolist() == [r"=a\x1b", "raw\x1b"]

@@ -157,3 +157,13 @@ def test_any_file_operation_may_fail(tmp_path, monkeypatch, seed, earlier):
         assert saved_bytes(out) == unbroken, disk.failed
         assert not list(out.rglob(".*")), disk.failed
     assert n > 100
+
+
+def test_a_neighbour_that_cannot_be_read_is_passed_over(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    keys = {"n": 4, "k": 1, "t_end": 1}
+    neighbour = kuratui.run(realizations=1, **keys).folder
+    disk = Disk(neighbour / "checkpoints", 1, random.Random(0))
+    with disk.mounted():
+        assert kuratui.run(realizations=2, **keys).complete
+    assert disk.failed
