@@ -148,6 +148,9 @@ class MainScreen(Screen[None]):
             self.app.messages.report(Remarks([], list(now.graph_warnings)), "graphs")
         self._update_bars(now)
         shown = [(self.panes[name], size) for name, size in self._shown.items()]
+        if self.arrangement.pointing:
+            # The cursor is what the person is watching, so it is drawn first.
+            shown.sort(key=lambda each: each[0] is not self.current)
         orders = [pane.order(self.scene(pane, now), size) for pane, size in shown]
         moving = self.is_active and not session.paused and "live" not in now.problems
         if moving and now.live:

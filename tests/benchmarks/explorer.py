@@ -126,12 +126,13 @@ def main():
     with Terminal("explore", "--set", "k_over_kc=1.1", size=size) as terminal:
         terminal.wait_for(_COMPLETE)
         report("key to 100 realizations", ensembles(terminal), 1)
-        terminal.watch(8)
-        playing = cpu_share(terminal)
         terminal.send(" ")
-        terminal.watch(1)
-        print(f"CPU once finished: {playing:.1%} playing, {cpu_share(terminal):.1%} paused")
+        # A large screen has a curve to finish, and falls silent only then.
+        while terminal.read(3):
+            pass
+        paused = cpu_share(terminal)
         terminal.send(" ")
+        print(f"CPU once finished: {cpu_share(terminal):.1%} playing, {paused:.1%} paused")
         megabytes = " ".join(f"{mb:.0f}" for mb in memory(terminal, arguments.minutes))
         print(f"MB over {arguments.minutes:g} minutes: {megabytes}")
         terminal.send("q")
