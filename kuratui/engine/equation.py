@@ -32,6 +32,7 @@ from kuratui.engine.operators.operator import Operator, address, aligned_zeros, 
 OMEGA, PHASES, TURNS, TRIAL, SINES, COSINES, PULL_S, PULL_C, SLOPES = range(9)
 END_SLOPE = SLOPES + 6
 ROWS = END_SLOPE + 1
+_GIL_FLAG = address(FLAG)
 
 
 @record
@@ -77,20 +78,20 @@ class Equation:
         self.rows = self._memory[: ROWS * stride].reshape(ROWS, stride)
         # Uniform weights include W_ii, whose pull sin(−α) is taken out again here.
         self.self_pull = -self.strength * math.sin(lag) if operator.uniform else 0.0
-        self.rows[OMEGA, self.slots] = omega - self.self_pull if self.self_pull else omega
-        self.rows[PHASES, self.slots] = phases
+        self.rows[OMEGA][self.slots] = omega - self.self_pull if self.self_pull else omega
+        self.rows[PHASES][self.slots] = phases
         self.layout = Layout(
             n=n,
             size=operator.size,
             stride=stride,
             memory=address(self._memory),
             operator=address(operator.table),
-            spare_slots=address(operator.spare_slots),
+            spare_slots=0 if n == operator.size else address(operator.spare_slots),
             pull_mask=0 if operator.uniform else -1,
             strength=self.strength,
             lag_cosine=math.cos(lag),
             lag_sine=math.sin(lag),
-            gil_flag=address(FLAG),
+            gil_flag=_GIL_FLAG,
         )
 
     def replace_operator(self, operator: Operator) -> None:

@@ -98,7 +98,7 @@ def test_the_table_of_weights_is_what_its_program_finds():
         ({"n": 300, "k": 2.4, "p": 8}, TAYLOR + 1),
         ({"n": 300, "k": 2.4, "p": 7.5, "phase_lag": 0.3}, TAYLOR + 1),
         ({"n": 20, "k": 1, "tolerance": 1e-9}, TAYLOR),
-        ({"n": 20, "k": 1, "p": 0, "phase_lag": 0.7, "tolerance": 1e-9}, TAYLOR),
+        ({"n": 20, "k": 1, "p": 0, "phase_lag": 0.7, "tolerance": 5e-10}, TAYLOR),
         ({"network": STAR, "k": 4, "p": 0}, HUBS + 1),
         ({"network": STAR, "k": 4, "p": 0, "phase_lag": 0.2}, HUBS + 1),
         ({"network": np.eye(300, k=1) + np.eye(300, k=-1), "k": 3000, "p": 0}, CHEBYSHEV),

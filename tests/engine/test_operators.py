@@ -92,7 +92,7 @@ def test_the_single_precision_twin_is_within_its_stated_error(scheme, distributi
     "scheme", [*((p, 1, 1) for p in (0, 1, 2, 3, 8, 11, 12)), (1, 0.5, 1), (6, 0.5, 1)], ids=str
 )
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
-@pytest.mark.parametrize("n", [50, 515, 4096])
+@pytest.mark.parametrize("n", [50, 515, 4096, 50_000])
 def test_moments_in_single_precision_are_within_their_stated_error(scheme, distribution, n):
     sample = drawn(2, 0, n, distribution, 1.0)
     operator = scheme_operator(Scheme(*scheme), sample.omega, sample.error_omega)

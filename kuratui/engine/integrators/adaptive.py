@@ -47,13 +47,18 @@ from kuratui.engine.integrators.integrator import (
     State,
     evaluations_per_call,
 )
-from kuratui.engine.integrators.step_control import after_failure, after_success, plan_step
+from kuratui.engine.integrators.step_control import (
+    LEAST_SINGLE_TOLERANCE,
+    after_failure,
+    after_success,
+    plan_step,
+)
 from kuratui.engine.integrators.taylor import series_size, single_taylor_step, taylor_step
 from kuratui.engine.native.compilation import kernel, routine
 from kuratui.engine.native.gil_handover import leave_python, wait_for_python
 from kuratui.engine.native.lanes import call_step, ints_at, reals_at
 from kuratui.engine.native.records import by_reference
-from kuratui.engine.operators.operator import address, aligned_empty
+from kuratui.engine.operators.operator import Operator, address, aligned_empty
 from kuratui.engine.sampling import QUARTIC, Samples, Step, is_due, sample_rotation, sample_step
 
 _KERNELS = {
@@ -65,11 +70,10 @@ _KERNELS = {
     HUBS + 1: single_hub_step,
     CHEBYSHEV: chebyshev_step,
 }
-# Below these tolerances a high order pays, as long as the terms stay in the cache. It pays sooner
-# where the product with the weights is most of the work, as that can then be in single precision.
-_TIGHT, _TIGHT_IF_COSTLY, _MOST_AT_HIGH_ORDER = 3e-8, 1e-6, 256
 # With fewer oscillators, a step waits on its latencies and not on its width.
 _FEWEST_IN_SINGLE_PRECISION = 48
+# Preparing the Taylor method takes as long as this many steps, over the operator's cost.
+_TAYLOR_SET_UP = 6000
 # The kernel needs a method that is not loaded yet.
 _WANTS_KERNEL = -1
 
@@ -83,8 +87,7 @@ class Adaptive:
     def __init__(self, equation: Equation, tolerance: float) -> None:
         self._equation, self.shift = equation, 0.0
         n = len(equation.slots)
-        tight = _TIGHT_IF_COSTLY if equation.operator.is_costly else _TIGHT
-        is_tight = tolerance < tight and n <= _MOST_AT_HIGH_ORDER
+        is_tight = _pays_high_order(equation.operator, tolerance)
         order = taylor_weights.HIGH_ORDER if is_tight else taylor_weights.LOW_ORDER
         table, self._kernels = taylor_weights.weight_table(order), (ctypes.c_int64 * KERNELS)()
         self.control = Control(
@@ -93,14 +96,15 @@ class Adaptive:
             twin_noise=equation.twin_noise if n >= _FEWEST_IN_SINGLE_PRECISION else math.inf,
             kernels=addressof(self._kernels),
             method=TAYLOR if is_tight else DORMAND_PRINCE,
+            patience=_TAYLOR_SET_UP // equation.operator.cost,
             order=order,
             terms=order + taylor_weights.FEWEST_EXTRA_TERMS,
             most_terms=len(table) - 1,
             polynomials=address(table),
         )
         self._work = evaluations_per_call(equation.operator.cost)
-        # Most runs of few oscillators need no other, and are short enough for a pause to show.
-        if n < _FEWEST_IN_SINGLE_PRECISION:
+        # Runs of few oscillators start in double precision, and are so short that a pause shows.
+        if n < _FEWEST_IN_SINGLE_PRECISION or (tolerance < LEAST_SINGLE_TOLERANCE and not is_tight):
             self._load(self.control.method)
 
     def begin(self, duration: float) -> None:
@@ -135,6 +139,17 @@ class Adaptive:
             self._hub_tables = aligned_empty(TABLES_SIZE)
             control.hub_tables = address(self._hub_tables)
         self._kernels[number] = _KERNELS[number].address
+
+
+def _pays_high_order(operator: Operator, tolerance: float) -> bool:
+    """It does at tight tolerances, as long as the terms stay in the cache.
+
+    It pays the sooner, the more of the work is the product with the weights, as that can then be
+    in single precision. The bounds are where both methods were measured to take the same time.
+    """
+    if operator.is_costly:
+        return tolerance < 1e-6 and operator.size <= 256
+    return tolerance < (1e-9 if operator.uniform else 5e-9) and operator.size <= 96
 
 
 @kernel(types.int64(*map(by_reference, (Layout, Control, Samples, Samples)), types.int64))

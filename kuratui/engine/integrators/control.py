@@ -54,6 +54,8 @@ class Control(ctypes.Structure):
 
     method: int
     steps_since_switch: int
+    # The steps that stability may yet limit before the Taylor method is worth preparing.
+    patience: int
     failed_taylor_trials: int
     failed_hub_trials: int
     failed_chebyshev_trials: int

@@ -26,6 +26,7 @@ from kuratui.engine.native.lanes import (
     WIDTH,
     Lanes,
     Pointer,
+    is_single,
     lanes_like,
     load,
     store,
@@ -73,7 +74,7 @@ def _plus_slope(system: System, so_far: Lanes, stage: int, earlier: int, h: floa
 def _stage_phases(system: System, stage: int, h: float, i: int) -> Lanes:
     """Finish the slope of the stage before, and combine it with the earlier ones.
 
-    The last stage leaves its move in TRIAL, which keeps more digits than its phases would.
+    The last stage leaves its phases in TRIAL. In singles it leaves its move, which has more digits.
     """
     slopes = row(system, SLOPES)
     if stage:
@@ -82,8 +83,9 @@ def _stage_phases(system: System, stage: int, h: float, i: int) -> Lanes:
     else:
         newest = load(slopes, i)
     phases, is_last = load(row(system, PHASES), i), stage == EVALUATIONS - 1
+    is_move = is_last and is_single(slopes)
     # The newest slope comes last, as everything else is known sooner. LLVM does not unroll a loop.
-    so_far = lanes_like(slopes, 0.0) if is_last else phases
+    so_far = lanes_like(slopes, 0.0) if is_move else phases
     so_far = _plus_slope(system, so_far, stage, 0, h, i)
     so_far = _plus_slope(system, so_far, stage, 1, h, i)
     so_far = _plus_slope(system, so_far, stage, 2, h, i)
@@ -92,8 +94,7 @@ def _stage_phases(system: System, stage: int, h: float, i: int) -> Lanes:
     so_far += h * _STAGES[stage, stage] * newest
     if is_last:
         store(row(system, TRIAL), i, so_far)
-        return phases + so_far
-    return so_far
+    return phases + so_far if is_move else so_far
 
 
 @inlined
@@ -133,9 +134,10 @@ def _step(system: System, stages: System, control: Control) -> float:
         store(row(stages, END_SLOPE), i, slope)
         error = h * _weighted(stages, i, _ERROR)
         squares += error * error
-        move = widen(load(row(stages, TRIAL), i))
-        store(row(system, TRIAL), i, load(row(system, PHASES), i) + move)
-        store(row(system, END_SLOPE), i, widen(slope))
+        if is_single(stages.memory):
+            move = widen(load(row(stages, TRIAL), i))
+            store(row(system, TRIAL), i, load(row(system, PHASES), i) + move)
+            store(row(system, END_SLOPE), i, widen(slope))
     control.evaluations += EVALUATIONS
     rms_error = math.sqrt(total(squares) / system.n)
     if rms_error <= control.allowed and control.wants_fit:

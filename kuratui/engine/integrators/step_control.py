@@ -29,7 +29,7 @@ _CHEBYSHEV_TOLERANCE = 0.03
 _MOST_GROWTH, _MOST_TAYLOR_GROWTH = 5.0, 2.0
 
 # Stages in single precision round the phases and θ̇ too, whatever the operator.
-_LEAST_SINGLE_TOLERANCE, _SINGLE_STAGE_NOISE = 1e-6, 1e-6
+LEAST_SINGLE_TOLERANCE, _SINGLE_STAGE_NOISE = 1e-6, 1e-6
 # Steps that keep θ̇ and the strength well within the range of a single.
 _SHORTEST_SINGLE_STEP, _LONGEST_SINGLE_STEP = 1e-18, 1e12
 # Terms that cancel from this size down to 1 leave a single one digit.
@@ -82,8 +82,10 @@ def after_success(control: Control, error: float) -> None:
         if control.method != DORMAND_PRINCE:
             _keep_if_cheaper(control)
         elif control.wants_restoring_rate and _reach(control) > _NEARLY_UNSTABLE:
-            control.terms = control.order + FEWEST_EXTRA_TERMS
-            _switch(control, TAYLOR)
+            control.patience -= _TAYLOR_TRIAL
+            if control.patience < 0:
+                control.terms = control.order + FEWEST_EXTRA_TERMS
+                _switch(control, TAYLOR)
     control.just_failed = False
 
 
@@ -100,7 +102,7 @@ def after_failure(control: Control, error: float) -> bool:
 def _has_room_for_singles(control: Control, speed: float) -> bool:
     h, noise = control.h, control.h * control.twin_noise
     control.singles_suffice = (
-        control.tolerance >= _LEAST_SINGLE_TOLERANCE
+        control.tolerance >= LEAST_SINGLE_TOLERANCE
         and _SHORTEST_SINGLE_STEP < h < _LONGEST_SINGLE_STEP
         and noise + h * _SINGLE_STAGE_NOISE * speed < control.allowed
     )

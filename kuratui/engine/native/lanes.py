@@ -153,6 +153,11 @@ def _lanes_like(_: Any, pointer: Any, value: Any) -> Any:
     return _instruction(kind(pointer, value), emit)
 
 
+def _is_single(_: Any, pointer: Any) -> Any:
+    answer = ir.Constant(ir.IntType(1), pointer.dtype == types.float32)
+    return _instruction(types.boolean(pointer), lambda *_: answer)
+
+
 def _pointer_like(_: Any, pointer: Any, address: Any) -> Any:
     return _instruction(pointer(pointer, types.int64), lambda b, p, a: b.inttoptr(a, p.type))
 
@@ -280,6 +285,7 @@ narrow = _intrinsic(_narrow)  # (lanes) -> rounded to float32
 widen = _intrinsic(_widen)  # (lanes) -> as doubles
 lanes_like = _intrinsic(_lanes_like)  # (pointer, lanes or a float) -> in the pointer's precision
 pointer_like = _intrinsic(_pointer_like)  # (pointer, address) -> a pointer of the same kind
+is_single = _intrinsic(_is_single)  # (pointer) -> whether to float32, as a constant
 rounder = _intrinsic(_rounder)  # (lanes) -> what rounds them to integers, if added and subtracted
 swap_1, swap_2, swap_4 = map(_swapper, (1, 2, 4))  # (lanes) -> lane i from lane i xor 1, 2 or 4
 gather = _intrinsic(_gather)  # (pointer, indices, i) -> pointer[indices[i : i + WIDTH]]

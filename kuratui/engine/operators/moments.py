@@ -8,7 +8,6 @@ Moments go in pairs (k, k + 1), one pass over the vectors for each pair.
 
 import functools
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -32,6 +31,7 @@ from kuratui.engine.native.lanes import (
     total,
 )
 from kuratui.engine.operators.operator import (
+    STRETCH,
     Operator,
     aligned_zeros,
     in_slots,
@@ -43,23 +43,46 @@ from kuratui.engine.operators.operator import (
 
 # The expansion cancels up to p bits, and the multipole operator is as fast beyond this.
 LARGEST_POWER = 12
-# Longer sums lose too many digits.
-_MOST_IN_SINGLE_PRECISION = 4096
+_Moments = tuple[Lanes, Lanes, Lanes, Lanes]
 
 
 @routine
 def _lane_moments(
-    size: int, x: Pointer, power: Pointer, s: Pointer, c: Pointer
-) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    s0 = c0 = s1 = c1 = lanes_like(s, 0.0)
-    for i in range(0, size, WIDTH):
-        low = load(power, i)
-        high = low * load(x, i)
-        s0 += low * load(s, i)
-        c0 += low * load(c, i)
-        s1 += high * load(s, i)
-        c1 += high * load(c, i)
-    return s0, c0, s1, c1
+    size: int, x: Pointer, power: Pointer | None, s: Pointer, c: Pointer, marks: Pointer
+) -> _Moments:
+    """Each lane's sums of s and c times `power`, or 1, and of those times x.
+
+    The sums before each stretch are left in `marks`.
+    """
+    all_s0 = all_c0 = all_s1 = all_c1 = lanes_like(s, 0.0)
+    for start in range(0, size, STRETCH):
+        for k, so_far in enumerate((all_s0, all_c0, all_s1, all_c1)):
+            store(marks, (start // STRETCH * 4 + k) * WIDTH, so_far)
+        s0 = c0 = s1 = c1 = lanes_like(s, 0.0)
+        for i in range(start, min(size, start + STRETCH), WIDTH):
+            si, ci = load(s, i), load(c, i)
+            if power is not None:
+                si, ci = load(power, i) * si, load(power, i) * ci
+            s0, c0, s1, c1 = s0 + si, c0 + ci, s1 + load(x, i) * si, c1 + load(x, i) * ci
+        all_s0, all_c0, all_s1, all_c1 = all_s0 + s0, all_c0 + c0, all_s1 + s1, all_c1 + c1
+    return all_s0, all_c0, all_s1, all_c1
+
+
+@routine
+def _running_from(start: int, moments: _Moments, marks: Pointer) -> _Moments:
+    """For each lane, half of (the sum before slot `start` − the sum from there on)."""
+    mark = offset(marks, start // STRETCH * 4 * WIDTH)
+    return (
+        _half_signed(moments[0]) + load(mark, 0),
+        _half_signed(moments[1]) + load(mark, WIDTH),
+        _half_signed(moments[2]) + load(mark, 2 * WIDTH),
+        _half_signed(moments[3]) + load(mark, 3 * WIDTH),
+    )
+
+
+@routine
+def _half_signed(lane_sums: Lanes) -> Lanes:
+    return sum_of_earlier(lane_sums) - 0.5 * total(lane_sums)
 
 
 @routine
@@ -79,7 +102,7 @@ def _uniform(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _
 
 
 @kernel(OPERATOR_SIGNATURE)
-def _even(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer) -> None:
+def _even(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer) -> None:
     """Moments 1 to p pair up; moment 0 rides along with the first pair."""
     size, p = table[1], table[2]
     x, powers, binomial = (
@@ -87,16 +110,20 @@ def _even(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: P
         pointer_like(s, table[4]),
         pointer_like(s, table[5]),
     )
-    s0 = c0 = s1 = c1 = s2 = c2 = lanes_like(s, 0.0)
-    for i in range(0, size, WIDTH):
-        xi = load(x, i)
-        xs, xc = xi * load(s, i), xi * load(c, i)
-        s0, s1, s2 = s0 + load(s, i), s1 + xs, s2 + xi * xs
-        c0, c1, c2 = c0 + load(c, i), c1 + xc, c2 + xi * xc
-    lead_s, lead_c = lanes_like(s, total(s0)), lanes_like(s, total(c0))
+    sines = cosines = s1 = c1 = s2 = c2 = lanes_like(s, 0.0)
+    for start in range(0, size, STRETCH):
+        s0 = c0 = xs1 = xc1 = xs2 = xc2 = lanes_like(s, 0.0)
+        for i in range(start, min(size, start + STRETCH), WIDTH):
+            xi = load(x, i)
+            xs, xc = xi * load(s, i), xi * load(c, i)
+            s0, xs1, xs2 = s0 + load(s, i), xs1 + xs, xs2 + xi * xs
+            c0, xc1, xc2 = c0 + load(c, i), xc1 + xc, xc2 + xi * xc
+        sines, s1, s2 = sines + s0, s1 + xs1, s2 + xs2
+        cosines, c1, c2 = cosines + c0, c1 + xc1, c2 + xc2
+    lead_s, lead_c = lanes_like(s, total(sines)), lanes_like(s, total(cosines))
     for k in range(1, p, 2):
         if k > 1:
-            s1, c1, s2, c2 = _lane_moments(size, x, offset(powers, k // 2 * size), s, c)
+            s1, c1, s2, c2 = _lane_moments(size, x, offset(powers, k // 2 * size), s, c, marks)
         low_s, high_s = binomial[k] * total(s1), binomial[k + 1] * total(s2)
         low_c, high_c = binomial[k] * total(c1), binomial[k + 1] * total(c2)
         for i in range(0, size, WIDTH):
@@ -106,32 +133,24 @@ def _even(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: P
             store(wc, i, (so_far_c * xi + low_c) * xi + high_c)
 
 
-@routine
-def _half_signed(lane_sums: Lanes) -> Lanes:
-    """Half of (the sum before each lane's stretch − the sum from there on)."""
-    return sum_of_earlier(lane_sums) - 0.5 * total(lane_sums)
-
-
 @kernel(OPERATOR_SIGNATURE)
 def _proportional(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer
+    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer
 ) -> None:
     """p = 1, the case that most runs use, with nothing but its four running sums."""
     size, x = table[1], pointer_like(s, table[3])
-    s0 = c0 = s1 = c1 = lanes_like(s, 0.0)
-    for i in range(0, size, WIDTH):
-        s0, s1 = s0 + load(s, i), s1 + load(x, i) * load(s, i)
-        c0, c1 = c0 + load(c, i), c1 + load(x, i) * load(c, i)
-    s0, c0, s1, c1 = _half_signed(s0), _half_signed(c0), _half_signed(s1), _half_signed(c1)
-    for i in range(0, size, WIDTH):
-        xi, si, ci = load(x, i), load(s, i), load(c, i)
-        s0, s1, c0, c1 = s0 + si, s1 + xi * si, c0 + ci, c1 + xi * ci
-        store(ws, i, (xi * s0 - s1) * 2.0)
-        store(wc, i, (xi * c0 - c1) * 2.0)
+    moments = _lane_moments(size, x, None, s, c, marks)
+    for start in range(0, size, STRETCH):
+        s0, c0, s1, c1 = _running_from(start, moments, marks)
+        for i in range(start, min(size, start + STRETCH), WIDTH):
+            xi, si, ci = load(x, i), load(s, i), load(c, i)
+            s0, s1, c0, c1 = s0 + si, s1 + xi * si, c0 + ci, c1 + xi * ci
+            store(ws, i, (xi * s0 - s1) * 2.0)
+            store(wc, i, (xi * c0 - c1) * 2.0)
 
 
 @kernel(OPERATOR_SIGNATURE)
-def _odd(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer) -> None:
+def _odd(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer) -> None:
     size, p = table[1], table[2]
     x, powers, binomial = (
         pointer_like(s, table[3]),
@@ -140,14 +159,15 @@ def _odd(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Po
     )
     for k in range(0, p, 2):
         power = offset(powers, k // 2 * size)
-        s0, c0, s1, c1 = _lane_moments(size, x, power, s, c)
-        s0, c0, s1, c1 = _half_signed(s0), _half_signed(c0), _half_signed(s1), _half_signed(c1)
+        moments = _lane_moments(size, x, power, s, c, marks)
         low, high = 2 * binomial[k], 2 * binomial[k + 1]
-        for i in range(0, size, WIDTH):
-            xi, si, ci = load(x, i), load(power, i) * load(s, i), load(power, i) * load(c, i)
-            s0, s1, c0, c1 = s0 + si, s1 + xi * si, c0 + ci, c1 + xi * ci
-            _horner(ws, i, k == 0, xi, low * s0, high * s1)
-            _horner(wc, i, k == 0, xi, low * c0, high * c1)
+        for start in range(0, size, STRETCH):
+            s0, c0, s1, c1 = _running_from(start, moments, marks)
+            for i in range(start, min(size, start + STRETCH), WIDTH):
+                xi, si, ci = load(x, i), load(power, i) * load(s, i), load(power, i) * load(c, i)
+                s0, s1, c0, c1 = s0 + si, s1 + xi * si, c0 + ci, c1 + xi * ci
+                _horner(ws, i, k == 0, xi, low * s0, high * s1)
+                _horner(wc, i, k == 0, xi, low * c0, high * c1)
 
 
 @kernel(OPERATOR_SIGNATURE)
@@ -184,19 +204,23 @@ def _cut_off(
 
 def uniform_operator(n: int) -> Operator:
     """Equal weights need only the mean field: O(N)."""
-    return Operator(_uniform, np.arange(n), [], uniform=True, twin=_twin(n))
+    return Operator(_uniform, np.arange(n), [], uniform=True, twin=narrowed)
 
 
 def moment_operator(x: Floats, p: int) -> Operator:
     """For p ≥ 1. `x` should be centred, or the expansion cancels."""
     slots = np.empty(len(x), dtype=np.int64)
     slots[x.argsort()] = _sorted_slots(len(x))
-    twin = _twin(len(x))
-    if p % 2 == 0:
-        return Operator(_even, slots, _expansion(x, slots, p, range(1, p, 2)), twin=twin)
+    arguments: list[int | Floats]
     if p == 1:
-        return Operator(_proportional, slots, [p, in_slots(x, slots)], twin=twin)
-    return Operator(_odd, slots, _expansion(x, slots, p, range(0, p, 2)), twin=twin)
+        chosen, arguments = _proportional, [p, in_slots(x, slots)]
+    else:
+        chosen, arguments = (
+            _odd if p % 2 else _even,
+            _expansion(x, slots, p, range(1 - p % 2, p, 2)),
+        )
+    marks = 4 * WIDTH * (len(x) // STRETCH + 1)
+    return Operator(chosen, slots, arguments, scratch=marks, twin=narrowed)
 
 
 def cut_off_operator(x: Floats, p: int, first_right: Ints) -> Operator:
@@ -209,10 +233,6 @@ def cut_off_operator(x: Floats, p: int, first_right: Ints) -> Operator:
         end[slots] = np.where(bound < n, _slot_of_rank(bound, n), size)[rank]
     arguments = [*_expansion(x, slots, p, range(p + 1)), ends[0], ends[1]]
     return Operator(_cut_off, slots, arguments, scratch=2 * (size + WIDTH))
-
-
-def _twin(n: int) -> Callable[[Operator], Operator] | None:
-    return narrowed if n <= _MOST_IN_SINGLE_PRECISION else None
 
 
 @functools.lru_cache(maxsize=4)

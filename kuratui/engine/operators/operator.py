@@ -28,6 +28,8 @@ _CACHE_LINE = 64
 _COSTLY = 3
 # Smaller weights count for nothing beside one near 1, and would make slow subnormal singles.
 NEGLIGIBLE = 1e-25
+# Long sums are taken in stretches of this many slots, or they would lose a single's digits.
+STRETCH = 4096
 
 
 def padded(n: int) -> int:
@@ -76,12 +78,16 @@ def ranks(values: Floats | Ints) -> Ints:
 @routine
 def sums(size: int, s: Pointer, c: Pointer) -> tuple[float, float]:
     """Σ sin θ and Σ cos θ."""
-    # Two sums for each take turns, which hides the latency of the addition.
-    sines = cosines = other_sines = other_cosines = lanes_like(s, 0.0)
-    for i in range(0, size, WIDTH):
-        sines, other_sines = other_sines, sines + load(s, i)
-        cosines, other_cosines = other_cosines, cosines + load(c, i)
-    return total(sines + other_sines), total(cosines + other_cosines)
+    all_sines = all_cosines = lanes_like(s, 0.0)
+    for start in range(0, size, STRETCH):
+        # Two sums for each take turns, which hides the latency of the addition.
+        sines = cosines = other_sines = other_cosines = lanes_like(s, 0.0)
+        for i in range(start, min(size, start + STRETCH), WIDTH):
+            sines, other_sines = other_sines, sines + load(s, i)
+            cosines, other_cosines = other_cosines, cosines + load(c, i)
+        all_sines += sines + other_sines
+        all_cosines += cosines + other_cosines
+    return total(all_sines), total(all_cosines)
 
 
 class Operator:
