@@ -6,7 +6,22 @@ import os
 # One core each. This must be set before numpy loads.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from tests.benchmarks import ratios, scaling
+from tests.benchmarks import design, dynamics, networks, ratios, records, release, scaling
+
+# Those that measure memory come first: a child's peak starts from its parent's.
+TABLES = {
+    "records": lambda _: records.memory(),
+    "large": lambda _: dynamics.scaling(),
+    "waiting": lambda options: scaling.report(not options.short),
+    "graphs": lambda _: records.graphs(),
+    "all-pairs": lambda options: ratios.report(options.realizations, not options.short),
+    "dynamics": lambda options: dynamics.report(options.realizations),
+    "halving": lambda _: dynamics.halved_steps(),
+    "release": lambda _: release.report(),
+    "presets": lambda _: release.paper_presets(share=0.2),
+    "design": lambda _: design.report(),
+    "networks": lambda options: networks.report(options.realizations),
+}
 
 
 def print_table(rows):
@@ -18,8 +33,15 @@ def print_table(rows):
 
 
 parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
-parser.add_argument("--short", action="store_true", help="leave out `run all` and the slow rivals")
+parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; by default all")
+parser.add_argument("--short", action="store_true", help="no `run all`, no slow rivals")
 parser.add_argument("--realizations", type=int, default=8, help="for each row at N = 512")
 options = parser.parse_args()
-print_table(scaling.report(not options.short))
-print_table(ratios.report(options.realizations, not options.short))
+if unknown := set(options.tables) - set(TABLES):
+    parser.error(f"there is no table {min(unknown)}")
+for name, table in TABLES.items():
+    if name in options.tables or not options.tables:
+        if name == "networks":
+            # JAX has no setting for its number of threads.
+            os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+        print_table(table(options))

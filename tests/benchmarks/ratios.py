@@ -15,12 +15,11 @@ from tests.benchmarks import rivals
 
 BUDGETS = (0.8, 1.09, 1.5)
 WORK = [
-    *(({"p": p}, 120) for p in (0, 1, 2)),
-    ({"p": 1, "epsilon": 0.5}, 60),
-    ({"p": 1, "keep": 0.2}, 60),
-    *(({"p": p}, 30) for p in (0.5, 1.5, 2.5)),
-    ({"p": 6}, 60),
-    ({"p": 1, "n": 4096}, 1000),
+    *({"p": p} for p in (0, 1, 2)),
+    {"p": 1, "epsilon": 0.5},
+    {"p": 1, "keep": 0.2},
+    *({"p": p} for p in (0.5, 1.5, 2.5, 6)),
+    {"p": 1, "n": 4096},
 ]
 # One of our runs is too short to time against the clock's noise.
 REPEATS = 10
@@ -79,14 +78,14 @@ def compare(keys, realizations):
 
 
 def report(realizations, with_slow_rivals):
-    header = ["Work", "kuratui", "Tuned SciPy", "Ratio", "Target", "Error, kuratui", "Error, SciPy"]
+    header = ["Work", "kuratui", "Tuned SciPy", "Ratio", "Error, kuratui", "Error, SciPy"]
     header += ["Paper's method", "PyPI `kuramoto`"] if with_slow_rivals else []
     yield header
-    for keys, target in WORK:
+    for keys in WORK:
         study, (our_time, their_time), errors = compare(keys, realizations)
         row = [", ".join(f"{key} = {value}" for key, value in keys.items())]
         row += [f"{our_time * 1e3:.2f} ms", f"{their_time * 1e3:,.0f} ms"]
-        row += [f"{their_time / our_time:,.0f}×", f"{target:,}×", *(f"{e:.0e}" for e in errors)]
+        row += [f"{their_time / our_time:,.0f}×", *(f"{e:.0e}" for e in errors)]
         for rival in (rivals.papers_method, rivals.pypi_kuramoto) if with_slow_rivals else ():
             row.append(slow_rival(rival, study) if study.sizes[0] <= 512 else "not run")
         yield row

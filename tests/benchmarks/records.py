@@ -1,4 +1,4 @@
-"""What records and generated networks cost: `python -m tests.benchmarks.records`."""
+"""What records and generated networks cost."""
 
 import time
 
@@ -50,9 +50,3 @@ def building(topology):
 def graphs():
     yield ["Building", "Of a run, N = 196", "N = 10,000", "A link, N = 10,000", "N = 1,000,000"]
     yield from map(building, TOPOLOGIES[1:])
-
-
-if __name__ == "__main__":
-    # Memory comes first: a child's peak starts from its parent's.
-    for row in (*memory(), *graphs()):
-        print("| " + " | ".join(row) + " |")

@@ -1,11 +1,13 @@
 """This version against the first release, through `kuratui.run` on one core, taking turns.
 
-It needs the git history. `python -m tests.benchmarks.release [WORD...]` runs the rows with a word.
+It needs the git history.
 """
 
 import contextlib
 import json
+import math
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -19,7 +21,7 @@ from tests.benchmarks.ratios import BUDGETS
 
 FIRST_RELEASE = "e8fcbb1"
 ROOT = Path(__file__).parents[2]
-TURNS = int(os.environ.get("T", 3))
+TURNS = 3
 # Both versions answer each line of keys with the seconds that they took, and with r of each run.
 SERVER = """
 import json, os, sys, tempfile, time, kuratui
@@ -27,11 +29,15 @@ clock = time.process_time if os.environ.get("BENCHMARK_CPU") else time.perf_coun
 for line in sys.stdin:
     with tempfile.TemporaryDirectory() as folder:
         start = clock()
-        runs = kuratui.run(out=folder, workers=1, **json.loads(line)).table("runs")
-        seconds = clock() - start
-    print(json.dumps([seconds, runs["r"][runs["realization"] < 4].tolist()]), flush=True)
+        result = kuratui.run(out=folder, workers=1, **json.loads(line))
+        seconds, r = clock() - start, []
+        if "preset" not in line:
+            runs = result.table("runs")
+            r = runs["r"][runs["realization"] < 4].tolist()
+    print(json.dumps([seconds, r]), flush=True)
 """
 _NETWORK_REALIZATIONS = (12, 8, 2, 100, 12, 600, 100)
+_SMALLEST = ("6 lasers", "karate club", "N = 16")
 _ALL_PAIRS = {
     "p = 4 to 8": {"p": [4, 4.5, 5, 5.5, 6, 6.5, 7, 7.5, 8], "realizations": 4},
     "Cauchy, p = 0 to 4, 20 K_c": {
@@ -88,7 +94,7 @@ def works(folder):
         yield name, {"k_over_kc": list(BUDGETS)} | keys
 
 
-def report(words=(), with_errors=True):
+def report():
     yield [
         "Work",
         "A run, first release",
@@ -99,8 +105,6 @@ def report(words=(), with_errors=True):
     ]
     with released_source() as source, server(source) as old, server(ROOT) as new:
         for name, keys in works(source):
-            if words and not any(word in name for word in words):
-                continue
             few = keys | {"realizations": min(4, keys["realizations"])}
             # This also compiles.
             found = [np.array(version(few)[1]) for version in (old, new)]
@@ -109,14 +113,28 @@ def report(words=(), with_errors=True):
                 1e3 * seconds / TURNS / (len(found[0]) / few["realizations"] * keys["realizations"])
             )
             row = [name, *(f"{ms:,.3g} ms" for ms in each), f"{seconds[0] / seconds[1]:.2f}×"]
-            if with_errors:
-                exact = old(
-                    few | {"tolerance": 1e-11 if "lasers" in name or "club" in name else 1e-10}
-                )
-                row += [f"{np.median(np.abs(r - exact[1])):.0e}" for r in found]
-            yield row
+            exact = old(few | {"tolerance": 1e-11 if name in _SMALLEST else 1e-9})[1]
+            yield row + [f"{np.median(np.abs(r - exact)):.0e}" for r in found]
 
 
-if __name__ == "__main__":
-    for cells in report(sys.argv[1:], with_errors=False):
-        print(" | ".join(cells), flush=True)
+def paper_presets(share):
+    """The presets of `kuratui run all`, each with this share of its realizations."""
+    yield ["Preset", "First release", "Now", "Ratio"]
+    with released_source() as source, server(source) as old, server(ROOT) as new:
+        total, scaled = np.zeros(2), source / "scaled.yaml"
+        for path in sorted((source / "presets").glob("*.yaml")):
+            # The first turn compiles.
+            for part in (0.001, share):
+                scaled.write_text(_with_share(path.read_text(), part))
+                seconds = np.array([version({"preset": str(scaled)})[0] for version in (old, new)])
+            total += seconds
+            yield _timing(f"`{path.stem}`", seconds)
+        yield _timing("All", total)
+
+
+def _with_share(preset, share):
+    return re.sub(r"(?<=realizations: )\d+", lambda m: str(math.ceil(share * int(m[0]))), preset)
+
+
+def _timing(name, seconds):
+    return [name, *(f"{each:,.1f} s" for each in seconds), f"{seconds[0] / seconds[1]:.2f}×"]

@@ -77,18 +77,18 @@ def typical_seconds(*arguments, **options):
 
 def report(with_all_figures):
     run = ("run", "preset.yaml")
-    yield ["Work", "Measured", "Target"]
+    yield ["Work", "Measured"]
     # The commands come first: a child's peak memory starts from its parent's.
-    yield ["`--help`", f"{typical_seconds('--help'):.2f} s", "0.3 s"]
-    yield ["A tiny run, warm cache", f"{typical_seconds(*run, preset=TINY):.2f} s", "1.5 s"]
-    yield ["The same, compiling", f"{command(*run, preset=TINY, cold=True)[0]:.1f} s", "15 s"]
+    yield ["`--help`", f"{typical_seconds('--help'):.2f} s"]
+    yield ["A tiny run, warm cache", f"{typical_seconds(*run, preset=TINY):.2f} s"]
+    yield ["The same, compiling", f"{command(*run, preset=TINY, cold=True)[0]:.1f} s"]
     seconds, megabytes = command(*run, preset="n: 1e6\nk_over_kc: 1.09\nrealizations: 1")
-    yield ["One run, N = 1,000,000", f"{seconds:.1f} s, {megabytes:.0f} MB", "60 s, 1 GB"]
+    yield ["One run, N = 1,000,000", f"{seconds:.1f} s, {megabytes:.0f} MB"]
     if with_all_figures:
-        yield ["`kuratui run all`", f"{command('run', 'all')[0] / 60:.1f} min", "20 min"]
+        yield ["`kuratui run all`", f"{command('run', 'all')[0] / 60:.1f} min"]
     ensemble, bare = two_workers_over_one()
-    yield ["Two workers over one", f"{ensemble:.2f}× (bare kernels: {bare:.2f}×)", "1.8×"]
+    yield ["Two workers over one", f"{ensemble:.2f}× (bare kernels: {bare:.2f}×)"]
     for p in (1, 1.5):
         small, large = time_per_oscillator(p)
         measured = f"{large / small:.2f}× ({large:.1f} and {small:.1f} ns)"
-        yield [f"Time per oscillator, N = 100,000 over 10,000, p = {p}", measured, "at most 1.5×"]
+        yield [f"Time per oscillator, N = 100,000 over 10,000, p = {p}", measured]
