@@ -1,11 +1,12 @@
 """What the weight optimiser minimises, and the gradient from one adjoint solve."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from kuratui.arrays import Floats, Ints, Matrix
+from kuratui.arrays import Floats, Ints, Matrix, Sparse
 from kuratui.theory.continuation import settle
 from kuratui.theory.network import Layout, Network
 
@@ -47,10 +48,18 @@ class Links:
     def products(self, left: Floats, right: Floats) -> Floats:
         """The dot product of `across(left)` and `across(right)` on each link."""
         if not self.dense:
-            return np.asarray(np.einsum("ij,ij->i", self.across(left), self.across(right)))
+            return np.asarray(
+                np.einsum("ij,ij->i", self._incidence @ left, self._incidence @ right)
+            )
         own = np.einsum("ij,ij->i", left, right)
         mixed = np.hstack([left, right]) @ np.hstack([right, left]).T
         return np.asarray(own[self.first] + own[self.second] - mixed[self.first, self.second])
+
+    @cached_property
+    def _incidence(self) -> Sparse:
+        """`across` as a matrix, which is faster for many columns."""
+        nodes = sparse.eye_array(self.size, format="csr")
+        return sparse.csr_array(nodes[self.first] - nodes[self.second])
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from scipy import linalg, sparse
@@ -12,10 +12,15 @@ from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs, eigsh
 
 from kuratui.arrays import Floats, Ints, Matrix
 
+if TYPE_CHECKING:
+    from kuratui.theory.elimination import Elimination
+
 Solver: TypeAlias = Callable[[Floats], Floats]
 
 _FULL_SPECTRUM_SIZE = 128
 _SLOW_MODES = 8
+# Up to here, a branch's dense factorisations take less time than loading the sparse kernels.
+_DENSE_FACTOR_SIZE = 400
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class Layout:
     root: Ints  # the first root stands in for oscillators that only follow
     leads: Floats  # 1 in a root, 0 elsewhere
     anchors: Ints
+    links: Matrix  # a network with this layout has no others
 
     @classmethod
     def of(cls, weights: Matrix) -> "Layout":
@@ -49,7 +55,14 @@ class Layout:
         by_strength = np.argsort(-links.sum(axis=0), kind="stable")
         strongest = by_strength[np.unique(group[by_strength], return_index=True)[1]]
         root = np.where(is_root, np.cumsum(is_root) - 1, 0)[group]
-        return cls(symmetric, group, component, root, is_root[group] * 1.0, strongest[is_root])
+        leads = is_root[group] * 1.0
+        return cls(symmetric, group, component, root, leads, strongest[is_root], weights)
+
+    @cached_property
+    def elimination(self) -> "Elimination":
+        from kuratui.theory.elimination import Elimination
+
+        return Elimination(self.links, self.anchors)
 
     def centred(self, values: Floats) -> Floats:
         """`values` (a vector, or columns) less their mean over each component."""
@@ -120,7 +133,7 @@ class Network:
         """
         stiffness = self._stiffness(phases)
         if self.layout.symmetric:
-            return _definite_solver(stiffness, self.layout.anchors)
+            return _definite_solver(stiffness, self.layout)
         return _directed_solver(stiffness, stiffness.sum(axis=1), self.layout, np.ones(self.size))
 
     def shift(self, solution: Floats) -> Floats:
@@ -172,30 +185,24 @@ def _phasors(phases: Floats) -> Floats:
     return np.column_stack([np.cos(phases), np.sin(phases)])
 
 
-def _definite_solver(stiffness: Matrix, anchors: Ints) -> Solver | None:
+def _definite_solver(stiffness: Matrix, layout: Layout) -> Solver | None:
+    if not isinstance(stiffness, np.ndarray):
+        if len(layout.group) > _DENSE_FACTOR_SIZE:
+            return layout.elimination.solver(stiffness)
+        stiffness = stiffness.toarray()
+    anchors = layout.anchors
     diagonal: Floats = stiffness.sum(axis=1)
     diagonal[anchors] = 1
     free = np.ones(len(diagonal))
     free[anchors] = 0
-    solve: Solver
+    laplacian = np.negative(stiffness, out=stiffness)
+    laplacian[anchors] = laplacian[:, anchors] = 0
+    np.fill_diagonal(laplacian, diagonal)
     try:
-        if isinstance(stiffness, np.ndarray):
-            laplacian = np.negative(stiffness, out=stiffness)
-            laplacian[anchors] = laplacian[:, anchors] = 0
-            np.fill_diagonal(laplacian, diagonal)
-            factor = linalg.cho_factor(laplacian.T, True, overwrite_a=True, check_finite=False)
-            solve = partial(linalg.cho_solve, factor, check_finite=False)
-        else:
-            mask = sparse.diags_array(free)
-            held = sparse.csc_array(sparse.diags_array(diagonal) - mask @ stiffness @ mask)
-            # Without pivoting, the signs of U's diagonal are those of the eigenvalues.
-            lu = splu(held, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-            if not (lu.U.diagonal() > 0).all() or (lu.perm_r != lu.perm_c).any():
-                return None
-            solve = lu.solve
-    except (linalg.LinAlgError, RuntimeError):
+        factor = linalg.cho_factor(laplacian.T, True, overwrite_a=True, check_finite=False)
+    except linalg.LinAlgError:
         return None
-    return lambda values: solve((values.T * free).T)
+    return lambda values: linalg.cho_solve(factor, (values.T * free).T, check_finite=False)
 
 
 def _directed_solver(

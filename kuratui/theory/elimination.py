@@ -1,0 +1,163 @@
+"""Many factorisations L D Lᵀ of sparse Laplacians that share their links.
+
+Newton's method and the weight optimiser factorise one pattern thousands of times. SciPy's SuperLU
+would find the order and the fill anew each time, compute both triangles, and solve for one
+right-hand side after another. Here it gives only the order. The rest is left-looking Cholesky
+(Davis, Direct Methods for Sparse Linear Systems, 2006, chapter 4).
+"""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import chain, pairwise
+
+import numpy as np
+from numba import types
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from kuratui.arrays import Floats, Ints, Matrix, Sparse
+from kuratui.engine.native.compilation import INTS, REALS, kernel
+from kuratui.engine.native.lanes import WIDTH, Pointer, lanes_like, load, store
+from kuratui.engine.operators.operator import aligned_zeros
+
+
+class Elimination:
+    """The order and the fill for symmetric weights on these links, or on some of them.
+
+    Each column of a factor holds its entry of D, and then those of L below the diagonal.
+    """
+
+    def __init__(self, weights: Matrix, anchors: Ints) -> None:
+        links = sparse.csr_array(weights).astype(bool).astype(np.float64)
+        free = np.setdiff1d(np.arange(links.shape[0]), anchors)
+        self._order = free[_minimum_degree_order(links[free][:, free])].astype(np.int64)
+        size = len(free)
+        # The anchors' links land in a spare place, which nothing reads.
+        self._place = np.full(links.shape[0], size, dtype=np.int64)
+        self._place[self._order] = np.arange(size)
+        self._starts, self._rows = _filled_columns(links[self._order][:, self._order])
+        entries = np.arange(len(self._rows))
+        by_row = sparse.csc_array((entries, self._rows, self._starts), shape=(size, size)).tocsr()
+        self._by_row = _as_ints(by_row.indptr, by_row.indices, by_row.data)
+
+    def solver(self, stiffness: Sparse) -> Callable[[Floats], Floats] | None:
+        """For the Laplacian of `stiffness`, with the anchors at 0. None unless it is definite."""
+        factor, work = np.empty(len(self._rows)), np.zeros(len(self._order) + 1)
+        arrays = (
+            *(self._order, self._place, self._starts, self._rows, *self._by_row),
+            *_as_ints(stiffness.indptr, stiffness.indices),
+            *(np.ascontiguousarray(stiffness.data, dtype=np.float64), factor, work),
+        )
+        definite = _factorise(len(self._order), *(each.ctypes.data for each in arrays))
+        return partial(self._solve, factor) if definite else None
+
+    def _solve(self, factor: Floats, values: Floats) -> Floats:
+        size, solution = len(self._order), np.zeros(values.shape)
+        given, work = np.ascontiguousarray(values, dtype=np.float64), aligned_zeros(WIDTH * size)
+        arrays = (self._order, self._starts, self._rows, factor, given, solution, work)
+        _substitute(size, values.size // len(self._place), *(each.ctypes.data for each in arrays))
+        return solution
+
+
+def _as_ints(*arrays: np.typing.ArrayLike) -> list[Ints]:
+    return [np.ascontiguousarray(each, dtype=np.int64) for each in arrays]
+
+
+def _minimum_degree_order(links: Sparse) -> Ints:
+    dominant = sparse.csc_array(sparse.diags_array(links.sum(axis=1) + 1) - links)
+    lu = splu(dominant, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return np.argsort(lu.perm_c)
+
+
+def _filled_columns(links: Sparse) -> list[Ints]:
+    """Where the factor's columns start, and their rows.
+
+    Eliminating a node links its later neighbours to each other, so the first inherits the rest.
+    """
+    later = sparse.csr_array(sparse.triu(links))
+    neighbours = later.indices.tolist()
+    waiting = [set(neighbours[start:end]) for start, end in pairwise(later.indptr.tolist())]
+    columns = []
+    for node, rows in enumerate(waiting):
+        columns.append(column := sorted(rows | {node}))
+        rows.clear()
+        if len(column) > 1:
+            waiting[column[1]].update(column[2:])
+    starts = np.cumsum([0, *map(len, columns)])
+    return _as_ints(starts, np.fromiter(chain.from_iterable(columns), np.int64))
+
+
+@kernel(types.int64(types.int64, *[INTS] * 9, *[REALS] * 3))
+def _factorise(
+    size: int,
+    order: Pointer,
+    place: Pointer,
+    starts: Pointer,
+    rows: Pointer,
+    row_starts: Pointer,
+    columns: Pointer,
+    entries: Pointer,
+    link_starts: Pointer,
+    neighbours: Pointer,
+    stiffness: Pointer,
+    factor: Pointer,
+    work: Pointer,
+) -> int:
+    for j in range(size):
+        start, length = starts[j], starts[j + 1] - starts[j]
+        for at in range(start, start + length):
+            factor[at] = work[rows[at]] = 0.0
+        for link in range(link_starts[order[j]], link_starts[order[j] + 1]):
+            if neighbours[link] != order[j]:
+                work[place[neighbours[link]]] -= stiffness[link]
+                work[j] += stiffness[link]
+        for earlier in range(row_starts[j], row_starts[j + 1] - 1):
+            k, first = columns[earlier], entries[earlier]
+            multiple, done = factor[first] * factor[starts[k]], 0
+            if starts[k + 1] - first == length:
+                # Both columns have the same rows from here on, as most do where the fill is heavy.
+                done = length - length % WIDTH
+                for i in range(0, done, WIDTH):
+                    product = lanes_like(factor, multiple) * load(factor, first + i)
+                    store(factor, start + i, load(factor, start + i) - product)
+            for at in range(first + done, starts[k + 1]):
+                work[rows[at]] -= multiple * factor[at]
+        factor[start] = pivot = factor[start] + work[j]
+        # The signs of D are those of the eigenvalues.
+        if not pivot > 0:
+            return 0
+        for at in range(start + 1, start + length):
+            factor[at] = (factor[at] + work[rows[at]]) / pivot
+    return 1
+
+
+@kernel(types.void(types.int64, types.int64, *[INTS] * 3, *[REALS] * 4))
+def _substitute(
+    size: int,
+    width: int,
+    order: Pointer,
+    starts: Pointer,
+    rows: Pointer,
+    factor: Pointer,
+    values: Pointer,
+    solution: Pointer,
+    work: Pointer,
+) -> None:
+    """Forwards and backwards, for eight of the `width` right-hand sides at once."""
+    for first in range(0, width, WIDTH):
+        used = min(WIDTH, width - first)
+        for j in range(size):
+            for lane in range(used):
+                work[WIDTH * j + lane] = values[width * order[j] + first + lane]
+        for j in range(size):
+            known = load(work, WIDTH * j)
+            for at in range(starts[j] + 1, starts[j + 1]):
+                row = WIDTH * rows[at]
+                store(work, row, load(work, row) - lanes_like(work, factor[at]) * known)
+        for j in range(size - 1, -1, -1):
+            known = load(work, WIDTH * j) * lanes_like(work, 1 / factor[starts[j]])
+            for at in range(starts[j + 1] - 1, starts[j], -1):
+                known = known - lanes_like(work, factor[at]) * load(work, WIDTH * rows[at])
+            store(work, WIDTH * j, known)
+            for lane in range(used):
+                solution[width * order[j] + first + lane] = work[WIDTH * j + lane]
