@@ -48,9 +48,8 @@ class Links:
     def products(self, left: Floats, right: Floats) -> Floats:
         """The dot product of `across(left)` and `across(right)` on each link."""
         if not self.dense:
-            return np.asarray(
-                np.einsum("ij,ij->i", self._incidence @ left, self._incidence @ right)
-            )
+            stretches = (np.asarray(self._incidence @ values) for values in (left, right))
+            return np.asarray(np.einsum("ij,ij->i", *stretches))
         own = np.einsum("ij,ij->i", left, right)
         mixed = np.hstack([left, right]) @ np.hstack([right, left]).T
         return np.asarray(own[self.first] + own[self.second] - mixed[self.first, self.second])

@@ -28,27 +28,30 @@ class Elimination:
     """
 
     def __init__(self, weights: Matrix, anchors: Ints) -> None:
-        links = sparse.csr_array(weights).astype(bool).astype(np.float64)
+        links: Sparse = sparse.csr_array(weights).astype(np.float64)
+        links.data[:] = 1
         free = np.setdiff1d(np.arange(links.shape[0]), anchors)
-        self._order = free[_minimum_degree_order(links[free][:, free])].astype(np.int64)
+        self._order = free[_minimum_degree_order(_among(links, free))].astype(np.int64)
         size = len(free)
         # The anchors' links land in a spare place, which nothing reads.
         self._place = np.full(links.shape[0], size, dtype=np.int64)
         self._place[self._order] = np.arange(size)
-        self._starts, self._rows = _filled_columns(links[self._order][:, self._order])
+        self._starts, self._rows = _filled_columns(_among(links, self._order))
         entries = np.arange(len(self._rows))
         by_row = sparse.csc_array((entries, self._rows, self._starts), shape=(size, size)).tocsr()
         self._by_row = _as_ints(by_row.indptr, by_row.indices, by_row.data)
 
     def solver(self, stiffness: Sparse) -> Callable[[Floats], Floats] | None:
         """For the Laplacian of `stiffness`, with the anchors at 0. None unless it is definite."""
-        factor, work = np.empty(len(self._rows)), np.zeros(len(self._order) + 1)
+        size = len(self._order)
+        # Whole vectors are read and summed, so each array has room past its end.
+        factor, work, sums = (aligned_zeros(n + WIDTH) for n in (len(self._rows), size, size))
         arrays = (
             *(self._order, self._place, self._starts, self._rows, *self._by_row),
             *_as_ints(stiffness.indptr, stiffness.indices),
-            *(np.ascontiguousarray(stiffness.data, dtype=np.float64), factor, work),
+            *(np.ascontiguousarray(stiffness.data, dtype=np.float64), factor, work, sums),
         )
-        definite = _factorise(len(self._order), *(each.ctypes.data for each in arrays))
+        definite = _factorise(size, *(each.ctypes.data for each in arrays))
         return partial(self._solve, factor) if definite else None
 
     def _solve(self, factor: Floats, values: Floats) -> Floats:
@@ -61,6 +64,10 @@ class Elimination:
 
 def _as_ints(*arrays: np.typing.ArrayLike) -> list[Ints]:
     return [np.ascontiguousarray(each, dtype=np.int64) for each in arrays]
+
+
+def _among(links: Sparse, nodes: Ints) -> Sparse:
+    return sparse.csr_array(sparse.csr_array(links[nodes])[:, nodes])
 
 
 def _minimum_degree_order(links: Sparse) -> Ints:
@@ -87,7 +94,7 @@ def _filled_columns(links: Sparse) -> list[Ints]:
     return _as_ints(starts, np.fromiter(chain.from_iterable(columns), np.int64))
 
 
-@kernel(types.int64(types.int64, *[INTS] * 9, *[REALS] * 3))
+@kernel(types.int64(types.int64, *[INTS] * 9, *[REALS] * 4))
 def _factorise(
     size: int,
     order: Pointer,
@@ -102,32 +109,36 @@ def _factorise(
     stiffness: Pointer,
     factor: Pointer,
     work: Pointer,
+    sums: Pointer,
 ) -> int:
     for j in range(size):
-        start, length = starts[j], starts[j + 1] - starts[j]
-        for at in range(start, start + length):
-            factor[at] = work[rows[at]] = 0.0
+        for at in range(starts[j], starts[j + 1]):
+            work[rows[at]] = 0.0
         for link in range(link_starts[order[j]], link_starts[order[j] + 1]):
             if neighbours[link] != order[j]:
                 work[place[neighbours[link]]] -= stiffness[link]
                 work[j] += stiffness[link]
         for earlier in range(row_starts[j], row_starts[j + 1] - 1):
             k, first = columns[earlier], entries[earlier]
-            multiple, done = factor[first] * factor[starts[k]], 0
-            if starts[k + 1] - first == length:
-                # Both columns have the same rows from here on, as most do where the fill is heavy.
-                done = length - length % WIDTH
-                for i in range(0, done, WIDTH):
-                    product = lanes_like(factor, multiple) * load(factor, first + i)
-                    store(factor, start + i, load(factor, start + i) - product)
-            for at in range(first + done, starts[k + 1]):
-                work[rows[at]] -= multiple * factor[at]
-        factor[start] = pivot = factor[start] + work[j]
+            rest = starts[k + 1] - first
+            multiple = lanes_like(factor, factor[first] * factor[starts[k]])
+            for i in range(0, rest, WIDTH):
+                store(sums, i, load(sums, i) + multiple * load(factor, first + i))
+            # Most columns have the same rows from here on as the next one (a supernode), so
+            # their updates are summed as vectors, and only the sum is scattered.
+            following = columns[earlier + 1]
+            same_length = starts[following + 1] - entries[earlier + 1] == rest
+            if following == j or rows[starts[k] + 1] != following or not same_length:
+                for i in range(rest):
+                    work[rows[first + i]] -= sums[i]
+                for i in range(0, rest, WIDTH):
+                    store(sums, i, lanes_like(sums, 0.0))
+        factor[starts[j]] = pivot = work[j]
         # The signs of D are those of the eigenvalues.
         if not pivot > 0:
             return 0
-        for at in range(start + 1, start + length):
-            factor[at] = (factor[at] + work[rows[at]]) / pivot
+        for at in range(starts[j] + 1, starts[j + 1]):
+            factor[at] = work[rows[at]] / pivot
     return 1
 
 
