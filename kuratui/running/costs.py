@@ -9,6 +9,7 @@ from kuratui.engine.accuracy import step_tolerance
 from kuratui.engine.dynamics import Dynamics, history_bytes
 from kuratui.model import frequencies
 from kuratui.model.keyed import Case
+from kuratui.model.topologies import DRAWN
 from kuratui.studies.dynamics_checks import longest_delay
 from kuratui.studies.records import BY_OSCILLATOR, bytes_on_disk
 from kuratui.studies.study import Study
@@ -40,8 +41,10 @@ def _seconds(study: Study, case: Case) -> float:
     links, setting_up = _links(study, case), 1e-4
     per_evaluation: float
     if links is not None:
-        per_evaluation = 2 * case.n + links * (1 if study.oscillators.lengths is None else 4)
-        setting_up += 4e-4 + 2e-7 * links
+        # A well-filled network runs as a dense matrix, unless each link has its own delay.
+        product = min(links, case.n**2 / 12) if study.oscillators.lengths is None else 4 * links
+        per_evaluation = 2 * case.n + product
+        setting_up += 4e-4 + links * (2e-7 if case.topology in DRAWN else 4e-8)
     elif study.needs_dense_matrix(case):
         per_evaluation = case.n**2 / 4
     else:
