@@ -1,9 +1,9 @@
 """`kuratui thresholds` and `kuratui design`, for Python programs."""
 
-import warnings
 from collections.abc import Iterable
 
 from kuratui import limits
+from kuratui.api.given import warn
 from kuratui.designing.advice import bad_news, cautions, input_warnings
 from kuratui.designing.choice import Coupling, Design
 from kuratui.designing.comparison import find_design
@@ -95,4 +95,4 @@ def design(
 
 def _warn(messages: Iterable[str]) -> None:
     for message in messages:
-        warnings.warn(message, stacklevel=3)
+        warn(message)

@@ -36,7 +36,6 @@ from kuratui.engine.native.lanes import (
 from kuratui.engine.sampling import fit_step
 
 EVALUATIONS = 6
-STABILITY_LIMIT = 3.3
 
 _STAGES = np.array(
     [
