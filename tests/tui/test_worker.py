@@ -127,3 +127,15 @@ async def test_a_failure_shows_in_its_pane_and_the_next_settings_recover(small, 
         await ui.sees("Its steps are too short.")
         await ui.press("l")
         await ui.sees("6/6")
+
+
+async def test_an_engine_that_does_not_fit_in_memory_is_reported(small, monkeypatch):
+    def refused(_):
+        raise MemoryError
+
+    monkeypatch.setattr("kuratui.tui.computing.compiler.watching_compiler", refused)
+    async with exploring(small) as ui:
+        await ui.sees("Memory is too short")
+        await ui.press("l")
+        assert not ui.snapshot.compiling
+        assert "Memory is too short" in ui.snapshot.problems["ensemble"]

@@ -1,12 +1,14 @@
 """The threads behind the screen. The screen leaves orders, of which only the latest count."""
 
+import contextlib
 import threading
 import time
 from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
-from kuratui.errors import Cancelled
+from kuratui.errors import Cancelled, KuratuiError
 from kuratui.running.cores import available_cores
+from kuratui.running.threads import start_thread
 from kuratui.studies.study import Study
 from kuratui.tui import explored
 from kuratui.tui.computing.jobs import Job
@@ -42,6 +44,8 @@ class Worker:
         self._jobs: dict[str, Job] = {}
         self._live: Live | None = None
         self._live_problem = ""
+        # Why nothing can be computed any more, if the engine or its threads could not be had.
+        self._breakdown = ""
         self._live_stop = threading.Event()
         self._must_restart = self._must_retune = True
         self._moving = self._aligned = False
@@ -49,7 +53,7 @@ class Worker:
         self._resume_at = 0.0
 
     def start(self) -> None:
-        threading.Thread(target=self._move, name="kuratui-live", daemon=True).start()
+        threading.Thread(target=self._serve, name="kuratui-live", daemon=True).start()
 
     def close(self) -> None:
         with self._changed:
@@ -97,6 +101,9 @@ class Worker:
             jobs = self._jobs
             problems = {name: job.problem for name, job in jobs.items() if job.problem}
             problems |= {"live": self._live_problem} if self._live_problem else {}
+            if self._breakdown:
+                everywhere = dict.fromkeys(("live", *PARTS), self._breakdown)
+                return Snapshot(self._study, self._index, problems=everywhere)
             computing = any(not job.done for job in self._wanted_jobs())
             return Snapshot(
                 self._study,
@@ -161,6 +168,14 @@ class Worker:
         due = self._samples_due or self._kicks_due
         return self._must_retune or bool(due and not self._live_problem)
 
+    def _serve(self) -> None:
+        try:
+            self._move()
+        except MemoryError:
+            self._breakdown = "Memory is too short to load the engine. Raise `ulimit -v`."
+        except Exception as error:
+            self._breakdown = explained(error)
+
     def _move(self) -> None:
         from kuratui.tui.computing.compiler import watching_compiler
 
@@ -206,8 +221,11 @@ class Worker:
     def _start_crew(self) -> None:
         """Not before the engine is loaded: threads that import the same modules can trip."""
         self._warm = True
-        for _ in range(self._workers):
-            threading.Thread(target=self._labour, name="kuratui-crew", daemon=True).start()
+        start_thread(self._labour, daemon=True)
+        # One thread is enough if the system refuses more.
+        with contextlib.suppress(KuratuiError):
+            for _ in range(self._workers - 1):
+                start_thread(self._labour, daemon=True)
 
     def _count_compilers(self, change: int) -> None:
         with self._changed:
