@@ -228,7 +228,7 @@ def test_unsigned_integers_in_matrix_market(load):
     [
         (b"PAR1\x15\x04", "Parquet"),
         (b"\xd0\xcf\x11\xe0\xa1", r"\.xls"),
-        (gzip.compress(b"X\n\0\0\0\3"), "data file of R"),
+        (gzip.compress(b"X\n\0\0\0\3", mtime=0), "data file of R"),
         (zipped({"content.xml": "<x/>"}), "office document"),
         ("digraph G {\n a -> b\n}\n", "DOT"),
         ("# name: a\n# type: matrix\n1 2\n# name: b\n# type: matrix\n3 4\n", "Octave"),
