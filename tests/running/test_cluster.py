@@ -70,7 +70,6 @@ def dask(tmp_path):
 def test_a_killed_worker_costs_only_time(folder, unbroken, dask):
     victim, _ = dask.workers(2)
     run = start(folder, "out", "--scheduler", dask.file)
-    wait_until(lambda: list(folder.glob("out/sweep/checkpoints/*.npz")) or run.poll() is not None)
     wait_until(lambda: all(dask.client.processing().values()) or run.poll() is not None)
     victim.kill()
     assert run.poll() is None
