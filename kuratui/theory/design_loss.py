@@ -28,6 +28,10 @@ class Links:
     def dense(self) -> bool:
         return self.size <= _DENSE_SIZE or 2 * len(self.first) > _DENSE_FILL * self.size**2
 
+    @property
+    def is_complete(self) -> bool:
+        return len(self.first) == self.size * (self.size - 1) // 2
+
     def weights(self, shares: Floats, *, dense: bool) -> Matrix:
         values = shares * (self.size / 2)
         if dense:

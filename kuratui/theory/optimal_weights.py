@@ -2,10 +2,11 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
+from operator import attrgetter
 
 import numpy as np
 from scipy import sparse
@@ -15,10 +16,11 @@ from kuratui import limits
 from kuratui.arrays import Floats, Matrix
 from kuratui.errors import Cancelled, InputError
 from kuratui.theory.design_loss import DesignLoss, Links, Trial
+from kuratui.theory.linear_loss import LinearLoss
 from kuratui.theory.locking import LockedState, lock_threshold, locked_state
 from kuratui.theory.network import Layout, Network
 from kuratui.theory.scaling import centre
-from kuratui.theory.share_descent import descend
+from kuratui.theory.share_descent import Loss, descend
 from kuratui.theory.strong_coupling import linearised_deficit
 
 # λ₀, in units of the frequencies' standard deviation. Larger trades r for faster relaxation.
@@ -29,8 +31,11 @@ _ROUNDS = 10
 _STEPS_PER_ROUND = 40
 _TRANSPORT_STEPS = 200
 _TRANSPORT_STALLED = 1e-6
+_LINEAR_STEPS = 200
 _EVEN_BLENDS = (0.5, 0.15, 0.04, 0.01, 1e-3, 1e-4)
 _LAST_MARGIN = 1.001
+# Weights that need this much of the budget to lock were stopped by a fold, short of an optimum.
+_AT_FOLD = 0.99
 _STEPS_AFTER_PRUNING = 3
 _PRUNING_LOSS = 1e-4
 _PROGRESS_AT_START = 0.1
@@ -62,8 +67,8 @@ def optimise_weights(
 
     Maximising r alone splits the network into separately balanced pieces whose relative phases
     are free, so that r from random phases would be poor. So each relaxation rate λ is charged
-    ½ (0.01 σ/λ)⁴ of r. That keeps the network connected and away from its fold, and the slowest
-    rate of all-to-all links above 0.05 σ at a budget of K_c.
+    ½ (0.01 σ/λ)⁴ of r. That keeps the network connected, and the slowest rate of all-to-all links
+    above 0.05 σ at a budget of K_c.
 
     The result is never worse than `start`, made symmetric and restricted to the allowed links.
     `progress` gets fractions that rise to 1.
@@ -73,7 +78,6 @@ def optimise_weights(
     links = _allowed_links(len(omega), allowed)
     given = None if start is None else _shares_of(start, links)
     report = progress or (lambda _: None)
-    found = _Search(omega, links, report, stop).run(budget, given)
 
     def assess(shares: Floats) -> Optimum:
         weights = links.weights(shares, dense=not sparse.issparse(allowed))
@@ -81,7 +85,13 @@ def optimise_weights(
         state = locked_state(omega, weights, budget, stop=stop)
         return Optimum(weights, state, threshold.k if threshold else math.inf)
 
-    candidates = [assess(shares) for shares in (found, given) if shares is not None]
+    candidates = []
+    for shares in _Search(omega, links, report, stop).optima(budget, given):
+        candidates.append(assess(shares))
+        if candidates[-1].least_budget < _AT_FOLD * budget:
+            break
+    if given is not None:
+        candidates.append(assess(given))
     report(1.0)
     return max(candidates, key=lambda one: (one.state.r if one.state else -1, -one.least_budget))
 
@@ -123,48 +133,69 @@ class _Search:
     ) -> None:
         self._omega = omega
         self._links = links
-        self._report = report
+        self._report, self._progress = report, 0.0
         self._stop = stop
         self._even = np.full(len(links.first), 1 / len(links.first))
         self._layout = Layout.of(links.weights(self._even, dense=False))
         self._detuning = self._layout.centred(centre(omega)[1])
 
-    def run(self, budget: float, given: Floats | None) -> Floats:
+    def optima(self, budget: float, given: Floats | None) -> Iterator[Floats]:
+        """The shares that descent reaches from each start, the most promising start first."""
         if not 0 < linearised_deficit(self._omega, self._weights(self._even)) < math.inf:
-            return self._even
+            yield self._even
+            return
         cheapest = self._cheapest_transport()
         # Multiplying never revives a zero, so every link starts with some share.
-        starts: list[Floats] = [
+        blends: list[Floats] = [
             (1 - blend) * cheapest + blend * self._even for blend in _EVEN_BLENDS
         ]
-        threshold = lock_threshold(self._omega, self._weights(starts[-1]), stop=self._stop)
+        threshold = lock_threshold(self._omega, self._weights(blends[-1]), stop=self._stop)
         if threshold is None:
-            return starts[-1]
+            yield blends[-1]
+            return
         within_reach = budget > threshold.k
         working = budget if within_reach else _LAST_MARGIN * threshold.k
         even_rate = self._network(self._even).slowest_rate(np.zeros(self._links.size))
         slow_rate = min(_SLOW_RATE * self._detuning.std(), _SLOW_SHARE * working * even_rate)
         loss_of_round = partial(DesignLoss, self._detuning, self._links, self._layout, slow_rate)
 
-        loss = loss_of_round(0)
-        tried = (
-            self._trial(loss, shares, working) for shares in starts[0 if within_reach else -1 :]
-        )
-        trials = [next(filter(None, tried), None)]
-        if given is not None and within_reach:
-            trials.append(self._trial(loss, 0.96 * given + 0.04 * self._even, working))
-        trial = min(filter(None, trials), key=lambda one: one.loss, default=None)
-        if trial is None:
-            return starts[-1]
-        # Out of reach, descent would only trade the threshold for r.
-        for number in range(_ROUNDS if within_reach else 0):
+        if within_reach:
+            starts = self._starts(loss_of_round(0), blends, given, budget)
+            yield from (self._descended(loss_of_round, start, budget) for start in starts)
+            if not starts:
+                yield blends[-1]
+        else:
+            # Descent would only trade the threshold for r.
+            trial = self._trial(loss := loss_of_round(0), blends[-1], working)
+            yield self._pruned(loss, trial, working) if trial else blends[-1]
+
+    def _starts(
+        self, loss: DesignLoss, blends: list[Floats], given: Floats | None, budget: float
+    ) -> list[Trial]:
+        """The better of the first blend that locks and the given shares, and the linear optimum."""
+        trials = [next(filter(None, (self._trial(loss, one, budget) for one in blends)), None)]
+        if given is not None:
+            trials.append(self._trial(loss, 0.96 * given + 0.04 * self._even, budget))
+        by_loss = attrgetter("loss")
+        trials = [min(filter(None, trials), key=by_loss, default=None)]
+        # With all pairs allowed, no cluster hangs on a few links, so no fold is in the way.
+        if not self._links.is_complete:
+            trials.append(self._trial(loss, self._linear_optimum(blends[0], budget), budget))
+        return sorted(filter(None, trials), key=by_loss)
+
+    def _descended(
+        self, loss_of_round: Callable[[int], DesignLoss], trial: Trial, budget: float
+    ) -> Floats:
+        for number in range(_ROUNDS):
             # Kept for long, the loss's random vectors would be dodged by the slow modes.
             loss = loss_of_round(number)
-            trial = loss.evaluate(trial.shares, working, trial.phases) or trial
-            trial = self._improved(loss, trial, working, _STEPS_PER_ROUND)
+            trial = loss.evaluate(trial.shares, budget, trial.phases) or trial
+            trial = self._improved(loss, trial, budget, _STEPS_PER_ROUND)
             done = (number + 1) / _ROUNDS
-            self._report((1 - done) * _PROGRESS_AT_START + done * _PROGRESS_AT_PRUNING)
-        return self._pruned(loss, trial, working)
+            reached = (1 - done) * _PROGRESS_AT_START + done * _PROGRESS_AT_PRUNING
+            self._progress = max(self._progress, reached)
+            self._report(self._progress)
+        return self._pruned(loss, trial, budget)
 
     def _cheapest_transport(self) -> Floats:
         """The shares that lock at the least budget.
@@ -188,6 +219,13 @@ class _Search:
                 break
         return shares
 
+    def _linear_optimum(self, start: Floats, budget: float) -> Floats:
+        loss = LinearLoss(self._detuning, self._links, self._layout)
+        trial = loss.evaluate(start, budget, np.zeros(self._links.size))
+        if trial is None:
+            return start
+        return loss.shares_for_sines(self._improved(loss, trial, budget, _LINEAR_STEPS))
+
     def _pruned(self, loss: DesignLoss, trial: Trial, budget: float) -> Floats:
         """Without the links that matter to neither end, as far as the loss allows."""
         links = self._links
@@ -205,7 +243,7 @@ class _Search:
                         return pruned.shares
         return trial.shares
 
-    def _improved(self, loss: DesignLoss, trial: Trial, budget: float, steps: int) -> Trial:
+    def _improved(self, loss: Loss, trial: Trial, budget: float, steps: int) -> Trial:
         for better in islice(descend(loss, budget, trial, self._check_stop), steps):
             trial = better
         return trial

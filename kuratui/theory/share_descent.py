@@ -7,11 +7,12 @@ updates. SciPy's L-BFGS-B would not do: its line search cannot back off from a l
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from typing import Protocol
 
 import numpy as np
 
 from kuratui.arrays import Floats
-from kuratui.theory.design_loss import DesignLoss, Trial
+from kuratui.theory.design_loss import Trial
 
 _MEMORY = 8
 _FIRST_STEP = 0.02
@@ -21,8 +22,13 @@ _PATIENCE = 20
 _STALLED = 2e-5
 
 
+class Loss(Protocol):
+    def evaluate(self, shares: Floats, budget: float, guess: Floats) -> Trial | None:
+        """None where the loss has no value. `guess` has the phases of a nearby trial."""
+
+
 def descend(
-    loss: DesignLoss, budget: float, trial: Trial, check_stop: Callable[[], None]
+    loss: Loss, budget: float, trial: Trial, check_stop: Callable[[], None]
 ) -> Iterator[Trial]:
     """Ever better trials, until the loss stalls."""
     roots = np.sqrt(trial.shares)

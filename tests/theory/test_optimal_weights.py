@@ -6,8 +6,10 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from kuratui.errors import Cancelled, InputError
+from kuratui.theory import optimal_weights
 from kuratui.theory.design_loss import DesignLoss, Links
-from kuratui.theory.locking import locked_state, lower_bound
+from kuratui.theory.linear_loss import LinearLoss
+from kuratui.theory.locking import lock_threshold, locked_state, lower_bound
 from kuratui.theory.network import Layout
 from kuratui.theory.optimal_weights import optimise_weights
 from tests.theory.samples import (
@@ -45,17 +47,43 @@ def test_reference_optima_are_reached_from_random_phases(omega, budget, at_least
     assert order_parameter(settled) == pytest.approx(optimum.state.r, abs=1e-6)
 
 
+def test_a_lattice_is_not_stopped_by_its_first_fold():
+    omega, allowed = np.random.default_rng(0).normal(size=900), lattice(30)
+    optimum = optimise_weights(omega, 6, allowed)
+    # Descent from the cheapest transport alone ends at r = 0.63, with no budget to spare.
+    assert optimum.state.r > 0.9
+    assert optimum.least_budget < 0.95 * 6
+    settled = integrate(omega, 6 * optimum.weights, optimum.state.phases, 5)
+    assert order_parameter(settled) == pytest.approx(optimum.state.r, abs=1e-6)
+
+
+def test_descent_that_ends_at_a_fold_is_tried_from_the_other_start(monkeypatch):
+    omega = np.random.default_rng(1).normal(size=40)
+    ring = chain(40) + sparse.eye_array(40, k=39) + sparse.eye_array(40, k=-39)
+    budget = 0.8 * lock_threshold(omega, ring / 2).k
+    fractions = []
+    both = optimise_weights(omega, budget, ring, progress=fractions.append)
+    assert fractions == sorted(fractions)
+    monkeypatch.setattr(optimal_weights, "_AT_FOLD", np.inf)
+    assert both.state.r > optimise_weights(omega, budget, ring).state.r + 0.1
+
+
+@pytest.mark.parametrize("is_linear", [False, True])
 @pytest.mark.parametrize("size", [12, 200])
-def test_gradient_matches_finite_differences(size):
+def test_gradient_matches_finite_differences(size, is_linear):
     rng = np.random.default_rng(1)
     links = Links(size, *sparse.triu(chain(size) + sparse.eye_array(size, k=5)).nonzero())
     shares = rng.uniform(1, 2, len(links.first))
     shares /= shares.sum()
     layout = Layout.of(links.weights(shares, dense=False))
-    loss = DesignLoss(layout.centred(rng.normal(size=size)), links, layout, 0.3, 0)
-    trial = loss.evaluate(shares, size, np.zeros(size))
+    detuning = layout.centred(rng.normal(size=size))
+    loss, budget = DesignLoss(detuning, links, layout, 0.3, 0), size
+    if is_linear:
+        # So small that some links are overstretched.
+        loss, budget = LinearLoss(detuning, links, layout), 1
+    trial = loss.evaluate(shares, budget, np.zeros(size))
     nudge = 1e-5 * shares * rng.normal(size=len(shares))
-    up, down = (loss.evaluate(shares + sign * nudge, size, trial.phases) for sign in (1, -1))
+    up, down = (loss.evaluate(shares + sign * nudge, budget, trial.phases) for sign in (1, -1))
     assert (up.loss - down.loss) / 2 == pytest.approx(trial.gradient @ nudge, rel=1e-5)
 
 

@@ -1,0 +1,54 @@
+"""A loss for the weights in which each sine is replaced by its argument.
+
+On a large sparse network, descent on the true loss soon meets a fold of some small cluster, and
+stays there, far from the optimum. The linear equation has no folds and needs no Newton steps.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kuratui.arrays import Floats
+from kuratui.theory.design_loss import Links, Trial
+from kuratui.theory.network import Layout, Network
+
+# A link that stretches by more radians than this is charged, so that all stay short of π/2.
+_FREE_STRETCH = 0.9
+_CHARGE = 30.0
+_LONGEST_STRETCH = 1.5
+# This part of the budget is spread evenly, or the network would fall into balanced pieces.
+_EVEN_PART = 0.1
+
+
+@dataclass(frozen=True)
+class LinearLoss:
+    """log(Σ θ² + a charge for overstretched links)."""
+
+    detuning: Floats
+    links: Links
+    layout: Layout
+
+    def evaluate(self, shares: Floats, budget: float, guess: Floats) -> Trial | None:
+        """None if the weights leave the network in more parts. The `guess` is not needed."""
+        links, layout = self.links, self.layout
+        network = Network(links.weights(_with_floor(shares), dense=links.dense), layout)
+        solve = network.solver(np.zeros(links.size))
+        if solve is None:
+            return None
+        phases = layout.centred(solve(self.detuning / budget))
+        stretch = links.across(phases)
+        excess = stretch - np.clip(stretch, -_FREE_STRETCH, _FREE_STRETCH)
+        total = phases @ phases + _CHARGE * (excess @ excess)
+        adjoint = solve(layout.centred(phases + _CHARGE * links.at_nodes(excess, -1)))
+        gradient = (_EVEN_PART - 1) * links.size * links.across(adjoint) * stretch
+        return Trial(shares, phases, float(np.log(total)), gradient / total)
+
+    def shares_for_sines(self, trial: Trial) -> Floats:
+        """A link needs δ/sin δ times its weight to carry the same flow at the same stretch δ."""
+        stretch = np.minimum(np.abs(self.links.across(trial.phases)), _LONGEST_STRETCH)
+        needed = _with_floor(trial.shares) / np.sinc(stretch / np.pi)
+        return np.asarray(needed / needed.sum())
+
+
+def _with_floor(shares: Floats) -> Floats:
+    return (1 - _EVEN_PART) * shares + _EVEN_PART / len(shares)
