@@ -25,7 +25,8 @@ from kuratui.engine.native.lanes import (
 )
 from kuratui.engine.native.records import Address, record
 from kuratui.engine.native.sincos import TURN, nearest_turn, sincos
-from kuratui.engine.operators.operator import Operator, address, aligned_zeros, sums
+from kuratui.engine.native.wide import wide, width_of
+from kuratui.engine.operators.operator import Operator, address, aligned_zeros, padded, sums
 
 # Rows of the working memory. The SLOPES take seven rows: θ̇ at the start of a step, five rows for
 # the method's own use, and θ̇ at the step's end.
@@ -46,6 +47,7 @@ class Layout(ctypes.Structure):
     operator: Address
     # The same rows in single precision, and the operator's twin. 0 until they are needed.
     single_memory: Address
+    single_stride: int
     single_operator: Address
     spare_slots: Address
     pull_mask: int
@@ -101,7 +103,8 @@ class Equation:
     def add_single_precision(self) -> None:
         """Only if the operator has a twin."""
         if not self.layout.single_memory:
-            stride = self.layout.stride
+            # Here a cache line is two vectors, and a wide loop may run over the end by one.
+            stride = self.layout.single_stride = 2 * (padded(self.operator.size // 2) | WIDTH)
             self._singles = aligned_zeros(ROWS * stride // 2 + self.operator.scratch)
             self.layout.single_memory = address(self._singles)
             self.layout.single_operator = address(self.operator.single_precision.table)
@@ -130,20 +133,30 @@ class System(NamedTuple):
 
 @routine
 def system_of(layout: Layout) -> System:
-    return _system(layout, reals_at(layout.memory), layout.operator)
+    return _system(layout, reals_at(layout.memory), layout.stride, layout.operator)
 
 
 @routine
 def single_system_of(layout: Layout) -> System:
-    return _system(layout, singles_in(reals_at(layout.single_memory)), layout.single_operator)
+    memory = singles_in(reals_at(layout.single_memory))
+    return _system(layout, memory, layout.single_stride, layout.single_operator)
 
 
 @routine
-def _system(layout: Layout, memory: Pointer, operator: Address) -> System:
+def widest(system: System) -> System:
+    """The same, for loops that take as many slots at once as the precision allows."""
+    n, size, stride, memory, operator, spare_slots, pull_mask, strength, cosine, sine = system
+    return System(
+        n, size, stride, wide(memory), operator, spare_slots, pull_mask, strength, cosine, sine
+    )
+
+
+@routine
+def _system(layout: Layout, memory: Pointer, stride: int, operator: Address) -> System:
     return System(
         layout.n,
         layout.size,
-        layout.stride,
+        stride,
         memory,
         ints_at(operator),
         ints_at(layout.spare_slots),
@@ -162,7 +175,7 @@ def row(system: System, index: int) -> Pointer:
 
 @routine
 def take_phases(system: System, i: int, phases: Lanes) -> None:
-    """Note the sines and cosines of the eight phases from slot i on, for `couple`."""
+    """Note the sines and cosines of the phases from slot i on, for `couple`."""
     sine, cosine = sincos(phases)
     store(row(system, SINES), i, sine)
     store(row(system, COSINES), i, cosine)
@@ -186,9 +199,9 @@ def couple(system: System) -> None:
         turn_pull(system, system.size)
     else:
         sines, cosines = sums(system.size, s, c)
-        store(ws, 0, lanes_like(ws, sines))
-        store(wc, 0, lanes_like(wc, cosines))
-        turn_pull(system, WIDTH)
+        store(wide(ws), 0, lanes_like(wide(ws), sines))
+        store(wide(wc), 0, lanes_like(wide(wc), cosines))
+        turn_pull(system, width_of(wide(ws)))
 
 
 @routine

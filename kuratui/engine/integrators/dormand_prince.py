@@ -19,6 +19,7 @@ from kuratui.engine.equation import (
     slope_at,
     system_of,
     take_phases,
+    widest,
 )
 from kuratui.engine.integrators.control import STEP_SIGNATURE, Control
 from kuratui.engine.native.compilation import inlined, kernel, routine
@@ -33,6 +34,7 @@ from kuratui.engine.native.lanes import (
     total,
     widen,
 )
+from kuratui.engine.native.wide import width_of
 from kuratui.engine.sampling import fit_step
 
 EVALUATIONS = 6
@@ -99,11 +101,12 @@ def _stage_phases(system: System, stage: int, h: float, i: int) -> Lanes:
 @inlined
 def _stage(system: System, stage: int, h: float) -> None:
     """One pass over memory. The next phases load while the sines of these are computed."""
-    upcoming = _stage_phases(system, stage, h, 0)
-    for i in range(WIDTH, system.size, WIDTH):
-        current, upcoming = upcoming, _stage_phases(system, stage, h, i)
-        take_phases(system, i - WIDTH, current)
-    take_phases(system, system.size - WIDTH, upcoming)
+    rows = widest(system)
+    upcoming, width, i = _stage_phases(rows, stage, h, 0), width_of(rows.memory), 0
+    for i in range(width, system.size, width):
+        current, upcoming = upcoming, _stage_phases(rows, stage, h, i)
+        take_phases(rows, i - width, current)
+    take_phases(rows, i, upcoming)
     couple(system)
 
 

@@ -29,22 +29,28 @@ _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 
-class _LanesType(types.Type):  # type: ignore[misc]
-    def __init__(self, element: Any) -> None:
-        self.element = element
-        super().__init__(name=f"Lanes of {element}")
+class LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self, element: Any, count: int = WIDTH) -> None:
+        self.element, self.count = element, count
+        super().__init__(name=f"{count} lanes of {element}")
+
+    @property
+    def vector(self) -> Any:
+        number = ir.DoubleType() if self.element == types.float64 else ir.FloatType()
+        return ir.VectorType(number, self.count)
 
 
-LANES, _SINGLES = _LanesType(types.float64), _LanesType(types.float32)
-_SINGLE_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+LANES, SINGLES = LanesType(types.float64), LanesType(types.float32)
+WIDE_SINGLES = LanesType(types.float32, 2 * WIDTH)
 
 
-@register_model(_LanesType)  # type: ignore[untyped-decorator]
-def _model(manager: Any, kind: _LanesType) -> Any:
-    return models.PrimitiveModel(manager, kind, _VECTOR if kind == LANES else _SINGLE_VECTOR)
+@register_model(LanesType)  # type: ignore[untyped-decorator]
+def _model(manager: Any, kind: LanesType) -> Any:
+    return models.PrimitiveModel(manager, kind, kind.vector)
 
 
-def _instruction(signature: Any, emit: Any) -> Any:
+def emitting(signature: Any, emit: Any) -> Any:
+    """What an intrinsic returns, for an `emit` that takes the builder and the arguments."""
     return signature, lambda context, builder, _, arguments: emit(builder, *arguments)
 
 
@@ -55,7 +61,7 @@ def _broadcast(builder: Any, value: Any, vector: Any = _VECTOR) -> Any:
         resize = builder.fpext if vector == _VECTOR else builder.fptrunc
         value = resize(value, vector.element)
     first = builder.insert_element(vector(ir.Undefined), value, _INDEX(0))
-    return shuffled(builder, first, first, [0] * WIDTH)
+    return shuffled(builder, first, first, [0] * vector.count)
 
 
 def shuffled(builder: Any, first: Any, second: Any, order: Sequence[int]) -> Any:
@@ -63,24 +69,19 @@ def shuffled(builder: Any, first: Any, second: Any, order: Sequence[int]) -> Any
     return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, len(order))(list(order)))
 
 
-def lanes_of(pointer: Any) -> _LanesType:
+def lanes_of(pointer: Any) -> LanesType:
     """The type of what is loaded through a pointer of this type."""
-    return _LanesType(pointer.dtype)
+    return getattr(pointer, "lanes", None) or LanesType(pointer.dtype)
 
 
-def _vector_of(kind: _LanesType) -> Any:
-    return _VECTOR if kind == LANES else _SINGLE_VECTOR
-
-
-def _vector_address(builder: Any, pointer: Any, index: Any) -> Any:
-    vector = ir.VectorType(pointer.type.pointee, WIDTH)
+def _vector_address(builder: Any, pointer: Any, index: Any, vector: Any) -> Any:
     return builder.bitcast(builder.gep(pointer, [index]), vector.as_pointer())
 
 
 def _define_arithmetic(operation: Any, instruction: str) -> None:
     results = {
         pair: lanes
-        for lanes in (LANES, _SINGLES)
+        for lanes in (LANES, SINGLES, WIDE_SINGLES)
         for other in (lanes, types.float64, types.float32)
         for pair in ((lanes, other), (other, lanes))
     }
@@ -93,7 +94,7 @@ def _define_arithmetic(operation: Any, instruction: str) -> None:
             return result(*arguments) if result else None
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = _vector_of(signature.return_type)
+        vector = signature.return_type.vector
         left, right = (_broadcast(builder, argument, vector) for argument in arguments)
         # "contract" allows fused multiply-add and nothing else.
         return getattr(builder, instruction)(left, right, flags=("contract",))
@@ -113,29 +114,31 @@ _intrinsic: Any = intrinsic
 
 
 def _splat(_: Any, value: Any) -> Any:
-    return _instruction(LANES(types.float64), _broadcast)
+    return emitting(LANES(types.float64), _broadcast)
 
 
 def _load(_: Any, pointer: Any, index: Any) -> Any:
-    def emit(builder: Any, pointer: Any, index: Any) -> Any:
-        return builder.load(_vector_address(builder, pointer, index), align=4)
+    kind = lanes_of(pointer)
 
-    return _instruction(lanes_of(pointer)(pointer, types.int64), emit)
+    def emit(builder: Any, pointer: Any, index: Any) -> Any:
+        return builder.load(_vector_address(builder, pointer, index, kind.vector), align=4)
+
+    return emitting(kind(pointer, types.int64), emit)
 
 
 def _store(_: Any, pointer: Any, index: Any, lanes: Any) -> Any:
     def emit(builder: Any, pointer: Any, index: Any, lanes: Any) -> None:
-        builder.store(lanes, _vector_address(builder, pointer, index), align=4)
+        builder.store(lanes, _vector_address(builder, pointer, index, lanes.type), align=4)
 
-    return _instruction(types.void(pointer, types.int64, lanes_of(pointer)), emit)
+    return emitting(types.void(pointer, types.int64, lanes_of(pointer)), emit)
 
 
 def _narrow(_: Any, lanes: Any) -> Any:
-    return _instruction(_SINGLES(LANES), lambda b, doubles: b.fptrunc(doubles, _SINGLE_VECTOR))
+    return emitting(SINGLES(LANES), lambda b, doubles: b.fptrunc(doubles, SINGLES.vector))
 
 
 def _widen(_: Any, lanes: Any) -> Any:
-    return _instruction(LANES(lanes), lambda b, each: _resized(b, each, _VECTOR))
+    return emitting(LANES(lanes), lambda b, each: _resized(b, each, _VECTOR))
 
 
 def _resized(builder: Any, lanes: Any, vector: Any) -> Any:
@@ -148,35 +151,34 @@ def _lanes_like(_: Any, pointer: Any, value: Any) -> Any:
     kind = lanes_of(pointer)
 
     def emit(builder: Any, _: Any, value: Any) -> Any:
-        return _resized(builder, _broadcast(builder, value, _vector_of(kind)), _vector_of(kind))
+        return _resized(builder, _broadcast(builder, value, kind.vector), kind.vector)
 
-    return _instruction(kind(pointer, value), emit)
+    return emitting(kind(pointer, value), emit)
 
 
 def _is_single(_: Any, pointer: Any) -> Any:
     answer = ir.Constant(ir.IntType(1), pointer.dtype == types.float32)
-    return _instruction(types.boolean(pointer), lambda *_: answer)
+    return emitting(types.boolean(pointer), lambda *_: answer)
 
 
 def _pointer_like(_: Any, pointer: Any, address: Any) -> Any:
-    return _instruction(pointer(pointer, types.int64), lambda b, p, a: b.inttoptr(a, p.type))
+    return emitting(pointer(pointer, types.int64), lambda b, p, a: b.inttoptr(a, p.type))
 
 
 def _rounder(_: Any, lanes: Any) -> Any:
     value = 1.5 * 2.0 ** (52 if lanes == LANES else 23)
-    return _instruction(types.float64(lanes), lambda *_: ir.DoubleType()(value))
+    return emitting(types.float64(lanes), lambda *_: ir.DoubleType()(value))
 
 
 def _singles_in(_: Any, pointer: Any) -> Any:
     signature = types.CPointer(types.float32)(pointer)
-    return _instruction(signature, lambda b, start: b.bitcast(start, ir.FloatType().as_pointer()))
+    return emitting(signature, lambda b, start: b.bitcast(start, ir.FloatType().as_pointer()))
 
 
 def _swapper(distance: int) -> Any:
-    order = ir.VectorType(_INDEX, WIDTH)([lane ^ distance for lane in range(WIDTH)])
-
     def swap(_: Any, lanes: Any) -> Any:
-        return _instruction(lanes(lanes), lambda b, each: b.shuffle_vector(each, each, order))
+        order = [lane ^ distance for lane in range(lanes.count)]
+        return emitting(lanes(lanes), lambda b, each: shuffled(b, each, each, order))
 
     return _intrinsic(swap)
 
@@ -190,7 +192,7 @@ def _gather(_: Any, pointer: Any, indices: Any, index: Any) -> Any:
             lanes = builder.insert_element(lanes, value, _INDEX(lane))
         return lanes
 
-    return _instruction(lanes_of(pointer)(pointer, INTS, types.int64), emit)
+    return emitting(lanes_of(pointer)(pointer, INTS, types.int64), emit)
 
 
 def _shifted(builder: Any, lanes: Any, distance: int) -> Any:
@@ -208,32 +210,30 @@ def _total(_: Any, lanes: Any) -> Any:
     def emit(builder: Any, lanes: Any) -> Any:
         return builder.extract_element(_running_sum(builder, lanes), _INDEX(WIDTH - 1))
 
-    return _instruction(lanes.element(lanes), emit)
+    return emitting(lanes.element(lanes), emit)
 
 
 def _first_lane(_: Any, lanes: Any) -> Any:
-    return _instruction(lanes.element(lanes), lambda b, each: b.extract_element(each, _INDEX(0)))
+    return emitting(lanes.element(lanes), lambda b, each: b.extract_element(each, _INDEX(0)))
 
 
 def _sum_of_earlier(_: Any, lanes: Any) -> Any:
     def emit(builder: Any, lanes: Any) -> Any:
         return _shifted(builder, _running_sum(builder, lanes), 1)
 
-    return _instruction(lanes(lanes), emit)
+    return emitting(lanes(lanes), emit)
 
 
 def _offset(_: Any, pointer: Any, index: Any) -> Any:
-    return _instruction(pointer(pointer, types.int64), lambda b, start, i: b.gep(start, [i]))
+    return emitting(pointer(pointer, types.int64), lambda b, start, i: b.gep(start, [i]))
 
 
 def _reals_at(_: Any, address: Any) -> Any:
-    return _instruction(
-        REALS(types.int64), lambda b, a: b.inttoptr(a, _VECTOR.element.as_pointer())
-    )
+    return emitting(REALS(types.int64), lambda b, a: b.inttoptr(a, _VECTOR.element.as_pointer()))
 
 
 def _ints_at(_: Any, address: Any) -> Any:
-    return _instruction(INTS(types.int64), lambda b, a: b.inttoptr(a, a.type.as_pointer()))
+    return emitting(INTS(types.int64), lambda b, a: b.inttoptr(a, a.type.as_pointer()))
 
 
 def _call_step(_: Any, address: Any, layout: Any, control: Any) -> Any:
@@ -241,20 +241,18 @@ def _call_step(_: Any, address: Any, layout: Any, control: Any) -> Any:
         kind = ir.FunctionType(ir.DoubleType(), [argument.type for argument in arguments])
         return builder.call(builder.inttoptr(address, kind.as_pointer()), arguments)
 
-    return _instruction(types.float64(types.int64, layout, control), emit)
+    return emitting(types.float64(types.int64, layout, control), emit)
 
 
 def _unseen(_: Any, count: Any) -> Any:
     def emit(builder: Any, count: Any) -> Any:
         return builder.asm(ir.FunctionType(count.type, [count.type]), "", "=r,0", [count], False)
 
-    return _instruction(types.int64(types.int64), emit)
+    return emitting(types.int64(types.int64), emit)
 
 
 def _larger(_: Any, first: Any, second: Any) -> Any:
-    return _instruction(
-        first(first, first), lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y)
-    )
+    return emitting(first(first, first), lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
 
 
 def _largest(_: Any, lanes: Any) -> Any:
@@ -264,7 +262,7 @@ def _largest(_: Any, lanes: Any) -> Any:
             lanes = builder.select(builder.fcmp_ordered(">", lanes, other), lanes, other)
         return builder.extract_element(lanes, _INDEX(0))
 
-    return _instruction(lanes.element(lanes), emit)
+    return emitting(lanes.element(lanes), emit)
 
 
 def _apply_operator(_: Any, table: Any, s: Any, c: Any, ks: Any, kc: Any, scratch: Any) -> Any:
@@ -272,7 +270,7 @@ def _apply_operator(_: Any, table: Any, s: Any, c: Any, ks: Any, kc: Any, scratc
         kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
         builder.call(builder.inttoptr(builder.load(arguments[0]), kind.as_pointer()), arguments)
 
-    return _instruction(types.void(INTS, s, s, s, s, s), emit)
+    return emitting(types.void(INTS, s, s, s, s, s), emit)
 
 
 OPERATOR_SIGNATURE = types.void(INTS, REALS, REALS, REALS, REALS, REALS)

@@ -10,8 +10,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from kuratui.engine.native.compilation import INTS
-from kuratui.engine.native.lanes import LANES, WIDTH, lanes_of, shuffled
+from kuratui.engine.native.compilation import INTS, routine
+from kuratui.engine.native.lanes import LANES, WIDTH, Lanes, Pointer, lanes_of, shuffled, store
 
 _intrinsic: Any = intrinsic
 
@@ -73,7 +73,15 @@ def _apart(_: Any, first: Any, second: Any) -> Any:
     return _two(first, (first, second), lambda b, x, y: [shuffled(b, x, y, s) for s in sides])
 
 
-paired = _intrinsic(_in_order)  # (sines, cosines) -> two values to store one after the other
+_paired = _intrinsic(_in_order)
 doubled = _intrinsic(_doubled)  # (lanes) -> each number twice, to multiply gathered pairs by
 gather_pairs = _intrinsic(_gathered)  # (pairs, 32-bit indices, i) -> the eight from word i on
 unpaired = _intrinsic(_apart)  # (first, second) of gathered pairs -> (sines, cosines)
+
+
+@routine
+def store_pairs(pairs: Pointer, i: int, sines: Lanes, cosines: Lanes) -> None:
+    """Those of the eight slots from i on."""
+    first, second = _paired(sines, cosines)
+    store(pairs, 2 * i, first)
+    store(pairs, 2 * i + WIDTH, second)

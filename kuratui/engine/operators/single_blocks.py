@@ -26,6 +26,7 @@ from kuratui.engine.native.lanes import (
     swap_4,
     unseen,
 )
+from kuratui.engine.native.wide import joined, wide
 from kuratui.engine.operators.operator import NEGLIGIBLE, Operator, address, aligned_empty
 
 BLOCK = WIDTH * WIDTH
@@ -60,34 +61,46 @@ def unswapped(by_0: Lanes, by_2: Lanes, by_4: Lanes, by_6: Lanes) -> Lanes:
     return by_0 + swap_2(by_2) + swap_4(by_4 + swap_2(by_6))
 
 
+@routine
+def diagonal(block: Pointer, k: int) -> Lanes:
+    """Twice over, to multiply a panel's sines and cosines at once."""
+    return joined(load(block, k * WIDTH), load(block, k * WIDTH))
+
+
+@routine
+def to_panels(size: int, s: Pointer, c: Pointer, panels: Pointer) -> None:
+    for i in range(0, size, WIDTH):
+        store(wide(panels), 2 * i, joined(load(s, i), load(c, i)))
+
+
+@routine
+def from_panels(size: int, panels: Pointer, ws: Pointer, wc: Pointer) -> None:
+    for i in range(0, size, WIDTH):
+        store(ws, i, load(panels, 2 * i))
+        store(wc, i, load(panels, 2 * i + WIDTH))
+
+
 @kernel(OPERATOR_SIGNATURE)
 def _run_program(
     table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
     size, targets, ends, sources = table[1], ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
-    diagonals, panels = pointer_like(s, table[6]), scratch
-    for i in range(0, size, WIDTH):
-        store(panels, 2 * i, load(s, i))
-        store(panels, 2 * i + WIDTH, load(c, i))
-    index = 0
+    block, panels, index = pointer_like(s, table[6]), wide(scratch), 0
+    to_panels(size, s, c, scratch)
     for row in range(table[2]):
-        s0 = s2 = s4 = s6 = c0 = c2 = c4 = c6 = lanes_like(s, 0.0)
+        by_0 = by_2 = by_4 = by_6 = lanes_like(panels, 0.0)
         end = ends[row]
         while index < end:
-            block, source = offset(diagonals, index * BLOCK), sources[index] * PANEL
-            u, v = load(panels, source), load(panels, source + WIDTH)
+            source = load(panels, sources[index] * PANEL)
             for k in range(2):
-                w0, w2 = load(block, k * WIDTH), load(block, (k + 2) * WIDTH)
-                w4, w6 = load(block, (k + 4) * WIDTH), load(block, (k + 6) * WIDTH)
-                s0, s2, s4, s6 = s0 + w0 * u, s2 + w2 * u, s4 + w4 * u, s6 + w6 * u
-                c0, c2, c4, c6 = c0 + w0 * v, c2 + w2 * v, c4 + w4 * v, c6 + w6 * v
-                u, v = swap_1(u), swap_1(v)
-            index = unseen(index + 1)
-        store(panels, targets[row] * PANEL, unswapped(s0, s2, s4, s6))
-        store(panels, targets[row] * PANEL + WIDTH, unswapped(c0, c2, c4, c6))
-    for i in range(0, size, WIDTH):
-        store(ws, i, load(panels, 2 * (size + i)))
-        store(wc, i, load(panels, 2 * (size + i) + WIDTH))
+                by_0 += diagonal(block, k) * source
+                by_2 += diagonal(block, k + 2) * source
+                by_4 += diagonal(block, k + 4) * source
+                by_6 += diagonal(block, k + 6) * source
+                source = swap_1(source)
+            block, index = offset(block, BLOCK), unseen(index + 1)
+        store(panels, targets[row] * PANEL, unswapped(by_0, by_2, by_4, by_6))
+    from_panels(size, offset(scratch, 2 * size), ws, wc)
 
 
 def single_blocks(operator: Operator) -> Operator:

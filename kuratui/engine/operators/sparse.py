@@ -10,7 +10,7 @@ import numpy as np
 
 from kuratui.arrays import Floats, Ints, Sparse
 from kuratui.engine.accuracy import matrix_rounding
-from kuratui.engine.native.compilation import kernel
+from kuratui.engine.native.compilation import inlined, kernel
 from kuratui.engine.native.lanes import (
     OPERATOR_SIGNATURE,
     WIDTH,
@@ -18,47 +18,78 @@ from kuratui.engine.native.lanes import (
     ints_at,
     lanes_like,
     load,
+    offset,
     pointer_like,
     store,
     unseen,
 )
-from kuratui.engine.native.pairs import doubled, gather_pairs, paired, unpaired
+from kuratui.engine.native.pairs import doubled, gather_pairs, store_pairs, unpaired
 from kuratui.engine.operators.operator import Operator, aligned_zeros, narrowed, padded
 
 # A slice takes as long as this many strips, so a strip pays from that share of eight links on.
 _STRIPS_PER_SLICE = 3
 _FEWEST_IN_STRIP = 3
+# The columns of a slice are packed two to a word.
+_WORDS_IN_SLICE = WIDTH // 2
 
 
 @kernel(OPERATOR_SIGNATURE)
 def _rows(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, pairs: Pointer) -> None:
-    size, ends, strips, slices = table[1], ints_at(table[2]), ints_at(table[3]), ints_at(table[4])
-    weights = pointer_like(s, table[5])
-    if ends[size // 4 - 1]:
-        for i in range(0, size, WIDTH):
-            first, second = paired(load(s, i), load(c, i))
-            store(pairs, 2 * i, first)
-            store(pairs, 2 * i + WIDTH, second)
-    strip = sliced = at = 0
+    weights = _strips(table[1], ints_at(table[2]), pointer_like(s, table[3]), s, c, ws, wc)
+    gathered = ints_at(table[5])
+    for group in range(table[4]):
+        i = gathered[group]
+        store_pairs(pairs, i, load(s, i), load(c, i))
+    _slices(table[6], ints_at(table[7]), ints_at(table[8]), weights, pairs, ws, wc)
+
+
+@inlined
+def _strips(
+    size: int, starts: Pointer, weights: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer
+) -> Pointer:
+    """`starts` has the first column of each strip, and −1 after each group's last.
+
+    Returns the weights that are left. Strips go in twos, which halves the work of the loop itself.
+    """
+    strip = at = 0
     for i in range(0, size, WIDTH):
-        first = second = lanes_like(s, 0.0)
-        last_strip, last_slice = ends[i // 4], ends[i // 4 + 1]
-        while sliced < last_slice:
-            first_weights, second_weights = doubled(load(weights, at))
-            first_pairs, second_pairs = gather_pairs(pairs, slices, sliced * (WIDTH // 2))
+        sines = cosines = lanes_like(s, 0.0)
+        while starts[strip] >= 0:
+            first, second = starts[strip], starts[strip + 1]
+            weight, other = load(weights, at), load(weights, at + WIDTH)
+            sines = sines + weight * load(s, first) + other * load(s, second)
+            cosines = cosines + weight * load(c, first) + other * load(c, second)
+            strip, at = strip + 2, at + 2 * WIDTH
+        strip += 1
+        store(ws, i, sines)
+        store(wc, i, cosines)
+    return offset(weights, at)
+
+
+@inlined
+def _slices(
+    groups: int,
+    ends: Pointer,
+    columns: Pointer,
+    weights: Pointer,
+    pairs: Pointer,
+    ws: Pointer,
+    wc: Pointer,
+) -> None:
+    """For each of the `groups` that have slices, `ends` has its first row and where they end."""
+    at = 0
+    for group in range(groups):
+        first = second = lanes_like(pairs, 0.0)
+        i, end = ends[2 * group], ends[2 * group + 1]
+        while at < end:
+            first_weights, second_weights = doubled(load(weights, 2 * at))
+            first_pairs, second_pairs = gather_pairs(pairs, columns, at)
             first += first_weights * first_pairs
             second += second_weights * second_pairs
-            sliced, at = unseen(sliced + 1), at + WIDTH
+            at = unseen(at + _WORDS_IN_SLICE)
         sines, cosines = unpaired(first, second)
-        # Two sums for each take turns, which hides the latency of the multiply-add.
-        other_sines = other_cosines = lanes_like(s, 0.0)
-        while strip < last_strip:
-            weight, start = load(weights, at), strips[strip]
-            sines, other_sines = other_sines, sines + weight * load(s, start)
-            cosines, other_cosines = other_cosines, cosines + weight * load(c, start)
-            strip, at = unseen(strip + 1), at + WIDTH
-        store(ws, i, sines + other_sines)
-        store(wc, i, cosines + other_cosines)
+        store(ws, i, load(ws, i) + sines)
+        store(wc, i, load(wc, i) + cosines)
 
 
 class SparseLayout:
@@ -75,8 +106,15 @@ class SparseLayout:
         names = np.where((start >= 0) & (start <= size - WIDTH), group * size + start + 1, 0)
         names, diagonal, counts = np.unique(names, return_inverse=True, return_counts=True)
         is_strip = (counts >= _FEWEST_IN_STRIP) & (names > 0)
-        strip_group, self._strips = np.divmod(names[is_strip] - 1, size)
-        strip_ends = np.cumsum(np.bincount(strip_group, minlength=groups))
+        strip_group, strip_start = np.divmod(names[is_strip] - 1, size)
+        # A group with an odd number of strips gets one more, without weights.
+        found = np.bincount(strip_group, minlength=groups)
+        odd = found % 2
+        strip_ends = np.cumsum(found + odd)
+        in_strip = np.arange(len(strip_group)) + (np.cumsum(odd) - odd)[strip_group]
+        self._strips = np.zeros(strip_ends[-1] + groups, dtype=np.int64)
+        self._strips[in_strip + strip_group] = strip_start
+        self._strips[strip_ends + np.arange(groups)] = -1
 
         # The other entries keep their order, so each one's depth counts from the first of its row.
         loose = np.flatnonzero(~is_strip[diagonal])
@@ -89,21 +127,27 @@ class SparseLayout:
         self._slices = np.zeros(WIDTH * slice_ends[-1], dtype="<u4")
         self._slices[WIDTH * in_slice + lane[loose]] = columns[loose]
 
-        # The weights come in the order of use: each group's slices, and then its strips.
-        unit = (np.cumsum(is_strip) - 1)[diagonal] + slice_ends[group]
-        unit[loose] = in_slice + np.append(0, strip_ends)[group[loose]]
-        self._places = WIDTH * unit + lane
-        self._ends = np.column_stack([strip_ends, slice_ends]).ravel()
+        self._gathered = WIDTH * np.flatnonzero(np.bincount(self._slices // WIDTH))
+        sliced = np.flatnonzero(heights)
+        self._ends = np.column_stack([WIDTH * sliced, _WORDS_IN_SLICE * slice_ends[sliced]])
+
+        # The weights come in the order of use: the strips, and then the slices.
+        unit = np.zeros(len(names), dtype=np.int64)
+        unit[is_strip] = in_strip
+        unit = unit[diagonal]
+        unit[loose] = in_slice + strip_ends[-1]
+        self._places, self._units = WIDTH * unit + lane, int(strip_ends[-1] + slice_ends[-1])
         self.cost = int(strip_ends[-1] + _STRIPS_PER_SLICE * slice_ends[-1])
 
     def operator(self, weights: Floats) -> Operator:
         """`weights` are in the order of the network's own entries."""
-        laid_out = aligned_zeros(WIDTH * int(self._ends[-2] + self._ends[-1]))
+        laid_out = aligned_zeros(WIDTH * self._units)
         laid_out[self._places] = weights
+        gathered, ends = self._gathered, self._ends
         return Operator(
             _rows,
             self._slots,
-            [self._ends, self._strips, self._slices, laid_out],
+            [self._strips, laid_out, len(gathered), gathered, len(ends), ends, self._slices],
             scratch=2 * padded(len(self._slots)),
             twin=narrowed,
             rounding=self._rounding,

@@ -22,8 +22,17 @@ from kuratui.engine.native.lanes import (
     swap_4,
     unseen,
 )
+from kuratui.engine.native.wide import wide
 from kuratui.engine.operators.operator import Operator, address, aligned_empty
-from kuratui.engine.operators.single_blocks import BLOCK, to_diagonals, unswapped
+from kuratui.engine.operators.single_blocks import (
+    BLOCK,
+    PANEL,
+    diagonal,
+    from_panels,
+    to_diagonals,
+    to_panels,
+    unswapped,
+)
 
 
 @kernel(types.void(REALS, REALS, types.int64))
@@ -39,38 +48,31 @@ def _lower_triangle(blocks: Pointer, memory: Pointer, leaves: int) -> None:
 
 @kernel(OPERATOR_SIGNATURE)
 def _both_ways(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, own: Pointer
+    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
-    """`own` holds the row's own sines and cosines, in the four orders that the diagonals need."""
-    block, zero = pointer_like(s, table[2]), lanes_like(s, 0.0)
-    for i in range(0, table[1], WIDTH):
-        for vector, at in ((s, 0), (c, WIDTH)):
-            store(own, at, load(vector, i))
-            store(own, at + 2 * WIDTH, swap_2(load(vector, i)))
-            store(own, at + 4 * WIDTH, swap_4(load(vector, i)))
-            store(own, at + 6 * WIDTH, swap_4(swap_2(load(vector, i))))
-        store(ws, i, zero)
-        store(wc, i, zero)
-        s0 = s2 = s4 = s6 = c0 = c2 = c4 = c6 = zero
+    size, block = table[1], pointer_like(s, table[2])
+    panels, pulls = wide(scratch), wide(offset(scratch, 2 * size))
+    to_panels(size, s, c, scratch)
+    for i in range(0, 2 * size, PANEL):
+        # The row's own panel, in the four orders that the diagonals need.
+        own_0 = load(panels, i)
+        own_2, own_4, own_6 = swap_2(own_0), swap_4(own_0), swap_4(swap_2(own_0))
+        by_0 = by_2 = by_4 = by_6 = lanes_like(panels, 0.0)
+        store(pulls, i, by_0)
         j = 0
         while j <= i:
-            u, v, back_s, back_c = load(s, j), load(c, j), load(ws, j), load(wc, j)
+            source, back = load(panels, j), load(pulls, j)
             for k in range(2):
-                w0, w2 = load(block, k * WIDTH), load(block, (k + 2) * WIDTH)
-                s0, c0, s2, c2 = s0 + w0 * u, c0 + w0 * v, s2 + w2 * u, c2 + w2 * v
-                back_s = back_s + w0 * load(own, 0) + w2 * load(own, 2 * WIDTH)
-                back_c = back_c + w0 * load(own, WIDTH) + w2 * load(own, 3 * WIDTH)
-                w4, w6 = load(block, (k + 4) * WIDTH), load(block, (k + 6) * WIDTH)
-                s4, c4, s6, c6 = s4 + w4 * u, c4 + w4 * v, s6 + w6 * u, c6 + w6 * v
-                back_s = back_s + w4 * load(own, 4 * WIDTH) + w6 * load(own, 6 * WIDTH)
-                back_c = back_c + w4 * load(own, 5 * WIDTH) + w6 * load(own, 7 * WIDTH)
-                u, v, back_s, back_c = swap_1(u), swap_1(v), swap_1(back_s), swap_1(back_c)
-                # Stored in both passes, or the compiler keeps all of `own` in too few registers.
-                store(ws, j, back_s)
-                store(wc, j, back_c)
-            block, j = offset(block, BLOCK), unseen(j + WIDTH)
-        store(ws, i, load(ws, i) + unswapped(s0, s2, s4, s6))
-        store(wc, i, load(wc, i) + unswapped(c0, c2, c4, c6))
+                w0, w2 = diagonal(block, k), diagonal(block, k + 2)
+                w4, w6 = diagonal(block, k + 4), diagonal(block, k + 6)
+                by_0, by_2 = by_0 + w0 * source, by_2 + w2 * source
+                by_4, by_6 = by_4 + w4 * source, by_6 + w6 * source
+                back = swap_1(back + w0 * own_0 + w2 * own_2 + w4 * own_4 + w6 * own_6)
+                source = swap_1(source)
+            store(pulls, j, back)
+            block, j = offset(block, BLOCK), unseen(j + PANEL)
+        store(pulls, i, load(pulls, i) + unswapped(by_0, by_2, by_4, by_6))
+    from_panels(size, offset(scratch, 2 * size), ws, wc)
 
 
 def symmetric_blocks(operator: Operator) -> Operator:
