@@ -1,6 +1,5 @@
 """Runs per second against other methods, one core each, taking turns run by run."""
 
-import os
 import time
 
 import numpy as np
@@ -23,14 +22,12 @@ WORK = [
 ]
 # One of our runs is too short to time against the clock's noise.
 REPEATS = 10
-# With BENCHMARK_CPU=1, single-threaded ratios stay usable on a machine that is busy.
-CLOCK = time.process_time if os.environ.get("BENCHMARK_CPU") else time.perf_counter
 
 
 def timed(function, *arguments):
-    start = CLOCK()
+    start = time.perf_counter()
     value = function(*arguments)
-    return CLOCK() - start, value
+    return time.perf_counter() - start, value
 
 
 def ours(study, index, k_over_kc):

@@ -21,22 +21,22 @@ from tests.benchmarks.ratios import BUDGETS
 
 FIRST_RELEASE = "e8fcbb1"
 ROOT = Path(__file__).parents[2]
-TURNS = 3
+TURNS = 7
 # Both versions answer each line of keys with the seconds that they took, and with r of each run.
 SERVER = """
 import json, os, sys, tempfile, time, kuratui
-clock = time.process_time if os.environ.get("BENCHMARK_CPU") else time.perf_counter
+os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 for line in sys.stdin:
     with tempfile.TemporaryDirectory() as folder:
-        start = clock()
+        start = time.perf_counter()
         result = kuratui.run(out=folder, workers=1, **json.loads(line))
-        seconds, r = clock() - start, []
+        seconds, r = time.perf_counter() - start, []
         if "preset" not in line:
             runs = result.table("runs")
             r = runs["r"][runs["realization"] < 4].tolist()
     print(json.dumps([seconds, r]), flush=True)
 """
-_NETWORK_REALIZATIONS = (12, 8, 2, 100, 12, 600, 100)
+_NETWORK_REALIZATIONS = (24, 16, 3, 100, 24, 600, 100)
 _SMALLEST = ("6 lasers", "karate club", "N = 16")
 _ALL_PAIRS = {
     "p = 4 to 8": {"p": [4, 4.5, 5, 5.5, 6, 6.5, 7, 7.5, 8], "realizations": 4},
