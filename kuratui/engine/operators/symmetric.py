@@ -50,13 +50,16 @@ def _lower_triangle(blocks: Pointer, memory: Pointer, leaves: int) -> None:
 def _both_ways(
     table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
+    """`own` holds the row's own panel, in the four orders that the diagonals need."""
     size, block = table[1], pointer_like(s, table[2])
     panels, pulls = wide(scratch), wide(offset(scratch, 2 * size))
+    own = wide(offset(scratch, 4 * size))
     to_panels(size, s, c, scratch)
     for i in range(0, 2 * size, PANEL):
-        # The row's own panel, in the four orders that the diagonals need.
-        own_0 = load(panels, i)
-        own_2, own_4, own_6 = swap_2(own_0), swap_4(own_0), swap_4(swap_2(own_0))
+        store(own, 0, load(panels, i))
+        store(own, PANEL, swap_2(load(panels, i)))
+        store(own, 2 * PANEL, swap_4(load(panels, i)))
+        store(own, 3 * PANEL, swap_4(swap_2(load(panels, i))))
         by_0 = by_2 = by_4 = by_6 = lanes_like(panels, 0.0)
         store(pulls, i, by_0)
         j = 0
@@ -64,12 +67,14 @@ def _both_ways(
             source, back = load(panels, j), load(pulls, j)
             for k in range(2):
                 w0, w2 = diagonal(block, k), diagonal(block, k + 2)
-                w4, w6 = diagonal(block, k + 4), diagonal(block, k + 6)
                 by_0, by_2 = by_0 + w0 * source, by_2 + w2 * source
+                back = back + w0 * load(own, 0) + w2 * load(own, PANEL)
+                w4, w6 = diagonal(block, k + 4), diagonal(block, k + 6)
                 by_4, by_6 = by_4 + w4 * source, by_6 + w6 * source
-                back = swap_1(back + w0 * own_0 + w2 * own_2 + w4 * own_4 + w6 * own_6)
-                source = swap_1(source)
-            store(pulls, j, back)
+                back = back + w4 * load(own, 2 * PANEL) + w6 * load(own, 3 * PANEL)
+                source, back = swap_1(source), swap_1(back)
+                # Stored in both passes, or the compiler keeps all of `own` in too few registers.
+                store(pulls, j, back)
             block, j = offset(block, BLOCK), unseen(j + PANEL)
         store(pulls, i, load(pulls, i) + unswapped(by_0, by_2, by_4, by_6))
     from_panels(size, offset(scratch, 2 * size), ws, wc)
