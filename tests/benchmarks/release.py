@@ -106,9 +106,10 @@ def report():
     with released_source() as source, server(source) as old, server(ROOT) as new:
         for name, keys in works(source):
             few = keys | {"realizations": min(4, keys["realizations"])}
-            # This also compiles.
             found = [np.array(version(few)[1]) for version in (old, new)]
-            seconds = np.sum([(old(keys)[0], new(keys)[0]) for _ in range(TURNS)], axis=0)
+            turns = [(old(keys)[0], new(keys)[0]) for _ in range(1 + TURNS)]
+            # The first turn compiles the methods that only a few of the runs need.
+            seconds = np.sum(turns[1:], axis=0)
             each = (
                 1e3 * seconds / TURNS / (len(found[0]) / few["realizations"] * keys["realizations"])
             )
