@@ -9,6 +9,7 @@ from kuratui.arrays import Floats, Ints
 
 OK = "ok"
 _RESAMPLES = 400
+_NUMBERS_AT_ONCE = 1 << 16
 # The slope at r̄ = ½ is a central difference between these levels; one grid step would be noise.
 _LEVELS = (0.4, 0.5, 0.6)
 
@@ -60,8 +61,7 @@ def transition(k: Floats, r: Floats, seed: int, *, may_fall: bool = False) -> Tr
     if np.isnan(half):
         return Transition(status="no crossing of 0.5 in range")
 
-    generator = np.random.default_rng(seed)
-    means = np.array([generator.choice(r, len(r)).mean(axis=0) for _ in range(_RESAMPLES)])
+    means = _resampled_means(r, seed)
     lows, halves, highs = (_first_crossing(k, means, level) for level in _LEVELS)
     half_error = _bootstrap_error(halves, len(r))
     if np.isnan(high - low):
@@ -78,6 +78,14 @@ def half_and_inverse_slope(k: Floats, curve: Floats) -> tuple[float, float]:
     order = np.argsort(k)
     low, half, high = _crossings(k[order], curve[order])
     return half, (high - low) / (_LEVELS[-1] - _LEVELS[0])
+
+
+def _resampled_means(r: Floats, seed: int) -> Floats:
+    """A row for each bootstrap sample of the realizations, drawn as many at once as are cheap."""
+    generator, at_once = np.random.default_rng(seed), max(1, _NUMBERS_AT_ONCE // r.size)
+    counts = (min(at_once, _RESAMPLES - done) for done in range(0, _RESAMPLES, at_once))
+    picks = (generator.integers(len(r), size=(count, len(r))) for count in counts)
+    return np.concatenate([r.take(pick, axis=0).mean(axis=1) for pick in picks])
 
 
 def _crossings(k: Floats, curve: Floats) -> list[float]:
