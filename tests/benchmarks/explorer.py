@@ -24,10 +24,10 @@ _HOME = "\x1b[H"
 _WALK = [("h", k / 100) for k in range(109, 104, -1)] + [("l", k / 100) for k in range(106, 111)]
 
 
-def report(name, seconds, target):
+def report(name, seconds):
     median, worst = statistics.median(seconds) * 1e3, max(seconds) * 1e3
     figures = f"median {median:5.0f} ms   worst {worst:5.0f} ms   of {len(seconds):3}"
-    print(f"{name:<40}{figures}   target {target * 1e3:.0f} ms", flush=True)
+    print(f"{name:<40}{figures}", flush=True)
 
 
 def first_frame(size):
@@ -111,21 +111,21 @@ def main():
     size = tuple(map(int, arguments.size.split("x")))
     print(f"{arguments.size}, {len(os.sched_getaffinity(0))} cores, load {os.getloadavg()[0]:.1f}")
 
-    report("first frame", [first_frame(size) for _ in range(5)], 1.5)
+    report("first frame", [first_frame(size) for _ in range(5)])
     numbers, charts = key_under_load(size)
-    report("key to new settings, under full load", numbers, 0.1)
-    report("key to new charts, under full load", charts, 0.1)
+    report("key to new settings, under full load", numbers)
+    report("key to new charts, under full load", charts)
     coarse, cursor, settings = with_map(size)
-    report("key to a coarse map", [coarse], 2)
-    report("key to the cursor, as the map computes", cursor, 0.1)
-    report("key to settings, as the map computes", settings, 0.1)
+    report("key to a coarse map", [coarse])
+    report("key to the cursor, as the map computes", cursor)
+    report("key to settings, as the map computes", settings)
     noisy = ("--set", "k_over_kc=1.1", "--set", "noise=0.05")
     with Terminal("explore", *noisy, size=size) as terminal:
         terminal.wait_for(_COMPLETE)
-        report("key to 100 noisy realizations", ensembles(terminal), 1.5)
+        report("key to 100 noisy realizations", ensembles(terminal))
     with Terminal("explore", "--set", "k_over_kc=1.1", size=size) as terminal:
         terminal.wait_for(_COMPLETE)
-        report("key to 100 realizations", ensembles(terminal), 1)
+        report("key to 100 realizations", ensembles(terminal))
         terminal.send(" ")
         # A large screen has a curve to finish, and falls silent only then.
         while terminal.read(3):
@@ -137,7 +137,7 @@ def main():
         print(f"MB over {arguments.minutes:g} minutes: {megabytes}")
         terminal.send("q")
         terminal.wait_for_exit()
-        report("q to exit", [time.monotonic() - terminal.since], 1)
+        report("q to exit", [time.monotonic() - terminal.since])
 
 
 if __name__ == "__main__":
