@@ -8,7 +8,6 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from tests.benchmarks import design, dynamics, networks, ratios, records, release, scaling
 
-# Those that measure memory come first: a child's peak starts from its parent's.
 TABLES = {
     "records": lambda _: records.memory(),
     "large": lambda _: dynamics.scaling(),

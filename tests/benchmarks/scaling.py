@@ -4,9 +4,9 @@ import contextlib
 import os
 import statistics
 import subprocess
+import sys
 import tempfile
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -19,6 +19,13 @@ from tests.command import COMMAND
 
 TURNS = 7
 TINY = "n: 16\nk_over_kc: [0.5, 1, 1.5]\nrealizations: 4\n"
+# A child's peak memory starts from its parent's, so commands get a small parent of their own.
+WATCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
 
 
 def time_per_oscillator(p):
@@ -57,18 +64,9 @@ def command(*arguments, preset="", cold=False):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "preset.yaml").write_text(preset)
         environment = os.environ | ({"NUMBA_CACHE_DIR": folder} if cold else {})
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            [*COMMAND, *arguments],
-            cwd=folder,
-            env=environment,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        assert process.returncode == 0
-        return time.perf_counter() - start, usage.ru_maxrss / 1024
+        watched = [sys.executable, "-c", WATCHER, *COMMAND, *arguments]
+        printed = subprocess.check_output(watched, cwd=folder, env=environment)
+        return tuple(map(float, printed.split()))
 
 
 def typical_seconds(*arguments, **options):
@@ -78,7 +76,6 @@ def typical_seconds(*arguments, **options):
 def report(with_all_figures):
     run = ("run", "preset.yaml")
     yield ["Work", "Measured"]
-    # The commands come first: a child's peak memory starts from its parent's.
     yield ["`--help`", f"{typical_seconds('--help'):.2f} s"]
     yield ["A tiny run, warm cache", f"{typical_seconds(*run, preset=TINY):.2f} s"]
     yield ["The same, compiling", f"{command(*run, preset=TINY, cold=True)[0]:.1f} s"]
