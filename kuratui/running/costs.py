@@ -42,7 +42,7 @@ def _seconds(study: Study, case: Case) -> float:
     per_evaluation: float
     if links is not None:
         # A well-filled network runs as a dense matrix, unless each link has its own delay.
-        product = min(links, case.n**2 / 12) if study.oscillators.lengths is None else 4 * links
+        product = min(links, case.n**2 / 24) if study.oscillators.lengths is None else 4 * links
         per_evaluation = 2 * case.n + product
         setting_up += 4e-4 + links * (2e-7 if case.topology in DRAWN else 4e-8)
     elif study.needs_dense_matrix(case):
