@@ -41,7 +41,8 @@ def error_of_one_step(run, start, kernel, h):
     steps.control.h, steps.control.allowed = h, math.inf
     adaptive._KERNELS[kernel](addressof(equation.layout), addressof(steps.control))
     assert steps.control.h == h
-    return np.std(equation.rows[TRIAL, equation.slots] - exact_phases(run, start, [h])[0])
+    exact = exact_phases(run, start, [h], run.case.phase_lag)[0]
+    return np.std(equation.rows[TRIAL, equation.slots] - exact)
 
 
 @pytest.mark.parametrize(
@@ -63,6 +64,13 @@ def test_the_error_of_a_step_has_the_power_of_its_order(kernel, tolerance, order
 def test_single_precision_adds_only_rounding(kernel):
     run = simulation(n=64, k=1.5, tolerance=1e-5)
     assert error_of_one_step(run, run.realization.phases, kernel + 1, 0.02) < 1e-8
+
+
+@pytest.mark.parametrize("n", [5, 67, 75])
+@pytest.mark.parametrize("keys", [{"p": 0, "phase_lag": 0.4}, {"p": 1}, {"p": 0.5}], ids=str)
+def test_wide_stages_may_end_in_half_a_vector(n, keys):
+    run = simulation(n=n, k=1.5, tolerance=1e-5, **keys)
+    assert error_of_one_step(run, run.realization.phases, DORMAND_PRINCE + 1, 0.02) < 2e-8
 
 
 def test_a_hub_allows_steps_far_beyond_the_explicit_limit():
