@@ -12,7 +12,7 @@ from kuratui.arrays import Floats
 from kuratui.theory.design_loss import Links, Trial
 from kuratui.theory.network import Layout, Network
 
-# A link that stretches by more radians than this is charged, so that all stay short of π/2.
+# A link that stretches by more radians than this is charged, which holds it back from π/2.
 _FREE_STRETCH = 0.9
 _CHARGE = 30.0
 _LONGEST_STRETCH = 1.5

@@ -1,6 +1,6 @@
 """Sixteen singles as one value, which is what fills a register of AVX-512.
 
-A processor with narrower registers takes the two halves in turn, and loses nothing. The functions
+A processor with narrower registers takes the two halves in turn, and loses little. The functions
 of `lanes` that treat each lane alike, and the swaps, work on these values too.
 """
 
@@ -40,15 +40,6 @@ def _joined(_: Any, low: Any, high: Any) -> Any:
     return emitting(signature, lambda b, low, high: shuffled(b, low, high, range(2 * WIDTH)))
 
 
-def _half_from(start: int) -> Any:
-    def half(_: Any, lanes: Any) -> Any:
-        order = range(start, start + WIDTH)
-        return emitting(SINGLES(WIDE_SINGLES), lambda b, both: shuffled(b, both, both, order))
-
-    return _intrinsic(half)
-
-
 wide = _intrinsic(_wide)  # (pointer) -> one that loads and stores sixteen, if they are singles
 width_of = _intrinsic(_width_of)  # (pointer) -> how many lanes it loads, as a constant
 joined = _intrinsic(_joined)  # (eight singles, eight more) -> one value
-low_half, high_half = map(_half_from, (0, WIDTH))  # (sixteen singles) -> eight of them

@@ -27,6 +27,7 @@ from kuratui.engine.operators.operator import Operator, aligned_zeros, padded
 from kuratui.engine.operators.single_blocks import (
     BLOCK,
     PANEL,
+    from_panels,
     single_blocks,
 )
 from kuratui.engine.operators.symmetric import symmetric_blocks
@@ -54,9 +55,7 @@ def _run_program(
         start = ends[row]
         store(panels, targets[row] * PANEL, even_s + odd_s)
         store(panels, targets[row] * PANEL + WIDTH, even_c + odd_c)
-    for i in range(0, size, WIDTH):
-        store(ws, i, load(panels, 2 * (size + i)))
-        store(wc, i, load(panels, 2 * (size + i) + WIDTH))
+    from_panels(size, offset(panels, 2 * size), ws, wc)
 
 
 def block_operator(
