@@ -1,6 +1,6 @@
 """Bounds, well above real use, that turn absurd input into a quick error."""
 
-from kuratui.errors import InputError
+from kuratui.errors import InputError, Part
 
 OSCILLATORS = 20_000_000
 DENSE_OSCILLATORS = 16_384
@@ -39,8 +39,8 @@ EXPLORER_LINKS = 20_000_000
 EXPLORER_REALIZATIONS = 100_000
 
 
-def require(amount: float, limit: int, what: str, fix: str) -> None:
+def require(amount: float, limit: int, what: Part, *fix: Part) -> None:
     """Refuse `amount` of `what` if it is over `limit`."""
     if not amount <= limit:
         shown = f"{int(amount):,}" if amount < 1e15 else f"{min(amount, 1e308):.3g}"
-        raise InputError(f"{shown} {what} is over the limit of {limit:,}. {fix}")
+        raise InputError(f"{shown} ", what, f" is over the limit of {limit:,}. ", *fix)

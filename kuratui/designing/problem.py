@@ -17,7 +17,7 @@ from kuratui.inputs.oscillators import (
     file_of,
     load_oscillators,
 )
-from kuratui.inputs.units import parse_unit
+from kuratui.inputs.units.symbols import parse_unit
 from kuratui.model.checks import Number
 from kuratui.model.frequencies import centred, critical_coupling, spread
 from kuratui.model.scheme import Scheme, weight_matrix

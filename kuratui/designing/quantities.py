@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from kuratui.errors import InputError
-from kuratui.inputs.units import Dimension, parse_unit
+from kuratui.inputs.units.symbols import Dimension, parse_unit
 from kuratui.model.checks import shown
 from kuratui.model.parameters import PARAMETERS
 

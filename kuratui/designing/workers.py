@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 from kuratui.errors import Cancelled
 from kuratui.running.cores import available_cores
 from kuratui.running.memory import threads_that_fit
-from kuratui.running.threads import Crew
+from kuratui.running.threads import ThreadPool
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -34,7 +34,7 @@ class Workers:
 
     def __init__(self, threads: int, report: Report | None, stop: threading.Event) -> None:
         self.stop = stop
-        self._crew = Crew(threads_that_fit(threads, _BLAS_BYTES))
+        self._threads = ThreadPool(threads_that_fit(threads, _BLAS_BYTES))
         self._report = report
         self._stage, self._start, self._end, self._fraction = "", 0.0, 0.0, 0.0
 
@@ -46,20 +46,20 @@ class Workers:
         self._fraction = min(1.0, fraction_of_stage)
 
     def call(self, work: Callable[[], Answer]) -> Answer:
-        return self._answer(self._crew.submit(work))
+        return self._answer(self._threads.submit(work))
 
     def map(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> Iterator[Answer]:
         """The answers in order. `items` are the whole of the current stage."""
         waiting: deque[Future[Answer]] = deque()
         for done in range(len(items)):
-            ahead = items[done + len(waiting) : done + 8 * self._crew.size]
-            waiting.extend(self._crew.submit(functools.partial(work, item)) for item in ahead)
+            ahead = items[done + len(waiting) : done + 8 * self._threads.size]
+            waiting.extend(self._threads.submit(functools.partial(work, item)) for item in ahead)
             yield self._answer(waiting.popleft())
             self.advance((done + 1) / len(items))
 
     def close(self) -> None:
         self.stop.set()
-        self._crew.drop_waiting()
+        self._threads.drop_waiting()
 
     def _answer(self, future: Future[Answer]) -> Answer:
         while not self.stop.is_set():

@@ -34,9 +34,9 @@ class Flow:
         dynamics: Dynamics = PLAIN,
         *,
         tolerance: float | None = None,
-        grain: float = 1.0,
+        sample_time: float = 1.0,
     ) -> None:
-        """Where steps are fixed, a whole number of them fills the time `grain`.
+        """Where steps are fixed, a whole number of them fills the time `sample_time`.
 
         With `dynamics.links`, the operator must keep the oscillators in their own order.
         """
@@ -47,7 +47,9 @@ class Flow:
         if dynamics.needs_fixed_steps:
             from kuratui.engine.integrators.fixed_step import FixedStep
 
-            self.integrator = FixedStep(self._equation, omega, start, dynamics, tolerance, grain)
+            self.integrator = FixedStep(
+                self._equation, omega, start, dynamics, tolerance, sample_time
+            )
         else:
             self.integrator = Adaptive(self._equation, tolerance)
 

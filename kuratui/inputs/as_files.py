@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from kuratui.inputs import objects
 from kuratui.inputs.loading import QUANTITIES, Input, inputs_of, load_graph, load_values
 from kuratui.inputs.options import DataFile
-from kuratui.inputs.readers import objects
 
 
 def as_files(inputs: Mapping[str, Any], scratch: Path) -> dict[str, Any]:

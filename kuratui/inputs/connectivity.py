@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from kuratui.arrays import Floats, Ints, Sparse
-from kuratui.inputs.readers.source import counted, quoted, some
+from kuratui.inputs.source import counted, quoted, some
 
 Labels = Sequence[str] | None
 _SHOWN = 6

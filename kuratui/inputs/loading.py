@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from pydantic import ValidationError
 
 from kuratui.errors import InputError
+from kuratui.inputs import objects
+from kuratui.inputs.formats.archive import Wanted
+from kuratui.inputs.formats.content import Content, read_content
 from kuratui.inputs.options import DataFile, NetworkFile, ValuesFile
-from kuratui.inputs.readers import objects
-from kuratui.inputs.readers.archive import Wanted
-from kuratui.inputs.readers.content import Content, read_content
-from kuratui.inputs.readers.quantities import FREQUENCIES, INERTIAS, PHASES, Values
-from kuratui.inputs.readers.rows import Rows
-from kuratui.inputs.readers.source import Source
-from kuratui.inputs.readers.values import read_values, wanted_values
+from kuratui.inputs.source import Source
+from kuratui.inputs.tables.rows import Rows
+from kuratui.inputs.units.quantities import FREQUENCIES, INERTIAS, PHASES, Values
+from kuratui.inputs.values import read_values, wanted_values
 from kuratui.safe_text import printable
 
 if TYPE_CHECKING:
-    from kuratui.inputs.readers.graph import Graph
+    from kuratui.inputs.graph import Graph
 
 QUANTITIES = {"frequencies": FREQUENCIES, "initial_phases": PHASES, "inertias": INERTIAS}
 Options = TypeVar("Options", bound=DataFile)
@@ -60,9 +60,9 @@ def load_values(given: Input[ValuesFile]) -> Values:
 
 def load_graph(given: Input[NetworkFile], n: int | None, labels: Collection[str]) -> "Graph":
     """The number of oscillators and their labels, where known, settle some ambiguities."""
-    from kuratui.inputs.readers.attributed import graph_of
-    from kuratui.inputs.readers.network import read_network, wanted_links
-    from kuratui.inputs.readers.networkx_graphs import from_networkx
+    from kuratui.inputs.formats.attributed import graph_of
+    from kuratui.inputs.formats.networkx_graphs import from_networkx
+    from kuratui.inputs.network import read_network, wanted_links
 
     options, source = given.options, given.source
     if objects.is_graph(given.data):

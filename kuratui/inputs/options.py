@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, StrictStr, field_validator
 
-from kuratui.inputs.units import parse_unit
+from kuratui.inputs.units.symbols import parse_unit
 
 Column = Annotated[StrictInt, Field(ge=1)] | StrictStr
 

@@ -12,17 +12,17 @@ from numpy.typing import ArrayLike
 from kuratui.arrays import Floats, Sparse
 from kuratui.errors import InputError
 from kuratui.inputs.connectivity import connectivity_warnings, weightless_warning
+from kuratui.inputs.labels import Roster, positions
 from kuratui.inputs.loading import QUANTITIES, Input, file_of, inputs_of, load_graph, load_values
 from kuratui.inputs.options import NetworkFile, ValuesFile
-from kuratui.inputs.readers import cells
-from kuratui.inputs.readers.labels import Roster, positions
-from kuratui.inputs.readers.quantities import Values
-from kuratui.inputs.readers.source import Source, counted, quoted, some
+from kuratui.inputs.source import Source, counted, quoted, some
+from kuratui.inputs.tables import cells
+from kuratui.inputs.units.quantities import Values
 
 if TYPE_CHECKING:
     from scipy.sparse import sparray, spmatrix
 
-    from kuratui.inputs.readers.graph import Graph
+    from kuratui.inputs.graph import Graph
 
 __all__ = [
     "NetworkInput",
@@ -136,7 +136,7 @@ class _Matched:
         self.notes.append(source.note(counted(len(values.numbers), "value")))
 
     def add_links(self, given: Input[NetworkFile]) -> None:
-        from kuratui.inputs.readers.matching import match_nodes, numbered_like
+        from kuratui.inputs.matching import match_nodes, numbered_like
 
         roster, source = self.roster, given.source
         n, known = (roster.n, roster.labels) if roster else (None, None)

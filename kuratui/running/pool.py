@@ -19,7 +19,7 @@ from kuratui.running.cores import available_cores
 from kuratui.running.costs import working_bytes
 from kuratui.running.memory import threads_that_fit
 from kuratui.running.plan import Chain, batches
-from kuratui.running.threads import Crew
+from kuratui.running.threads import ThreadPool
 from kuratui.studies.study import Study
 
 _TICK_SECONDS = 0.1
@@ -55,21 +55,21 @@ class Threads:
         self, workers: int | None = None, warn: Callable[[str], None] = lambda _: None
     ) -> None:
         self._wanted = self._announced = workers or available_cores()
-        self._crew, self._warn = Crew(self._wanted), warn
+        self._threads, self._warn = ThreadPool(self._wanted), warn
         self._study: Study | None = None
         self._done: queue.SimpleQueue[Future[Delivery]] = queue.SimpleQueue()
         self._closed = threading.Event()
 
     @property
     def slots(self) -> int:
-        return self._crew.size
+        return self._threads.size
 
     def submit(self, study: Study, batch: list[Chain], files: RunFiles | None) -> None:
         if study is not self._study:
             self._study = study
             largest = max(working_bytes(study, case) for case in study.cases)
-            self._crew.size = threads_that_fit(self._wanted, largest)
-        future = self._crew.submit(lambda: self._work(study, batch, files))
+            self._threads.size = threads_that_fit(self._wanted, largest)
+        future = self._threads.submit(lambda: self._work(study, batch, files))
         future.add_done_callback(self._done.put)
 
     def collect(self, timeout: float) -> Delivery | None:
@@ -94,7 +94,7 @@ class Threads:
             except MemoryError:
                 if threads == 1:
                     raise
-                self._crew.size = min(self.slots, threads // 2)
+                self._threads.size = min(self.slots, threads // 2)
         return Delivery(Finished(np.empty(0, dtype=np.int64), np.empty(0)), batch)
 
 

@@ -26,7 +26,7 @@ def start_thread(work: Callable[[], object], *, daemon: bool) -> threading.Threa
     return thread
 
 
-class Crew:
+class ThreadPool:
     """Does work in the order given, on up to `size` threads, each of which ends when idle.
 
     Unlike a ThreadPoolExecutor, it goes on with the threads that it has when the system refuses

@@ -81,7 +81,7 @@ class Simulation:
         study, realization = self.study, self.realization
         start = start or {"phases": study.start_phases(realization, self.case)}
         # A noisy path is known only at its steps, so those fall on the samples.
-        grain = study.t_end / (study.intervals if self.case.noise else 1)
+        sample_time = study.t_end / (study.intervals if self.case.noise else 1)
         return Flow(
             self._operator,
             realization.omega,
@@ -89,7 +89,7 @@ class Simulation:
             start,
             self._dynamics(),
             tolerance=self._tolerance,
-            grain=grain,
+            sample_time=sample_time,
         )
 
     def run(

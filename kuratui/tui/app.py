@@ -124,19 +124,19 @@ class Explorer(Shell):
         self.push_screen(DesignDialog(self._designer, self.session), self._run_live)
 
     def action_save(self) -> None:
-        from kuratui.tui.dialogs import taking_home
+        from kuratui.tui.dialogs import exporting
 
-        taking_home.save_preset(self, self.session.study)
+        exporting.save_preset(self, self.session.study)
 
     def action_export(self) -> None:
-        from kuratui.tui.dialogs import taking_home
+        from kuratui.tui.dialogs import exporting
 
-        taking_home.export_pane(self, self.main.current, self.main.scene(self.main.current))
+        exporting.export_pane(self, self.main.current, self.main.scene(self.main.current))
 
     def action_copy(self) -> None:
-        from kuratui.tui.dialogs import taking_home
+        from kuratui.tui.dialogs import exporting
 
-        taking_home.copy_command(self, self.main.current, self.session)
+        exporting.copy_command(self, self.main.current, self.session)
 
     def _adopt(self, study: Study | None) -> None:
         if study:

@@ -163,9 +163,11 @@ class ChartBox:
         chart = self._chart
         data = [series.x for series in chart.series] + ([chart.heatmap.x] if chart.heatmap else [])
         bars = [series.x for series in chart.series if series.style == "bars" and series.x.size > 1]
-        grain = float(bars[0][1] - bars[0][0]) if bars else 0.0
+        bar_width = float(bars[0][1] - bars[0][0]) if bars else 0.0
         track = Track(columns, 6 + columns / 25, across=True)
-        return self._spelled(fit_ruler(self._x, track, data=data, grain=grain, length=length))
+        return self._spelled(
+            fit_ruler(self._x, track, data=data, bar_width=bar_width, length=length)
+        )
 
     def _spelled(self, ruler: Ruler) -> Ruler:
         look, longest = self._look, max(self._width // 4, 8) if ruler.scale.names else self._width

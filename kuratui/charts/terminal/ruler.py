@@ -58,12 +58,12 @@ def fit_ruler(
     track: Track,
     *,
     data: Sequence[Floats] = (),
-    grain: float = 0.0,
+    bar_width: float = 0.0,
     length: float | None = None,
 ) -> Ruler:
-    """Bars `grain` wide get whole cells if that costs little. `length` fixes the range's cells."""
+    """Bars get whole cells if that costs little. `length` fixes the cells of the range."""
     if not scale.log:
-        return _linear_ruler(scale, track, grain, length)
+        return _linear_ruler(scale, track, bar_width, length)
     room = max(track.cells - 1, 1)
     ticks = choose_ticks(scale, room, track.gap, side_by_side=track.across, data=data)
     if len((ruler := _log_ruler(scale, track, ticks)).labels) > 1:
@@ -75,8 +75,8 @@ def fit_ruler(
 
 # Most axes of a live chart are the same as in the frame before.
 @lru_cache(maxsize=64)
-def _linear_ruler(scale: Scale, track: Track, grain: float, length: float | None) -> Ruler:
-    plan = max(_linear_plans(scale, track, grain, length), default=None)
+def _linear_ruler(scale: Scale, track: Track, bar_width: float, length: float | None) -> Ruler:
+    plan = max(_linear_plans(scale, track, bar_width, length), default=None)
     if plan is None:
         return Ruler(scale, {})
     whole = _stretched(scale, track, plan.length, plan.pivot)
@@ -87,7 +87,7 @@ def _linear_ruler(scale: Scale, track: Track, grain: float, length: float | None
 
 
 def _linear_plans(
-    scale: Scale, track: Track, grain: float, length: float | None
+    scale: Scale, track: Track, bar_width: float, length: float | None
 ) -> Iterator[_Plan]:
     span = scale.high - scale.low
     for step in _round_steps(scale, track.cells):
@@ -106,9 +106,9 @@ def _linear_plans(
             merit -= 0.05 * (step.normalize().as_tuple().digits == (2, 5))
             merit -= float(step) * bool(scale.names)
             merit -= 0.5 * (len(ticks.values) < 2) + 0.1 * (len(ticks.values) < 3)
-            merit += 0.2 * bool(grain and _is_near_whole(grain / span * taken, 1e-6))
+            merit += 0.2 * bool(bar_width and _is_near_whole(bar_width / span * taken, 1e-6))
             yield _Plan(merit, taken, pivot, step)
-            if not grain:
+            if not bar_width:
                 break
 
 

@@ -80,7 +80,7 @@ class Clock(ctypes.Structure):
 class FixedStep:
     """Exponential Runge-Kutta steps: of order 4, or Heun's if there is noise.
 
-    A whole number of them fills `grain`.
+    A whole number of them fills `sample_time`.
     """
 
     shift = 0.0
@@ -92,11 +92,11 @@ class FixedStep:
         start: State,
         dynamics: Dynamics,
         tolerance: float,
-        grain: float,
+        sample_time: float,
     ) -> None:
         self._equation, self._cost = equation, equation.operator.cost
         longest = dynamics.longest_step(omega, equation.k, equation.stiffness, tolerance)
-        h = grain / max(1, math.ceil(grain / longest - _SLACK))
+        h = sample_time / max(1, math.ceil(sample_time / longest - _SLACK))
         self.clock = Clock(h=h)
         velocities = start.get("velocities", omega)
         equation.rows[SLOPES, equation.slots] = velocities

@@ -18,7 +18,7 @@ from kuratui.tui.computing.snapshot import Live, Snapshot
 from kuratui.tui.spans import Spans
 from kuratui.tui.wording import explained
 
-# After a change the crew waits this long: the screen answers first, and a held key costs nothing.
+# After a change the threads wait this long: the screen answers first, and a held key costs nothing.
 _GIVE_WAY_SECONDS = 0.04
 
 
@@ -149,7 +149,7 @@ class Worker:
                 self._changed.wait(early if early > 0 else None)
         return None
 
-    def _labour(self) -> None:
+    def _compute_jobs(self) -> None:
         while found := self._next_piece():
             job, piece = found
             try:
@@ -193,11 +193,13 @@ class Worker:
                     self._must_restart = self._must_retune = False
                     self._samples_due = self._kicks_due = 0
                     self._moving, stop = True, self._live_stop
-                run = self._obey(run, orders, stop)
+                run = self._apply_orders(run, orders, stop)
                 if not self._warm:
-                    self._start_crew()
+                    self._start_threads()
 
-    def _obey(self, run: LiveRun | None, orders: _Orders, stop: threading.Event) -> LiveRun | None:
+    def _apply_orders(
+        self, run: LiveRun | None, orders: _Orders, stop: threading.Event
+    ) -> LiveRun | None:
         view, problem = None, ""
         try:
             if run is None:
@@ -218,14 +220,14 @@ class Worker:
                 self._live, self._live_problem = view, problem
         return run
 
-    def _start_crew(self) -> None:
+    def _start_threads(self) -> None:
         """Not before the engine is loaded: threads that import the same modules can trip."""
         self._warm = True
-        start_thread(self._labour, daemon=True)
+        start_thread(self._compute_jobs, daemon=True)
         # One thread is enough if the system refuses more.
         with contextlib.suppress(KuratuiError):
             for _ in range(self._workers - 1):
-                start_thread(self._labour, daemon=True)
+                start_thread(self._compute_jobs, daemon=True)
 
     def _count_compilers(self, change: int) -> None:
         with self._changed:

@@ -19,7 +19,7 @@ from kuratui.running.runner import Observer, Progress, Run
 from kuratui.studies.preset import Preset
 from kuratui.tui.bars import Hint, KeyBar, progress_bar
 from kuratui.tui.dialogs.base import Dialog, Sheet
-from kuratui.tui.dialogs.taking_home import export_image
+from kuratui.tui.dialogs.exporting import export_image
 from kuratui.tui.lines import Lines, strips_of
 from kuratui.tui.panes.base import message
 from kuratui.tui.theme import inks

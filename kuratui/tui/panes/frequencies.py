@@ -42,11 +42,11 @@ class FrequenciesPane(ChartPane):
 
         def points(label: str, run: Live, track: Track, slot: int) -> Series:
             # Rounded far below a dot's size, or a plateau on the edge of a row would fall in two.
-            grain, rates = (
+            resolution, rates = (
                 np.ptp(ends) / 1024 or 1.0,
                 unit.frequencies(track.mean_frequency[run.shown]),
             )
-            rates = ends[0] + np.round((rates - ends[0]) / grain) * grain
+            rates = ends[0] + np.round((rates - ends[0]) / resolution) * resolution
             return Series(
                 label, unit.frequencies(run.omega[run.shown]), rates, None, "points", slot
             )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kuratui.arrays import Floats
-from kuratui.inputs.units import SPEED_OF_LIGHT, parse_unit
+from kuratui.inputs.units.symbols import SPEED_OF_LIGHT, parse_unit
 from kuratui.results.tables import Table
 from kuratui.studies.study import Study
 

@@ -1,0 +1,134 @@
+"""Which of the arrays in a .npz or .mat file is meant, and what the others say about it."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from kuratui import limits
+from kuratui.inputs.formats.matpower import Case
+from kuratui.inputs.source import Source, quoted, some
+from kuratui.inputs.tables import cells
+
+Shape = tuple[int, ...]
+
+_LABEL_VARIABLES = ("labels", "names")
+_UNIT_VARIABLES = ("unit", "units")
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """How to tell the array, sheet or file that is meant from the others."""
+
+    is_matrix: bool
+    usual_names: frozenset[str]
+    hints: frozenset[str] = frozenset()
+    """Words that mark it where none has a usual name."""
+
+    def fits(self, shape: Shape) -> bool:
+        return len(shape) == 2 and shape[0] == shape[1] > 1 if self.is_matrix else is_vector(shape)
+
+    def by_name(self, names: Sequence[str]) -> list[list[str]]:
+        """Those with a usual name, those with one among their words, and those with a hint."""
+        words = {name: {word for word in cells.words(name) if word[1:]} for name in names}
+        return [
+            [name for name in names if name.rpartition(".")[2].lower() in self.usual_names],
+            [name for name in names if words[name] & self.usual_names],
+            [name for name in names if words[name] & self.hints],
+        ]
+
+
+@dataclass(frozen=True)
+class Stored:
+    array: Any
+    """A NumPy array or a SciPy sparse matrix."""
+    labels: list[str] | None = None
+    name: str = ""
+    """Of its variable, which may state a unit."""
+    unit: str = ""
+    may_be_table: bool = True
+    """False if it is the values or the matrix itself, whatever its shape."""
+
+
+@dataclass(frozen=True)
+class Archive:
+    shapes: Mapping[str, Shape]
+    """Of the numeric arrays. A field of a structure is called `structure.field`."""
+    texts: Collection[str]
+    load: Callable[[str], Any]
+
+    def labels(self, chosen: str = "") -> list[str] | None:
+        name = self._beside(chosen, _LABEL_VARIABLES, (*self.texts, *self.shapes))
+        return None if name is None else _texts(self.load(name))
+
+    def unit(self, chosen: str) -> str:
+        own = [f"{chosen.rpartition('.')[2]}_{word}" for word in _UNIT_VARIABLES]
+        name = self._beside(chosen, (*own, *_UNIT_VARIABLES), self.texts)
+        return "" if name is None else " ".join(dict.fromkeys(_texts(self.load(name))))
+
+    @staticmethod
+    def _beside(chosen: str, usual: Sequence[str], among: Collection[str]) -> str | None:
+        structure = "".join(chosen.rpartition(".")[:2])
+        names = (structure + name for name in usual)
+        return next((name for name in names if name in among and name != chosen), None)
+
+
+def is_vector(shape: Shape) -> bool:
+    return sum(length > 1 for length in shape) == 1
+
+
+def pick(archive: Archive, variable: str | None, wanted: Wanted, source: Source) -> Stored | Case:
+    shapes = archive.shapes
+    if not shapes:
+        raise source.error("it holds no numeric array. Save the array itself, not a table or cell.")
+    for prefix in (name.removesuffix("branch") for name in shapes if name.endswith("branch")):
+        tables = [prefix + table for table in ("bus", "gen", "branch")]
+        if variable in (None, prefix.rstrip(".")) and all(table in shapes for table in tables):
+            return Case(*(np.atleast_2d(archive.load(table)).astype(float) for table in tables))
+    arrays = [name for name in shapes if name.rpartition(".")[2] not in _LABEL_VARIABLES]
+    fitting = [name for name in arrays if wanted.fits(shapes[name])]
+    usual = wanted.by_name(fitting)
+    chosen = choose(list(shapes), (*usual, fitting, arrays), variable, "array", source)
+    stacks = [name for name in arrays if sum(length > 1 for length in shapes[name]) > 2]
+    if variable is None and stacks and chosen not in (*usual[0], *stacks):
+        source.warn(
+            f"{quoted(chosen)} was taken, because {quoted(stacks[0])} is a stack of shape "
+            f"{shapes[stacks[0]]}. Confirm it with {source.option('variable', chosen)}, or save "
+            "one layer of the stack."
+        )
+    name = chosen.rpartition(".")[2]
+    return Stored(archive.load(chosen), archive.labels(chosen), name, archive.unit(chosen))
+
+
+def choose(
+    names: Sequence[str],
+    likely: Sequence[Sequence[str]],
+    variable: str | None,
+    noun: str,
+    source: Source,
+) -> str:
+    """The one asked for, or else the one in the first of the `likely` groups that has just one."""
+    if variable is None:
+        variable = next((found[0] for found in likely if len(found) == 1), None)
+        problem = f"it holds several {noun}s"
+    else:
+        problem = f"it has no {noun} {quoted(variable)}"
+    if variable is None or variable not in names:
+        listed = some([quoted(name) for name in names], shown=16)
+        raise source.error(f"{problem}. Set {source.option('variable')} to one of {listed}.")
+    others = [quoted(name) for name in names if name not in (variable, *_LABEL_VARIABLES)]
+    beside = f", not {some(others, shown=3)}" if others else ""
+    source.decisions.append(f"{'variable' if noun == 'array' else noun} {quoted(variable)}{beside}")
+    return variable
+
+
+def require_rows(shape: Shape, source: Source) -> None:
+    limits.require(max(shape), limits.OSCILLATORS, f"rows in {source.name}", "Check the file.")
+
+
+def _texts(array: np.ndarray[Any, Any]) -> list[str]:
+    # MATLAB wraps each text of a cell array in an array of its own.
+    items = [np.asarray(item).item() if np.size(item) else "" for item in array.ravel()]
+    texts = [item.decode() if isinstance(item, bytes) else item for item in items]
+    return [t.strip() if isinstance(t, str) else repr(t).removesuffix(".0") for t in texts]

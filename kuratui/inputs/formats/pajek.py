@@ -1,0 +1,62 @@
+"""Pajek's .net files.
+
+NetworkX's reader is not used: it needs a line for every vertex, takes the line `*Edges` after
+`*Arcs` for nothing and so makes those links one-way, and drops a weight that it cannot read.
+"""
+
+import re
+
+from kuratui.inputs.formats.attributed import Attributed, Edge, Node
+from kuratui.inputs.graph import require_nodes
+from kuratui.inputs.source import Source, quoted
+from kuratui.inputs.tables import cells
+
+_CELL = re.compile(r'"([^"]*)"|(\S+)')
+_LINK_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+
+
+def read_pajek(text: str, source: Source) -> Attributed:
+    nodes: dict[str, Node] = {}
+    edges: list[Edge] = []
+    section, matrix_row = "", 0
+    for line, content in enumerate(text.split("\n"), 1):
+        row = ["".join(cell) for cell in _CELL.findall(content)]
+        if not row or row[0].startswith("%"):
+            continue
+        if row[0].startswith("*"):
+            section, matrix_row = row[0].lower(), 0
+            if section == "*vertices" and not nodes and (size := cells.integers(row[1:2])):
+                require_nodes(size[0], source)
+                nodes = {str(at): Node(str(at), {}) for at in range(1, size[0] + 1)}
+            elif section not in _LINK_SECTIONS and (nodes or section != "*network"):
+                raise source.error(
+                    f"the section {quoted(row[0])} is not read. Save one network alone.", line
+                )
+        elif section == "*vertices":
+            if row[0] not in nodes:
+                raise source.error(f"{quoted(row[0])} is no vertex. Correct the count.", line)
+            nodes[row[0]] = Node(row[0], {"label": row[1]} if row[1:] else {}, line)
+        elif section == "*matrix":
+            matrix_row += 1
+            if len(row) != len(nodes):
+                raise source.error(f"a row of the matrix needs {len(nodes):,} numbers.", line)
+            edges += (
+                Edge(str(matrix_row), str(column), True, {"weight": weight}, line)
+                for column, weight in enumerate(row, 1)
+                if weight != "0"
+            )
+        elif section.endswith("list"):
+            edges += (Edge(row[0], end, section == "*arcslist", {}, line) for end in row[1:])
+        elif len(row) < 2:
+            raise source.error("a link needs two vertices. Add the other.", line)
+        else:
+            edges.append(Edge(row[0], row[1], section == "*arcs", _attributes(row[2:]), line))
+    return Attributed(list(nodes.values()), edges, has_made_up_ids=True)
+
+
+def _attributes(rest: list[str]) -> dict[str, str]:
+    """A weight, then pairs of a name and a value. Those of one or two letters are for drawing."""
+    has_weight = len(rest) % 2 == 1 or (bool(rest) and cells.is_number(rest[0]))
+    pairs = zip(rest[has_weight::2], rest[has_weight + 1 :: 2], strict=False)
+    named = {name: value for name, value in pairs if len(name) > 2}
+    return ({"weight": rest[0]} if has_weight else {}) | named

@@ -1,0 +1,214 @@
+"""From listed links or a matrix to a sparse network: direction, repeats and self-loops."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from kuratui import limits
+from kuratui.arrays import Floats, Ints, Sparse
+from kuratui.inputs.formats.binary import real_array
+from kuratui.inputs.options import NetworkFile
+from kuratui.inputs.source import Source, counted, quoted
+
+# Computed matrices often miss symmetry in the last digits.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    matrix: Sparse
+    labels: list[str] | None = None
+    lists_every_node: bool = True
+    """False for an edge list, which cannot name a node without links."""
+    numbered_from_one: bool = False
+    """The format itself gives the nodes the ids 1 to n."""
+    first_id: int | None = None
+    """The user says that the ids are places among the oscillators, counted from here."""
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Link k lets node `sources[k]` pull node `targets[k]`."""
+
+    n: int
+    sources: Ints
+    targets: Ints
+    weights: Floats | None
+    lines: Sequence[int] | Ints | None
+    labels: list[str] | None = None
+    are_parallel: bool = False
+    """Each is an edge of its own, as in a graph file, even if another joins the same nodes."""
+
+    def describe(self, k: int) -> str:
+        ends = int(self.sources[k]), int(self.targets[k])
+        names = [quoted(self.labels[end]) if self.labels else str(end + 1) for end in ends]
+        return f"from node {names[0]} to node {names[1]}"
+
+    def line(self, k: int) -> int | None:
+        return None if self.lines is None else int(self.lines[k])
+
+
+def require_nodes(n: int, source: Source) -> None:
+    limits.require(n, limits.OSCILLATORS, f"nodes in {source.name}", "Check its size and ids.")
+
+
+def matrix_links(
+    given: Any, source: Source, lines: Sequence[int] | None = None, labels: list[str] | None = None
+) -> Links:
+    """The entries of a dense or sparse matrix whose rows are on `lines` of a file."""
+    matrix: Any = given if sparse.issparse(given) else real_array(given, source)
+    shape = matrix.shape
+    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
+        raise source.error(f"its shape is {shape}. Give a square matrix.")
+    require_nodes(shape[0], source)
+    if sparse.issparse(given):
+        rows, columns, weights = _sparse_entries(given, source)
+    else:
+        rows, columns = np.nonzero(matrix)
+        weights = matrix[rows, columns]
+    rows, columns = rows.astype(np.int64), columns.astype(np.int64)
+    entry_lines = rows + 1 if lines is None else np.asarray(lines, dtype=np.int64)[rows]
+    return Links(shape[0], columns, rows, weights.astype(np.float64), entry_lines, labels)
+
+
+def _sparse_entries(matrix: Any, source: Source) -> tuple[Any, Any, Any]:
+    if matrix.dtype.kind not in "biuf":
+        raise source.error("it holds complex numbers. Give real numbers.")
+    try:
+        matrix = matrix.copy()
+        # Compiled code trusts the indices, and a file's may be anything.
+        if hasattr(matrix, "check_format"):
+            matrix.check_format(full_check=True)
+        entries = sparse.coo_array(matrix.astype(np.float64))
+    except ValueError as error:
+        raise source.error(f"the sparse matrix is damaged ({error}). Save it again.") from None
+    entries.sum_duplicates()
+    return entries.row, entries.col, entries.data
+
+
+def assemble(links: Links, directed: bool | None, options: NetworkFile, source: Source) -> Sparse:
+    """`directed` is what the file itself says, if anything. The option overrides it."""
+    limits.require(len(links.sources), limits.LINKS, f"links in {source.name}", "Use fewer.")
+    if source.holds_lengths and links.weights is None:
+        raise source.error(
+            f"it gives no lengths. Choose their column with {source.option('weight_column')}."
+        )
+    weights = np.ones(len(links.sources)) if links.weights is None else links.weights
+    loops = links.sources == links.targets
+    _require_valid_weights(links, weights, loops, source)
+    if dropped := len(np.unique(links.sources[loops & (weights != 0)])):
+        source.decisions.append(f"{counted(dropped, 'self-loop')} dropped")
+    kept = np.flatnonzero(~loops & (weights != 0))
+    sources, targets, weights = links.sources[kept], links.targets[kept], weights[kept]
+    if links.are_parallel and directed is False and not options.directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+
+    # Without weights a plain list only says which links exist.
+    counts_once = links.weights is None and not (links.are_parallel and directed is not None)
+    rule = options.repeated or ("max" if counts_once or source.holds_lengths else "sum")
+    matrix = _combined(links.n, targets, sources, weights, rule)
+    if repeats := len(kept) - matrix.nnz:
+        if source.holds_lengths and not options.repeated:
+            _require_one_length(links, kept, targets * links.n + sources, source)
+        _explain_repeats(repeats, rule, links, options, source)
+    if not np.isfinite(matrix.data).all():
+        raise source.error("its weights are too large to add up. Scale them down.")
+
+    mirror = sparse.csr_array(matrix.T)
+    larger = sparse.csr_array(matrix.maximum(mirror))
+    unequal = sparse.csr_array(abs(matrix - mirror) > _ROUNDING * larger)
+    if not unequal.nnz:
+        return larger
+    both_ways = 2 * matrix.nnz - larger.nnz
+    if options.directed is not None:
+        directed = options.directed
+    elif directed is None:
+        directed = both_ways > 0
+        _explain_direction(both_ways // 2, matrix.nnz - both_ways, source)
+    if directed:
+        return matrix
+    if options.repeated:
+        rows, columns = np.concatenate([targets, sources]), np.concatenate([sources, targets])
+        merged = _combined(links.n, rows, columns, np.tile(weights, 2), rule)
+        return sparse.csr_array(merged.maximum(merged.T))
+    conflicts = sparse.coo_array(unequal.multiply(matrix > 0).multiply(mirror > 0))
+    if conflicts.nnz:
+        at = (links.targets == conflicts.row[0]) & (links.sources == conflicts.col[0])
+        k = int(np.argmax(at))
+        raise source.error(
+            f"the link {links.describe(k)} has another weight in the other direction. Set "
+            f"{source.option('directed', 'true')}, or {source.option('repeated')} to merge them.",
+            links.line(k),
+        )
+    if both_ways:
+        source.decisions.append(f"{counted(both_ways // 2, 'link')} listed both ways counted once")
+    return larger
+
+
+def _require_one_length(links: Links, kept: Ints, pairs: Ints, source: Source) -> None:
+    assert links.weights is not None
+    _, first, pair_of = np.unique(pairs, return_index=True, return_inverse=True)
+    differing = kept[links.weights[kept] != links.weights[kept[first[pair_of]]]]
+    if len(differing):
+        k = int(differing[0])
+        raise source.error(
+            f"the link {links.describe(k)} is listed before with another length. "
+            f"Set {source.option('repeated')} to say how they combine.",
+            links.line(k),
+        )
+
+
+def _explain_repeats(
+    repeats: int, rule: str, links: Links, options: NetworkFile, source: Source
+) -> None:
+    is_once = rule == "max" and not options.repeated
+    how = "counted once" if is_once else f"merged ({rule} of weights)"
+    source.decisions.append(f"{counted(repeats, 'repeated link')} {how}")
+    if links.weights is None and not options.repeated:
+        source.warn(
+            f"it has {counted(repeats, 'repeated link')} and no weights, and repeats were "
+            f"{'counted once' if is_once else 'added up'}. "
+            f"Set {source.option('repeated')} to sum to add them up, or to max to count them once."
+        )
+
+
+def _explain_direction(both_ways: int, one_way: int, source: Source) -> None:
+    if not both_ways:
+        source.decisions.append(
+            f"links listed once act both ways, unless {source.option('directed', 'true')}"
+        )
+        return
+    evidence = (
+        f"it lists {counted(both_ways, 'pair')} both ways and {one_way:,} one way only"
+        if one_way
+        else "the two directions of a link differ in weight"
+    )
+    source.warn(
+        f"read as directed, because {evidence}. "
+        f"Set {source.option('directed')} to true to confirm, or false if links act both ways."
+    )
+
+
+def _require_valid_weights(links: Links, weights: Floats, loops: Any, source: Source) -> None:
+    bad = np.flatnonzero(~np.isfinite(weights) | (weights < 0))
+    if not len(bad):
+        return
+    k = int(bad[0])
+    fix = "Weights must be finite and not negative."
+    on_diagonal = weights[loops]
+    if len(on_diagonal) > 1 and on_diagonal.any() and (weights[~loops] <= 0).all():
+        fix += " If this is a Laplacian, give the adjacency matrix instead."
+    raise source.error(f"the weight {links.describe(k)} is {weights[k]:g}. {fix}", links.line(k))
+
+
+def _combined(n: int, rows: Ints, columns: Ints, weights: Floats, rule: str) -> Sparse:
+    pairs, pair_of, counts = np.unique(rows * n + columns, return_inverse=True, return_counts=True)
+    merged = np.zeros(len(pairs))
+    with np.errstate(over="ignore"):
+        (np.maximum if rule == "max" else np.add).at(merged, pair_of, weights)
+    if rule == "mean":
+        merged /= counts
+    return sparse.csr_array((merged, (pairs // n, pairs % n)), shape=(n, n))

@@ -1,0 +1,1 @@
+"""From text to cells, headings, and the values, matrices or links under them."""

@@ -1,0 +1,213 @@
+"""Tables with one row per link."""
+
+import re
+from collections.abc import Collection, Sequence
+from itertools import chain
+
+import numpy as np
+
+from kuratui.arrays import Floats
+from kuratui.inputs.graph import Graph, Links, assemble
+from kuratui.inputs.labels import label_key
+from kuratui.inputs.options import NetworkFile
+from kuratui.inputs.source import Source, counted, quoted
+from kuratui.inputs.tables import cells
+from kuratui.inputs.tables.ends import end_columns, named_ends
+from kuratui.inputs.tables.rows import Row, Rows
+from kuratui.inputs.tables.sheet import Sheet, as_sheet
+from kuratui.inputs.tables.weights import (
+    Columns,
+    choose_weights,
+    inverted,
+    length_unit,
+)
+
+_IN_SERVICE_NAMES = ("status", "in service", "br status", "active", "enabled")
+_OFF = ("0", "0.0", "false", "no", "off")
+_TUPLE_OF_INTEGERS = re.compile(r"\(-?\d{1,18}(?:, ?-?\d{1,18})+\)")
+_DECLARED_DIRECTION = re.compile(
+    r"\s*(?:(un)?directed(?: graph\b| network\b|$)|(a)?sym \w+$)", re.I
+)
+
+
+def read_edge_list(
+    split: Rows,
+    options: NetworkFile,
+    source: Source,
+    known_labels: Collection[str],
+    *,
+    are_attributes: bool = False,
+) -> Graph:
+    """`are_attributes` says that the columns after the ends were the keys of dictionaries."""
+    asked = {options.source_column, options.target_column, options.weight_column}
+    asked.add(str(options.weight_column).removeprefix("1/"))
+
+    def is_known_header(row: Row) -> bool:
+        if not asked.isdisjoint(row) and not any(map(cells.is_number, row)):
+            return True
+        ends = named_ends(row)
+        if (
+            ends
+            and all(row)
+            and sum(map(cells.is_number, split.cells[-1])) > sum(map(cells.is_number, row))
+        ):
+            return True
+        # Nodes may be called u and v, or "node 1" and "node 2", too.
+        return ends is not None and not _are_nodes([row[end] for end in ends], split, known_labels)
+
+    sheet = as_sheet(split, options, source, is_known_header)
+    ends = end_columns(sheet, options)
+    names = sheet.labels(ends[0]), sheet.labels(ends[1])
+    first_link = [names[0][0], names[1][0]]
+    header_is_open = not sheet.header and not sheet.numeric and options.header is None
+    is_lone_link = len(sheet.rows) == 1 and sheet.width == 2
+    if header_is_open and not is_lone_link and not _are_nodes(first_link, split, known_labels):
+        raise source.error(
+            f"{quoted(first_link[0])} and {quoted(first_link[1])} may be a header or a link. "
+            f"Set {source.option('header')} to true or false.",
+            sheet.lines[0],
+        )
+    if header_is_open and named_ends(sheet.rows[0]):
+        source.warn(
+            f"{quoted(first_link[0])} and {quoted(first_link[1])} were taken for a link, because "
+            f"a node has such a name. Set {source.option('header')} to true or false."
+        )
+    described = "edge list"
+    if (sheet.header and not are_attributes) or ends != (0, 1):
+        described += f" from {sheet.title(ends[0])} to {sheet.title(ends[1])}"
+    source.decisions.append(described)
+    weights = _weights(sheet, ends, options, are_attributes)
+    _warn_of_links_out_of_service(sheet, ends)
+    labels, index = _number_nodes(sheet, *names)
+    sources, targets = (np.fromiter(map(index.__getitem__, end), np.int64) for end in names)
+    links = Links(len(labels), sources, targets, weights, sheet.lines, labels)
+    matrix = assemble(links, _declared_direction(sheet, ends), options, source)
+    return Graph(matrix, labels, lists_every_node=False)
+
+
+def _are_nodes(names: Sequence[str], split: Rows, known_labels: Collection[str]) -> bool:
+    return any(
+        name in known_labels or sum(name in row for row in split.cells) > 1 for name in names
+    )
+
+
+def _weights(
+    sheet: Sheet, ends: tuple[int, int], options: NetworkFile, are_attributes: bool
+) -> Floats | None:
+    others = [column for column in range(sheet.width) if column not in ends]
+    if sheet.is_nameless and options.weight_column is None:
+        first = _first_numbers([column for column in others if column > max(ends)], sheet)
+        options = options.model_copy(update={"weight_column": first})
+
+    def find(wanted: int | str) -> int:
+        return sheet.find(wanted, "weight_column")
+
+    numeric = [
+        c for c in others if c in sheet.numeric or (are_attributes and _has_numbers(sheet, c))
+    ]
+    names = {column: sheet.name(column) for column in others}
+    choice = choose_weights(
+        Columns(names, numeric, sheet.title, find, are_attributes), options, sheet.source
+    )
+    if choice.column is None:
+        return None
+    if sheet.source.holds_lengths:
+        _note_length_unit(sheet, choice.column)
+    numbers = sheet.numbers(choice.column)
+    return inverted(numbers, sheet.lines, sheet.source) if choice.is_inverse else numbers
+
+
+def _has_numbers(sheet: Sheet, column: int) -> bool:
+    return any(cells.is_number(row[column]) for row in sheet.rows[:200])
+
+
+def _first_numbers(after: list[int], sheet: Sheet) -> int | str:
+    """The weights among columns without names, as `weight_column` would give them."""
+    # A column with gaps or slips is still the weights, and its bad cells are errors.
+    numeric = [column for column in after if _has_numbers(sheet, column)]
+    source = sheet.source
+    if len(numeric) > 1:
+        source.warn(
+            f"its columns have no names, and column {sheet.title(numeric[0])} was taken for the "
+            f"weights. Set {source.option('weight_column')} to confirm it or to choose another."
+        )
+    elif sheet.split.delimiter == " " and any(column not in numeric for column in after):
+        source.warn(
+            "its first two words were taken for the ends of a link, and other words were ignored. "
+            f"If names hold blanks, quote them; else confirm with {source.option('weight_column')}."
+        )
+    return numeric[0] + sheet.split.first_column if numeric else "none"
+
+
+def _note_length_unit(sheet: Sheet, lengths: int) -> None:
+    source = sheet.source
+    source.length_unit = length_unit(sheet.heading(lengths))
+    for column in range(sheet.width):
+        if cells.words(sheet.name(column))[-1:] in (["unit"], ["units"]):
+            source.length_unit, *others = dict.fromkeys(sheet.texts(column))
+            if others:
+                raise source.error("its lengths are in several units. Convert them to one.")
+
+
+def _warn_of_links_out_of_service(sheet: Sheet, ends: tuple[int, int]) -> None:
+    for column in sorted(set(range(sheet.width)) - set(ends)):
+        name = " ".join(cells.words(sheet.name(column)))
+        is_truth = sheet.rows[0][column].lower() in ("true", "false") and sheet.width == 3
+        if name in _IN_SERVICE_NAMES or is_truth:
+            off = sum(text.lower() in _OFF for text in sheet.texts(column))
+            if off:
+                sheet.source.warn(
+                    f"column {sheet.title(column)} may mark {counted(off, 'link')} as absent, but "
+                    "all were read. Remove the rows that should not count."
+                )
+
+
+def _number_nodes(
+    sheet: Sheet, sources: list[str], targets: list[str]
+) -> tuple[list[str], dict[str, int]]:
+    """The nodes, and each spelling's place: ids and tuples ascending, names as they come."""
+    spellings = list(dict.fromkeys(chain.from_iterable(zip(sources, targets, strict=True))))
+    ids = cells.integers(spellings)
+    if ids is not None:
+        place = {node: index for index, node in enumerate(sorted(set(ids)))}
+        index = {spelling: place[node] for spelling, node in zip(spellings, ids, strict=True)}
+        written = {place[node]: s for s, node in zip(spellings, ids, strict=True) if s.isdigit()}
+        return [written.get(at, str(node)) for node, at in place.items()], index
+    numbers = [name for name in spellings if cells.is_number(name)]
+    fractions = [name for name in numbers if cells.integers([name]) is None]
+    missing = [name for name in spellings if name.lower() in ("nan", "#n/a")]
+    if len(numbers) + 1 >= len(spellings) > 2:
+        missing += [n for n in spellings if cells.stands_for_number(n) and not cells.is_number(n)]
+    if {name.lower() for name in spellings} == {"true", "false"}:
+        missing = spellings
+    if missing or (len(numbers) == len(spellings) and not sheet.header):
+        odd = (missing or fractions)[0]
+        row = next(i for i, link in enumerate(zip(sources, targets, strict=True)) if odd in link)
+        raise sheet.source.error(
+            f"{quoted(odd)} is not a node id. Correct it; if this is a matrix, make it square.",
+            sheet.lines[row],
+        )
+    if all(map(_TUPLE_OF_INTEGERS.fullmatch, spellings)):
+        spellings.sort(key=lambda node: [int(part) for part in node[1:-1].split(",")])
+    first_spelling: dict[str, str] = {}
+    for spelling in spellings:
+        first_spelling.setdefault(label_key(spelling), spelling)
+    at_key = {key: index for index, key in enumerate(first_spelling)}
+    return list(first_spelling.values()), {name: at_key[label_key(name)] for name in spellings}
+
+
+def _declared_direction(sheet: Sheet, ends: tuple[int, int]) -> bool | None:
+    """Gephi says it in a column, SNAP and KONECT in a comment, connectomes by pre and post."""
+    for column in set(range(sheet.width)) - {*ends, *sheet.numeric}:
+        if sheet.rows[0][column].lower() in ("directed", "undirected"):
+            kinds = {text.lower() for text in sheet.texts(column)}
+            if len(kinds) > 1:
+                raise sheet.source.error(
+                    "it mixes directed and undirected links. List the undirected ones both ways, "
+                    "and mark all as directed."
+                )
+            return kinds == {"directed"}
+    for comment in sheet.preamble:
+        if declared := _DECLARED_DIRECTION.match(comment):
+            return bool(declared[2]) if "sym " in declared[0].lower() else not declared[1]
+    return True if {"pre", "presynaptic"} & set(cells.words(sheet.name(ends[0]))) else None

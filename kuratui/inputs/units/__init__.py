@@ -1,0 +1,1 @@
+"""A quantity from a string, a heading or a cell, and back to text."""

@@ -1,0 +1,207 @@
+"""From the numbers of a file and the units that it states to rad/s, rad or s."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from kuratui.arrays import Floats
+from kuratui.inputs.source import Source, quoted
+from kuratui.inputs.units import headings
+from kuratui.inputs.units.headings import Heading, mentioned_unit, read_heading
+from kuratui.inputs.units.symbols import SPEED_OF_LIGHT, Dimension, Unit, parse_unit
+
+
+@dataclass(frozen=True)
+class Quantity:
+    plural: str
+    names: frozenset[str]
+    """Words that mark its column or variable."""
+    own: Unit
+    """The unit that the model uses."""
+    examples: str
+    inverses: tuple[Dimension, ...] = ()
+    """It can also be given as the inverse of one of these."""
+
+    def takes(self, unit: Unit | None) -> bool:
+        return unit is not None and unit.dimension in (self.own.dimension, *self.inverses)
+
+
+FREQUENCIES = Quantity(
+    "frequencies",
+    headings.FREQUENCY_WORDS,
+    Unit("rad/s", "rate", 1.0),
+    "rad/s, Hz, GHz, rpm or 1/cm; h for periods; nm for wavelengths",
+    ("time", "length"),
+)
+PHASES = Quantity(
+    "phases",
+    frozenset({"phase", "phases", "theta", "θ", "phi", "φ", "angle", "initial_phases", "theta0"}),
+    Unit("rad", "angle", 1.0),
+    "rad, deg or cycles",
+)
+INERTIAS = Quantity(
+    "inertias", frozenset({"inertia", "inertias", "mass", "m"}), Unit("s", "time", 1.0), "s or ms"
+)
+
+_OFFSET_WORDS = {"detuning", "offset", "shift", "delta", "δ", "δλ", "dlambda", "deviation"}
+_ANGULAR_WORDS = {"omega", "ω", "w", "angular"}
+# Phases in radians are often rounded up, as in 6.3.
+_FULL_TURN, _MOST_DEGREES = 6.5, 720
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """Values as their file has them."""
+
+    numbers: Floats
+    labels: list[str] | None = None
+    heading: str = ""
+    """The name of their column or variable."""
+    units: Sequence[str] = ()
+    """For each value the unit in or beside its cell, which may be empty."""
+    remarks: str = ""
+    """Titles and comments."""
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    numbers: Floats
+    labels: list[str] | None = None
+    written_in: str | None = None
+    """The unit that the numbers are a multiple of in their file, unless it is the model's."""
+    written_as: str | None = None
+    """The unit of the periods or wavelengths that their file has instead, if it does."""
+
+
+def converted(written: Written, asked: str | None, quantity: Quantity, source: Source) -> Values:
+    """`asked` is the option `unit`, which overrides what the file says of all its values."""
+    heading = read_heading(written.heading, expects=quantity.own.dimension)
+    texts = list(dict.fromkeys(written.units)) or [""]
+    if asked and len(set(map(parse_unit, texts)) - {None}) > 1:
+        raise source.error(f"its values have their own units. Remove {source.option('unit')}.")
+    units = []
+    for text in texts:
+        if stated := asked or text:
+            units.append(_checked(parse_unit(stated), stated, quantity, source))
+        elif len(texts) > 1 and heading.unit is None:
+            raise source.error(
+                f"value no. {written.units.index('') + 1:,} has no unit, but others have. Add it."
+            )
+        else:
+            units.append(_unit_of_heading(heading, written, quantity, source))
+    numbers = np.empty_like(written.numbers)
+    for text, unit in zip(texts, units, strict=True):
+        _explain(unit, heading, quantity, source)
+        at = np.array(written.units) == text if len(texts) > 1 else slice(None)
+        numbers[at] = _in_own_unit(written.numbers[at], unit, quantity, source)
+    if quantity is INERTIAS and numbers.min() < 0:
+        raise source.error(
+            f"value no. {np.argmin(numbers) + 1:,} is negative. Give inertias of 0 or more."
+        )
+    is_multiple = units[0].dimension == quantity.own.dimension and units[0].size != 1
+    is_inverse = units[0].dimension in quantity.inverses
+    symbol = units[0].symbol
+    return Values(
+        numbers, written.labels, symbol if is_multiple else None, symbol if is_inverse else None
+    )
+
+
+def _checked(unit: Unit | None, text: str, quantity: Quantity, source: Source) -> Unit:
+    if unit is None or not (quantity.takes(unit) or unit.dimension == "plain"):
+        raise source.error(
+            f"{quoted(text)} is not a unit of {quantity.plural} that kuratui knows. Set "
+            f"{source.option('unit')} to one that is, such as {quantity.examples}."
+        )
+    return unit
+
+
+def _unit_of_heading(
+    heading: Heading, written: Written, quantity: Quantity, source: Source
+) -> Unit:
+    if quantity is FREQUENCIES and heading.unit == PHASES.own:
+        heading = Heading(heading.words, hint="rad without a time")
+    if heading.unit is None and heading.unknown is None:
+        return _assumed_unit(heading, written, quantity, source)
+    stated = heading.unit.symbol if heading.unit else heading.unknown
+    unit = _checked(heading.unit, stated or "", quantity, source)
+    if unit.dimension not in quantity.inverses:
+        return unit
+    name, fix = quoted(written.heading), f"Convert them, or set {source.option('unit')}."
+    if not heading.words.isdisjoint(_OFFSET_WORDS):
+        raise source.error(f"{name} holds offsets in {stated}, from an unknown centre. {fix}")
+    is_time = unit.dimension == "time"
+    if heading.words.isdisjoint(headings.TIME_HINTS if is_time else headings.WAVELENGTH_HINTS):
+        if not heading.words.isdisjoint(quantity.names):
+            raise source.error(f"{name} names a frequency, which is not in {stated}. {fix}")
+        source.warn(
+            f"{name} was taken for {'periods' if is_time else 'wavelengths'}. Confirm it with "
+            f"{source.option('unit', unit.symbol)}, or set {source.option('column')}."
+        )
+    return unit
+
+
+def _assumed_unit(heading: Heading, written: Written, quantity: Quantity, source: Source) -> Unit:
+    own, option, name = quantity.own, source.option("unit"), quoted(written.heading)
+    # A longer heading is more of a title, in which a period may be any stretch of time.
+    is_name = len(heading.words) <= 2 and heading.words.isdisjoint(quantity.names)
+    if quantity is FREQUENCIES and is_name:
+        if not heading.words.isdisjoint(headings.WAVELENGTH_WORDS | headings.WAVENUMBER_WORDS):
+            raise source.error(f"{name} has no unit. Set {option} to one such as nm or 1/cm.")
+        if not heading.words.isdisjoint(headings.PERIOD_WORDS):
+            source.warn(f"{name} has no unit, so seconds were assumed. Set {option}, such as h.")
+            return Unit("s", "time", 1.0)
+    largest = np.abs(written.numbers).max()
+    if quantity is PHASES and _FULL_TURN < largest <= _MOST_DEGREES:
+        source.warn(
+            f"the phases reach {largest:g}, as degrees would, but were taken as radians. "
+            f"If they are degrees, convert them or set {source.option('unit', 'deg')}."
+        )
+    elif word := heading.hint or mentioned_unit(
+        f"{written.heading} {written.remarks}", own.dimension
+    ):
+        source.warn(
+            f"it mentions {word}, but the values were taken as {own.symbol}. "
+            f"If that is wrong, convert them or set {option}."
+        )
+    return own
+
+
+def _explain(unit: Unit, heading: Heading, quantity: Quantity, source: Source) -> None:
+    own = quantity.own.symbol
+    if unit.dimension == "plain":
+        decision = f"{unit.symbol} taken as {own}"
+    elif unit.dimension in quantity.inverses:
+        kind = "periods" if unit.dimension == "time" else "wavelengths in vacuum"
+        decision = f"{kind}, converted from {unit.symbol} to {own}"
+    else:
+        decision = f"in {own}" if unit.size == 1 else f"converted from {unit.symbol} to {own}"
+    if decision in source.decisions:
+        return
+    source.decisions.append(decision)
+    below = unit.symbol.removeprefix("1/")
+    is_wavenumber = below.endswith("m")
+    if unit.lacks_angle and (is_wavenumber or heading.words.isdisjoint(_ANGULAR_WORDS)):
+        taken = "cycles" if is_wavenumber else "radians"
+        source.warn(
+            f"{unit.symbol} may count radians or cycles, and was taken for {taken}. Set "
+            f"{source.option('unit')} to rad/{below} or cycles/{below}."
+        )
+
+
+def _in_own_unit(numbers: Floats, unit: Unit, quantity: Quantity, source: Source) -> Floats:
+    with np.errstate(over="ignore", divide="ignore"):
+        if unit.dimension == "plain":
+            return numbers
+        result = numbers * unit.size
+        if unit.dimension in quantity.inverses:
+            if numbers.min() <= 0:
+                raise source.error(
+                    f"{numbers.min():g} {unit.symbol} is no period or wavelength, which are "
+                    f"positive. Correct it, or set {source.option('unit')}."
+                )
+            result = math.tau * (SPEED_OF_LIGHT if unit.dimension == "length" else 1) / result
+    if not np.isfinite(result).all():
+        raise source.error("its values are too large to convert. Check the unit.")
+    return result
