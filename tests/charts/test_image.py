@@ -10,7 +10,7 @@ from kuratui.charts.image.export import check_export, export_figure
 from kuratui.charts.image.page import lay_out
 from kuratui.charts.image.typeset import typeset
 from kuratui.errors import InputError, KuratuiError
-from tests.charts.test_terminal import awkward_chart
+from tests.charts.awkward import awkward_chart
 
 K = np.linspace(0, 2, 9)
 CURVES = Chart(

@@ -23,6 +23,12 @@ studies:
 panels: [{study: sweep}]
 """
 SIGNALS = (signal.SIGKILL, signal.SIGINT, signal.SIGKILL, signal.SIGTERM, signal.SIGHUP)
+# Checkpoints so often that a short run has many, and that kills land inside their writing.
+EAGER = [
+    sys.executable,
+    "-c",
+    "import kuratui.cli, kuratui.running.runner as r; r.CHECKPOINT_SECONDS = 0; kuratui.cli.main()",
+]
 
 
 def write_preset(folder, scale):

@@ -19,8 +19,8 @@ from kuratui.running import cluster, scheduler
 from kuratui.running.runner import Observer, Run
 from kuratui.studies.preset import load_preset
 from tests.command import csv_bytes, kuratui, wait_until
+from tests.recorded import EVERYTHING, saved_bytes
 from tests.running.killing import start
-from tests.running.recorded import EVERYTHING, saved_bytes
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

@@ -22,7 +22,7 @@ import kuratui
 from kuratui.errors import KuratuiError
 from kuratui.results import lock
 from kuratui.running import pool, runner
-from tests.running.recorded import saved_bytes
+from tests.recorded import saved_bytes
 
 PRESET = """
 frequencies: omega.csv

@@ -4,9 +4,8 @@ import signal
 
 import kuratui
 from tests.command import wait_until
-from tests.running.killing import finish, start
-from tests.running.recorded import EVERYTHING, saved_bytes
-from tests.running.test_kills import EAGER
+from tests.recorded import EVERYTHING, saved_bytes
+from tests.running.killing import EAGER, finish, start
 
 PRESET = f"""
 n: 24

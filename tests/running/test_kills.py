@@ -3,19 +3,11 @@
 import random
 import resource
 import signal
-import sys
 
 import pytest
 
 from tests.command import csv_bytes, kuratui, wait_until
-from tests.running.killing import SIGNALS, finish, kill_once, start
-
-# Checkpoints so often that a short run has many, and that kills land inside their writing.
-EAGER = [
-    sys.executable,
-    "-c",
-    "import kuratui.cli, kuratui.running.runner as r; r.CHECKPOINT_SECONDS = 0; kuratui.cli.main()",
-]
+from tests.running.killing import EAGER, SIGNALS, finish, kill_once, start
 
 
 def running(folder):

@@ -11,7 +11,7 @@ from scipy.special import erf
 import kuratui
 from kuratui.results import traces
 from kuratui.results.tables import csv_chunks
-from tests.running.recorded import EVERYTHING, saved_bytes
+from tests.recorded import EVERYTHING, saved_bytes
 
 SMALL = {"n": 10, "k_over_kc": [0.5, 3], "realizations": 2, "t_end": 20, "average_last": 0.25}
 DYNAMICS = [

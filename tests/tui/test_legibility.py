@@ -14,7 +14,7 @@ from kuratui.tui.panes.frequencies import FrequenciesPane
 from kuratui.tui.panes.histogram import HistogramPane
 from kuratui.tui.panes.live import LivePane
 from kuratui.tui.panes.matrix import MatrixPane
-from tests.tui.test_snapshots import made_up
+from tests.tui.canned import made_up
 
 
 def drawn(pane, now, *, pinned=None, size=(48, 20), **look):

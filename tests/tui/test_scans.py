@@ -10,8 +10,8 @@ from kuratui.tui import explored
 from kuratui.tui.computing.scans import PointsJob
 from kuratui.tui.panes.map import _filled
 from kuratui.tui.spans import Span, Spans, followable, knob_of
+from tests.tui.canned import Canned
 from tests.tui.driving import TINY, exploring, preset_of, rows_of
-from tests.tui.test_snapshots import Canned
 
 
 async def test_the_cursor_reads_the_map_and_enter_goes_to_that_point(tiny):
