@@ -14,15 +14,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kuratui.arrays import Floats, Matrix
-from kuratui.errors import Cancelled, InputError, KuratuiError
-from kuratui.theory.network import Layout, Network, Solver
+from kuratui.errors import Cancelled, InputError, KuratuiError, Option
+from kuratui.theory.network import Components, Network, Solver
 from kuratui.theory.scaling import cap_rigid_links, centre, in_cheapest_form
 
 # Steps and tolerances are strains: radians across a link.
 _LONGEST_STEP = 0.4
 _SHORTEST_STEP = 3e-7
 _SHORTEST_LAG_STEP = 1e-4
-_SIDESTEP = 0.01
+_SWITCHING_STEP = 0.01
 _CONVERGED = 1e-9
 _ROUNDING_FLOOR = 1e-6
 _NEWTON_STEPS = 30
@@ -37,7 +37,7 @@ class Point:
     solve: Solver
 
 
-def settle(
+def newton(
     network: Network,
     detuning: Floats,
     phases: Floats,
@@ -54,9 +54,9 @@ def settle(
         solve = network.solver(phases)
         if solve is None:
             return None
-        change = network.shift(solve(load * detuning + network.torque(phases)))
+        change = network.phase_part(solve(load * detuning + network.torque(phases)))
         if across is not None:
-            tangent = network.shift(solve(detuning))
+            tangent = network.phase_part(solve(detuning))
             extra_load = -float(across @ change / (across @ tangent))
             change += extra_load * tangent
             load += extra_load
@@ -91,19 +91,21 @@ class Branch:
         # Means that differ by no more than the rounding of the input count as equal.
         self._same_frequency = 1e-12 + np.spacing(np.abs(omega).max()) / (self.scale or 1)
         lag = math.remainder(lag, math.tau)
-        layout = replace(Layout.of(weights), symmetric=False) if lag else Layout.of(weights)
+        components = Components.of(weights)
+        if lag:
+            components = replace(components, symmetric=False)
         self._balanced = True
-        if layout.symmetric and self.scale:
-            within = layout.centred(self.detuning)
+        if components.symmetric and self.scale:
+            within = components.centred(self.detuning)
             apart = np.ptp(self.detuning - within)
             self._balanced = bool(within.any() and apart <= self._same_frequency)
             if self._balanced:
                 self.detuning = within
-                weights = cap_rigid_links(weights, layout, within)
-        self.network = Network(weights, layout, lag)
+                weights = cap_rigid_links(weights, components, within)
+        self.network = Network(weights, components, lag)
 
     def order_parameter(self, point: Point) -> float:
-        return float(np.abs(np.exp(1j * self.network.layout.aligned(point.phases)).mean()))
+        return float(np.abs(np.exp(1j * self.network.components.aligned(point.phases)).mean()))
 
     def frequency(self, point: Point, budget: float) -> float:
         velocities = self.scale * self.detuning + budget * self.network.torque(point.phases)
@@ -113,7 +115,7 @@ class Branch:
         origin = self._origin()
         if origin is None:
             return math.inf
-        slopes = self.network.layout.centred(self._tangent(origin))
+        slopes = self.network.components.centred(self._tangent(origin))
         return float(np.mean((self.scale * slopes) ** 2) / 2)
 
     def end(self) -> Point | None:
@@ -144,7 +146,7 @@ class Branch:
             self._check_stop()
             chord, rise = after.phases - before.phases, after.load - before.load
             guess = before.phases + (load - before.load) / rise * chord
-            if point := settle(self.network, self.detuning, guess, load, _LONGEST_STEP):
+            if point := newton(self.network, self.detuning, guess, load, _LONGEST_STEP):
                 return point
             # Where the branch bends, the chord can cut through unstable states: halve it.
             length = self.network.strain(chord)
@@ -160,11 +162,11 @@ class Branch:
             raise Cancelled
 
     def _tangent(self, point: Point) -> Floats:
-        return self.network.shift(point.solve(self.detuning))
+        return self.network.phase_part(point.solve(self.detuning))
 
     def _of_roots(self, point: Point, velocities: Floats) -> Floats:
         """The common frequency that these velocities give each root."""
-        return point.solve(velocities)[self.network.layout.anchors]
+        return point.solve(velocities)[self.network.components.anchors]
 
     def _roots_agree(self, point: Point) -> bool:
         torque = self.network.torque(point.phases)
@@ -179,23 +181,24 @@ class Branch:
         solve = self._with_lag(0.0).solver(phases)
         if solve is None:
             raise KuratuiError(
-                "The weights are too uneven to solve for a locked state. "
-                "Lower p, or remove the weakest links."
+                "The weights are too uneven to solve for a locked state. Lower ",
+                Option("p"),
+                ", or remove the weakest links.",
             )
-        origin = self._turn_lag_up(Point(phases, 0.0, solve))
+        origin = self._raise_lag(Point(phases, 0.0, solve))
         return origin if origin and self._roots_agree(origin) else None
 
     def _with_lag(self, lag: float) -> Network:
-        return Network(self.network.weights, self.network.layout, lag)
+        return Network(self.network.weights, self.network.components, lag)
 
-    def _turn_lag_up(self, point: Point) -> Point | None:
+    def _raise_lag(self, point: Point) -> Point | None:
         """A lag slows each oscillator by its own total weight, which can unlock at any budget."""
         lag, wanted, step = 0.0, self.network.lag, _LONGEST_STEP
         while lag != wanted:
             self._check_stop()
             tried = min(max(wanted, lag - step), lag + step)
             network = self._with_lag(tried)
-            if reached := settle(network, self.detuning, point.phases, 0.0, _LONGEST_STEP):
+            if reached := newton(network, self.detuning, point.phases, 0.0, _LONGEST_STEP):
                 point, lag, step = reached, tried, min(1.5 * step, _LONGEST_STEP)
             elif (step := step / 3) < _SHORTEST_LAG_STEP:
                 return None
@@ -211,7 +214,7 @@ class Branch:
                 if not self._roots_agree(reached):
                     return
                 yield (point := reached)
-            point = self._sidestep(point)
+            point = self._switch_branch(point)
 
     def _follow(self, point: Point) -> Iterator[Point]:
         yield point
@@ -238,18 +241,16 @@ class Branch:
 
     def _advance(self, point: Point, direction: Floats, step: float, rise: float) -> Point | None:
         guess = point.phases + step * direction
-        across = self.network.layout.centred(direction)
-        reached = settle(self.network, self.detuning, guess, point.load + rise, step / 2, across)
+        across = self.network.components.centred(direction)
+        reached = newton(self.network, self.detuning, guess, point.load + rise, step / 2, across)
         return reached if reached is not None and reached.load > point.load else None
 
-    def _sidestep(self, point: Point) -> Point | None:
+    def _switch_branch(self, point: Point) -> Point | None:
         """A stable state that branches off along the soft mode, as when a symmetry breaks."""
-        layout = self.network.layout
         mode: Floats = np.random.default_rng(0).standard_normal(self.network.size)
         for _ in range(2):
-            mode = self.network.shift(point.solve(layout.centred(mode)))
+            mode = self.network.phase_part(point.solve(self.network.components.centred(mode)))
             mode /= self.network.strain(mode)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return self._advance(point, mode, _SIDESTEP, 0) or self._advance(
-                point, -mode, _SIDESTEP, 0
-            )
+            step = _SWITCHING_STEP
+            return self._advance(point, mode, step, 0) or self._advance(point, -mode, step, 0)

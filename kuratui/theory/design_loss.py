@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from kuratui.arrays import Floats, Ints, Matrix, Sparse
-from kuratui.theory.continuation import settle
-from kuratui.theory.network import Layout, Network
+from kuratui.theory.continuation import newton
+from kuratui.theory.network import Components, Network
 
 _PROBES = 32
 _DENSE_FILL = 0.05
@@ -17,7 +17,7 @@ _REACH = 2.0
 
 
 @dataclass(frozen=True)
-class Links:
+class LinkList:
     """Undirected links, each listed once. Their shares of the budget sum to 1."""
 
     size: int
@@ -83,29 +83,29 @@ class DesignLoss:
     """
 
     def __init__(
-        self, detuning: Floats, links: Links, layout: Layout, slow_rate: float, seed: int
+        self, detuning: Floats, links: LinkList, components: Components, slow_rate: float, seed: int
     ) -> None:
         self._detuning = detuning
         self._links = links
-        self._layout = layout
+        self._components = components
         size = links.size
         if size <= _DENSE_SIZE:
             probes = np.eye(size)
         else:
             probes = np.random.default_rng(seed).standard_normal((size, _PROBES)) / np.sqrt(_PROBES)
-        self._probes = slow_rate**2 * np.sqrt(size) * layout.centred(probes)
+        self._probes = slow_rate**2 * np.sqrt(size) * components.centred(probes)
 
     def evaluate(self, shares: Floats, budget: float, guess: Floats) -> Trial | None:
         """None if there is no stable locked state near the phases `guess`."""
-        links, layout = self._links, self._layout
-        network = Network(links.weights(shares, dense=links.dense), layout)
-        point = settle(network, self._detuning, guess, 1 / budget, _REACH)
+        links, components = self._links, self._components
+        network = Network(links.weights(shares, dense=links.dense), components)
+        point = newton(network, self._detuning, guess, 1 / budget, _REACH)
         if point is None:
             return None
-        phases = layout.aligned(point.phases)
-        once = layout.centred(point.solve(self._probes / budget**2))
-        twice = layout.centred(point.solve(once))
-        thrice = layout.centred(point.solve(twice))
+        phases = components.aligned(point.phases)
+        once = components.centred(point.solve(self._probes / budget**2))
+        twice = components.centred(point.solve(once))
+        thrice = components.centred(point.solve(twice))
         # 2 sin²(θ/2) keeps 1 − r accurate at strong coupling.
         deficit = 2 * np.sum(np.sin(phases / 2) ** 2) + np.sum(twice**2) / 2
 
@@ -114,6 +114,6 @@ class DesignLoss:
         # How much the charge for slow modes falls as a link stiffens.
         relief = links.products(once, point.solve(thrice)) + links.products(twice, thrice)
         by_phases = np.sin(phases) + links.at_nodes(shares * sin * relief, -1)
-        adjoint = point.solve(layout.centred(by_phases))
+        adjoint = point.solve(components.centred(by_phases))
         gradient = -links.across(adjoint) * sin - cos * relief
         return Trial(shares, phases, float(np.log(deficit)), gradient / deficit)

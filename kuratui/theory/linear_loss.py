@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kuratui.arrays import Floats
-from kuratui.theory.design_loss import Links, Trial
-from kuratui.theory.network import Layout, Network
+from kuratui.theory.design_loss import LinkList, Trial
+from kuratui.theory.network import Components, Network
 
 # A link that stretches by more radians than this is charged, which holds it back from π/2.
 _FREE_STRETCH = 0.9
@@ -25,21 +25,21 @@ class LinearLoss:
     """log(Σ θ² + a charge for overstretched links)."""
 
     detuning: Floats
-    links: Links
-    layout: Layout
+    links: LinkList
+    components: Components
 
     def evaluate(self, shares: Floats, budget: float, guess: Floats) -> Trial | None:
         """None if the weights leave the network in more parts. The `guess` is not needed."""
-        links, layout = self.links, self.layout
-        network = Network(links.weights(_with_floor(shares), dense=links.dense), layout)
+        links, components = self.links, self.components
+        network = Network(links.weights(_with_floor(shares), dense=links.dense), components)
         solve = network.solver(np.zeros(links.size))
         if solve is None:
             return None
-        phases = layout.centred(solve(self.detuning / budget))
+        phases = components.centred(solve(self.detuning / budget))
         stretch = links.across(phases)
         excess = stretch - np.clip(stretch, -_FREE_STRETCH, _FREE_STRETCH)
         total = phases @ phases + _CHARGE * (excess @ excess)
-        adjoint = solve(layout.centred(phases + _CHARGE * links.at_nodes(excess, -1)))
+        adjoint = solve(components.centred(phases + _CHARGE * links.at_nodes(excess, -1)))
         gradient = (_EVEN_PART - 1) * links.size * links.across(adjoint) * stretch
         return Trial(shares, phases, float(np.log(total)), gradient / total)
 

@@ -73,10 +73,10 @@ def state_or_threshold(
 def _state(branch: Branch, k: float) -> LockedState | None:
     if (point := branch.at(k)) is None:
         return None
-    network = branch.network
-    rate = k * network.slowest_rate(point.phases) if len(network.layout.anchors) == 1 else 0.0
+    network, components = branch.network, branch.network.components
+    rate = k * network.slowest_rate(point.phases) if len(components.anchors) == 1 else 0.0
     return LockedState(
-        network.layout.aligned(point.phases),
+        components.aligned(point.phases),
         branch.order_parameter(point),
         float(rate),
         branch.frequency(point, k),

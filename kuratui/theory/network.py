@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from scipy import linalg, sparse
@@ -24,8 +24,8 @@ _DENSE_FACTOR_SIZE = 400
 
 
 @dataclass(frozen=True)
-class Layout:
-    """Which oscillators lead.
+class Components:
+    """The connected components of a network, and which oscillators lead in each.
 
     A root is a group whose members all reach each other and that nothing outside pulls. Each has
     a free common phase, which is removed by holding one member, its anchor, still. The roots of
@@ -34,14 +34,14 @@ class Layout:
 
     symmetric: bool
     group: Ints  # strongly connected
-    component: Ints  # connected, whatever the direction
+    label: Ints  # of the component: connected, whatever the direction
     root: Ints  # the first root stands in for oscillators that only follow
-    leads: Floats  # 1 in a root, 0 elsewhere
+    in_root: Floats  # 1 in a root, 0 elsewhere
     anchors: Ints
-    links: Matrix  # a network with this layout has no others
+    links: Matrix  # a network with these components has no others
 
     @classmethod
-    def of(cls, weights: Matrix) -> "Layout":
+    def of(cls, weights: Matrix) -> "Components":
         links = sparse.csr_array(weights)
         symmetric = bool((abs(links - links.T) - 1e-12 * links).max() <= 0)
         count, labels = connected_components(links, connection="strong")
@@ -55,8 +55,8 @@ class Layout:
         by_strength = np.argsort(-links.sum(axis=0), kind="stable")
         strongest = by_strength[np.unique(group[by_strength], return_index=True)[1]]
         root = np.where(is_root, np.cumsum(is_root) - 1, 0)[group]
-        leads = is_root[group] * 1.0
-        return cls(symmetric, group, component, root, leads, strongest[is_root], weights)
+        in_root = is_root[group] * 1.0
+        return cls(symmetric, group, component, root, in_root, strongest[is_root], weights)
 
     @cached_property
     def elimination(self) -> "Elimination":
@@ -64,31 +64,36 @@ class Layout:
 
         return Elimination(self.links, self.anchors)
 
+    @cached_property
+    def free(self) -> Floats:
+        """0 for the anchors, 1 for the others."""
+        return 1.0 - np.bincount(self.anchors, minlength=len(self.label))
+
     def centred(self, values: Floats) -> Floats:
         """`values` (a vector, or columns) less their mean over each component."""
-        if not self.component.any():
+        if not self.label.any():
             return np.asarray(values - values.mean(axis=0))
-        return np.asarray(values - np.asarray(self._averaging @ values)[self.component])
+        return np.asarray(values - np.asarray(self._averaging @ values)[self.label])
 
     def aligned(self, phases: Floats) -> Floats:
         """With the mean phasor of every component at angle 0."""
-        sin, cos = (np.bincount(self.component, part(phases)) for part in (np.sin, np.cos))
-        return np.asarray(phases - np.arctan2(sin, cos)[self.component])
+        sin, cos = (np.bincount(self.label, part(phases)) for part in (np.sin, np.cos))
+        return np.asarray(phases - np.arctan2(sin, cos)[self.label])
 
     @cached_property
     def _averaging(self) -> Matrix:
-        shares = 1 / np.bincount(self.component)[self.component]
-        return sparse.csr_array((shares, (self.component, np.arange(len(shares)))))
+        shares = 1 / np.bincount(self.label)[self.label]
+        return sparse.csr_array((shares, (self.label, np.arange(len(shares)))))
 
 
 class Network:
-    """Weights and a common phase lag α. With a lag, `layout` must not be `symmetric`."""
+    """Weights and a common phase lag α. With a lag, `components` must not be `symmetric`."""
 
-    def __init__(self, weights: Matrix, layout: Layout, lag: float = 0.0) -> None:
+    def __init__(self, weights: Matrix, components: Components, lag: float = 0.0) -> None:
         self.lag = lag
         self.weights = weights
-        self.layout = layout
-        self.size = len(layout.group)
+        self.components = components
+        self.size = len(components.group)
 
     @cached_property
     def _pulled(self) -> Ints:
@@ -132,19 +137,18 @@ class Network:
         a symmetric network, if the state is unstable.
         """
         stiffness = self._stiffness(phases)
-        if self.layout.symmetric:
-            return _definite_solver(stiffness, self.layout)
-        return _directed_solver(stiffness, stiffness.sum(axis=1), self.layout, np.ones(self.size))
+        if self.components.symmetric:
+            return _definite_solver(stiffness, self.components)
+        diagonal = stiffness.sum(axis=1)
+        return _directed_solver(stiffness, diagonal, self.components, np.ones(self.size))
 
-    def shift(self, solution: Floats) -> Floats:
-        """The phases' part of what a solver returned."""
-        phases = solution.copy()
-        phases[self.layout.anchors] = 0
-        return phases
+    def phase_part(self, solution: Floats) -> Floats:
+        """What a solver returned, without the roots' frequencies."""
+        return np.asarray((solution.T * self.components.free).T)
 
     def is_stable(self, phases: Floats) -> bool:
         """For a state that has a solver."""
-        if self.layout.symmetric:
+        if self.components.symmetric:
             return True
         # While every link pulls back, Gershgorin's discs keep the spectrum in the stable half.
         return bool(self._stiffness(phases).min() >= 0) or self.slowest_rate(phases) > 0
@@ -154,17 +158,17 @@ class Network:
 
         It comes from the inverse of L, which keeps a slow rate accurate beside very fast ones.
         """
-        layout = self.layout
-        solve = self.solver(phases) if layout.symmetric else self._groupwise_solver(phases)
+        components = self.components
+        solve = self.solver(phases) if components.symmetric else self._groupwise_solver(phases)
         if solve is None:
             return 0.0
 
         def inverse(values: Floats) -> Floats:
-            if layout.symmetric:
-                return layout.centred(solve(layout.centred(values)))
-            return self.shift(solve(values))
+            if components.symmetric:
+                return components.centred(solve(components.centred(values)))
+            return self.phase_part(solve(values))
 
-        times = _largest_eigenvalues(inverse, self.size, layout.symmetric)
+        times = _largest_eigenvalues(inverse, self.size, components.symmetric)
         times = times[np.abs(times) > 1e-9 * np.abs(times).max(initial=0)]
         return float((1 / times).real.min()) if len(times) else 0.0
 
@@ -173,28 +177,26 @@ class Network:
         # whose eigenvalues rounding would scatter.
         stiffness = self._stiffness(phases)
         diagonal: Floats = stiffness.sum(axis=1)
-        group = self.layout.group
+        group = self.components.group
         if isinstance(stiffness, np.ndarray):
             stiffness *= group[:, None] == group
         else:
             stiffness.data *= group[self._pulled] == group[stiffness.indices]
-        return _directed_solver(stiffness, diagonal, self.layout, self.layout.leads)
+        return _directed_solver(stiffness, diagonal, self.components, self.components.in_root)
 
 
 def _phasors(phases: Floats) -> Floats:
     return np.column_stack([np.cos(phases), np.sin(phases)])
 
 
-def _definite_solver(stiffness: Matrix, layout: Layout) -> Solver | None:
+def _definite_solver(stiffness: Matrix, components: Components) -> Solver | None:
     if not isinstance(stiffness, np.ndarray):
-        if len(layout.group) > _DENSE_FACTOR_SIZE:
-            return layout.elimination.solver(stiffness)
+        if len(components.group) > _DENSE_FACTOR_SIZE:
+            return components.elimination.solver(stiffness)
         stiffness = stiffness.toarray()
-    anchors = layout.anchors
+    anchors, free = components.anchors, components.free
     diagonal: Floats = stiffness.sum(axis=1)
     diagonal[anchors] = 1
-    free = np.ones(len(diagonal))
-    free[anchors] = 0
     laplacian = np.negative(stiffness, out=stiffness)
     laplacian[anchors] = laplacian[:, anchors] = 0
     np.fill_diagonal(laplacian, diagonal)
@@ -206,14 +208,11 @@ def _definite_solver(stiffness: Matrix, layout: Layout) -> Solver | None:
 
 
 def _directed_solver(
-    stiffness: Matrix, diagonal: Floats, layout: Layout, frequency_column: Floats
+    stiffness: Matrix, diagonal: Floats, components: Components, frequency_column: Floats
 ) -> Solver | None:
-    size = len(diagonal)
-    free = np.ones(size)
-    free[layout.anchors] = 0
-    frequencies = sparse.csr_array(
-        (frequency_column, (np.arange(size), layout.anchors[layout.root])), shape=(size, size)
-    )
+    size, free = len(diagonal), components.free
+    places = np.arange(size), components.anchors[components.root]
+    frequencies = sparse.csr_array((frequency_column, places), shape=(size, size))
     if isinstance(stiffness, np.ndarray):
         system = (np.diag(diagonal) - stiffness) * free + frequencies.toarray()
         factor, pivots, singular = linalg.lapack.dgetrf(system)
@@ -235,17 +234,10 @@ def _largest_eigenvalues(
     guess = np.random.default_rng(0).standard_normal(size)
     if not operator(guess).any():
         return np.zeros(1)
+    search: dict[str, Any] = {"v0": guess, "ncv": 40, "tol": 1e-6}
     if symmetric:
-        return eigsh(implicit, 1, v0=guess, ncv=40, tol=1e-6, return_eigenvectors=False)
+        return eigsh(implicit, 1, return_eigenvectors=False, **search)
     try:
-        return eigs(
-            implicit,
-            _SLOW_MODES,
-            v0=guess,
-            ncv=40,
-            tol=1e-6,
-            maxiter=100,
-            return_eigenvectors=False,
-        )
+        return eigs(implicit, _SLOW_MODES, maxiter=100, return_eigenvectors=False, **search)
     except ArpackNoConvergence as partly:
         return np.asarray(partly.eigenvalues)

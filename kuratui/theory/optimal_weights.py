@@ -15,10 +15,10 @@ from scipy.sparse.csgraph import connected_components
 from kuratui import limits
 from kuratui.arrays import Floats, Matrix
 from kuratui.errors import Cancelled, InputError
-from kuratui.theory.design_loss import DesignLoss, Links, Trial
+from kuratui.theory.design_loss import DesignLoss, LinkList, Trial
 from kuratui.theory.linear_loss import LinearLoss
 from kuratui.theory.locking import LockedState, lock_threshold, locked_state
-from kuratui.theory.network import Layout, Network
+from kuratui.theory.network import Components, Network
 from kuratui.theory.scaling import centre
 from kuratui.theory.share_descent import Loss, descend
 from kuratui.theory.strong_coupling import linearised_deficit
@@ -96,7 +96,7 @@ def optimise_weights(
     return max(candidates, key=lambda one: (one.state.r if one.state else -1, -one.least_budget))
 
 
-def _allowed_links(size: int, allowed: "Matrix | None") -> Links:
+def _allowed_links(size: int, allowed: "Matrix | None") -> LinkList:
     if allowed is None:
         limits.require(
             size, limits.DENSE_OSCILLATORS, "all-to-all oscillators", "Give a sparse network."
@@ -109,10 +109,10 @@ def _allowed_links(size: int, allowed: "Matrix | None") -> Links:
         first, second = rows.astype(np.intp), columns.astype(np.intp)
     if not len(first):
         raise InputError("No two oscillators may pull each other. Allow links in both directions.")
-    return Links(size, first, second)
+    return LinkList(size, first, second)
 
 
-def _shares_of(weights: Matrix, links: Links) -> Floats | None:
+def _shares_of(weights: Matrix, links: LinkList) -> Floats | None:
     _require_shape(weights, links.size, "The starting weights")
     values = np.asarray(weights[links.first, links.second] + weights[links.second, links.first])
     return values / values.sum() if values.any() else None
@@ -127,7 +127,7 @@ class _Search:
     def __init__(
         self,
         omega: Floats,
-        links: Links,
+        links: LinkList,
         report: Callable[[float], None],
         stop: threading.Event | None,
     ) -> None:
@@ -136,8 +136,8 @@ class _Search:
         self._report, self._progress = report, 0.0
         self._stop = stop
         self._even = np.full(len(links.first), 1 / len(links.first))
-        self._layout = Layout.of(links.weights(self._even, dense=False))
-        self._detuning = self._layout.centred(centre(omega)[1])
+        self._components = Components.of(links.weights(self._even, dense=False))
+        self._detuning = self._components.centred(centre(omega)[1])
 
     def optima(self, budget: float, given: Floats | None) -> Iterator[Floats]:
         """The shares that descent reaches from each start, the most promising start first."""
@@ -157,7 +157,9 @@ class _Search:
         working = budget if within_reach else _LAST_MARGIN * threshold.k
         even_rate = self._network(self._even).slowest_rate(np.zeros(self._links.size))
         slow_rate = min(_SLOW_RATE * self._detuning.std(), _SLOW_SHARE * working * even_rate)
-        loss_of_round = partial(DesignLoss, self._detuning, self._links, self._layout, slow_rate)
+        loss_of_round = partial(
+            DesignLoss, self._detuning, self._links, self._components, slow_rate
+        )
 
         if within_reach:
             starts = self._starts(loss_of_round(0), blends, given, budget)
@@ -220,7 +222,7 @@ class _Search:
         return shares
 
     def _linear_optimum(self, start: Floats, budget: float) -> Floats:
-        loss = LinearLoss(self._detuning, self._links, self._layout)
+        loss = LinearLoss(self._detuning, self._links, self._components)
         trial = loss.evaluate(start, budget, np.zeros(self._links.size))
         if trial is None:
             return start
@@ -235,7 +237,7 @@ class _Search:
             self._check_stop()
             kept = np.where(trial.shares > cutoff * weaker_end, trial.shares, 0)
             pieces = connected_components(links.weights(kept, dense=False), directed=False)[0]
-            if pieces == len(self._layout.anchors):
+            if pieces == len(self._components.anchors):
                 pruned = loss.evaluate(kept / kept.sum(), budget, trial.phases)
                 if pruned is not None:
                     pruned = self._improved(loss, pruned, budget, _STEPS_AFTER_PRUNING)
@@ -256,7 +258,7 @@ class _Search:
         return self._links.weights(shares, dense=self._links.dense)
 
     def _network(self, shares: Floats) -> Network:
-        return Network(self._weights(shares), self._layout)
+        return Network(self._weights(shares), self._components)
 
     def _check_stop(self) -> None:
         if self._stop is not None and self._stop.is_set():

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.sparse.linalg import spsolve
 
 from kuratui.arrays import Floats, Matrix, Sparse
-from kuratui.theory.network import Layout
+from kuratui.theory.network import Components
 
 _SPARSE_FILL = 0.05
 _RIGID = 1e7
@@ -29,7 +29,7 @@ def in_cheapest_form(weights: Matrix) -> Matrix:
     return links
 
 
-def cap_rigid_links(weights: Matrix, layout: Layout, detuning: Floats) -> Matrix:
+def cap_rigid_links(weights: Matrix, components: Components, detuning: Floats) -> Matrix:
     """Weaken the symmetric links that stretch by under 1e-7 rad at any budget that locks.
 
     At large p a network may hang on a bridge 1e-20 times weaker than its neighbours, which would
@@ -39,13 +39,13 @@ def cap_rigid_links(weights: Matrix, layout: Layout, detuning: Floats) -> Matrix
     strong = sparse.csr_array(weights).astype(np.float64)
     strong.data[strong.data < strong.data.max() / _RIGID] = 0
     strong.eliminate_zeros()
-    if connected_components(strong, directed=False)[0] == len(layout.anchors):
+    if connected_components(strong, directed=False)[0] == len(components.anchors):
         return weights
     costs = sparse.csr_array(sparse.triu(weights))
     costs.data = 1 + np.log(costs.data.max()) - np.log(costs.data)
     ends, others = minimum_spanning_tree(costs).nonzero()
     nodes = sparse.eye_array(len(detuning), format="csr")
-    free = np.setdiff1d(np.arange(len(detuning)), layout.anchors)
+    free = np.flatnonzero(components.free)
     incidence = sparse.csr_array((nodes[ends] - nodes[others]).T)[free]
     flows = spsolve(sparse.csc_array(incidence), detuning[free])
     needed_budget = np.max(np.abs(flows) / weights[ends, others])

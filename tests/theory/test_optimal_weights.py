@@ -7,10 +7,10 @@ from scipy.optimize import linprog
 
 from kuratui.errors import Cancelled, InputError
 from kuratui.theory import optimal_weights
-from kuratui.theory.design_loss import DesignLoss, Links
+from kuratui.theory.design_loss import DesignLoss, LinkList
 from kuratui.theory.linear_loss import LinearLoss
 from kuratui.theory.locking import lock_threshold, locked_state, lower_bound
-from kuratui.theory.network import Layout
+from kuratui.theory.network import Components
 from kuratui.theory.optimal_weights import optimise_weights
 from tests.theory.samples import (
     KC,
@@ -72,15 +72,15 @@ def test_descent_that_ends_at_a_fold_is_tried_from_the_other_start(monkeypatch):
 @pytest.mark.parametrize("size", [12, 200])
 def test_gradient_matches_finite_differences(size, is_linear):
     rng = np.random.default_rng(1)
-    links = Links(size, *sparse.triu(chain(size) + sparse.eye_array(size, k=5)).nonzero())
+    links = LinkList(size, *sparse.triu(chain(size) + sparse.eye_array(size, k=5)).nonzero())
     shares = rng.uniform(1, 2, len(links.first))
     shares /= shares.sum()
-    layout = Layout.of(links.weights(shares, dense=False))
-    detuning = layout.centred(rng.normal(size=size))
-    loss, budget = DesignLoss(detuning, links, layout, 0.3, 0), size
+    components = Components.of(links.weights(shares, dense=False))
+    detuning = components.centred(rng.normal(size=size))
+    loss, budget = DesignLoss(detuning, links, components, 0.3, 0), size
     if is_linear:
         # So small that some links are overstretched.
-        loss, budget = LinearLoss(detuning, links, layout), 1
+        loss, budget = LinearLoss(detuning, links, components), 1
     trial = loss.evaluate(shares, budget, np.zeros(size))
     nudge = 1e-5 * shares * rng.normal(size=len(shares))
     up, down = (loss.evaluate(shares + sign * nudge, budget, trial.phases) for sign in (1, -1))
