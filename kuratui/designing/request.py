@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 from kuratui import limits
 from kuratui.arrays import Sparse
@@ -11,7 +11,7 @@ from kuratui.designing.quantities import checked, in_unit, parameter
 from kuratui.errors import InputError
 from kuratui.model.checks import Number, shown, suggestion
 from kuratui.model.parameters import PARAMETERS
-from kuratui.studies.dynamics_checks import longest_delay
+from kuratui.studies.dynamics import dynamics_of
 from kuratui.studies.settings import Settings
 from kuratui.studies.study import Study
 from kuratui.studies.validation import BadKey
@@ -83,16 +83,15 @@ class Request:
     @property
     def has_dynamics(self) -> bool:
         """Whether the equation is more than the plain one."""
-        return bool(self.dynamics.keys() - {"speed"} or self.longest_inertia or self.longest_delay)
+        return bool(dynamics_of(self.dynamics, self.problem.oscillators).effects)
 
     @property
     def longest_inertia(self) -> float:
-        given = self.problem.oscillators.inertias
-        return max(self.dynamics.get("inertia", 0.0), 0.0 if given is None else float(given.max()))
+        return dynamics_of(self.dynamics, self.problem.oscillators).largest_inertia
 
     @property
     def longest_delay(self) -> float:
-        return longest_delay(Settings(**self.dynamics), self.problem.oscillators)
+        return dynamics_of(self.dynamics, self.problem.oscillators).longest_delay
 
     @property
     def pace(self) -> float:
@@ -109,10 +108,7 @@ class Request:
     def theory_obstacle(self) -> str:
         """Why the theory of the locked state does not hold under these dynamics, or ""."""
         data = self.problem.oscillators
-        values: dict[str, Any] = {key: PARAMETERS[key].default for key in DYNAMICS} | self.dynamics
-        values["inertias"] = (data.inertias is not None and data.inertias.any()) or None
-        values["lengths"] = data.lengths is not None or None
-        return locked_state_obstacle(values, directed=data.directed)
+        return locked_state_obstacle(dynamics_of(self.dynamics, data), directed=data.directed)
 
     def run_time(self, settling: float = 0.0) -> float:
         """Long enough for the dynamics, and for the `settling` of the network, within bounds."""

@@ -20,7 +20,7 @@ _STENCIL_ROWS = 5
 _BYTES_PER_PHASE = 16
 
 
-class Links(NamedTuple):
+class LinkValues(NamedTuple):
     """Weights with Σ W_ij = N, and for each stored one the length of its link."""
 
     weights: Sparse
@@ -29,14 +29,20 @@ class Links(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Dynamics:
-    """τ_ij = `delay` + length / `speed`, and ⟨ξ_i(t) ξ_j(t′)⟩ = 2 `noise` δ_ij δ(t − t′)."""
+    """τ_ij = `delay` + length / `speed`, and ⟨ξ_i(t) ξ_j(t′)⟩ = 2 `noise` δ_ij δ(t − t′).
+
+    The first fields come from the settings, and the others from the run that they are used in.
+    """
 
     noise: float = 0.0
     phase_lag: float = 0.0
     inertia: float | Floats = 0.0
     delay: float = 0.0
-    links: Links | None = None
+    lengths: "Sparse | None" = None
     speed: float = 1.0
+
+    # With `lengths`, a flow needs them for just the links that have a weight.
+    links: LinkValues | None = None
     # The frequency ω₀ of the frame that the phases are given in. There, a delay adds the lag ω₀τ.
     frame: float = 0.0
     # The seed and the realization, which choose the noise.
@@ -50,14 +56,32 @@ class Dynamics:
         return self.phase_lag + self.frame * self.delay
 
     @property
+    def effects(self) -> tuple[str, ...]:
+        """The keys of those that act. The plain equation has none."""
+        acting = {
+            "noise": self.noise,
+            "phase_lag": self.phase_lag,
+            "inertia": self.largest_inertia,
+            "delay": self.delay,
+            "lengths": self.lengths is not None,
+        }
+        return tuple(key for key, acts in acting.items() if acts)
+
+    @property
+    def largest_inertia(self) -> float:
+        return float(self.inertia.max()) if isinstance(self.inertia, np.ndarray) else self.inertia
+
+    @property
     def longest_delay(self) -> float:
-        return self.delay + (float(self.links.lengths.max()) / self.speed if self.links else 0.0)
+        if self.lengths is None:
+            return self.delay
+        lengths = self.links.lengths if self.links else self.lengths.data
+        return self.delay + float(lengths.max(initial=0)) / self.speed
 
     @property
     def needs_fixed_steps(self) -> bool:
         """A lag alone leaves a first-order ordinary equation, which the fast path takes."""
-        delayed = self.delay or self.links or self.later_delay
-        return bool(self.noise or delayed or np.count_nonzero(self.inertia))
+        return bool(self.noise or self.largest_inertia or self.longest_delay or self.later_delay)
 
     def longest_step(self, omega: Floats, k: float, stiffness: float, tolerance: float) -> float:
         """For centred frequencies, and a `stiffness` that bounds the Jacobian of the coupling.

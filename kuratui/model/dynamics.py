@@ -1,15 +1,17 @@
-"""From a case's noise, lag, inertia and delay to what the engine integrates."""
+"""The user's data for each link, matched to the links that have a weight."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from kuratui.arrays import Matrix, Sparse
-from kuratui.engine.dynamics import Links
+from kuratui.engine.dynamics import LinkValues
 from kuratui.errors import InputError
 
 
-def links_with_lengths(weights: Matrix, lengths: Sparse, labels: Sequence[str] | None) -> Links:
+def links_with_lengths(
+    weights: Matrix, lengths: Sparse, labels: Sequence[str] | None
+) -> LinkValues:
     """The length of each link that has a weight. Raises InputError if one has none."""
     from scipy.sparse import csr_array
 
@@ -24,4 +26,4 @@ def links_with_lengths(weights: Matrix, lengths: Sparse, labels: Sequence[str] |
             f"the link from {named} has no length{others}. Give each link a length above 0, or "
             "leave those out of the network."
         )
-    return Links(matrix, found)
+    return LinkValues(matrix, found)

@@ -50,7 +50,8 @@ def theory_marks(study: Study, case: Case, stop: threading.Event | None = None) 
 
     lock = None
     network = scheme.network
-    if obstacle := validity.locked_state_obstacle(values, directed=study.oscillators.directed):
+    dynamics, directed = study.dynamics(case), study.oscillators.directed
+    if obstacle := validity.locked_state_obstacle(dynamics, values, directed=directed):
         reasons.append(obstacle)
     elif case.n > _LARGEST_DENSE_N if network is None else network.nnz > _LARGEST_NETWORK_LINKS:
         reasons.append("too large to continue the locked state")

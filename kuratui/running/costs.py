@@ -6,11 +6,10 @@ import numpy as np
 
 from kuratui import limits
 from kuratui.engine.accuracy import step_tolerance
-from kuratui.engine.dynamics import Dynamics, history_bytes
+from kuratui.engine.dynamics import history_bytes
 from kuratui.model import frequencies
 from kuratui.model.keyed import Case
 from kuratui.model.topologies import DRAWN
-from kuratui.studies.dynamics_checks import longest_delay
 from kuratui.studies.records import BY_OSCILLATOR, bytes_on_disk
 from kuratui.studies.study import Study
 
@@ -30,7 +29,7 @@ def working_bytes(study: Study, case: Case) -> float:
 
 def _some_steps(study: Study, case: Case) -> list[Case]:
     """Both ends are among them. The budget hardly changes the cost of the plain equation."""
-    if study.along == study.budget_key and not _has_fixed_steps(study, case):
+    if study.along == study.budget_key and not study.dynamics(case).needs_fixed_steps:
         return [case]
     values = sorted(study.axes[study.along])
     chosen = {i * (len(values) - 1) // (_STEPS_LOOKED_AT - 1) for i in range(_STEPS_LOOKED_AT)}
@@ -50,7 +49,7 @@ def _seconds(study: Study, case: Case) -> float:
     else:
         per_evaluation = case.n * (8 if case.p % 1 else 2 + case.p / 4) * (1 + (case.epsilon < 1))
     evaluations = 14 * max(1.0, study.t_end * study.sigma) * max(1.0, min(case.p, 8) / 2)
-    if _has_fixed_steps(study, case):
+    if study.dynamics(case).needs_fixed_steps:
         steps = max(study.t_end / _fixed_step(study, case), study.intervals if case.noise else 1)
         evaluations = steps * (2 if case.noise else 4)
         per_evaluation += 4 * case.n
@@ -66,10 +65,11 @@ def _bytes(study: Study, case: Case) -> float:
     else:
         operator = 600 if case.p % 1 else 30 + 8 * min(case.p, 70)
         held = (290 + operator * (1 + (0 < case.epsilon < 1))) * case.n
-    if not _has_fixed_steps(study, case):
+    dynamics = study.dynamics(case)
+    if not dynamics.needs_fixed_steps:
         # Stiff stretches, such as a locked end, keep the terms of a Taylor series.
         return held + 450 * case.n
-    delay = longest_delay(study.settings, study.oscillators)
+    delay = max(dynamics.longest_delay, dynamics.later_delay)
     history = history_bytes(case.n, delay, _fixed_step(study, case)) if delay else 0
     # A ramp also holds the past that it came from, and the one that it hands on.
     copies = 4 if study.kind.carries_state else 1
@@ -98,27 +98,18 @@ def _links(study: Study, case: Case) -> int | None:
     return lengths.nnz if links is None and lengths is not None else links
 
 
-def _has_fixed_steps(study: Study, case: Case) -> bool:
-    data = study.oscillators
-    per_oscillator = data.inertias is not None or data.lengths is not None
-    return bool(case.noise or case.inertia or case.delay or per_oscillator)
-
-
 def _fixed_step(study: Study, case: Case) -> float:
     """From the detuning and the largest row sum that are typical of such a sample."""
-    data, sigma = study.oscillators, study.sigma
+    sigma = study.sigma
     k = case.k_over_kc * frequencies.critical_coupling("", sigma) if case.k is None else case.k
     extreme = math.sqrt(case.n if case.distribution == "cauchy" else 2 * math.log(case.n))
     hub = max(1.0, extreme / 1.2) ** min(case.p, 20)
     if study.links(case) is not None:
         hub *= math.sqrt(case.n) / 2 if case.topology == "scale_free" else 2
-    inertia = case.inertia if data.inertias is None else data.inertias
     tolerance = study.settings.tolerance or step_tolerance(
         case.n, study.t_end * sigma, noisy=case.noise > 0
     )
     # The fastest oscillator, and enough at rest for an RMS of σ.
     omega = np.pad([extreme * sigma], (0, min(int(extreme**2), 100)))
-    step = Dynamics(case.noise, inertia=inertia).longest_step(
-        omega, k, 2 * k * min(hub, case.n / 2), tolerance
-    )
+    step = study.dynamics(case).longest_step(omega, k, 2 * k * min(hub, case.n / 2), tolerance)
     return min(step, study.t_end)

@@ -6,21 +6,15 @@ import numpy as np
 
 from kuratui import limits
 from kuratui.engine.accuracy import USUAL_TOLERANCE
-from kuratui.engine.dynamics import Dynamics, require_history
+from kuratui.engine.dynamics import require_history
 from kuratui.errors import InputError
 from kuratui.inputs.oscillators import Oscillators
 from kuratui.model.dynamics import links_with_lengths
+from kuratui.studies.dynamics import extreme_dynamics
 from kuratui.studies.settings import Settings
 from kuratui.studies.validation import BadKey, require_within
 
 _IN_SECONDS = "Its unit is the inverse of the frequencies'."
-
-
-def longest_delay(settings: Settings, data: Oscillators) -> float:
-    """Over all the cases."""
-    lengths = data.lengths
-    farthest = 0.0 if lengths is None else float(lengths.data.max(initial=0))
-    return max(settings.delay) + farthest / min(settings.speed)
 
 
 def check_dynamics(settings: Settings, data: Oscillators) -> None:
@@ -55,18 +49,17 @@ def check_dynamics_size(
 
     The weights can only shorten the step that is assumed here, so a run checks its own again.
     """
-    inertias = np.array(settings.inertia) if data.inertias is None else data.inertias
-    delay, noise = longest_delay(settings, data), max(settings.noise)
-    if not (noise or delay or inertias.any()):
+    dynamics = extreme_dynamics(settings, data)
+    delay, noise = dynamics.longest_delay, dynamics.noise
+    if not dynamics.needs_fixed_steps:
         return
     require_within(
         "inertia" if data.inertias is None else "inertias",
-        inertias.max() / t_end,
+        dynamics.largest_inertia / t_end,
         limits.INERTIA_IN_RUN_LENGTHS,
         "run lengths of inertia",
         f"Lower it. {_IN_SECONDS}",
     )
-    dynamics = Dynamics(noise, inertia=float(inertias.min()))
     tolerance = settings.tolerance or USUAL_TOLERANCE
     step = min(t_end, dynamics.longest_step(np.array([sigma]), k, k, tolerance))
     culprit = "noise" if noise > max(k, sigma) else "k" if settings.k else "k_over_kc"
@@ -86,7 +79,7 @@ def check_dynamics_size(
 def dynamics_warnings(settings: Settings, data: Oscillators, t_end: float) -> Iterator[str]:
     if data.lengths is None and settings.speed != (1,):
         yield "speed has no effect without lengths."
-    if (delay := longest_delay(settings, data)) > t_end:
+    if (delay := extreme_dynamics(settings, data).longest_delay) > t_end:
         yield (
             f"The longest delay, {delay:g}, is longer than the run, {t_end:g}, so that link feels "
             "only the free motion from before the start. Raise t_end or speed, or lower delay."

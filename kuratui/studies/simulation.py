@@ -17,7 +17,6 @@ from kuratui.model.operators import scheme_operator
 from kuratui.model.parameters import AXES, PARAMETERS
 from kuratui.model.scheme import weight_matrix
 from kuratui.model.topologies import DRAWN
-from kuratui.studies.dynamics_checks import longest_delay
 from kuratui.studies.recording import Outcome, Recording
 from kuratui.studies.records import Sinks
 from kuratui.studies.study import Study
@@ -116,16 +115,7 @@ class Simulation:
         return study.settings.tolerance or step_tolerance(case.n, length, noisy=case.noise > 0)
 
     def _dynamics(self) -> Dynamics:
-        study, case, data = self.study, self.case, self.study.oscillators
-        ramps_delay = study.kind.carries_state and study.along in ("delay", "speed")
-        return Dynamics(
-            noise=case.noise,
-            phase_lag=case.phase_lag,
-            inertia=case.inertia if data.inertias is None else data.inertias,
-            delay=case.delay,
-            links=self._links,
-            speed=case.speed,
-            frame=self.realization.offset,
-            noise_key=(study.settings.seed, self.index),
-            later_delay=longest_delay(study.settings, data) if ramps_delay else 0.0,
-        )
+        dynamics, key = self.study.dynamics(self.case), (self.study.settings.seed, self.index)
+        if not dynamics.needs_fixed_steps:
+            return dynamics
+        return replace(dynamics, links=self._links, frame=self.realization.offset, noise_key=key)

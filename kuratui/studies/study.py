@@ -9,6 +9,7 @@ import numpy as np
 
 from kuratui import limits
 from kuratui.arrays import Floats
+from kuratui.engine.dynamics import Dynamics
 from kuratui.inputs.oscillators import Oscillators, load_oscillators, weightless_link_warning
 from kuratui.model import frequencies
 from kuratui.model.frequencies import Realization
@@ -16,6 +17,7 @@ from kuratui.model.keyed import Case
 from kuratui.model.parameters import BUDGETS, INPUTS, SIGMA
 from kuratui.model.scheme import Scheme, no_weight
 from kuratui.model.topologies import ALL_PAIRS, expected_links
+from kuratui.studies.dynamics import dynamics_of, extreme_dynamics
 from kuratui.studies.dynamics_checks import check_dynamics_size, dynamics_warnings
 from kuratui.studies.grid import Grid
 from kuratui.studies.records import Shapes, array_shapes, bytes_on_disk
@@ -98,6 +100,14 @@ class Study(Grid):
         generated = self.graph(case, index)
         network = self.oscillators.network if generated is None else generated
         return Scheme(case.p, case.epsilon, case.keep, network)
+
+    def dynamics(self, case: Case) -> Dynamics:
+        """Which effects act in this case, and how strongly."""
+        dynamics = dynamics_of(vars(case), self.oscillators)
+        if self.kind.carries_state and self.along in ("delay", "speed"):
+            longest = extreme_dynamics(self.settings, self.oscillators).longest_delay
+            return replace(dynamics, later_delay=longest)
+        return dynamics
 
     def links(self, case: Case) -> int | None:
         """About how many entries the network has, without building it. None for all pairs."""

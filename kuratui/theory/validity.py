@@ -7,6 +7,7 @@ which single keys void a theory. The combinations that void one are here.
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from kuratui.engine.dynamics import Dynamics
 from kuratui.model.parameter import Theory
 from kuratui.model.parameters import FORMAT_1_KEYS, voiding
 
@@ -35,18 +36,22 @@ def onset_obstacle(values: Mapping[str, Any]) -> str:
     return NO_ONSET if keys else _cauchy_obstacle(values)
 
 
-def locked_state_obstacle(values: Mapping[str, Any], *, directed: bool) -> str:
+def locked_state_obstacle(
+    dynamics: Dynamics, values: Mapping[str, Any] | None = None, *, directed: bool
+) -> str:
     """For the locked state, its r and the budget at which it ends.
 
     Inertia never moves a locked state. With a symmetric Jacobian it leaves the stability alone
     too, because a damped system with a potential is stable just at its minima. A lag or one-way
     links can give complex modes, which enough inertia turns unstable.
     """
-    if values["noise"]:
+    if dynamics.noise:
         return "with noise, no state stays locked for ever"
-    if keys := voiding(Theory.LOCKED_STATE, values):
+    if keys := voiding(
+        Theory.LOCKED_STATE, {**(values or {}), **dict.fromkeys(dynamics.effects, 1)}
+    ):
         return f"the locked state is not computed with {_listed(keys)}"
-    if (values["inertia"] or values["inertias"]) and (directed or values["phase_lag"]):
+    if dynamics.largest_inertia and (directed or dynamics.phase_lag):
         other = "a directed network" if directed else "phase_lag"
         return f"the locked state's stability is not computed with both inertia and {other}"
     return ""

@@ -5,7 +5,7 @@ import ctypes
 import numpy as np
 
 from kuratui.arrays import Floats, Ints
-from kuratui.engine.dynamics import Dynamics, Links, history_rows, require_history
+from kuratui.engine.dynamics import Dynamics, LinkValues, history_rows, require_history
 from kuratui.engine.equation import (
     COSINES,
     OMEGA,
@@ -119,7 +119,7 @@ class Delays:
         oldest = max(self.past.now + 1 - rows, 0)
         return self._memory[2 * oldest :][: 2 * n * rows].reshape(n, rows, 2).transpose(1, 2, 0)
 
-    def _by_link(self, links: Links, dynamics: Dynamics, stages: tuple[float, ...]) -> None:
+    def _by_link(self, links: LinkValues, dynamics: Dynamics, stages: tuple[float, ...]) -> None:
         matrix, rows, n = links.weights, self.past.rows, len(self._slots)
         pulled = np.repeat(np.arange(n), np.diff(matrix.indptr))
         travel = links.lengths / dynamics.speed

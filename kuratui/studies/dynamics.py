@@ -1,0 +1,28 @@
+"""From the settings and the user's data to the `Dynamics` that says which effects act."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from kuratui.engine.dynamics import Dynamics
+from kuratui.inputs.oscillators import Oscillators
+from kuratui.studies.settings import Settings
+
+DYNAMICS_AXES = ("noise", "phase_lag", "inertia", "delay", "speed")
+
+
+def dynamics_of(values: Mapping[str, Any], data: Oscillators) -> Dynamics:
+    """`values` has one for each axis, as a case does. Those that it lacks have their default."""
+    keys = {key: values[key] for key in DYNAMICS_AXES if key in values}
+    if data.inertias is not None:
+        keys["inertia"] = data.inertias
+    return Dynamics(**keys, lengths=data.lengths)
+
+
+def extreme_dynamics(settings: Settings, data: Oscillators) -> Dynamics:
+    """The most noise and the longest delay of all the cases, and each of their inertias."""
+    extremes = {"noise": max(settings.noise), "inertia": np.array(settings.inertia)}
+    return dynamics_of(
+        extremes | {"delay": max(settings.delay), "speed": min(settings.speed)}, data
+    )
