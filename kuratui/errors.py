@@ -35,7 +35,10 @@ class Spelling:
     """As presets have it. Each other front end overrides what it spells differently."""
 
     def option(self, option: Option) -> str:
-        return f"`{option.key}: {option.value}`" if option.value else f"`{option.key}`"
+        if option.value:
+            return f"`{option.key}: {option.value}`"
+        # Reading options are everyday words, such as column and header.
+        return f"`{option.key}`" if option.of else option.key
 
     def file(self, place: Place) -> str:
         return place.file
@@ -84,3 +87,8 @@ class InputError(KuratuiError, ValueError):
 
 class Cancelled(Exception):
     """A computation saw its stop signal."""
+
+
+def message_of(error: Exception) -> Message:
+    """To pass any error on as a part of another message."""
+    return error.message if isinstance(error, KuratuiError) else Message(str(error))

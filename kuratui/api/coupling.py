@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from kuratui import limits
-from kuratui.api.given import warn
+from kuratui.api.keywords import spelling_keywords, warn
 from kuratui.designing.advice import bad_news, cautions, input_warnings
 from kuratui.designing.choice import Coupling, Design
 from kuratui.designing.comparison import find_design
@@ -17,6 +17,7 @@ from kuratui.model.checks import Number
 __all__ = ["Coupling", "Design", "Thresholds", "design", "thresholds"]
 
 
+@spelling_keywords()
 def thresholds(
     frequencies: ValuesInput,
     *,
@@ -40,6 +41,7 @@ def thresholds(
     return found
 
 
+@spelling_keywords()
 def design(
     frequencies: ValuesInput,
     budget: float | str,

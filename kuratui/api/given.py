@@ -1,15 +1,13 @@
 """From the arguments of a Python call to a preset."""
 
 import contextlib
-import inspect
 import os
-import re
 import tempfile
-import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from kuratui.api.keywords import OBJECTS_FOLDER, warn
 from kuratui.errors import InputError
 from kuratui.inputs.as_files import as_files
 from kuratui.inputs.yaml_source import ParsedYaml
@@ -19,7 +17,6 @@ from kuratui.studies.preset import Preset, build_preset, load_preset
 from kuratui.studies.quick import made_quick
 
 PathLike = str | os.PathLike[str]
-_PACKAGE = f"{Path(__file__).parents[1]}{os.sep}"
 
 
 @contextlib.contextmanager
@@ -31,24 +28,12 @@ def preset_from(
     quick: bool = False,
 ) -> Iterator[Preset]:
     """Objects among the keys are temporary files for as long as the block lasts."""
-    with tempfile.TemporaryDirectory(prefix="kuratui-") as scratch:
-        places = re.compile(rf"{re.escape(scratch)}[\\/]\w+[\\/]")
-        try:
-            preset = _built(reference, settings, caller, Path(scratch))
-        except InputError as error:
-            raise InputError(places.sub("", str(error))) from None
+    with tempfile.TemporaryDirectory(prefix=OBJECTS_FOLDER) as scratch:
+        preset = _built(reference, settings, caller, Path(scratch))
         preset = made_quick(preset) if quick else preset
         for message in preset.warnings():
-            warn(places.sub("", message))
+            warn(message)
         yield preset
-
-
-def warn(message: str) -> None:
-    """As from the line of the user's program that called kuratui."""
-    level, frame = 1, inspect.currentframe()
-    while frame and frame.f_code.co_filename.startswith((_PACKAGE, contextlib.__file__)):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, stacklevel=level)
 
 
 def _built(reference: Any, settings: Mapping[str, Any], caller: str, scratch: Path) -> Preset:

@@ -8,7 +8,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from kuratui import limits
-from kuratui.api.given import PathLike, preset_from, warn
+from kuratui.api.given import PathLike, preset_from
+from kuratui.api.keywords import spelling_keywords, warn
 from kuratui.api.trajectory import Trajectory, recorded_trajectory
 from kuratui.errors import InputError
 from kuratui.model.checks import Number, suggestion
@@ -44,6 +45,7 @@ class Result:
         """The names under `studies:`; empty for a preset of one study."""
         return tuple(name for name in self._saved.tables if name)
 
+    @spelling_keywords()
     def table(self, name: str = "summary", study: str | None = None) -> dict[str, NDArray[Any]]:
         """The columns of `<name>.csv`, ready for `pandas.DataFrame`. Empty cells are NaN."""
         saved, study = self._saved, self._named(study)
@@ -57,6 +59,7 @@ class Result:
             raise InputError(f"There is no table {name!r}. {hint}")
         return {column: values.copy() for column, values in tables[name].items()}
 
+    @spelling_keywords()
     def trajectory(self, study: str | None = None, **where: Any) -> Trajectory:
         """The recorded arrays of one run: `trajectory(p=1, k_over_kc=1.2, realization=3)`.
 
@@ -65,6 +68,7 @@ class Result:
         """
         return recorded_trajectory(self._saved, self._named(study), where)
 
+    @spelling_keywords()
     def export(self, path: PathLike) -> None:
         """Save the preset's figure as PNG, PDF or SVG. Needs matplotlib."""
         from kuratui.charts.image.export import export_figure
@@ -82,6 +86,7 @@ class Result:
         return study
 
 
+@spelling_keywords()
 def run(
     preset: PathLike | Mapping[str, Any] | None = None,
     *,
@@ -106,6 +111,7 @@ def run(
         return Result(job.execute(Observer(warn=warn), workers, scheduler))
 
 
+@spelling_keywords()
 def load(folder: PathLike) -> Result:
     """Open a results folder, complete or not."""
     return Result(open_results(_path(folder), warn))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from kuratui import limits
 from kuratui.api.given import preset_from
+from kuratui.api.keywords import spelling_keywords
 from kuratui.arrays import Floats, Sparse
 from kuratui.errors import InputError
 from kuratui.model.checks import Number, shown, suggestion
@@ -50,6 +51,7 @@ class Trajectory:
     phase_locking: Floats | None = field(repr=False)
 
 
+@spelling_keywords()
 def simulate(*, realization: int = 0, **settings: Any) -> Trajectory:
     """Make one run in memory: `simulate(n=100, p=1, k_over_kc=1.2).phases`.
 

@@ -1,10 +1,12 @@
 """The command tree."""
 
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
+from typer.core import TyperGroup
 
 from kuratui.cli import design, explore, presets, run, show, thresholds, verify
+from kuratui.cli.flags import COMMAND_LINE
 from kuratui.cli.options import Ascii, Workers
 from kuratui.version import __version__
 
@@ -44,3 +46,6 @@ def root(
         explore.explore(workers=workers, fps=fps, light=light, ascii=ascii)
     elif workers or light or ascii or fps != explore.FRAME_RATE:
         context.fail(f"Put the options after the command: kuratui {context.invoked_subcommand} ...")
+    else:
+        command = cast(TyperGroup, context.command).commands[context.invoked_subcommand]
+        COMMAND_LINE.flags = frozenset(flag for each in command.params for flag in each.opts)

@@ -13,8 +13,9 @@ import time
 from collections.abc import Iterator
 from typing import NoReturn
 
+from kuratui.cli.flags import COMMAND_LINE
 from kuratui.cli.output import say
-from kuratui.errors import Cancelled, InputError, KuratuiError
+from kuratui.errors import Cancelled, InputError, KuratuiError, Message
 from kuratui.running.memory import address_limit, address_room
 from kuratui.running.threads import NO_THREAD, start_thread
 
@@ -34,7 +35,7 @@ def reporting_failures() -> Iterator[None]:
     try:
         yield
     except KuratuiError as error:
-        _leave(f"Error: {error}", 2 if isinstance(error, InputError) else 1)
+        _leave(Message("Error: ", error.message), 2 if isinstance(error, InputError) else 1)
     except Exception as error:
         if isinstance(error, RuntimeError) and "start new thread" in str(error):
             _leave(f"Error: {NO_THREAD}", 1)
@@ -95,7 +96,7 @@ def stop_on_signals(farewell: str = "Stopped.") -> Iterator[threading.Event]:
             if not received:
                 raise
             if isinstance(error, KuratuiError):
-                farewell = f"Stopped. {error}"
+                farewell = Message("Stopped. ", error.message)
         finally:
             if not received:
                 for number, handler in before.items():
@@ -109,7 +110,7 @@ def stop_on_signals(farewell: str = "Stopped.") -> Iterator[threading.Event]:
 
 def _leave(message: str, code: int) -> NoReturn:
     # A message may quote a cell or a key of any length. Its file comes first, and its fix last.
-    half = _LONGEST_MESSAGE // 2
+    half, message = _LONGEST_MESSAGE // 2, COMMAND_LINE.spell(message)
     say(f"{message[:half]} ... {message[-half:]}" if len(message) > _LONGEST_MESSAGE else message)
     if threading.active_count() == 1:
         sys.exit(code)

@@ -5,7 +5,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TextIO
 
-from kuratui.safe_text import printable
+from kuratui.cli.flags import COMMAND_LINE
+from kuratui.errors import Message
 
 if TYPE_CHECKING:
     from kuratui.charts.description import Figure
@@ -25,7 +26,7 @@ def say(text: str) -> None:
 
 
 def warn(text: str) -> None:
-    say(f"Warning: {text}")
+    say(Message("Warning: ", text))
 
 
 def table_lines(header: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:
@@ -63,7 +64,7 @@ def duration(seconds: float) -> str:
 
 def encodable(text: str, stream: TextIO) -> str:
     """Anybody's text, safe for the terminal and within the stream's encoding."""
-    text = printable(text)
+    text = COMMAND_LINE.spell(text)
     if text.isascii() or (stream.encoding or "").lower().startswith("utf"):
         return text
     from kuratui.charts.terminal.ascii_text import to_ascii

@@ -130,7 +130,7 @@ def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
         except KuratuiError as error:
             if isinstance(error, InputError) or not any(job.folder.glob("**/checkpoints/*.npz")):
                 raise
-            raise KuratuiError(f"{error} {_RESUME}") from error
+            raise KuratuiError(error.message, f" {_RESUME}") from error
         # A signal that came too late for this preset must still keep the next from starting.
         if stop.is_set():
             raise Cancelled

@@ -8,7 +8,7 @@ import numpy as np
 
 from kuratui import limits
 from kuratui.arrays import Floats, Matrix, Sparse
-from kuratui.errors import InputError
+from kuratui.errors import InputError, Option
 
 # Weights that agree to this fraction of the largest are ties.
 _TIE = 1e-12
@@ -113,5 +113,7 @@ def _at_unit_budget(weights: Floats, n: int) -> Floats:
 def no_weight() -> InputError:
     """The error for a scheme that leaves nothing to spend the budget on."""
     return InputError(
-        "No link gets any weight: with p > 0 a link needs two different frequencies. Use p: 0."
+        "No link gets any weight: with p > 0 a link needs two different frequencies. Use ",
+        Option("p", "0"),
+        ".",
     )

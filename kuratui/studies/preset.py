@@ -218,12 +218,12 @@ class _Layers:
                 for key in INPUTS
                 if getattr(settings, key) is not None
             )
-            raise InputError(f"{place}: {error}") from None
+            raise InputError(f"{place}: ", error.message) from None
         loaded[inputs] = study.oscillators
         return study
 
     def _located(self, error: BadKey, fallback: str) -> InputError:
-        return InputError(f"{self._place(error.path, fallback)}: {error}")
+        return InputError(f"{self._place(error.path, fallback)}: ", error.message)
 
     def _place(self, path: KeyPath, fallback: str) -> str:
         for key, _, source, prefix in self.entries:

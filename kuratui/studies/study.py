@@ -10,6 +10,7 @@ import numpy as np
 from kuratui import limits
 from kuratui.arrays import Floats
 from kuratui.engine.dynamics import Dynamics
+from kuratui.errors import Message, Option, Part
 from kuratui.inputs.oscillators import Oscillators, load_oscillators, weightless_link_warning
 from kuratui.model import frequencies
 from kuratui.model.frequencies import Realization
@@ -144,7 +145,8 @@ class Study(Grid):
             if weighted and (warning := weightless_link_warning(self.oscillators)):
                 found.append(warning)
             if settings.sigma != 1 or settings.distribution != ("normal",):
-                found.append("sigma and distribution have no effect on your own frequencies.")
+                idle = " and distribution have no effect on your own frequencies."
+                found.append(Message(Option("sigma"), idle))
         if self.along not in BUDGETS and len(self.axes[self.along]) == 1:
             found.append(f"along: {self.along} has one value, so nothing changes. Give it several.")
         if "locked" in self.measures and 0 < (span := self.sigma * self.window) < _LOCKING_SPAN:
@@ -181,13 +183,18 @@ class Study(Grid):
             problem = f"their spread is outside the limits of {SIGMA.low:g} and {SIGMA.high:g}."
             raise BadKey(("frequencies",), f"{problem} Give them in another unit.")
         if self.sigma == 0 and max(settings.p) > 0:
-            raise BadKey(("frequencies",), f"they are all equal. {no_weight()}")
+            raise BadKey(("frequencies",), "they are all equal. ", no_weight().message)
         if self.sigma == 0 and settings.k is None:
-            raise BadKey(("k_over_kc",), "K_c is 0 for equal frequencies. Give the budget as k.")
+            raise BadKey(
+                ("k_over_kc",),
+                "K_c is 0 for equal frequencies. Give the budget as ",
+                Option("k"),
+                ".",
+            )
         if network is not None and max(settings.p) > 0 and max(settings.epsilon) == 1:
             rows, columns = network.tocoo().coords
             if np.array_equal(given[rows], given[columns]):
-                raise BadKey(("network",), str(no_weight()))
+                raise BadKey(("network",), no_weight().message)
 
     def _check_size(self) -> None:
         settings = self.settings
@@ -197,7 +204,7 @@ class Study(Grid):
         per_run = sum(self.sizes) / len(self.sizes) if self.kind.keeps_mean_frequency else 1
         rows = points * settings.realizations * per_run
         budget = max(self.axes[budget_key]) * (1 if settings.k else 2 * self.sigma)
-        checks = [
+        checks: list[tuple[str, float, int, Part, Part]] = [
             (budget_key, points, limits.GRID_POINTS, "points in the grid", "Use fewer values."),
             ("realizations", rows, limits.RESULT_ROWS, "rows of results", "Ask for fewer."),
             (
@@ -205,22 +212,32 @@ class Study(Grid):
                 self.window / self.dt,
                 limits.SAMPLES_PER_RUN,
                 "samples of r in one run",
-                "Raise dt, or lower t_end or average_last.",
+                "Raise it." if settings.dt else "Lower it.",
             ),
             (
                 "t_end",
                 self.t_end * self.sigma,
                 limits.STEPS_PER_RUN,
-                "steps in one run (about σ·t_end)",
-                "Lower t_end: its unit is the inverse of the frequencies'.",
+                "steps in one run (about σ times its length)",
+                "Lower it: its unit is the inverse of the frequencies'.",
             ),
-            (budget_key, self.t_end * budget, limits.RADIANS_PER_RUN, "for K·t_end", "Lower it."),
+            (
+                budget_key,
+                self.t_end * budget,
+                limits.RADIANS_PER_RUN,
+                Message("for K·", Option("t_end")),
+                "Lower it.",
+            ),
         ]
         mixed = [value for value in settings.epsilon if 0 < value < 1]
         scheme = Scheme(max(settings.p), max(mixed, default=1), min(settings.keep))
         all_pairs = self.oscillators.network is None and ALL_PAIRS in settings.topology
         if all_pairs and scheme.needs_dense_matrix:
-            what = "oscillators in a dense matrix, which keep < 1 with 0 < epsilon < 1 needs,"
+            what = Message(
+                "oscillators in a dense matrix, which keep < 1 with 0 < ",
+                Option("epsilon"),
+                " < 1 needs,",
+            )
             checks.append(("n", max(self.sizes), limits.DENSE_OSCILLATORS, what, "Use fewer."))
         for check in checks:
             require_within(*check)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from kuratui import limits
+from kuratui.errors import Message, Option
 from kuratui.inputs.oscillators import Oscillators, weightless_link_warning
 from kuratui.model.topologies import (
     ALL_PAIRS,
@@ -32,7 +33,10 @@ def check_topologies(settings: Settings, data: Oscillators, sizes: tuple[int, ..
     for topology, degree in itertools.product(generated, settings.degree):
         if problem := degree_problem(topology, min(sizes), degree):
             raise BadKey(("degree",), problem)
-        links, fix = expected_links(topology, max(sizes), degree), "Lower degree or n."
+        links, fix = (
+            expected_links(topology, max(sizes), degree),
+            Message("Lower degree or ", Option("n"), "."),
+        )
         require_within("degree", links, limits.LINKS, "links", fix)
 
 
@@ -56,7 +60,7 @@ def idle_key_warnings(settings: Settings) -> Iterator[str]:
     if settings.degree != (6,) and {*settings.topology} <= {ALL_PAIRS, *LATTICES}:
         yield "degree has no effect on all pairs or on a lattice. Choose another topology."
     if settings.rewire != (0.1,) and "small_world" not in settings.topology:
-        yield "rewire has no effect without topology: small_world."
+        yield Message("rewire has no effect without ", Option("topology", "small_world"), ".")
 
 
 def graph_warnings(settings: Settings, data: Oscillators, sizes: tuple[int, ...]) -> Iterator[str]:
@@ -66,7 +70,7 @@ def graph_warnings(settings: Settings, data: Oscillators, sizes: tuple[int, ...]
             degree, rewire = min(settings.degree), settings.rewire[0]
             first = graph(topology, sizes[0], degree, rewire, settings.seed, 0)
             if warning := weightless_link_warning(replace(data, network=first)):
-                yield f"{topology} graph of the first realization: {warning}"
+                yield Message(f"{topology} graph of the first realization: ", warning)
         if topology in _MAY_FALL_APART:
             yield from _falling_apart(topology, settings, sizes)
 

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from kuratui import limits
-from kuratui.errors import InputError
+from kuratui.errors import InputError, Message, Option, Part
 from kuratui.inputs.yaml_source import KeyPath
 from kuratui.model.checks import shown, suggestion
 
@@ -14,21 +14,21 @@ from kuratui.model.checks import shown, suggestion
 class BadKey(InputError):
     """A fault in one key. Whoever knows the file that it came from adds the place."""
 
-    def __init__(self, path: KeyPath, problem: str) -> None:
-        self.path, self.problem = path, problem
+    def __init__(self, path: KeyPath, *problem: Part) -> None:
+        self.path, self.problem = path, Message(*problem)
         keys = ".".join(part for part in path if isinstance(part, str))
-        super().__init__(f"{keys}: {problem}" if keys else problem)
+        super().__init__(*((Option(keys), ": ") if keys else ()), self.problem)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.path, self.problem)
 
 
-def require_within(key: str, amount: float, limit: int, what: str, fix: str) -> None:
+def require_within(key: str, amount: float, limit: int, what: Part, *fix: Part) -> None:
     """`limits.require`, with the fault laid on a key."""
     try:
-        limits.require(amount, limit, what, fix)
+        limits.require(amount, limit, what, *fix)
     except InputError as error:
-        raise BadKey((key,), str(error)) from None
+        raise BadKey((key,), error.message) from None
 
 
 def require_known(keys: Iterable[Any], known: Sequence[str], top_level: Sequence[str] = ()) -> None:

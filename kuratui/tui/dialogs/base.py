@@ -12,7 +12,7 @@ from textual.widgets import OptionList, Static
 
 from kuratui.tui.bars import Hint, KeyBar
 from kuratui.tui.shell import Shell
-from kuratui.tui.wording import with_short_paths
+from kuratui.tui.wording import in_own_words
 
 Answer = TypeVar("Answer")
 
@@ -42,7 +42,7 @@ class Dialog(ModalScreen[Answer | None]):
 
     def complain(self, problem: str) -> None:
         label = self.query_one("#problem", Static)
-        label.update(self.plain(with_short_paths(problem)))
+        label.update(self.plain(in_own_words(problem)))
         label.display = bool(problem)
 
 

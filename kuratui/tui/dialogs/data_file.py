@@ -20,7 +20,7 @@ from kuratui.tui.bars import Hint, KeyBar
 from kuratui.tui.dialogs.base import Dialog
 from kuratui.tui.remarks import remarks_on
 from kuratui.tui.theme import inks
-from kuratui.tui.wording import explained, one_line_yaml, with_short_paths
+from kuratui.tui.wording import explained, one_line_yaml, short_path
 
 _MOST_LISTED, _MOST_SCANNED = 200, 20_000
 _EXAMPLES = {
@@ -53,9 +53,7 @@ class DataFileDialog(Dialog[Study]):
         self._listed: list[str] = []
         given = getattr(study.settings, key)
         options = given.model_dump(exclude_none=True) if isinstance(given, DataFile) else {}
-        self._path = Input(
-            with_short_paths(options.pop("file", "")), "type, or choose below", id="path"
-        )
+        self._path = Input(short_path(options.pop("file", "")), "type, or choose below", id="path")
         written = ", ".join(f"{name}: {one_line_yaml(value)}" for name, value in options.items())
         self._options = Input(
             written, f"if needed, such as {_EXAMPLES.get(key, 'header: false')}", id="options"

@@ -7,6 +7,7 @@ from pathlib import Path
 from textual.app import ComposeResult
 from textual.widgets import Input, Static
 
+from kuratui.errors import Message, Place
 from kuratui.tui.bars import Hint, KeyBar
 from kuratui.tui.dialogs.base import ChoiceDialog, Dialog
 from kuratui.tui.wording import explained
@@ -59,7 +60,7 @@ class SaveDialog(Dialog[Path]):
         elif not os.path.lexists(path):
             self._write(path)
         elif not path.is_file():
-            self.complain(f"{path} is not a plain file. Give another name.")
+            self.complain(Message(Place(str(path)), " is not a plain file. Give another name."))
         else:
             choices = ("Keep it, and give another name", "Replace it")
             question = ChoiceDialog(f"{path.name} exists already", choices)

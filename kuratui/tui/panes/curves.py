@@ -7,6 +7,7 @@ import numpy as np
 
 from kuratui.charts.description import Axis, Chart, Mark, Series
 from kuratui.charts.overlays import threshold_rules
+from kuratui.errors import joined
 from kuratui.model.parameters import BUDGETS
 from kuratui.results.reductions import OK, loop_areas, statistics
 from kuratui.results.tables import Table
@@ -85,7 +86,7 @@ class _CurvePane(ScanPane):
             rules = threshold_rules(span.key, now.theory.marks._asdict()) if now.theory else ()
             marks += (replace(mark, label=f"{mark.label} {mark.value:.3g}") for mark in rules)
             notes += self.notes(now)
-        x, note = replace(span.axis, low=span.low, high=span.high), in_own_words(" ".join(notes))
+        x, note = replace(span.axis, low=span.low, high=span.high), in_own_words(joined(" ", notes))
         return Chart("", x, Axis("r̄", 0, 1), tuple(series), tuple(marks), note=note.strip())
 
     def table(self, scene: Scene) -> Table:
