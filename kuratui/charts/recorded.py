@@ -8,7 +8,7 @@ import numpy as np
 from kuratui.arrays import Floats, Ints
 from kuratui.charts.description import Axis, Chart, Heatmap
 from kuratui.charts.groups import Group
-from kuratui.model.topologies import ALL_PAIRS
+from kuratui.model.choices import ALL_PAIRS
 from kuratui.results.saved import Saved
 from kuratui.results.tables import row_count
 from kuratui.results.traces import trace_table

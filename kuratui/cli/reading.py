@@ -10,6 +10,7 @@ import typer
 
 from kuratui.cli.output import say
 from kuratui.errors import InputError
+from kuratui.model.parameters import DATA, PARAMETERS
 
 if TYPE_CHECKING:
     from kuratui.designing.problem import Problem
@@ -25,38 +26,22 @@ _ANY_FILE: _Flags = {
     "decimal": (Literal[".", ","], None, "the decimal mark."),
     "header": (_Truth, None, "whether a row names the columns."),
 }
-_VALUES: _Flags = {
+_PER_NODE: _Flags = {
     "column": (str, "COLUMN", "their column, by name or by number from 1, or all."),
     "label_column": (str, "COLUMN", "the column of names, or none."),
-}
-_FREQUENCIES: _Flags = {
-    **_VALUES,
-    "unit": (
-        str,
-        "UNIT",
-        "such as Hz, GHz, rad/ns or rpm; h for periods, nm for wavelengths. "
-        "They are converted to rad/s, the unit of all budgets.",
-    ),
+    "unit": (str, "UNIT", "such as {units}. They are converted to {unit}."),
     **_ANY_FILE,
 }
-_INERTIAS: _Flags = {**_VALUES, "unit": (str, "UNIT", "a time, such as s or ms."), **_ANY_FILE}
-_NETWORK: _Flags = {
+_PER_LINK: _Flags = {
     "layout": (Literal["matrix", "edges"], None, "a matrix, or a row for each link."),
     "source_column": (str, "COLUMN", "the end of a link that pulls."),
     "target_column": (str, "COLUMN", "the end that is pulled."),
-    "weight_column": (str, "COLUMN", "the weights, 1/COLUMN for its inverse, or none for all 1."),
+    "weight_column": (str, "COLUMN", "the {plural}, 1/COLUMN for its inverse, or none for all 1."),
     "label_column": (str, "NAME", "the attribute that names a graph's nodes, or none."),
     "directed": (_Truth, None, "whether a link acts one way only."),
     "first_id": (Literal["0", "1"], None, "ids are places in the list of frequencies."),
     "repeated": (Literal["sum", "mean", "max"], None, "how repeated links combine."),
     **_ANY_FILE,
-}
-_LENGTHS: _Flags = _NETWORK | {"weight_column": (str, "COLUMN", "their column.")}
-# The files beside the frequencies, by preset key: the help of the file's own flag, and its others.
-_OPTIONAL_FILES = {
-    "network": ("The links that may be built. Default: all pairs.", _NETWORK),
-    "inertias": ("An inertia for each oscillator, in s.", _INERTIAS),
-    "lengths": ("A length for each link.", _LENGTHS),
 }
 _Command = Callable[..., None]
 PhaseLag = Annotated[
@@ -91,15 +76,15 @@ def reading_files(*optional: str) -> Callable[[_Command], _Command]:
     def decorate(command: _Command) -> _Command:
         @functools.wraps(command)
         def with_flags(frequencies: str, **given: Any) -> None:
-            first = {"file": frequencies, **_taken(given, "", _FREQUENCIES)}
+            first = {"file": frequencies, **_taken(given, "frequencies")}
             others = {}
             for key in optional:
-                options = _taken(given, f"{key}_", _OPTIONAL_FILES[key][1])
+                options = _taken(given, key)
                 if (file := given.pop(key)) is not None:
                     others[key] = {"file": file, **options}
                 elif options:
-                    flag = _flag(f"{key}_{next(iter(options))}")
-                    raise InputError(f"{flag} says how to read a file. Add --{key} FILE.")
+                    flag = reading_flag(key, next(iter(options)))
+                    raise InputError(f"{flag} says how to read a file. Add {_flag(key)} FILE.")
             command(Inputs(first, others), **given)
 
         parameters = _parameters(command, optional)
@@ -111,28 +96,42 @@ def reading_files(*optional: str) -> Callable[[_Command], _Command]:
 
 
 def _parameters(command: _Command, optional: tuple[str, ...]) -> list[inspect.Parameter]:
-    frequencies = typer.Argument(metavar="FREQUENCIES", help="A text, CSV, Excel or array file.")
+    frequencies = typer.Argument(metavar="FREQUENCIES", help=DATA["frequencies"].help)
     own = list(inspect.signature(command).parameters.values())[1:]
     parameters = [
         _parameter("frequencies", Annotated[str, frequencies], inspect.Parameter.empty),
         *(_parameter(one.name, one.annotation, one.default) for one in own),
     ]
-    groups = [("", "Frequencies", _FREQUENCIES)]
     for key in optional:
-        text, flags = _OPTIONAL_FILES[key]
-        file = typer.Option(metavar="FILE", help=text)
+        file = typer.Option(metavar="FILE", help=DATA[key].help)
         parameters.append(_parameter(key, Annotated[str | None, file]))
-        groups.append((f"{key}_", key.capitalize(), flags))
-    for prefix, title, flags in groups:
-        for key, (kind, metavar, text) in flags.items():
-            option = typer.Option(_flag(prefix + key), metavar=metavar, help=f"{title}: {text}")
-            parameters.append(_parameter(prefix + key, Annotated[kind | None, option]))
+    for key in ("frequencies", *optional):
+        data, unit = DATA[key], PARAMETERS[key].unit
+        for name, (kind, metavar, text) in _flags(key).items():
+            said = text.format(plural=data.plural, unit=unit, units=data.units)
+            title = PARAMETERS[key].label.capitalize()
+            option = typer.Option(reading_flag(key, name), metavar=metavar, help=f"{title}: {said}")
+            parameters.append(_parameter(_name(key, name), Annotated[kind | None, option]))
     return parameters
 
 
-def _taken(given: dict[str, Any], prefix: str, flags: _Flags) -> dict[str, Any]:
+def reading_flag(key: str, option: str) -> str:
+    """The flag for a reading option of the input `key`, such as --network-layout."""
+    return _flag(_name(key, option))
+
+
+def _name(key: str, option: str) -> str:
+    return option if key == "frequencies" else f"{key}_{option}"
+
+
+def _flags(key: str) -> _Flags:
+    return _PER_NODE if DATA[key].per == "node" else _PER_LINK
+
+
+def _taken(given: dict[str, Any], key: str) -> dict[str, Any]:
     """The reading options of one file, which are removed from `given`."""
-    return {key: _value(key, text) for key in flags if (text := given.pop(prefix + key))}
+    texts = {name: given.pop(_name(key, name)) for name in _flags(key)}
+    return {name: _value(name, text) for name, text in texts.items() if text}
 
 
 def _flag(name: str) -> str:

@@ -134,8 +134,7 @@ class Request:
 def request_of(study: Study, index: int = 0, method: Method = "power") -> Request:
     """For the data, budget and dynamics of a study's first case, in realization `index`."""
     case = study.cases[0]
-    data = replace(
-        study.oscillators,
+    data = study.oscillators.with_data(
         frequencies=study.user_frequencies(case, index),
         network=study.scheme(case, index).network,
         initial_phases=None,

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from kuratui.inputs import objects
-from kuratui.inputs.loading import QUANTITIES, Input, inputs_of, load_graph, load_values
+from kuratui.inputs.loading import Input, inputs_of, load_graph, load_values
 from kuratui.inputs.options import DataFile
+from kuratui.model.parameters import PARAMETERS
 
 
 def as_files(inputs: Mapping[str, Any], scratch: Path) -> dict[str, Any]:
@@ -22,7 +23,8 @@ def as_files(inputs: Mapping[str, Any], scratch: Path) -> dict[str, Any]:
     converted = dict(inputs)
     given = {key: one for key, one in inputs.items() if not _is_file(one)}
     for key, one in inputs_of(given, Path()).items():
-        saved = (_saved_values if key in QUANTITIES else _saved_links)(one, scratch / key)
+        save = _saved_values if one.source.data.per == "node" else _saved_links
+        saved = save(one, scratch / key)
         converted[key] = saved if len(saved) > 1 else saved["file"]
     return converted
 
@@ -40,7 +42,7 @@ def _saved_values(given: Input[Any], stem: Path) -> dict[str, Any]:
     else:
         np.save(path := stem.with_suffix(".npy"), values.numbers)
     _pass_on_warnings(given)
-    own_unit = QUANTITIES[given.source.key].own.symbol
+    own_unit = PARAMETERS[given.source.key].unit
     return {"file": path} | ({"unit": own_unit} if given.options.unit else {})
 
 

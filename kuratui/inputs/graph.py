@@ -12,6 +12,7 @@ from kuratui.arrays import Floats, Ints, Sparse
 from kuratui.inputs.formats.binary import real_array
 from kuratui.inputs.options import NetworkFile
 from kuratui.inputs.source import Source, counted, quoted
+from kuratui.inputs.units.quantities import has_wrong_sign
 
 # Computed matrices often miss symmetry in the last digits.
 _ROUNDING = 1e-12
@@ -92,9 +93,10 @@ def _sparse_entries(matrix: Any, source: Source) -> tuple[Any, Any, Any]:
 def assemble(links: Links, directed: bool | None, options: NetworkFile, source: Source) -> Sparse:
     """`directed` is what the file itself says, if anything. The option overrides it."""
     limits.require(len(links.sources), limits.LINKS, f"links in {source.name}", "Use fewer.")
-    if source.holds_lengths and links.weights is None:
+    data = source.data
+    if links.weights is None and not data.makes_links:
         raise source.error(
-            f"it gives no lengths. Choose their column with {source.option('weight_column')}."
+            f"it gives no {data.plural}. Choose their column with {source.option('weight_column')}."
         )
     weights = np.ones(len(links.sources)) if links.weights is None else links.weights
     loops = links.sources == links.targets
@@ -108,11 +110,11 @@ def assemble(links: Links, directed: bool | None, options: NetworkFile, source: 
 
     # Without weights a plain list only says which links exist.
     counts_once = links.weights is None and not (links.are_parallel and directed is not None)
-    rule = options.repeated or ("max" if counts_once or source.holds_lengths else "sum")
+    rule = options.repeated or ("sum" if data.makes_links and not counts_once else "max")
     matrix = _combined(links.n, targets, sources, weights, rule)
     if repeats := len(kept) - matrix.nnz:
-        if source.holds_lengths and not options.repeated:
-            _require_one_length(links, kept, targets * links.n + sources, source)
+        if not (data.makes_links or options.repeated):
+            _require_one_number(links, kept, targets * links.n + sources, source)
         _explain_repeats(repeats, rule, links, options, source)
     if not np.isfinite(matrix.data).all():
         raise source.error("its weights are too large to add up. Scale them down.")
@@ -148,14 +150,14 @@ def assemble(links: Links, directed: bool | None, options: NetworkFile, source: 
     return larger
 
 
-def _require_one_length(links: Links, kept: Ints, pairs: Ints, source: Source) -> None:
+def _require_one_number(links: Links, kept: Ints, pairs: Ints, source: Source) -> None:
     assert links.weights is not None
     _, first, pair_of = np.unique(pairs, return_index=True, return_inverse=True)
     differing = kept[links.weights[kept] != links.weights[kept[first[pair_of]]]]
     if len(differing):
         k = int(differing[0])
         raise source.error(
-            f"the link {links.describe(k)} is listed before with another length. "
+            f"the link {links.describe(k)} is listed before with another {source.data.noun}. "
             f"Set {source.option('repeated')} to say how they combine.",
             links.line(k),
         )
@@ -193,15 +195,17 @@ def _explain_direction(both_ways: int, one_way: int, source: Source) -> None:
 
 
 def _require_valid_weights(links: Links, weights: Floats, loops: Any, source: Source) -> None:
-    bad = np.flatnonzero(~np.isfinite(weights) | (weights < 0))
+    bad = np.flatnonzero(~np.isfinite(weights) | has_wrong_sign(weights, source.data))
     if not len(bad):
         return
-    k = int(bad[0])
-    fix = "Weights must be finite and not negative."
+    k, data = int(bad[0]), source.data
+    fix = f"{data.plural.capitalize()} must be finite{f' and {data.sign}' * (data.sign != 'any')}."
     on_diagonal = weights[loops]
     if len(on_diagonal) > 1 and on_diagonal.any() and (weights[~loops] <= 0).all():
         fix += " If this is a Laplacian, give the adjacency matrix instead."
-    raise source.error(f"the weight {links.describe(k)} is {weights[k]:g}. {fix}", links.line(k))
+    raise source.error(
+        f"the {data.noun} {links.describe(k)} is {weights[k]:g}. {fix}", links.line(k)
+    )
 
 
 def _combined(n: int, rows: Ints, columns: Ints, weights: Floats, rule: str) -> Sparse:

@@ -15,14 +15,14 @@ from kuratui.inputs.formats.content import Content, read_content
 from kuratui.inputs.options import DataFile, NetworkFile, ValuesFile
 from kuratui.inputs.source import Source
 from kuratui.inputs.tables.rows import Rows
-from kuratui.inputs.units.quantities import FREQUENCIES, INERTIAS, PHASES, Values
+from kuratui.inputs.units.quantities import Quantity, Values
 from kuratui.inputs.values import read_values, wanted_values
+from kuratui.model.parameters import DATA
 from kuratui.safe_text import printable
 
 if TYPE_CHECKING:
     from kuratui.inputs.graph import Graph
 
-QUANTITIES = {"frequencies": FREQUENCIES, "initial_phases": PHASES, "inertias": INERTIAS}
 Options = TypeVar("Options", bound=DataFile)
 
 
@@ -54,7 +54,7 @@ def inputs_of(given: Mapping[str, object], base: Path) -> dict[str, Input[Any]]:
 
 
 def load_values(given: Input[ValuesFile]) -> Values:
-    quantity = QUANTITIES[given.source.key]
+    quantity = Quantity.of(given.source)
     return read_values(*given.content(wanted_values(quantity)), quantity, given.source)
 
 
@@ -83,7 +83,7 @@ def file_of(given: Any) -> Path | None:
 
 
 def _input(key: str, given: Any, base: Path) -> Input[Any]:
-    model = ValuesFile if key in QUANTITIES else NetworkFile
+    model = ValuesFile if DATA[key].per == "node" else NetworkFile
     if isinstance(given, model):
         given = given.model_dump(exclude_none=True)
     elif isinstance(given, str | os.PathLike):

@@ -13,24 +13,22 @@ from kuratui.inputs.source import Source, counted, quoted, some
 from kuratui.inputs.tables import cells
 
 
-def numbered_like(network: Graph, lengths: Graph, roster: Roster | None, source: Source) -> Graph:
-    """A bare matrix of lengths has the rows of the network's matrix, wherever those go."""
-    if not network.lists_every_node or lengths.matrix.shape != network.matrix.shape:
-        return lengths
-    if lengths.labels and not network.labels and roster and roster.labels:
-        if lengths.lists_every_node and positions(lengths.labels, roster.labels) != [
-            *range(roster.n)
-        ]:
+def numbered_like(network: Graph, other: Graph, roster: Roster | None, source: Source) -> Graph:
+    """A bare matrix of link data has the rows of the network's matrix, wherever those go."""
+    if not network.lists_every_node or other.matrix.shape != network.matrix.shape:
+        return other
+    if other.labels and not network.labels and roster and roster.labels:
+        if other.lists_every_node and positions(other.labels, roster.labels) != [*range(roster.n)]:
             source.warn(
                 f"its labels are in another order than those of {roster.source.name}, which the "
                 "rows of the network were taken to follow. To be sure, label the network."
             )
-    elif not lengths.labels and not (
-        lengths.numbered_from_one and cells.are_shuffled_ids(network.labels)
+    elif not other.labels and not (
+        other.numbered_from_one and cells.are_shuffled_ids(network.labels)
     ):
         source.decisions.append("rows in the order of the network's")
-        return replace(network, matrix=lengths.matrix)
-    return lengths
+        return replace(network, matrix=other.matrix)
+    return other
 
 
 def match_nodes(

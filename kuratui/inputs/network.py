@@ -35,12 +35,9 @@ from kuratui.inputs.tables.weights import (
 )
 from kuratui.inputs.tables.wrapped import unwrapped_matrix
 
-_NETWORK_NAMES = frozenset({"a", "adjacency", "adj", "network", "coupling", "k", "w", "weights"})
-_LENGTH_NAMES = LENGTH_WORDS | {"d", "l", "tract_lengths"}
-
 
 def wanted_links(source: Source) -> Wanted:
-    names = _LENGTH_NAMES if source.holds_lengths else _NETWORK_NAMES
+    names = frozenset(source.data.variables.split()) or source.names
     return Wanted(True, names, hints=frozenset({"edges", "links", "lines", "branches"}))
 
 
@@ -104,8 +101,8 @@ def _with_region_names(
 
 
 def _from_case(case: matpower.Case, options: NetworkFile, source: Source) -> Graph:
-    if source.holds_lengths:
-        raise source.error("a MATPOWER case has no lengths. Give them in a table of their own.")
+    if source.key not in matpower.GIVES:
+        raise source.error(f"a MATPOWER case has no {source.data.plural}. Give a table of them.")
     source.decisions.append("MATPOWER case")
     rows, ends, labels = matpower.branches(case, source)
     names = {column: name for name, column in matpower.BRANCH_COLUMNS.items()}
@@ -139,7 +136,7 @@ def _from_table(
 
 
 def _from_stored(stored: Stored, options: NetworkFile, source: Source, n: int | None) -> Graph:
-    if source.holds_lengths:
+    if not source.data.makes_links:
         source.length_unit = stored.unit or length_unit(stored.name)
     elif options.variable is None and not LENGTH_WORDS.isdisjoint(cells.words(stored.name)):
         source.warn(

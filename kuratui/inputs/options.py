@@ -1,4 +1,7 @@
-"""How to read a data file. Whatever is left at None is detected."""
+"""How to read a data file. Whatever is left at None is detected.
+
+cli/reading.py says what each option means.
+"""
 
 from typing import Annotated, Literal
 
@@ -14,14 +17,12 @@ _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semic
 class DataFile(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    file: str = Field(min_length=1, description="Path of the file.")
-    variable: str | None = Field(None, description="Array, sheet or file to take from an archive.")
-    encoding: str | None = Field(None, description="Text encoding, such as utf-8 or cp1251.")
-    delimiter: str | None = Field(
-        None, description="What separates columns: one character, tab, space, comma or semicolon."
-    )
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
-    header: bool | None = Field(None, description="Whether the first row names the columns.")
+    file: str = Field(min_length=1)
+    variable: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: Literal[".", ","] | None = None
+    header: bool | None = None
 
     @field_validator("delimiter")
     @classmethod
@@ -35,15 +36,11 @@ class DataFile(BaseModel):
 
 
 class ValuesFile(DataFile):
-    """A file of frequencies, initial phases or inertias."""
+    """A file with a number for each node."""
 
-    column: Column | None = Field(
-        None, description="Column that holds the values: its name, its number from 1, or all."
-    )
-    label_column: Column | None = Field(
-        None, description="Column that names the oscillators, or none to go by order."
-    )
-    unit: str | None = Field(None, description="Such as Hz, rad/ns, rpm, h or nm; deg for phases.")
+    column: Column | None = None
+    label_column: Column | None = None
+    unit: str | None = None
 
     @field_validator("unit")
     @classmethod
@@ -56,25 +53,13 @@ class ValuesFile(DataFile):
 
 
 class NetworkFile(DataFile):
-    """A file of links."""
+    """A file with a number for each link."""
 
-    layout: Literal["matrix", "edges"] | None = Field(
-        None, description="Whether the table is a matrix or has one row per link."
-    )
-    source_column: Column | None = Field(
-        None, description="Column with the node that pulls: its name, or its number from 1."
-    )
-    target_column: Column | None = Field(None, description="Column with the node that is pulled.")
-    weight_column: Column | None = Field(
-        None, description="Column or attribute with the weights, 1/name, or none for all 1."
-    )
-    label_column: str | None = Field(
-        None, description="Attribute that names the nodes of a graph file, or none for their ids."
-    )
-    directed: bool | None = Field(None, description="Whether a link acts one way only.")
-    first_id: Literal[0, 1] | None = Field(
-        None, description="Nodes are numbered by position, from 0 or from 1."
-    )
-    repeated: Literal["sum", "mean", "max"] | None = Field(
-        None, description="How the weights of a link that is listed several times combine."
-    )
+    layout: Literal["matrix", "edges"] | None = None
+    source_column: Column | None = None
+    target_column: Column | None = None
+    weight_column: Column | None = None
+    label_column: str | None = None
+    directed: bool | None = None
+    first_id: Literal[0, 1] | None = None
+    repeated: Literal["sum", "mean", "max"] | None = None

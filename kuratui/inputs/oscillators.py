@@ -2,22 +2,24 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kuratui.arrays import Floats, Sparse
+from kuratui.arrays import Floats, Matrix, Sparse
 from kuratui.errors import InputError
 from kuratui.inputs.connectivity import connectivity_warnings, weightless_warning
 from kuratui.inputs.labels import Roster, positions
-from kuratui.inputs.loading import QUANTITIES, Input, file_of, inputs_of, load_graph, load_values
+from kuratui.inputs.loading import Input, file_of, inputs_of, load_graph, load_values
 from kuratui.inputs.options import NetworkFile, ValuesFile
 from kuratui.inputs.source import Source, counted, quoted, some
 from kuratui.inputs.tables import cells
 from kuratui.inputs.units.quantities import Values
+from kuratui.inputs.units.symbols import Unit
+from kuratui.model.parameters import DATA, INPUTS
 
 if TYPE_CHECKING:
     from scipy.sparse import sparray, spmatrix
@@ -40,71 +42,84 @@ NetworkInput: TypeAlias = "_File | NetworkFile | ArrayLike | sparray[Any, Any] |
 
 @dataclass(frozen=True, eq=False)
 class Oscillators:
+    """Each key of the parameter table that has `data` is an attribute, None unless it was given.
+
+    All are in the table's units and in one order. Data for nodes are vectors, and data for links
+    are sparse matrices laid out like `network`.
+    """
+
     frequencies: Floats | None = None
-    """In rad/s and in the user's order, with their offset."""
-    initial_phases: Floats | None = None
+    """With their offset."""
     network: "Sparse | None" = None
     """Entry [i, j] is the pull of j on i. It has no diagonal and no stored zeros."""
+    others: Mapping[str, Matrix] = field(default_factory=dict)
     directed: bool = False
     """Whether the network differs from its transpose."""
     labels: tuple[str, ...] | None = None
     notes: tuple[str, ...] = ()
     """One line for each input, saying what was read."""
     warnings: tuple[str, ...] = ()
-    frequency_unit: str | None = None
-    """The unit that the frequencies were converted from, if it is a multiple of rad/s."""
-    frequency_written_as: str | None = None
-    """The unit of the periods or wavelengths that they were converted from, such as h or nm."""
-    inertias: Floats | None = None
-    """In s."""
-    lengths: "Sparse | None" = None
-    """Laid out like `network`, in the unit of their file. A length of 0 is not stored."""
+    units: Mapping[str, Unit] = field(default_factory=dict)
+    """What each input was written in."""
+
+    def __getattr__(self, key: str) -> Any:
+        if key not in DATA:
+            raise AttributeError(key)
+        return self.others.get(key)
+
+    def with_data(self, **data: Any) -> "Oscillators":
+        """A copy with these inputs replaced, or dropped where they are None."""
+        own = {key: data.pop(key, getattr(self, key)) for key in ("frequencies", "network")}
+        others = {key: one for key, one in {**self.others, **data}.items() if one is not None}
+        return replace(self, **own, others=others)
 
     @property
     def n(self) -> int | None:
-        given = (self.frequencies, self.initial_phases, self.inertias, self.network, self.lengths)
+        given = (self.frequencies, self.network, *self.others.values())
         return next((int(part.shape[0]) for part in given if part is not None), None)
 
+    @property
+    def frequency_unit(self) -> str | None:
+        """The unit that the frequencies were converted from, if it is a multiple of rad/s."""
+        unit = self.units.get("frequencies")
+        return unit.symbol if unit and unit.dimension == "rate" and unit.size != 1 else None
 
-def load_oscillators(
-    frequencies: ValuesInput | None = None,
-    initial_phases: ValuesInput | None = None,
-    network: "NetworkInput | None" = None,
-    *,
-    inertias: ValuesInput | None = None,
-    lengths: "NetworkInput | None" = None,
-    base: Path = Path(),
-) -> Oscillators:
-    """Read any of the five, each from a path, a mapping of reading options, or a Python object.
+    @property
+    def frequency_written_as(self) -> str | None:
+        """The unit of the periods or wavelengths that they were converted from, such as h or nm."""
+        unit = self.units.get("frequencies")
+        return unit.symbol if unit and unit.dimension in ("time", "length") else None
+
+
+def load_oscillators(frequencies: Any = None, *, base: Path = Path(), **others: Any) -> Oscillators:
+    """Read inputs by their keys, each from a path, a mapping of reading options or an object.
 
     Paths are relative to `base`. Inputs meet by label where both have labels, else by order.
     """
-    values = {"frequencies": frequencies, "initial_phases": initial_phases, "inertias": inertias}
-    inputs = inputs_of({**values, "network": network, "lengths": lengths}, base)
+    by_key = {"frequencies": frequencies, **others}
+    # Nodes come first, because their number and labels settle doubts about links.
+    keys = sorted(by_key, key=lambda key: (DATA[key].per == "link", INPUTS.index(key)))
+    inputs = inputs_of({key: by_key[key] for key in keys}, base)
     matched = _Matched()
     try:
         for key, given in inputs.items():
-            (matched.add_values if key in QUANTITIES else matched.add_links)(given)
+            (matched.add_values if DATA[key].per == "node" else matched.add_links)(given)
     except InputError as error:
         # A header that was taken for data shows as a count that is off by one.
         doubts = [
             f"{one.source.name}: {one.source.doubt}" for one in inputs.values() if one.source.doubt
         ]
         raise InputError(" ".join([str(error), *doubts])) from None
-    numbers = {key: found.numbers for key, found in matched.values.items()}
-    roster, matrices, rates = matched.roster, matched.matrices, matched.values.get("frequencies")
+    roster, data = matched.roster, matched.data
     return Oscillators(
-        frequencies=numbers.get("frequencies"),
-        initial_phases=numbers.get("initial_phases"),
-        inertias=numbers.get("inertias"),
-        network=matrices.get("network"),
-        lengths=matrices.get("lengths"),
-        directed=network is not None and _is_directed(matrices["network"]),
+        data.pop("frequencies", None),
+        network := data.pop("network", None),
+        data,
+        directed=network is not None and _is_directed(network),
         labels=tuple(roster.labels) if roster and roster.labels else None,
         notes=tuple(matched.notes),
         warnings=tuple(matched.warnings([one.source for one in inputs.values()])),
-        frequency_unit=rates.written_in if rates else None,
-        frequency_written_as=rates.written_as if rates else None,
+        units=matched.units,
     )
 
 
@@ -120,8 +135,8 @@ class _Matched:
 
     def __init__(self) -> None:
         self.roster: Roster | None = None
-        self.values: dict[str, Values] = {}
-        self.matrices: dict[str, Sparse] = {}
+        self.data: dict[str, Any] = {}
+        self.units: dict[str, Unit] = {}
         self.notes: list[str] = []
         self._network: Graph | None = None
         self._sure_counts: set[int] = set()
@@ -130,7 +145,7 @@ class _Matched:
         values, source = load_values(given), given.source
         if self.roster is not None:
             values = _in_order_of(self.roster, values, source)
-        self.values[source.key] = values
+        self.data[source.key], self.units[source.key] = values.numbers, values.unit
         self._enrol(len(values.numbers), values.labels, source)
         self._count(len(values.numbers), source)
         self.notes.append(source.note(counted(len(values.numbers), "value")))
@@ -144,10 +159,10 @@ class _Matched:
         if self._network is not None:
             graph = numbered_like(self._network, graph, roster, source)
         matrix, labels = match_nodes(graph, roster, source)
-        self.matrices[source.key] = matrix
+        self.data[source.key] = matrix
         self._enrol(matrix.shape[0], labels, source)
         self._count(graph.matrix.shape[0], source)
-        if source.holds_lengths:
+        if not source.data.makes_links:
             source.decisions.append(f"in {source.length_unit or 'the unit of the file'}")
         else:
             self._network = graph
@@ -158,7 +173,7 @@ class _Matched:
     def warnings(self, sources: Sequence[Source]) -> Iterator[str]:
         is_count_confirmed = self.roster is not None and self.roster.n in self._sure_counts
         for source in sources:
-            if source.doubt and not (is_count_confirmed and source.key in QUANTITIES):
+            if source.doubt and not (is_count_confirmed and source.data.per == "node"):
                 source.warn(source.doubt)
             yield from source.warnings
 

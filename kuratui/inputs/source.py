@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from kuratui.errors import InputError
+from kuratui.model.parameter import Data
+from kuratui.model.parameters import DATA
 from kuratui.safe_text import printable
 
 _FLAG_PREFIXES = {
@@ -15,7 +17,7 @@ _FLAG_PREFIXES = {
 @dataclass
 class Source:
     key: str
-    """The preset key: frequencies, initial_phases, inertias, network or lengths."""
+    """Of its entry in the table of parameters."""
     name: str
     decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -26,8 +28,13 @@ class Source:
     length_unit: str = ""
 
     @property
-    def holds_lengths(self) -> bool:
-        return self.key == "lengths"
+    def data(self) -> Data:
+        return DATA[self.key]
+
+    @property
+    def names(self) -> frozenset[str]:
+        """The words that mark its column."""
+        return frozenset(self.data.names.split())
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         where = f"{self.name}, row {line}" if line else self.name

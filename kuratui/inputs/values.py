@@ -1,4 +1,4 @@
-"""Frequencies, initial phases and inertias: one column, one row, or a column of a table."""
+"""A number for each node: one column, one row, or a column of a table."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,7 +23,7 @@ from kuratui.inputs.tables.sheet import Sheet, as_sheet, is_none, numbers_in
 from kuratui.inputs.tables.value_columns import is_known_header, named_columns
 from kuratui.inputs.tables.wrapped import as_one_column, unwrapped_values
 from kuratui.inputs.units.headings import INVERSE_WORDS, read_heading
-from kuratui.inputs.units.quantities import FREQUENCIES, Quantity, Values, Written, converted
+from kuratui.inputs.units.quantities import Quantity, Values, Written, converted
 from kuratui.inputs.units.unit_cells import CellUnits, unit_column, without_cell_units
 from kuratui.safe_text import from_csv_cell
 
@@ -39,7 +39,7 @@ def read_values(
     if isinstance(body, str):
         body = matpower.parse_case(body, source) or _as_table(body, options, quantity, source)
     if isinstance(body, matpower.Case):
-        if quantity is not FREQUENCIES or options.column is not None:
+        if source.key not in matpower.GIVES or options.column is not None:
             raise source.error(
                 "a MATPOWER case gives frequencies and a network, with no choice of column. "
                 f"Save the {quantity.plural} as a table of their own."

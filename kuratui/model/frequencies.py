@@ -4,14 +4,11 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, get_args
 
 import numpy as np
 
 from kuratui.arrays import Floats
-
-Distribution = Literal["normal", "uniform", "cauchy"]
-DISTRIBUTIONS: tuple[Distribution, ...] = get_args(Distribution)
+from kuratui.model.choices import DISTRIBUTIONS
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,6 +24,32 @@ class Theory(enum.Flag):
 
 
 @dataclass(frozen=True)
+class Data:
+    """How to read a parameter that has a number for each node, or for each link."""
+
+    per: Literal["node", "link"]
+    # One of its numbers and several, as messages call them.
+    noun: str
+    plural: str
+    # The words that mark its column or attribute, separated by spaces.
+    names: str
+    # For the flag that takes its file.
+    help: str
+    # Reading options that a user may need, as the explorer suggests them.
+    example: str
+    # Some of the units that it takes.
+    units: str = ""
+    # The names that mark its array, sheet or file in an archive, if those are others.
+    variables: str = ""
+    sign: Literal["any", "not negative", "positive"] = "any"
+    # Whether it may be given by its inverse, as periods or wavelengths.
+    inverses: bool = False
+    # Whether its entries are the links themselves, and not something that links have. Then a
+    # missing number is 1, and the numbers of a repeated link add up.
+    makes_links: bool = False
+
+
+@dataclass(frozen=True)
 class Parameter:
     """One key of a study. Each flag defaults to what is safe if its author forgets it."""
 
@@ -32,8 +58,8 @@ class Parameter:
     default: Any
     # Takes one value from a user and returns it, or raises ValueError with the cause and the fix.
     check: Callable[[Any], Any] | None = None
-    # For the user's data, in place of a check: a number for each oscillator, or for each link.
-    data: Literal["values", "links"] | None = None
+    # For the user's data, in place of a check.
+    data: Data | None = None
     # An axis takes several values, and has a column in the tables.
     axis: bool = False
     # Setting this key discards those from the settings beneath it, which would contradict it.

@@ -1,7 +1,8 @@
 """The table of parameters.
 
 Settings, cases, columns, chart labels, knobs, the guards of theory and fingerprints all derive from
-it. The explorer lists each group in the order of this table.
+it, and so do the reading of data files and their flags. `--help` loads it, so it imports no numpy.
+The explorer lists each group in the order of this table.
 """
 
 import math
@@ -11,10 +12,9 @@ from typing import Any
 from kuratui import limits
 from kuratui.engine.accuracy import TIGHTEST_TOLERANCE
 from kuratui.model.checks import Number, angle, one_of, some_of, text
-from kuratui.model.frequencies import DISTRIBUTIONS
+from kuratui.model.choices import ALL_PAIRS, DISTRIBUTIONS, TOPOLOGIES
 from kuratui.model.nudges import cycle, ladder, linear, third_digit
-from kuratui.model.parameter import Parameter, Theory
-from kuratui.model.topologies import ALL_PAIRS, TOPOLOGIES
+from kuratui.model.parameter import Data, Parameter, Theory
 
 SIGMA = Number(1e-50, 1e50)
 # What `record` takes: a number for each run, or an array.
@@ -22,6 +22,7 @@ MEASURES = ("metastability", "locked")
 ARRAYS = ("trace", "phases", "phase_locking")
 _POSITIVE = Number(1e-100)
 _DECADE = (1, 1.5, 2, 3, 5, 7)
+_LENGTH_NAMES = "length lengths len distance distances dist km mm delay delays"
 # For a parameter that changes how the same oscillators move under the same weights.
 _MOTION_ONLY: dict[str, Any] = {"redraws": False, "reweights": False}
 
@@ -179,7 +180,16 @@ _TABLE = (
     Parameter(
         "frequencies",
         None,
-        data="values",
+        data=Data(
+            "node",
+            "frequency",
+            "frequencies",
+            names="frequency frequencies freq freqs omega ω detuning f w",
+            help="A text, CSV, Excel or array file.",
+            example="column: 2, unit: Hz",
+            units="rad/s, Hz, GHz, rpm or 1/cm; h for periods; nm for wavelengths",
+            inverses=True,
+        ),
         displaces=("n", "distribution", "sigma", "center"),
         label="frequencies",
         unit="rad/s",
@@ -191,7 +201,15 @@ _TABLE = (
     Parameter(
         "initial_phases",
         None,
-        data="values",
+        data=Data(
+            "node",
+            "phase",
+            "phases",
+            names="phase phases theta θ phi φ angle initial_phases theta0",
+            help="A phase for each oscillator to start from, in rad.",
+            example="column: 2, unit: deg",
+            units="rad, deg or cycles",
+        ),
         displaces=("n", "start"),
         label="phases",
         unit="rad",
@@ -203,7 +221,17 @@ _TABLE = (
     Parameter(
         "network",
         None,
-        data="links",
+        data=Data(
+            "link",
+            "weight",
+            "weights",
+            names="weight weights coupling strength w k value",
+            variables="a adjacency adj network coupling k w weights",
+            help="The links that may be built. Default: all pairs.",
+            example="directed: true, weight_column: none",
+            sign="not negative",
+            makes_links=True,
+        ),
         displaces=("n", "topology", "degree", "rewire"),
         label="network",
         group="your data",
@@ -332,7 +360,16 @@ _TABLE = (
     Parameter(
         "inertias",
         None,
-        data="values",
+        data=Data(
+            "node",
+            "inertia",
+            "inertias",
+            names="inertia inertias mass m",
+            help="An inertia for each oscillator, in s.",
+            example="column: 2, unit: ms",
+            units="s or ms",
+            sign="not negative",
+        ),
         displaces=("n", "inertia"),
         label="inertias",
         unit="s",
@@ -343,7 +380,16 @@ _TABLE = (
     Parameter(
         "lengths",
         None,
-        data="links",
+        data=Data(
+            "link",
+            "length",
+            "lengths",
+            names=_LENGTH_NAMES,
+            variables=f"{_LENGTH_NAMES} d l tract_lengths",
+            help="A length for each link.",
+            example="weight_column: km",
+            sign="not negative",
+        ),
         displaces=("n",),
         label="lengths",
         group="dynamics",
@@ -379,7 +425,8 @@ _TABLE = (
 )
 
 PARAMETERS = {parameter.key: parameter for parameter in _TABLE}
-INPUTS = tuple(parameter.key for parameter in _TABLE if parameter.data)
+DATA = {parameter.key: parameter.data for parameter in _TABLE if parameter.data}
+INPUTS = tuple(DATA)
 BUDGETS = ("k_over_kc", "k")
 
 # Saved folders depend on these two lists, so they never change. Any other key has a column only in

@@ -5,13 +5,9 @@ import math
 import numpy as np
 
 from kuratui.arrays import Ints, Sparse
+from kuratui.model.choices import ALL_PAIRS, DRAWN, LATTICES
 
-ALL_PAIRS = "all"
 _LATTICE_DEGREES = {"square": 4, "triangular": 6}
-LATTICES = tuple(_LATTICE_DEGREES)
-# Each realization has its own graph of these.
-DRAWN = ("random", "small_world", "scale_free")
-TOPOLOGIES = (ALL_PAIRS, "ring", *LATTICES, *DRAWN)
 # These have half a degree's worth of links for each node, to one side or to older nodes.
 _EVEN_DEGREE = ("ring", "small_world", "scale_free")
 

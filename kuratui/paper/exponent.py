@@ -6,7 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from kuratui.arrays import Floats
-from kuratui.model.frequencies import DISTRIBUTIONS, drawn
+from kuratui.model.choices import DISTRIBUTIONS
+from kuratui.model.frequencies import drawn
 from kuratui.model.scheme import Scheme, weight_matrix
 from kuratui.paper import judging as says
 from kuratui.paper.ensembles import Ensembles, best_of, grid, mean, measured

@@ -8,8 +8,8 @@ from kuratui import limits
 from kuratui.engine.accuracy import step_tolerance
 from kuratui.engine.dynamics import history_bytes
 from kuratui.model import frequencies
+from kuratui.model.choices import DRAWN
 from kuratui.model.keyed import Case
-from kuratui.model.topologies import DRAWN
 from kuratui.studies.records import BY_OSCILLATOR, bytes_on_disk
 from kuratui.studies.study import Study
 

@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from kuratui.arrays import Floats, Ints, Sparse
+from kuratui.model.choices import ALL_PAIRS
 from kuratui.model.keyed import Case
 from kuratui.model.parameters import ARRAYS, AXES, BUDGETS, FORMAT_1_AXES, INPUTS, MEASURES
-from kuratui.model.topologies import ALL_PAIRS, graph
+from kuratui.model.topologies import graph
 from kuratui.studies.columns import LABELS, RUN, TRACE
 from kuratui.studies.kinds import KINDS
 from kuratui.studies.kinds.kind import Axes, Kind

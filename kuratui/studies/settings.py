@@ -60,8 +60,9 @@ def _checked(parameter: Parameter, value: Any) -> Any:
     if value is None and parameter.default is None:
         return None
     try:
-        if parameter.check is None:
-            return _data(value, inline=parameter.data == "values")
+        if parameter.data:
+            return _data(value, inline=parameter.data.per == "node")
+        assert parameter.check is not None
         return axis(parameter.check)(value) if parameter.axis else parameter.check(value)
     except BadKey as error:
         raise BadKey((parameter.key, *error.path), error.problem) from None

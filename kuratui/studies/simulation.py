@@ -10,13 +10,13 @@ from kuratui.engine.dynamics import Dynamics
 from kuratui.engine.flow import Flow
 from kuratui.engine.integrators.integrator import State
 from kuratui.engine.operators.sparse import sparse_operator
+from kuratui.model.choices import DRAWN
 from kuratui.model.dynamics import links_with_lengths
 from kuratui.model.frequencies import initial_phases
 from kuratui.model.keyed import Case
 from kuratui.model.operators import scheme_operator
 from kuratui.model.parameters import AXES, PARAMETERS
 from kuratui.model.scheme import weight_matrix
-from kuratui.model.topologies import DRAWN
 from kuratui.studies.recording import Outcome, Recording
 from kuratui.studies.records import Sinks
 from kuratui.studies.study import Study

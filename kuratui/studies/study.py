@@ -13,11 +13,12 @@ from kuratui.engine.dynamics import Dynamics
 from kuratui.errors import Message, Option, Part
 from kuratui.inputs.oscillators import Oscillators, load_oscillators, weightless_link_warning
 from kuratui.model import frequencies
+from kuratui.model.choices import ALL_PAIRS
 from kuratui.model.frequencies import Realization
 from kuratui.model.keyed import Case
 from kuratui.model.parameters import BUDGETS, INPUTS, SIGMA
 from kuratui.model.scheme import Scheme, no_weight
-from kuratui.model.topologies import ALL_PAIRS, expected_links
+from kuratui.model.topologies import expected_links
 from kuratui.studies.dynamics import dynamics_of, extreme_dynamics
 from kuratui.studies.dynamics_checks import check_dynamics_size, dynamics_warnings
 from kuratui.studies.grid import Grid

@@ -7,14 +7,8 @@ from dataclasses import replace
 from kuratui import limits
 from kuratui.errors import Message, Option
 from kuratui.inputs.oscillators import Oscillators, weightless_link_warning
-from kuratui.model.topologies import (
-    ALL_PAIRS,
-    DRAWN,
-    LATTICES,
-    degree_problem,
-    expected_links,
-    graph,
-)
+from kuratui.model.choices import ALL_PAIRS, DRAWN, LATTICES
+from kuratui.model.topologies import degree_problem, expected_links, graph
 from kuratui.studies.dynamics_checks import check_dynamics
 from kuratui.studies.settings import Settings
 from kuratui.studies.validation import BadKey, require_within

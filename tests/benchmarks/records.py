@@ -2,7 +2,7 @@
 
 import time
 
-from kuratui.model.topologies import TOPOLOGIES
+from kuratui.model.choices import TOPOLOGIES
 from kuratui.studies.settings import Settings
 from kuratui.studies.simulation import Simulation
 from kuratui.studies.study import Study

@@ -46,7 +46,7 @@ def round_trip(folder, matrix, labels, suffix):
             csv.writer(stream, quoting=csv.QUOTE_ALL).writerows(rows)
         frequencies = "f.csv"
     (folder / f"k{suffix}").write_bytes(coupling_bytes(matrix, labels, suffix))
-    loaded = load_oscillators(frequencies, None, f"k{suffix}", base=folder)
+    loaded = load_oscillators(frequencies, network=f"k{suffix}", base=folder)
     assert labels is None or list(loaded.labels) == labels
     return loaded.network.toarray()
 

@@ -15,7 +15,8 @@ from kuratui.engine.native.compilation import Kernel
 from kuratui.engine.native.lanes import OPERATOR_SIGNATURE
 from kuratui.engine.operators.sparse import sparse_operator
 from kuratui.engine.operators.widened import widened_twin
-from kuratui.model.frequencies import DISTRIBUTIONS, centred, drawn
+from kuratui.model.choices import DISTRIBUTIONS
+from kuratui.model.frequencies import centred, drawn
 from kuratui.model.operators import matrix_operator, scheme_operator
 from kuratui.model.scheme import Scheme
 from tests.engine.applying import apply

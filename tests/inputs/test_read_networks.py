@@ -35,7 +35,7 @@ def read(tmp_path):
         if isinstance(frequencies, str):
             (tmp_path / "f.csv").write_text(frequencies)
             frequencies = "f.csv"
-        return load_oscillators(frequencies, None, {"file": name, **options}, base=tmp_path)
+        return load_oscillators(frequencies, network={"file": name, **options}, base=tmp_path)
 
     return read
 

@@ -146,15 +146,15 @@ def test_a_large_offset_keeps_every_digit(read):
 def test_phases_meet_frequencies_by_label(tmp_path):
     (tmp_path / "f").write_text("name,freq\na,1\nb,2\n")
     (tmp_path / "p").write_text("name,phase (deg)\nb,180\na,90\n")
-    assert load_oscillators("f", "p", base=tmp_path).initial_phases.tolist() == [
+    assert load_oscillators("f", initial_phases="p", base=tmp_path).initial_phases.tolist() == [
         math.pi / 2,
         math.pi,
     ]
     (tmp_path / "p").write_text("name,phase\nb,1\nz,2\n")
     with pytest.raises(InputError, match="no value for 'a'"):
-        load_oscillators("f", "p", base=tmp_path)
+        load_oscillators("f", initial_phases="p", base=tmp_path)
     with pytest.raises(InputError, match="3 values, but f has 2"):
-        load_oscillators("f", [0, 1, 2], base=tmp_path)
+        load_oscillators("f", initial_phases=[0, 1, 2], base=tmp_path)
 
 
 def test_array_files(read, tmp_path):

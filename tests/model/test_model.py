@@ -6,7 +6,8 @@ from scipy import stats
 from scipy.sparse import csr_array
 
 from kuratui.errors import InputError
-from kuratui.model.frequencies import DISTRIBUTIONS, drawn, given, typical
+from kuratui.model.choices import DISTRIBUTIONS
+from kuratui.model.frequencies import drawn, given, typical
 from kuratui.model.scheme import Scheme, weight_matrix
 from tests.reference import coupling_matrix
 

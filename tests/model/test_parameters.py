@@ -45,7 +45,7 @@ def two_values(key):
     parameter = PARAMETERS[key]
     first = base_for(key).get(key, parameter.default)
     if parameter.data:
-        return first, list(np.linspace(0.1, 2, 9)) if parameter.data == "values" else "links.npy"
+        return first, list(np.linspace(0.1, 2, 9)) if parameter.data.per == "node" else "links.npy"
     if key in OTHER:
         return first, OTHER[key]
     nudged = (parameter.nudge(first, direction, True) for direction in (1, -1))

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from kuratui.model import frequencies
-from kuratui.model.topologies import DRAWN, TOPOLOGIES, degree_problem, graph, lattice_width
+from kuratui.model.choices import DRAWN, TOPOLOGIES
+from kuratui.model.topologies import degree_problem, graph, lattice_width
 
 
 def dense(topology, n, degree=6, rewire=0.1, index=0):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import kuratui
-from kuratui.model.topologies import TOPOLOGIES
+from kuratui.model.choices import TOPOLOGIES
 from kuratui.studies.settings import Settings
 from kuratui.studies.simulation import Simulation
 from kuratui.studies.study import Study

@@ -153,7 +153,7 @@ def _weights(edges: Sequence[Edge], options: NetworkFile, source: Source) -> Flo
 
 def with_default_weight(texts: Sequence[str | None], name: str, source: Source) -> list[str]:
     """NetworkX, Gephi and Pajek leave out a weight of 1. Any other gap stays, as an error."""
-    is_weight = name.lower() in ("weight", "value") and not source.holds_lengths
+    is_weight = name.lower() in ("weight", "value") and source.data.makes_links
     if is_weight and (gaps := texts.count(None)):
         source.decisions.append(f"weight 1 for {counted(gaps, 'link')} without one")
     return [("1" if is_weight else "") if text is None else text for text in texts]

@@ -13,6 +13,7 @@ from kuratui.arrays import Floats, Ints
 from kuratui.inputs.labels import require_distinct
 from kuratui.inputs.source import Source, counted, quoted
 
+GIVES = ("frequencies", "network")
 _TABLE = re.compile(r"^[ \t]*(?:\w+\.)?(bus|gen|branch)[ \t]*=[ \t]*\[([^\]]*)\]", re.M)
 _COMMENT = re.compile(r"(?ms:^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$)|%.*")
 _CHANGE = re.compile(r"^[ \t]*(?:\w+\.)?(?:bus|gen|branch)\(.*\)[ \t]*=.*", re.M)

@@ -111,7 +111,7 @@ def _weights(
     )
     if choice.column is None:
         return None
-    if sheet.source.holds_lengths:
+    if not sheet.source.data.makes_links:
         _note_length_unit(sheet, choice.column)
     numbers = sheet.numbers(choice.column)
     return inverted(numbers, sheet.lines, sheet.source) if choice.is_inverse else numbers

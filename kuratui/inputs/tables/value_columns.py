@@ -6,12 +6,15 @@ from kuratui.inputs.tables import cells
 from kuratui.inputs.tables.rows import Row
 from kuratui.inputs.tables.sheet import Sheet
 from kuratui.inputs.units.headings import INVERSE_WORDS, read_heading
-from kuratui.inputs.units.quantities import FREQUENCIES, INERTIAS, PHASES, Quantity
+from kuratui.inputs.units.quantities import Quantity
 from kuratui.inputs.units.symbols import unit_of
+from kuratui.model.parameters import DATA
 
 _LABEL_WORDS = {"id", "name", "label", "node", "bus", "oscillator", "laser"}
 _INDEX_NAMES = {"", "index", "idx", "i", "n", "no", "nr", "number", "row", "unnamed 0"}
-_KNOWN_WORDS = FREQUENCIES.names | PHASES.names | INERTIAS.names - {"m"} | INVERSE_WORDS
+_VALUE_WORDS = {word for data in DATA.values() if data.per == "node" for word in data.names.split()}
+# An m is more often metres than a mass.
+_KNOWN_WORDS = _VALUE_WORDS - {"m"} | INVERSE_WORDS
 
 
 def is_known_header(row: Row) -> bool:

@@ -1,4 +1,4 @@
-"""Which column or attribute of the links is their weight, or their length."""
+"""Which column or attribute of the links is their weight, or the other number that is wanted."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -12,12 +12,10 @@ from kuratui.inputs.source import Source, quoted, some
 from kuratui.inputs.tables import cells
 from kuratui.inputs.tables.sheet import is_none
 from kuratui.inputs.units.symbols import tokens, unit_of
+from kuratui.model.parameters import DATA
 
-_WEIGHT_NAMES = ("weight", "weights", "coupling", "strength", "w", "k", "value")
 ROW_ID_WORDS = {"id", "uid", "index", "idx", "no", "nr", "edge", "link", "line", "key", "unnamed"}
-LENGTH_WORDS = frozenset(
-    {"length", "lengths", "len", "distance", "distances", "dist", "km", "mm", "delay", "delays"}
-)
+LENGTH_WORDS = frozenset(DATA["lengths"].names.split())
 # More of these is a stronger link.
 _AMOUNTS = {
     *("count", "counts", "n", "number", "size", "synapses", "fibres", "fibers", "streamlines"),
@@ -70,7 +68,7 @@ def choose_weights(columns: Columns, options: NetworkFile, source: Source) -> Ch
     if is_none(asked):
         choice = Choice(None)
     elif asked is None:
-        choice = Choice((_length if source.holds_lengths else _weight)(columns, source))
+        choice = Choice((_weight if source.data.makes_links else _named)(columns, source))
     elif isinstance(asked, str) and asked.startswith("1/") and asked not in columns.names.values():
         choice = Choice(columns.find(asked[2:].strip()), is_inverse=True)
     else:
@@ -78,10 +76,10 @@ def choose_weights(columns: Columns, options: NetworkFile, source: Source) -> Ch
     if choice.column is None:
         source.decisions.append("no weights")
         return choice
-    noun = "lengths" if source.holds_lengths else "weights"
+    noun = source.data.plural
     origin = f"{'' if columns.are_attributes else 'column '}{columns.title(choice.column)}"
     source.decisions.append(f"{noun} from {'the inverse of ' if choice.is_inverse else ''}{origin}")
-    if source.holds_lengths:
+    if not source.data.makes_links:
         source.length_unit = length_unit(columns.names.get(choice.column, ""))
     return choice
 
@@ -112,36 +110,37 @@ def _measured(columns: Columns) -> dict[int, set[str]]:
     }
 
 
-def _length(columns: Columns, source: Source) -> int | None:
-    words = _measured(columns)
-    named = [column for column in words if not words[column].isdisjoint(LENGTH_WORDS)]
+def _named(columns: Columns, source: Source) -> int | None:
+    words, usual, plural = _measured(columns), source.names, source.data.plural
+    named = [column for column in words if not words[column].isdisjoint(usual)]
     if len(named) == 1 or len(words) == 1:
         column = (named or list(words))[0]
         if not named and not length_unit(columns.names[column]):
             source.warn(
-                f"{columns.title(column)} was taken for the lengths. "
+                f"{columns.title(column)} was taken for the {plural}. "
                 f"Confirm it with {source.option('weight_column')}."
             )
         return column
     if not words:
         # Its cells that are no numbers will be named.
-        return next(
-            (c for c, name in columns.names.items() if LENGTH_WORDS & {*cells.words(name)}), None
-        )
+        return next((c for c, name in columns.names.items() if usual & {*cells.words(name)}), None)
     raise source.error(
-        f"it is not clear which are the lengths. Set {source.option('weight_column')} to one of "
+        f"it is not clear which are the {plural}. Set {source.option('weight_column')} to one of "
         f"{some([columns.title(column) for column in words], shown=16)}."
     )
 
 
 def _weight(columns: Columns, source: Source) -> int | None:
-    for usual in _WEIGHT_NAMES:
+    names = source.data.names.split()
+    for usual in names:
         for column, name in columns.names.items():
             if cells.words(re.sub(r"[(\[].*", "", name)) == [usual] and not _has_other_unit(name):
                 return column
     words = _measured(columns)
     possible = [column for column in words if words[column].isdisjoint(_NOT_WEIGHTS)]
-    marked = [column for column in possible if not words[column].isdisjoint(_WEIGHT_NAMES[:4])]
+    # Among other words, these say little.
+    clear = set(names) - {"w", "k", "value"}
+    marked = [column for column in possible if not words[column].isdisjoint(clear)]
     if len(marked) == 1:
         return marked[0]
     possible = [c for c in possible if not _has_other_unit(columns.names[c])]

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 from kuratui.inputs.tables import cells
 from kuratui.inputs.units.symbols import Unit, reciprocal, tokens, unit_of
+from kuratui.model.parameters import DATA
 
-FREQUENCY_WORDS = frozenset(
-    {"frequency", "frequencies", "freq", "freqs", "omega", "ω", "detuning", "f", "w"}
-)
+FREQUENCY_WORDS = frozenset(DATA["frequencies"].names.split())
 PERIOD_WORDS = frozenset({"period", "periods", "periode", "interval", "intervals"})
 WAVELENGTH_WORDS = frozenset({"wavelength", "wavelengths"})
 WAVENUMBER_WORDS = frozenset({"wavenumber", "wavenumbers"})

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kuratui.arrays import Floats
 from kuratui.inputs.source import Source, quoted
 from kuratui.inputs.units import headings
 from kuratui.inputs.units.headings import Heading, mentioned_unit, read_heading
 from kuratui.inputs.units.symbols import SPEED_OF_LIGHT, Dimension, Unit, parse_unit
+from kuratui.model.parameter import Data
+from kuratui.model.parameters import PARAMETERS
 
 
 @dataclass(frozen=True)
@@ -24,26 +27,16 @@ class Quantity:
     inverses: tuple[Dimension, ...] = ()
     """It can also be given as the inverse of one of these."""
 
+    @classmethod
+    def of(cls, source: Source) -> "Quantity":
+        data, own = source.data, parse_unit(PARAMETERS[source.key].unit)
+        assert own is not None
+        inverses: tuple[Dimension, ...] = ("time", "length") if data.inverses else ()
+        return cls(data.plural, source.names, own, data.units, inverses)
+
     def takes(self, unit: Unit | None) -> bool:
         return unit is not None and unit.dimension in (self.own.dimension, *self.inverses)
 
-
-FREQUENCIES = Quantity(
-    "frequencies",
-    headings.FREQUENCY_WORDS,
-    Unit("rad/s", "rate", 1.0),
-    "rad/s, Hz, GHz, rpm or 1/cm; h for periods; nm for wavelengths",
-    ("time", "length"),
-)
-PHASES = Quantity(
-    "phases",
-    frozenset({"phase", "phases", "theta", "θ", "phi", "φ", "angle", "initial_phases", "theta0"}),
-    Unit("rad", "angle", 1.0),
-    "rad, deg or cycles",
-)
-INERTIAS = Quantity(
-    "inertias", frozenset({"inertia", "inertias", "mass", "m"}), Unit("s", "time", 1.0), "s or ms"
-)
 
 _OFFSET_WORDS = {"detuning", "offset", "shift", "delta", "δ", "δλ", "dlambda", "deviation"}
 _ANGULAR_WORDS = {"omega", "ω", "w", "angular"}
@@ -68,11 +61,9 @@ class Written:
 @dataclass(frozen=True, eq=False)
 class Values:
     numbers: Floats
-    labels: list[str] | None = None
-    written_in: str | None = None
-    """The unit that the numbers are a multiple of in their file, unless it is the model's."""
-    written_as: str | None = None
-    """The unit of the periods or wavelengths that their file has instead, if it does."""
+    labels: list[str] | None
+    unit: Unit
+    """The one that their file has them in."""
 
 
 def converted(written: Written, asked: str | None, quantity: Quantity, source: Source) -> Values:
@@ -96,16 +87,15 @@ def converted(written: Written, asked: str | None, quantity: Quantity, source: S
         _explain(unit, heading, quantity, source)
         at = np.array(written.units) == text if len(texts) > 1 else slice(None)
         numbers[at] = _in_own_unit(written.numbers[at], unit, quantity, source)
-    if quantity is INERTIAS and numbers.min() < 0:
-        raise source.error(
-            f"value no. {np.argmin(numbers) + 1:,} is negative. Give inertias of 0 or more."
-        )
-    is_multiple = units[0].dimension == quantity.own.dimension and units[0].size != 1
-    is_inverse = units[0].dimension in quantity.inverses
-    symbol = units[0].symbol
-    return Values(
-        numbers, written.labels, symbol if is_multiple else None, symbol if is_inverse else None
-    )
+    for at in np.flatnonzero(has_wrong_sign(numbers, source.data))[:1]:
+        problem = "negative" if numbers[at] else "0"
+        least = "above 0" if source.data.sign == "positive" else "of 0 or more"
+        raise source.error(f"value no. {at + 1:,} is {problem}. Give {quantity.plural} {least}.")
+    return Values(numbers, written.labels, units[0])
+
+
+def has_wrong_sign(numbers: Floats, data: Data) -> NDArray[np.bool_]:
+    return numbers <= 0 if data.sign == "positive" else (numbers < 0) & (data.sign != "any")
 
 
 def _checked(unit: Unit | None, text: str, quantity: Quantity, source: Source) -> Unit:
@@ -120,7 +110,7 @@ def _checked(unit: Unit | None, text: str, quantity: Quantity, source: Source) -
 def _unit_of_heading(
     heading: Heading, written: Written, quantity: Quantity, source: Source
 ) -> Unit:
-    if quantity is FREQUENCIES and heading.unit == PHASES.own:
+    if quantity.own.dimension == "rate" and heading.unit == parse_unit("rad"):
         heading = Heading(heading.words, hint="rad without a time")
     if heading.unit is None and heading.unknown is None:
         return _assumed_unit(heading, written, quantity, source)
@@ -146,14 +136,14 @@ def _assumed_unit(heading: Heading, written: Written, quantity: Quantity, source
     own, option, name = quantity.own, source.option("unit"), quoted(written.heading)
     # A longer heading is more of a title, in which a period may be any stretch of time.
     is_name = len(heading.words) <= 2 and heading.words.isdisjoint(quantity.names)
-    if quantity is FREQUENCIES and is_name:
+    if quantity.inverses and is_name:
         if not heading.words.isdisjoint(headings.WAVELENGTH_WORDS | headings.WAVENUMBER_WORDS):
             raise source.error(f"{name} has no unit. Set {option} to one such as nm or 1/cm.")
         if not heading.words.isdisjoint(headings.PERIOD_WORDS):
             source.warn(f"{name} has no unit, so seconds were assumed. Set {option}, such as h.")
             return Unit("s", "time", 1.0)
     largest = np.abs(written.numbers).max()
-    if quantity is PHASES and _FULL_TURN < largest <= _MOST_DEGREES:
+    if own.dimension == "angle" and _FULL_TURN < largest <= _MOST_DEGREES:
         source.warn(
             f"the phases reach {largest:g}, as degrees would, but were taken as radians. "
             f"If they are degrees, convert them or set {source.option('unit', 'deg')}."

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 from kuratui.errors import Cancelled, InputError
 from kuratui.inputs.options import DataFile
+from kuratui.model.choices import DRAWN
 from kuratui.model.parameters import INPUTS
-from kuratui.model.topologies import DRAWN
 from kuratui.studies.study import Study
 from kuratui.tui import explored
 from kuratui.tui.wording import explained, in_own_words

@@ -14,6 +14,7 @@ from textual.widgets import Input, OptionList, Static
 from kuratui.errors import InputError
 from kuratui.inputs.options import DataFile
 from kuratui.inputs.yaml_source import parse_yaml
+from kuratui.model.parameters import DATA
 from kuratui.studies.study import Study
 from kuratui.tui import explored
 from kuratui.tui.bars import Hint, KeyBar
@@ -23,13 +24,6 @@ from kuratui.tui.theme import inks
 from kuratui.tui.wording import explained, one_line_yaml, short_path
 
 _MOST_LISTED, _MOST_SCANNED = 200, 20_000
-_EXAMPLES = {
-    "frequencies": "column: 2, unit: Hz",
-    "initial_phases": "column: 2, unit: deg",
-    "network": "directed: true, weight_column: none",
-    "inertias": "column: 2, unit: ms",
-    "lengths": "weight_column: km",
-}
 
 
 class DataFileDialog(Dialog[Study]):
@@ -55,9 +49,7 @@ class DataFileDialog(Dialog[Study]):
         options = given.model_dump(exclude_none=True) if isinstance(given, DataFile) else {}
         self._path = Input(short_path(options.pop("file", "")), "type, or choose below", id="path")
         written = ", ".join(f"{name}: {one_line_yaml(value)}" for name, value in options.items())
-        self._options = Input(
-            written, f"if needed, such as {_EXAMPLES.get(key, 'header: false')}", id="options"
-        )
+        self._options = Input(written, f"if needed, such as {DATA[key].example}", id="options")
         self._path.border_title, self._options.border_title = "File", "Reading options"
         self._files = OptionList()
         self._files.can_focus = False

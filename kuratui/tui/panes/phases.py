@@ -6,7 +6,8 @@ import numpy as np
 
 from kuratui.arrays import Floats
 from kuratui.charts.description import Axis, Chart, Figure, Heatmap, Listing
-from kuratui.model.topologies import LATTICES, lattice_width
+from kuratui.model.choices import LATTICES
+from kuratui.model.topologies import lattice_width
 from kuratui.results.tables import Table
 from kuratui.tui.computing.live_run import HISTORY_SAMPLES, SAMPLES
 from kuratui.tui.computing.snapshot import Live
