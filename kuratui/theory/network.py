@@ -67,7 +67,7 @@ class Components:
     @cached_property
     def free(self) -> Floats:
         """0 for the anchors, 1 for the others."""
-        return 1.0 - np.bincount(self.anchors, minlength=len(self.label))
+        return np.asarray(1.0 - np.bincount(self.anchors, minlength=len(self.label)))
 
     def centred(self, values: Floats) -> Floats:
         """`values` (a vector, or columns) less their mean over each component."""
@@ -139,7 +139,7 @@ class Network:
         stiffness = self._stiffness(phases)
         if self.components.symmetric:
             return _definite_solver(stiffness, self.components)
-        diagonal = stiffness.sum(axis=1)
+        diagonal: Floats = stiffness.sum(axis=1)
         return _directed_solver(stiffness, diagonal, self.components, np.ones(self.size))
 
     def phase_part(self, solution: Floats) -> Floats:
