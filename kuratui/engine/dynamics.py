@@ -14,6 +14,7 @@ import numpy as np
 from kuratui import limits
 from kuratui.arrays import Floats, Sparse
 from kuratui.engine.accuracy import USUAL_TOLERANCE
+from kuratui.errors import Option
 
 # The cubic that interpolates a delayed value reaches this many steps beyond the delay.
 _STENCIL_ROWS = 5
@@ -122,7 +123,9 @@ def require_history(n: int, delay: float, h: float) -> None:
         history_bytes(n, delay, h),
         limits.HISTORY_BYTES,
         f"bytes of history for a delay of {delay:g}",
-        "Shorten the delay, use fewer oscillators, or raise the tolerance.",
+        "Shorten the delay, use fewer oscillators, or raise ",
+        Option("tolerance"),
+        ".",
     )
 
 

@@ -37,7 +37,7 @@ _GIL_FLAG = address(FLAG)
 
 
 @record
-class Layout(ctypes.Structure):
+class EquationRecord(ctypes.Structure):
     """Where a kernel finds the equation. `System` explains the fields that both have."""
 
     n: int
@@ -45,7 +45,7 @@ class Layout(ctypes.Structure):
     stride: int
     memory: Address
     operator: Address
-    # The same rows in single precision, and the operator's twin. 0 until they are needed.
+    # The same rows and the operator in single precision. 0 until they are needed.
     single_memory: Address
     single_stride: int
     single_operator: Address
@@ -71,9 +71,9 @@ class Equation:
         n, (weight, stiffness) = len(self.slots), operator.sum_and_stiffness
         self.strength = k * (n / weight)
         self.stiffness = self.strength * stiffness
-        # What the operator's twin may add to θ̇. The RMS of the row sums is at most the geometric
-        # mean of their mean and their largest.
-        self.twin_noise = operator.rounding * math.sqrt(k * self.stiffness or 1e-300)
+        # What the operator may add to θ̇ in single precision. The RMS of the row sums is at most
+        # the geometric mean of their mean and their largest.
+        self.single_rounding = operator.rounding * math.sqrt(k * self.stiffness or 1e-300)
         # An odd number of cache lines, so that the rows do not compete for the same cache sets.
         stride = operator.size | WIDTH
         self._memory = aligned_zeros((ROWS + 2) * stride + operator.scratch)
@@ -82,7 +82,7 @@ class Equation:
         self.self_pull = -self.strength * math.sin(lag) if operator.uniform else 0.0
         self.rows[OMEGA][self.slots] = omega - self.self_pull if self.self_pull else omega
         self.rows[PHASES][self.slots] = phases
-        self.layout = Layout(
+        self.record = EquationRecord(
             n=n,
             size=operator.size,
             stride=stride,
@@ -98,23 +98,23 @@ class Equation:
 
     def replace_operator(self, operator: Operator) -> None:
         """By one with the same weights and slots, and at most two rows more of scratch."""
-        self.operator, self.layout.operator = operator, address(operator.table)
+        self.operator, self.record.operator = operator, address(operator.table)
 
     def add_single_precision(self) -> None:
-        """Only if the operator has a twin."""
-        if not self.layout.single_memory:
+        """Only if the operator can run in it."""
+        if not self.record.single_memory:
             # Here a cache line is two vectors, and a wide loop may run over the end by one.
-            stride = self.layout.single_stride = 2 * (padded(self.operator.size // 2) | WIDTH)
+            stride = self.record.single_stride = 2 * (padded(self.operator.size // 2) | WIDTH)
             self._singles = aligned_zeros(ROWS * stride // 2 + self.operator.scratch)
-            self.layout.single_memory = address(self._singles)
-            self.layout.single_operator = address(self.operator.single_precision.table)
+            self.record.single_memory = address(self._singles)
+            self.record.single_operator = address(self.operator.single_precision.table)
 
     def unwrapped_phases(self) -> Floats:
         return (self.rows[PHASES] + TURN * self.rows[TURNS])[self.slots]
 
 
 class System(NamedTuple):
-    """A `Layout` by value, which the compiler can keep in registers across a hot loop."""
+    """An `EquationRecord` by value, which the compiler can keep in registers across a hot loop."""
 
     # The oscillators, their slots with the spare ones, and the distance from row to row.
     n: int
@@ -132,14 +132,14 @@ class System(NamedTuple):
 
 
 @routine
-def system_of(layout: Layout) -> System:
-    return _system(layout, reals_at(layout.memory), layout.stride, layout.operator)
+def system_of(equation: EquationRecord) -> System:
+    return _system(equation, reals_at(equation.memory), equation.stride, equation.operator)
 
 
 @routine
-def single_system_of(layout: Layout) -> System:
-    memory = singles_in(reals_at(layout.single_memory))
-    return _system(layout, memory, layout.single_stride, layout.single_operator)
+def single_system_of(equation: EquationRecord) -> System:
+    memory = singles_in(reals_at(equation.single_memory))
+    return _system(equation, memory, equation.single_stride, equation.single_operator)
 
 
 @routine
@@ -152,18 +152,18 @@ def widest(system: System) -> System:
 
 
 @routine
-def _system(layout: Layout, memory: Pointer, stride: int, operator: Address) -> System:
+def _system(equation: EquationRecord, memory: Pointer, stride: int, operator: Address) -> System:
     return System(
-        layout.n,
-        layout.size,
+        equation.n,
+        equation.size,
         stride,
         memory,
         ints_at(operator),
-        ints_at(layout.spare_slots),
-        layout.pull_mask,
-        layout.strength,
-        layout.lag_cosine,
-        layout.lag_sine,
+        ints_at(equation.spare_slots),
+        equation.pull_mask,
+        equation.strength,
+        equation.lag_cosine,
+        equation.lag_sine,
     )
 
 

@@ -13,7 +13,7 @@ from kuratui.engine.integrators.adaptive import Adaptive
 from kuratui.engine.integrators.integrator import FAILED, FINISHED, Integrator, State
 from kuratui.engine.operators.operator import Operator
 from kuratui.engine.sampling import Sampler, Samples
-from kuratui.errors import Cancelled, KuratuiError
+from kuratui.errors import Cancelled, KuratuiError, Option
 
 # Kernels never write to it, so threads share it.
 _NO_SAMPLES = Samples()
@@ -82,7 +82,9 @@ class Flow:
             if status == FAILED:
                 raise KuratuiError(
                     f"The integration at K = {self._equation.k:g} cannot go on: its steps are too "
-                    "short for the length of the run. Lower the coupling or t_end."
+                    "short for the length of the run. Lower the coupling or ",
+                    Option("t_end"),
+                    ".",
                 )
             for sampler in samplers:
                 sampler.hand_on(self._equation, self.integrator.shift)

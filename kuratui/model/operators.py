@@ -20,9 +20,9 @@ from kuratui.model.scheme import Scheme, link_weights, no_weight, weight_matrix
 _DENSE_ABOVE = 0.25
 
 # From the weights of a network's entries to their operator.
-_Layout = Callable[[Floats], Operator]
+_OperatorMaker = Callable[[Floats], Operator]
 # By the network's id, for as long as it lives: sparse arrays cannot be hashed.
-_LAYOUTS: dict[int, _Layout] = {}
+_LAYOUTS: dict[int, _OperatorMaker] = {}
 
 
 def scheme_operator(
@@ -73,7 +73,7 @@ def _network_operator(scheme: Scheme, omega: Floats, error_omega: Floats | None)
     return layout(link_weights(scheme, omega, error_omega))
 
 
-def _layout_of(network: Sparse) -> _Layout:
+def _layout_of(network: Sparse) -> _OperatorMaker:
     n = network.shape[0]
     if network.nnz <= _DENSE_ABOVE * n * n:
         return fastest_layout(network).operator

@@ -7,7 +7,7 @@ import numpy as np
 from kuratui import limits
 from kuratui.engine.accuracy import USUAL_TOLERANCE
 from kuratui.engine.dynamics import require_history
-from kuratui.errors import InputError
+from kuratui.errors import InputError, Message, Option
 from kuratui.inputs.oscillators import Oscillators
 from kuratui.model.dynamics import links_with_lengths
 from kuratui.studies.dynamics import extreme_dynamics
@@ -25,7 +25,9 @@ def check_dynamics(settings: Settings, data: Oscillators) -> None:
         ("start", "initial_phases", "random"),
     ):
         if getattr(data, given) is not None and getattr(settings, key) != (default,):
-            raise BadKey((key,), f"your {given} decide this already. Keep one of the two keys.")
+            raise BadKey(
+                (key,), "your ", Option(given), " decide this already. Keep one of the two."
+            )
     if data.lengths is None:
         return
     n = data.lengths.shape[0]
@@ -39,7 +41,7 @@ def check_dynamics(settings: Settings, data: Oscillators) -> None:
         try:
             links_with_lengths(data.network, data.lengths, data.labels)
         except InputError as error:
-            raise BadKey(("lengths",), str(error)) from None
+            raise BadKey(("lengths",), error.message) from None
 
 
 def check_dynamics_size(
@@ -69,7 +71,7 @@ def check_dynamics_size(
     try:
         require_history(n, delay, step)
     except InputError as error:
-        raise BadKey((key,), str(error)) from None
+        raise BadKey((key,), error.message) from None
     given = data.frequencies
     frame = max(map(abs, settings.center)) if given is None else abs(float(given.mean()))
     what = "radians that a phase turns during the delay"
@@ -78,9 +80,15 @@ def check_dynamics_size(
 
 def dynamics_warnings(settings: Settings, data: Oscillators, t_end: float) -> Iterator[str]:
     if data.lengths is None and settings.speed != (1,):
-        yield "speed has no effect without lengths."
+        yield Message(Option("speed"), " has no effect without ", Option("lengths"), ".")
     if (delay := extreme_dynamics(settings, data).longest_delay) > t_end:
-        yield (
+        yield Message(
             f"The longest delay, {delay:g}, is longer than the run, {t_end:g}, so that link feels "
-            "only the free motion from before the start. Raise t_end or speed, or lower delay."
+            "only the free motion from before the start. Raise ",
+            Option("t_end"),
+            " or ",
+            Option("speed"),
+            ", or lower ",
+            Option("delay"),
+            ".",
         )

@@ -9,7 +9,8 @@ from ctypes import addressof
 import numpy as np
 
 from kuratui.engine.accuracy import step_tolerance
-from kuratui.engine.integrators import damping, fixed_step
+from kuratui.engine.integrators import exponential_weights as weights
+from kuratui.engine.integrators import fixed_step
 from kuratui.engine.integrators.exponential_steps import NOISE_BLOCK
 from kuratui.engine.sampling import Sampler, Samples
 from tests.engine.flows import simulation
@@ -18,23 +19,23 @@ from tests.engine.flows import simulation
 def started_normals(flow):
     """The flow's own buffer, by [stream, step, slot], once its first block is drawn."""
     steps, idle = flow.integrator, Samples()
-    records = (steps._equation.layout, steps.clock, steps._method, steps._past, idle, idle)
+    records = (steps._equation.record, steps.clock, steps._method, steps._past, idle, idle)
     fixed_step._advance(*map(addressof, records), 0)
     return steps._normals.reshape(steps._method.streams, NOISE_BLOCK, -1)
 
 
 def joined(normals, fine, coarse):
     """The normals of whole steps from those of their halves, given both tables of coefficients."""
-    phase = fine[damping.PHASE_NOISE] * normals[0]
-    velocity = fine[damping.SHARED_NOISE] * normals[0] + fine[damping.OWN_NOISE] * normals[-1]
-    shared = phase[::2] + fine[damping.CARRY] * velocity[::2] + phase[1::2]
-    shared /= coarse[damping.PHASE_NOISE]
+    phase = fine[weights.PHASE_NOISE] * normals[0]
+    velocity = fine[weights.SHARED_NOISE] * normals[0] + fine[weights.OWN_NOISE] * normals[-1]
+    shared = phase[::2] + fine[weights.CARRY] * velocity[::2] + phase[1::2]
+    shared /= coarse[weights.PHASE_NOISE]
     if len(normals) == 1:
         return shared
     own = (
-        fine[damping.DECAY] * velocity[::2] + velocity[1::2] - coarse[damping.SHARED_NOISE] * shared
+        fine[weights.DECAY] * velocity[::2] + velocity[1::2] - coarse[weights.SHARED_NOISE] * shared
     )
-    return shared, own / coarse[damping.OWN_NOISE]
+    return shared, own / coarse[weights.OWN_NOISE]
 
 
 def both_r(index, keys):

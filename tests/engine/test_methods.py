@@ -39,7 +39,7 @@ def error_of_one_step(run, start, kernel, h):
     steps.control.method = kernel - kernel % 2
     steps._load(kernel)
     steps.control.h, steps.control.allowed = h, math.inf
-    adaptive._KERNELS[kernel](addressof(equation.layout), addressof(steps.control))
+    adaptive._KERNELS[kernel](addressof(equation.record), addressof(steps.control))
     assert steps.control.h == h
     exact = exact_phases(run, start, [h], run.case.phase_lag)[0]
     return np.std(equation.rows[TRIAL, equation.slots] - exact)

@@ -14,7 +14,7 @@ from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
 from kuratui.engine.native.compilation import Kernel
 from kuratui.engine.native.lanes import OPERATOR_SIGNATURE
 from kuratui.engine.operators.sparse import sparse_operator
-from kuratui.engine.operators.widened import widened_twin
+from kuratui.engine.operators.widened import widened_operator
 from kuratui.model.choices import DISTRIBUTIONS
 from kuratui.model.frequencies import centred, drawn
 from kuratui.model.operators import matrix_operator, scheme_operator
@@ -73,7 +73,7 @@ def test_multipole_at_the_default_tolerance_is_right_to_two_millionths(p, distri
 )
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
 @pytest.mark.parametrize("n", [5, 515, 20_000])
-def test_the_single_precision_twin_is_within_its_stated_error(scheme, distribution, n):
+def test_single_precision_is_within_its_stated_error(scheme, distribution, n):
     """Of the operator itself, which the tests above hold to the double sum."""
     sample = drawn(2, 0, n, distribution, 1.0)
     operator = scheme_operator(Scheme(*scheme), sample.omega, sample.error_omega, 1e-5)
@@ -153,7 +153,7 @@ def test_every_layout_equals_the_double_sum_in_both_precisions(shape, n):
         singles = apply(operator.single_precision, *vectors, np.float32)
         errors = np.linalg.norm(np.subtract(singles, apply(operator, *vectors)), axis=1)
         assert errors.max() < operator.rounding * np.linalg.norm(row_sums)
-        assert np.array_equal(apply(widened_twin(operator), *vectors), singles)
+        assert np.array_equal(apply(widened_operator(operator), *vectors), singles)
 
 
 def test_realizations_on_one_network_get_their_own_weights():
@@ -177,9 +177,9 @@ def test_no_operator_kernel_escapes_these_tests():
     sample = drawn(1, 0, 100, "normal", 1.0)
     tested = {scheme_operator(Scheme(*s), sample.omega, sample.error_omega).kernel for s in SCHEMES}
     networks = [matrix_operator(network(shape, 100)) for shape in SHAPES]
-    tested |= {operator.kernel for operator in networks} | {widened_twin(networks[0]).kernel}
-    twins = {operator.single_precision.kernel for operator in networks}
-    assert {k for k in kernels if k in tested or k.in_single_precision in twins} == kernels
+    tested |= {operator.kernel for operator in networks} | {widened_operator(networks[0]).kernel}
+    narrow = {operator.single_precision.kernel for operator in networks}
+    assert {k for k in kernels if k in tested or k.in_single_precision in narrow} == kernels
 
 
 @settings(max_examples=150, derandomize=True, deadline=None, database=None)

@@ -12,7 +12,7 @@ from kuratui.engine.equation import (
     PHASES,
     SLOPES,
     Equation,
-    Layout,
+    EquationRecord,
     System,
     accept_step,
     evaluate,
@@ -93,10 +93,12 @@ class Adaptive:
         self.control = Control(
             tolerance=tolerance,
             stiffness=equation.stiffness,
-            twin_noise=equation.twin_noise if n >= _FEWEST_IN_SINGLE_PRECISION else math.inf,
+            single_rounding=equation.single_rounding
+            if n >= _FEWEST_IN_SINGLE_PRECISION
+            else math.inf,
             kernels=addressof(self._kernels),
             method=TAYLOR if is_tight else DORMAND_PRINCE,
-            patience=_TAYLOR_SET_UP // equation.operator.cost,
+            steps_before_taylor=_TAYLOR_SET_UP // equation.operator.cost,
             order=order,
             terms=order + taylor_weights.FEWEST_EXTRA_TERMS,
             most_terms=len(table) - 1,
@@ -114,7 +116,7 @@ class Adaptive:
         control.time = control.coasted = control.steps = 0
 
     def step_on(self, first: Samples, second: Samples) -> int:
-        records = map(addressof, (self._equation.layout, self.control, first, second))
+        records = map(addressof, (self._equation.record, self.control, first, second))
         status: int = _advance(*records, self._work)
         if status == _WANTS_KERNEL:
             self._load(self.control.wanted)
@@ -133,7 +135,7 @@ class Adaptive:
         if number != control.method:
             self._equation.add_single_precision()
         if control.method == TAYLOR and not control.series:
-            self._series = aligned_empty(series_size(control, self._equation.layout.stride))
+            self._series = aligned_empty(series_size(control, self._equation.record.stride))
             control.series = address(self._series)
         if control.method == HUBS and not control.hub_tables:
             self._hub_tables = aligned_empty(TABLES_SIZE)
@@ -152,18 +154,22 @@ def _pays_high_order(operator: Operator, tolerance: float) -> bool:
     return tolerance < (1e-9 if operator.uniform else 5e-9) and operator.size <= 96
 
 
-@kernel(types.int64(*map(by_reference, (Layout, Control, Samples, Samples)), types.int64))
-def _advance(layout: Layout, control: Control, first: Samples, second: Samples, work: int) -> int:
-    leave_python(ints_at(layout.gil_flag))
-    status = _step_on(layout, control, first, second, work)
-    wait_for_python(ints_at(layout.gil_flag))
+@kernel(types.int64(*map(by_reference, (EquationRecord, Control, Samples, Samples)), types.int64))
+def _advance(
+    equation: EquationRecord, control: Control, first: Samples, second: Samples, work: int
+) -> int:
+    leave_python(ints_at(equation.gil_flag))
+    status = _step_on(equation, control, first, second, work)
+    wait_for_python(ints_at(equation.gil_flag))
     return status
 
 
 @routine
-def _step_on(layout: Layout, control: Control, first: Samples, second: Samples, work: int) -> int:
+def _step_on(
+    equation: EquationRecord, control: Control, first: Samples, second: Samples, work: int
+) -> int:
     """Take a step, sample it and accept it, again and again, for about `work` evaluations."""
-    system, pause_at = system_of(layout), work + _work_done(control, first, second)
+    system, pause_at = system_of(equation), work + _work_done(control, first, second)
     if not control.has_slope:
         _evaluate(system, control)
 
@@ -184,7 +190,7 @@ def _step_on(layout: Layout, control: Control, first: Samples, second: Samples, 
                 control.wants_fit = is_due(first, second, _end_of_step(control), control.duration)
                 if not ints_at(control.kernels)[control.wanted]:
                     return _WANTS_KERNEL
-                if not _try_step(layout, control):
+                if not _try_step(equation, control):
                     return FAILED
         if not (_sample(system, first, control) and _sample(system, second, control)):
             return PAUSED
@@ -203,10 +209,10 @@ def _evaluate(system: System, control: Control) -> None:
 
 
 @routine
-def _try_step(layout: Layout, control: Control) -> bool:
+def _try_step(equation: EquationRecord, control: Control) -> bool:
     """The step is pending if it is exact enough. Returns False if no shorter one could be."""
     number, by_series = control.wanted, control.method == TAYLOR
-    error = call_step(ints_at(control.kernels)[number], layout, control)
+    error = call_step(ints_at(control.kernels)[number], equation, control)
     control.pending = error <= control.allowed
     control.is_exact = control.pending and (by_series or number == control.method)
     control.degree = control.terms if by_series else 0

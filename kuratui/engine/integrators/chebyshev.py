@@ -11,7 +11,7 @@ from kuratui.engine.equation import (
     PHASES,
     SLOPES,
     TRIAL,
-    Layout,
+    EquationRecord,
     evaluate,
     row,
     system_of,
@@ -33,8 +33,8 @@ def stage_count(h_times_stiffness: float) -> int:
 
 
 @kernel(STEP_SIGNATURE)
-def chebyshev_step(layout: Layout, control: Control) -> float:
-    system, h = system_of(layout), control.h
+def chebyshev_step(equation: EquationRecord, control: Control) -> float:
+    system, h = system_of(equation), control.h
     stages = stage_count(h * control.stiffness)
     control.evaluations += stages
     phases, trial = row(system, PHASES), row(system, TRIAL)

@@ -4,7 +4,7 @@ import ctypes
 
 from numba import types
 
-from kuratui.engine.equation import Layout
+from kuratui.engine.equation import EquationRecord
 from kuratui.engine.native.records import Address, by_reference, record
 
 # The methods. The one after each of the first three is the same in single precision.
@@ -16,10 +16,10 @@ KERNELS = 7
 class Control(ctypes.Structure):
     """All that the adaptive integrator knows between two calls."""
 
-    # Fixed for a flow. The last is the error in θ̇ that the operator's twin may add.
+    # Fixed for a flow. The last is the error in θ̇ that the operator may add in single precision.
     tolerance: float
     stiffness: float
-    twin_noise: float
+    single_rounding: float
     # The address of each method's kernel, which is 0 until it is first `wanted`.
     kernels: Address
     wanted: int
@@ -55,7 +55,7 @@ class Control(ctypes.Structure):
     method: int
     steps_since_switch: int
     # The steps that stability may yet limit before the Taylor method is worth preparing.
-    patience: int
+    steps_before_taylor: int
     failed_taylor_trials: int
     failed_hub_trials: int
     failed_chebyshev_trials: int
@@ -75,4 +75,4 @@ class Control(ctypes.Structure):
 
 # A method tries a step of length `h`, or shortens that. It leaves the new phases in TRIAL and their
 # slope in END_SLOPE, counts its evaluations, and returns the RMS of its error estimate.
-STEP_SIGNATURE = types.float64(by_reference(Layout), by_reference(Control))
+STEP_SIGNATURE = types.float64(by_reference(EquationRecord), by_reference(Control))

@@ -96,7 +96,7 @@ class Delays:
         if self.past.uniform:
             # A delayed W_ii pulls differently on each, so it is taken out of the pull itself.
             equation.rows[OMEGA, self._slots] += equation.self_pull
-            equation.layout.pull_mask = -1
+            equation.record.pull_mask = -1
         self.past.history = address(self._memory)
         self.past.places, self.past.weights = address(self._places), address(self._weights)
 

@@ -9,7 +9,7 @@ from kuratui.engine.equation import (
     PHASES,
     SLOPES,
     TRIAL,
-    Layout,
+    EquationRecord,
     System,
     couple,
     fastest_restoring_rate,
@@ -152,13 +152,13 @@ def _step(system: System, stages: System, control: Control) -> float:
 
 
 @kernel(STEP_SIGNATURE)
-def dormand_prince_step(layout: Layout, control: Control) -> float:
-    return _step(system_of(layout), system_of(layout), control)
+def dormand_prince_step(equation: EquationRecord, control: Control) -> float:
+    return _step(system_of(equation), system_of(equation), control)
 
 
 @kernel(STEP_SIGNATURE)
-def single_dormand_prince_step(layout: Layout, control: Control) -> float:
+def single_dormand_prince_step(equation: EquationRecord, control: Control) -> float:
     """The stages are in single precision, which is twice as wide. The phases stay doubles."""
-    system, stages = system_of(layout), single_system_of(layout)
+    system, stages = system_of(equation), single_system_of(equation)
     narrow_start(system, stages)
     return _step(system, stages, control)

@@ -1,4 +1,4 @@
-"""One step of m θ̈ + θ̇ = F + ξ, with the coefficients that `damping.py` explains.
+"""One step of m θ̈ + θ̇ = F + ξ, with the coefficients that `exponential_weights.py` explains.
 
 The equation's slopes hold θ̇, and F is what its `slope_at` gives. A step leaves the phases in TRIAL,
 θ̇ in END_SLOPE, and F at those phases in the row `force`.
@@ -17,7 +17,7 @@ from kuratui.engine.equation import (
     slope_at,
     take_phases,
 )
-from kuratui.engine.integrators import damping
+from kuratui.engine.integrators import exponential_weights as weights
 from kuratui.engine.integrators.delays import END, MIDDLE, Past, couple_delayed
 from kuratui.engine.native.compilation import inlined, routine
 from kuratui.engine.native.gaussians import four_normals
@@ -38,7 +38,7 @@ NOISE_BLOCK = 4
 
 
 @record
-class Method(ctypes.Structure):
+class StepRecord(ctypes.Structure):
     """The step's coefficients, and what it needs besides the equation's memory."""
 
     table: Address
@@ -60,7 +60,7 @@ class Method(ctypes.Structure):
 
 
 @routine
-def start_force(system: System, method: Method, past: Past) -> None:
+def start_force(system: System, method: StepRecord, past: Past) -> None:
     """F at the first phases. An oscillator without inertia has that velocity at once."""
     for i in range(0, system.size, WIDTH):
         take_phases(system, i, load(row(system, PHASES), i))
@@ -69,28 +69,28 @@ def start_force(system: System, method: Method, past: Past) -> None:
     table, velocities = _table(method), row(system, SLOPES)
     for i in range(0, system.size, WIDTH):
         gap = load(reals_at(method.force), i) - load(velocities, i)
-        store(velocities, i, load(velocities, i) + _factor(table, damping.MASSLESS, i) * gap)
+        store(velocities, i, load(velocities, i) + _factor(table, weights.MASSLESS, i) * gap)
     if method.streams:
         _draw_noise(system, method)
 
 
 @routine
-def runge_kutta_step(system: System, method: Method, past: Past) -> None:
+def runge_kutta_step(system: System, method: StepRecord, past: Past) -> None:
     """Order 4, for equations without noise."""
     table, force = _table(method), reals_at(method.force)
     phases, velocities, trial = row(system, PHASES), row(system, SLOPES), row(system, TRIAL)
     middle = row(system, SLOPES + 1)
 
     for i in range(0, system.size, WIDTH):
-        halfway = load(phases, i) + _factor(table, damping.HALF_CARRY, i) * load(velocities, i)
-        store(trial, i, halfway + _factor(table, damping.HALF_PUSH, i) * load(force, i))
+        halfway = load(phases, i) + _factor(table, weights.HALF_CARRY, i) * load(velocities, i)
+        store(trial, i, halfway + _factor(table, weights.HALF_PUSH, i) * load(force, i))
     _take_trial(system)
     _couple(system, past, MIDDLE, True, False)
 
     for i in range(0, system.size, WIDTH):
         second = slope_at(system, i)
         store(middle, i, second)
-        change = _factor(table, damping.HALF_RAMP, i) * (second - load(force, i))
+        change = _factor(table, weights.HALF_RAMP, i) * (second - load(force, i))
         store(trial, i, load(trial, i) + change)
     _take_trial(system)
     _couple(system, past, MIDDLE, False, False)
@@ -98,20 +98,20 @@ def runge_kutta_step(system: System, method: Method, past: Past) -> None:
     for i in range(0, system.size, WIDTH):
         first, third = load(force, i), slope_at(system, i)
         store(middle, i, load(middle, i) + third)
-        change = _factor(table, damping.RAMP, i) * (2.0 * (third - first))
+        change = _factor(table, weights.RAMP, i) * (2.0 * (third - first))
         store(
-            trial, i, _coasted(system, table, i) + _factor(table, damping.PUSH, i) * first + change
+            trial, i, _coasted(system, table, i) + _factor(table, weights.PUSH, i) * first + change
         )
     _take_trial(system)
     _couple(system, past, END, True, False)
 
     for i in range(0, system.size, WIDTH):
         forces = load(force, i), load(middle, i), slope_at(system, i)
-        gained = _weighted(table, damping.PHASE_WEIGHTS, i, forces)
+        gained = _weighted(table, weights.PHASE_WEIGHTS, i, forces)
         store(trial, i, _coasted(system, table, i) + gained)
-        kept = _factor(table, damping.DECAY, i) * load(velocities, i)
+        kept = _factor(table, weights.DECAY, i) * load(velocities, i)
         store(
-            row(system, END_SLOPE), i, kept + _weighted(table, damping.VELOCITY_WEIGHTS, i, forces)
+            row(system, END_SLOPE), i, kept + _weighted(table, weights.VELOCITY_WEIGHTS, i, forces)
         )
     _take_trial(system)
     _couple(system, past, END, False, True)
@@ -119,7 +119,7 @@ def runge_kutta_step(system: System, method: Method, past: Past) -> None:
 
 
 @routine
-def heun_step(system: System, method: Method, past: Past) -> None:
+def heun_step(system: System, method: StepRecord, past: Past) -> None:
     """For additive noise, Heun's method has order 2 in averages and order 1 along a path."""
     table, force, trial = _table(method), reals_at(method.force), row(system, TRIAL)
     shared = offset(reals_at(method.normals), method.noise_steps % NOISE_BLOCK * system.size)
@@ -127,19 +127,19 @@ def heun_step(system: System, method: Method, past: Past) -> None:
     own = offset(shared, (method.streams - 1) * NOISE_BLOCK * system.size)
 
     for i in range(0, system.size, WIDTH):
-        guess = _coasted(system, table, i) + _factor(table, damping.PUSH, i) * load(force, i)
-        store(trial, i, guess + _factor(table, damping.PHASE_NOISE, i) * load(shared, i))
+        guess = _coasted(system, table, i) + _factor(table, weights.PUSH, i) * load(force, i)
+        store(trial, i, guess + _factor(table, weights.PHASE_NOISE, i) * load(shared, i))
     _take_trial(system)
     _couple(system, past, END, True, False)
 
     for i in range(0, system.size, WIDTH):
         first, second = load(force, i), slope_at(system, i)
-        store(trial, i, load(trial, i) + _factor(table, damping.RAMP, i) * (second - first))
-        velocity = _factor(table, damping.DECAY, i) * load(row(system, SLOPES), i)
-        velocity += _factor(table, damping.VELOCITY_WEIGHTS, i) * first
-        velocity += _factor(table, damping.VELOCITY_WEIGHTS + 2, i) * second
-        velocity += _factor(table, damping.SHARED_NOISE, i) * load(shared, i)
-        velocity += _factor(table, damping.OWN_NOISE, i) * load(own, i)
+        store(trial, i, load(trial, i) + _factor(table, weights.RAMP, i) * (second - first))
+        velocity = _factor(table, weights.DECAY, i) * load(row(system, SLOPES), i)
+        velocity += _factor(table, weights.VELOCITY_WEIGHTS, i) * first
+        velocity += _factor(table, weights.VELOCITY_WEIGHTS + 2, i) * second
+        velocity += _factor(table, weights.SHARED_NOISE, i) * load(shared, i)
+        velocity += _factor(table, weights.OWN_NOISE, i) * load(own, i)
         store(row(system, END_SLOPE), i, velocity)
     _take_trial(system)
     _couple(system, past, END, False, True)
@@ -151,7 +151,7 @@ def heun_step(system: System, method: Method, past: Past) -> None:
 
 
 @routine
-def _draw_noise(system: System, method: Method) -> None:
+def _draw_noise(system: System, method: StepRecord) -> None:
     size, block = system.size, method.noise_steps // NOISE_BLOCK
     names, present = ints_at(method.names), reals_at(method.present)
     realization, seed = method.realization, method.seed
@@ -180,7 +180,7 @@ def _take_trial(system: System) -> None:
 
 
 @routine
-def _keep_force(system: System, method: Method) -> None:
+def _keep_force(system: System, method: StepRecord) -> None:
     force = reals_at(method.force)
     for i in range(0, system.size, WIDTH):
         store(force, i, slope_at(system, i))
@@ -190,7 +190,7 @@ _Table = tuple[Pointer, int, int]
 
 
 @inlined
-def _table(method: Method) -> _Table:
+def _table(method: StepRecord) -> _Table:
     return reals_at(method.table), method.table_stride, method.table_mask
 
 
@@ -203,10 +203,10 @@ def _factor(table: _Table, name: int, i: int) -> Lanes:
 def _coasted(system: System, table: _Table, i: int) -> Lanes:
     """Where the phases would be after the step, without any force."""
     velocities = load(row(system, SLOPES), i)
-    return load(row(system, PHASES), i) + _factor(table, damping.CARRY, i) * velocities
+    return load(row(system, PHASES), i) + _factor(table, weights.CARRY, i) * velocities
 
 
 @inlined
-def _weighted(table: _Table, weights: int, i: int, forces: tuple[Lanes, Lanes, Lanes]) -> Lanes:
-    ends = _factor(table, weights, i) * forces[0] + _factor(table, weights + 2, i) * forces[2]
-    return ends + _factor(table, weights + 1, i) * forces[1]
+def _weighted(table: _Table, first: int, i: int, forces: tuple[Lanes, Lanes, Lanes]) -> Lanes:
+    ends = _factor(table, first, i) * forces[0] + _factor(table, first + 2, i) * forces[2]
+    return ends + _factor(table, first + 1, i) * forces[1]

@@ -18,17 +18,17 @@ from kuratui.engine.equation import (
     SLOPES,
     TURNS,
     Equation,
-    Layout,
+    EquationRecord,
     System,
     accept_step,
     row,
     system_of,
 )
-from kuratui.engine.integrators import damping
+from kuratui.engine.integrators import exponential_weights
 from kuratui.engine.integrators.delays import Delays, Past
 from kuratui.engine.integrators.exponential_steps import (
     NOISE_BLOCK,
-    Method,
+    StepRecord,
     heun_step,
     runge_kutta_step,
     start_force,
@@ -46,7 +46,7 @@ from kuratui.engine.native.lanes import WIDTH, ints_at, splat
 from kuratui.engine.native.records import by_reference, record
 from kuratui.engine.native.sincos import TURN
 from kuratui.engine.operators.operator import address, aligned_zeros, in_slots
-from kuratui.engine.operators.widened import widened_twin
+from kuratui.engine.operators.widened import widened_operator
 from kuratui.engine.sampling import (
     ANGLES,
     QUARTIC,
@@ -102,13 +102,13 @@ class FixedStep:
         equation.rows[SLOPES, equation.slots] = velocities
 
         self._force = aligned_zeros(equation.operator.size)
-        self._method = Method(force=address(self._force))
+        self._method = StepRecord(force=address(self._force))
         self._set_table(np.atleast_1d(dynamics.inertia), dynamics.noise)
         if dynamics.noise:
             self._set_noise(dynamics, int(start.get("noise_steps", [0])[0]))
         operator = equation.operator
-        if operator.is_costly and not dynamics.links and h * equation.twin_noise < tolerance:
-            equation.replace_operator(widened_twin(operator))
+        if operator.is_costly and not dynamics.links and h * equation.single_rounding < tolerance:
+            equation.replace_operator(widened_operator(operator))
 
         self._delays, self._past = None, Past()
         if dynamics.longest_delay or dynamics.later_delay:
@@ -124,7 +124,7 @@ class FixedStep:
     def step_on(self, first: Samples, second: Samples) -> int:
         if self.clock.duration > limits.STEPS_PER_RUN * self.clock.h:
             return FAILED
-        records = (self._equation.layout, self.clock, self._method, self._past, first, second)
+        records = (self._equation.record, self.clock, self._method, self._past, first, second)
         # A step takes up to four evaluations.
         return _advance(*map(addressof, records), 1 + evaluations_per_call(self._cost) // 4)
 
@@ -142,7 +142,10 @@ class FixedStep:
         }
 
     def _set_table(self, inertia: Floats, noise: float) -> None:
-        table, shared = damping.coefficients(inertia, self.clock.h, noise), len(inertia) == 1
+        table, shared = (
+            exponential_weights.coefficients(inertia, self.clock.h, noise),
+            len(inertia) == 1,
+        )
         # An odd number of cache lines, as in the equation's memory.
         stride = WIDTH if shared else self._equation.operator.size | WIDTH
         self._table = aligned_zeros(len(table) * stride).reshape(len(table), stride)
@@ -162,21 +165,21 @@ class FixedStep:
         method.normals = address(self._normals)
 
 
-_RECORDS = (Layout, Clock, Method, Past, Samples, Samples)
+_RECORDS = (EquationRecord, Clock, StepRecord, Past, Samples, Samples)
 
 
 @kernel(types.int64(*map(by_reference, _RECORDS), types.int64))
 def _advance(
-    layout: Layout,
+    equation: EquationRecord,
     clock: Clock,
-    method: Method,
+    method: StepRecord,
     past: Past,
     first: Samples,
     second: Samples,
     steps: int,
 ) -> int:
-    leave_python(ints_at(layout.gil_flag))
-    system = system_of(layout)
+    leave_python(ints_at(equation.gil_flag))
+    system = system_of(equation)
     if not clock.started:
         start_force(system, method, past)
         clock.started = True
@@ -197,7 +200,7 @@ def _advance(
             accept_step(system)
             clock.steps, clock.pending = clock.steps + 1, False
         status = FINISHED if last else PAUSED
-    wait_for_python(ints_at(layout.gil_flag))
+    wait_for_python(ints_at(equation.gil_flag))
     return status
 
 

@@ -6,6 +6,9 @@ exponential method of order 4 (2005). The others take the classical step, which 
 
 A fifth stage, at three quarters of the step, measures how far the forcing is from the parabola that
 the method assumes. That gives the error estimate, as in Zonneveld's pair (1964).
+
+It pays where a few rates stand far above all others, as on a star or with Cauchy frequencies at a
+strong coupling. The rates of grids and connectomes have no such gap, so there its trials end soon.
 """
 
 import math
@@ -15,7 +18,7 @@ from kuratui.engine.equation import (
     PHASES,
     SLOPES,
     TRIAL,
-    Layout,
+    EquationRecord,
     System,
     couple,
     narrow_start,
@@ -56,13 +59,13 @@ _ERROR_SCALE = 2.5
 
 
 @kernel(STEP_SIGNATURE)
-def hub_step(layout: Layout, control: Control) -> float:
-    return _step(system_of(layout), system_of(layout), control)
+def hub_step(equation: EquationRecord, control: Control) -> float:
+    return _step(system_of(equation), system_of(equation), control)
 
 
 @kernel(STEP_SIGNATURE)
-def single_hub_step(layout: Layout, control: Control) -> float:
-    system, stages = system_of(layout), single_system_of(layout)
+def single_hub_step(equation: EquationRecord, control: Control) -> float:
+    system, stages = system_of(equation), single_system_of(equation)
     narrow_start(system, stages)
     return _step(system, stages, control)
 

@@ -82,8 +82,8 @@ def after_success(control: Control, error: float) -> None:
         if control.method != DORMAND_PRINCE:
             _keep_if_cheaper(control)
         elif control.wants_restoring_rate and _reach(control) > _NEARLY_UNSTABLE:
-            control.patience -= _TAYLOR_TRIAL
-            if control.patience < 0:
+            control.steps_before_taylor -= _TAYLOR_TRIAL
+            if control.steps_before_taylor < 0:
                 control.terms = control.order + FEWEST_EXTRA_TERMS
                 _switch(control, TAYLOR)
     control.just_failed = False
@@ -100,7 +100,7 @@ def after_failure(control: Control, error: float) -> bool:
 
 @routine
 def _has_room_for_singles(control: Control, speed: float) -> bool:
-    h, noise = control.h, control.h * control.twin_noise
+    h, noise = control.h, control.h * control.single_rounding
     control.singles_suffice = (
         control.tolerance >= LEAST_SINGLE_TOLERANCE
         and _SHORTEST_SINGLE_STEP < h < _LONGEST_SINGLE_STEP

@@ -22,7 +22,7 @@ from kuratui.engine.equation import (
     SINES,
     SLOPES,
     TRIAL,
-    Layout,
+    EquationRecord,
     System,
     evaluate,
     row,
@@ -69,13 +69,13 @@ def method_row(control: Control, terms: int) -> Pointer:
 
 
 @kernel(STEP_SIGNATURE)
-def taylor_step(layout: Layout, control: Control) -> float:
-    return _step(system_of(layout), system_of(layout), control)
+def taylor_step(equation: EquationRecord, control: Control) -> float:
+    return _step(system_of(equation), system_of(equation), control)
 
 
 @kernel(STEP_SIGNATURE)
-def single_taylor_step(layout: Layout, control: Control) -> float:
-    return _step(system_of(layout), single_system_of(layout), control)
+def single_taylor_step(equation: EquationRecord, control: Control) -> float:
+    return _step(system_of(equation), single_system_of(equation), control)
 
 
 @routine

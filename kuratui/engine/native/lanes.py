@@ -236,12 +236,12 @@ def _ints_at(_: Any, address: Any) -> Any:
     return emitting(INTS(types.int64), lambda b, a: b.inttoptr(a, a.type.as_pointer()))
 
 
-def _call_step(_: Any, address: Any, layout: Any, control: Any) -> Any:
+def _call_step(_: Any, address: Any, equation: Any, control: Any) -> Any:
     def emit(builder: Any, address: Any, *arguments: Any) -> Any:
         kind = ir.FunctionType(ir.DoubleType(), [argument.type for argument in arguments])
         return builder.call(builder.inttoptr(address, kind.as_pointer()), arguments)
 
-    return emitting(types.float64(types.int64, layout, control), emit)
+    return emitting(types.float64(types.int64, equation, control), emit)
 
 
 def _unseen(_: Any, count: Any) -> Any:
@@ -294,7 +294,7 @@ offset = _intrinsic(_offset)  # (pointer, i) -> the address of pointer[i]
 reals_at = _intrinsic(_reals_at)  # (address) -> pointer
 ints_at = _intrinsic(_ints_at)  # (address) -> pointer
 apply_operator = _intrinsic(_apply_operator)  # calls the kernel whose address is table[0]
-call_step = _intrinsic(_call_step)  # (address, layout, control) -> what that kernel returns
+call_step = _intrinsic(_call_step)  # (address, equation, control) -> what that kernel returns
 larger = _intrinsic(_larger)  # (lanes, lanes) -> the larger in each lane
 largest = _intrinsic(_largest)  # (lanes) -> the largest of them
 # (count) -> the same. A loop that counts through this is not unrolled, which suits a short one.

@@ -65,7 +65,7 @@ def block_operator(
     sources: Ints,
     blocks: Floats,
     rounding: float,
-    twin: Callable[[Operator], Operator] = single_blocks,
+    to_singles: Callable[[Operator], Operator] = single_blocks,
 ) -> Operator:
     """Row after row, panel `targets[row]` becomes the sum of its blocks times their `sources`.
 
@@ -76,7 +76,7 @@ def block_operator(
         slots,
         [len(targets), targets, ends, sources, blocks],
         scratch=max(int(targets.max()) + 1, 4) * PANEL,
-        twin=twin,
+        to_singles=to_singles,
         rounding=rounding,
     )
 
@@ -97,8 +97,8 @@ def dense_blocks(weights: Floats) -> Floats:
 
 
 def dense_operator(n: int, blocks: Floats, *, symmetric: bool) -> Operator:
-    twin = symmetric_blocks if symmetric else single_blocks
-    return block_operator(*_dense_program(n), blocks, matrix_rounding(n), twin)
+    to_singles = symmetric_blocks if symmetric else single_blocks
+    return block_operator(*_dense_program(n), blocks, matrix_rounding(n), to_singles)
 
 
 @functools.lru_cache(maxsize=4)

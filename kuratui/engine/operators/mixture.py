@@ -67,6 +67,6 @@ def mixture_operator(first: Operator, second: Operator, shares: tuple[float, flo
         first.slots,
         [first, second, there, back, np.array(shares)],
         scratch=4 * first.size + max(first.scratch, second.scratch),
-        twin=narrowed if rounding < math.inf else None,
+        to_singles=narrowed if rounding < math.inf else None,
         rounding=rounding,
     )

@@ -204,7 +204,7 @@ def _cut_off(
 
 def uniform_operator(n: int) -> Operator:
     """Equal weights need only the mean field: O(N)."""
-    return Operator(_uniform, np.arange(n), [], uniform=True, twin=narrowed)
+    return Operator(_uniform, np.arange(n), [], uniform=True, to_singles=narrowed)
 
 
 def moment_operator(x: Floats, p: int) -> Operator:
@@ -220,7 +220,7 @@ def moment_operator(x: Floats, p: int) -> Operator:
             _expansion(x, slots, p, range(1 - p % 2, p, 2)),
         )
     marks = 4 * WIDTH * (len(x) // STRETCH + 1)
-    return Operator(chosen, slots, arguments, scratch=marks, twin=narrowed)
+    return Operator(chosen, slots, arguments, scratch=marks, to_singles=narrowed)
 
 
 def cut_off_operator(x: Floats, p: int, first_right: Ints) -> Operator:

@@ -99,7 +99,7 @@ class Operator:
     suits the kernel; spare slots hold zeros. A `uniform` kernel has all weights 1, on the
     diagonal too, where they cancel in sin(θ_i − θ_i).
 
-    `twin` makes the same operator for vectors of singles, with the same slots and scratch, and
+    `to_singles` makes the same operator in single precision, with the same slots and scratch, and
     `rounding` is the most that this adds to W·u, relative to the row sums: largest or RMS.
     """
 
@@ -111,7 +111,7 @@ class Operator:
         *,
         scratch: int = 0,
         uniform: bool = False,
-        twin: "Callable[[Operator], Operator] | None" = None,
+        to_singles: "Callable[[Operator], Operator] | None" = None,
         rounding: float = SINGLE_PRECISION_ERROR,
     ) -> None:
         self.kernel = kernel
@@ -119,8 +119,8 @@ class Operator:
         self.size = padded(len(slots))
         self.scratch = scratch
         self.uniform = uniform
-        self._twin = twin
-        self.rounding = rounding if twin else math.inf
+        self._to_singles = to_singles
+        self.rounding = rounding if to_singles else math.inf
         # Roughly the time of one application, in units of a few nanoseconds.
         self.cost: int = self.size + sum(map(_cost, arguments))
         self.is_costly = self.cost > _COSTLY * self.size
@@ -132,8 +132,8 @@ class Operator:
     @cached_property
     def single_precision(self) -> "Operator":
         """Only if `rounding` is finite."""
-        assert self._twin is not None
-        return self._twin(self)
+        assert self._to_singles is not None
+        return self._to_singles(self)
 
     @cached_property
     def spare_slots(self) -> Ints:
@@ -161,7 +161,7 @@ class Operator:
 
 
 def narrowed(operator: Operator) -> Operator:
-    """The twin of an operator whose kernel is written for either precision."""
+    """In single precision, for an operator whose kernel is written for either."""
 
     def narrow(argument: Any) -> Any:
         if isinstance(argument, Operator):

@@ -104,7 +104,7 @@ def _run_program(
 
 
 def single_blocks(operator: Operator) -> Operator:
-    """The twin of a `block_operator`."""
+    """A `block_operator` in single precision."""
     *program, blocks = operator.arguments
     assert isinstance(blocks, np.ndarray)
     arguments = [*program, _diagonals(blocks)]

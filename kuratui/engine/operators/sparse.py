@@ -149,7 +149,7 @@ class SparseLayout:
             self._slots,
             [self._strips, laid_out, len(gathered), gathered, len(ends), ends, self._slices],
             scratch=2 * padded(len(self._slots)),
-            twin=narrowed,
+            to_singles=narrowed,
             rounding=self._rounding,
         )
 

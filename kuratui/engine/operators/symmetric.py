@@ -81,7 +81,7 @@ def _both_ways(
 
 
 def symmetric_blocks(operator: Operator) -> Operator:
-    """The twin of a `dense_operator` whose weights are symmetric."""
+    """A `dense_operator` whose weights are symmetric, in single precision."""
     blocks, leaves = operator.arguments[-1], operator.size // WIDTH
     assert isinstance(blocks, np.ndarray)
     triangle = aligned_empty(leaves * (leaves + 1) * BLOCK // 4)

@@ -1,4 +1,4 @@
-"""An operator's twin in single precision, behind vectors of doubles."""
+"""An operator in single precision, behind vectors of doubles."""
 
 from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import (
@@ -18,7 +18,7 @@ from kuratui.engine.operators.operator import Operator
 
 
 @kernel(OPERATOR_SIGNATURE)
-def _through_twin(
+def _through_singles(
     table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
     size, sines = table[1], singles_in(scratch)
@@ -32,7 +32,7 @@ def _through_twin(
         store(wc, i, widen(load(pull_c, i)))
 
 
-def widened_twin(operator: Operator) -> Operator:
+def widened_operator(operator: Operator) -> Operator:
     """Worth its conversions where the product takes longer than they do."""
     scratch = 2 * operator.size + operator.scratch
-    return Operator(_through_twin, operator.slots, [operator.single_precision], scratch=scratch)
+    return Operator(_through_singles, operator.slots, [operator.single_precision], scratch=scratch)
