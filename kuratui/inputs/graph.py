@@ -53,7 +53,7 @@ class Links:
 
 
 def require_nodes(n: int, source: Source) -> None:
-    limits.require(n, limits.OSCILLATORS, f"nodes in {source.name}", "Check its size and ids.")
+    source.require(n, limits.OSCILLATORS, "nodes", "Check its size and ids.")
 
 
 def matrix_links(
@@ -92,11 +92,11 @@ def _sparse_entries(matrix: Any, source: Source) -> tuple[Any, Any, Any]:
 
 def assemble(links: Links, directed: bool | None, options: NetworkFile, source: Source) -> Sparse:
     """`directed` is what the file itself says, if anything. The option overrides it."""
-    limits.require(len(links.sources), limits.LINKS, f"links in {source.name}", "Use fewer.")
+    source.require(len(links.sources), limits.LINKS, "links", "Use fewer.")
     data = source.data
     if links.weights is None and not data.makes_links:
         raise source.error(
-            f"it gives no {data.plural}. Choose their column with {source.option('weight_column')}."
+            f"it gives no {data.plural}.", "Choose their column with `weight_column`."
         )
     weights = np.ones(len(links.sources)) if links.weights is None else links.weights
     loops = links.sources == links.targets
@@ -141,9 +141,9 @@ def assemble(links: Links, directed: bool | None, options: NetworkFile, source: 
         at = (links.targets == conflicts.row[0]) & (links.sources == conflicts.col[0])
         k = int(np.argmax(at))
         raise source.error(
-            f"the link {links.describe(k)} has another weight in the other direction. Set "
-            f"{source.option('directed', 'true')}, or {source.option('repeated')} to merge them.",
-            links.line(k),
+            f"the link {links.describe(k)} has another weight in the other direction.",
+            "Set `directed: true`, or `repeated` to merge them.",
+            line=links.line(k),
         )
     if both_ways:
         source.decisions.append(f"{counted(both_ways // 2, 'link')} listed both ways counted once")
@@ -157,9 +157,9 @@ def _require_one_number(links: Links, kept: Ints, pairs: Ints, source: Source) -
     if len(differing):
         k = int(differing[0])
         raise source.error(
-            f"the link {links.describe(k)} is listed before with another {source.data.noun}. "
-            f"Set {source.option('repeated')} to say how they combine.",
-            links.line(k),
+            f"the link {links.describe(k)} is listed before with another {source.data.noun}.",
+            "Set `repeated` to say how they combine.",
+            line=links.line(k),
         )
 
 
@@ -172,15 +172,15 @@ def _explain_repeats(
     if links.weights is None and not options.repeated:
         source.warn(
             f"it has {counted(repeats, 'repeated link')} and no weights, and repeats were "
-            f"{'counted once' if is_once else 'added up'}. "
-            f"Set {source.option('repeated')} to sum to add them up, or to max to count them once."
+            f"{'counted once' if is_once else 'added up'}.",
+            "Set `repeated` to sum to add them up, or to max to count them once.",
         )
 
 
 def _explain_direction(both_ways: int, one_way: int, source: Source) -> None:
     if not both_ways:
         source.decisions.append(
-            f"links listed once act both ways, unless {source.option('directed', 'true')}"
+            source.say("links listed once act both ways, unless `directed: true`")
         )
         return
     evidence = (
@@ -189,8 +189,8 @@ def _explain_direction(both_ways: int, one_way: int, source: Source) -> None:
         else "the two directions of a link differ in weight"
     )
     source.warn(
-        f"read as directed, because {evidence}. "
-        f"Set {source.option('directed')} to true to confirm, or false if links act both ways."
+        f"read as directed, because {evidence}.",
+        "Set `directed` to true to confirm, or false if links act both ways.",
     )
 
 
@@ -204,7 +204,7 @@ def _require_valid_weights(links: Links, weights: Floats, loops: Any, source: So
     if len(on_diagonal) > 1 and on_diagonal.any() and (weights[~loops] <= 0).all():
         fix += " If this is a Laplacian, give the adjacency matrix instead."
     raise source.error(
-        f"the {data.noun} {links.describe(k)} is {weights[k]:g}. {fix}", links.line(k)
+        f"the {data.noun} {links.describe(k)} is {weights[k]:g}. {fix}", line=links.line(k)
     )
 
 

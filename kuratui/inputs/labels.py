@@ -16,6 +16,10 @@ class Roster:
     labels: list[str] | None
     source: Source
 
+    @property
+    def name(self) -> str:
+        return f"the {self.source.data.plural}"
+
 
 def label_key(label: str) -> str:
     """Programs turn 007 into 7 or 7.0, (0, 1) into (0,1), é into two characters, and so on."""
@@ -45,7 +49,8 @@ def require_distinct(
         if key in seen or not label:
             problem = f"the label {quoted(label)} is used twice" if label else "a label is missing"
             raise source.error(
-                f"{problem}. Give each oscillator its own{other_fix}.",
-                None if lines is None else lines[index],
+                f"{problem}.",
+                f"Give each oscillator its own{other_fix}.",
+                line=None if lines is None else lines[index],
             )
         seen.add(key)

@@ -18,7 +18,6 @@ from kuratui.inputs.tables.rows import Rows
 from kuratui.inputs.units.quantities import Quantity, Values
 from kuratui.inputs.values import read_values, wanted_values
 from kuratui.model.parameters import DATA
-from kuratui.safe_text import printable
 
 if TYPE_CHECKING:
     from kuratui.inputs.graph import Graph
@@ -99,12 +98,10 @@ def _input(key: str, given: Any, base: Path) -> Input[Any]:
         first = error.errors()[0]
         cause = first.get("ctx", {}).get("error") or first["msg"]
         raise InputError(
-            printable(
-                f"{'.'.join(map(str, (key, *first['loc'][:1])))}: {cause}. "
-                f"The options are {', '.join(model.model_fields)}."
-            )
+            f"{'.'.join(map(str, (key, *first['loc'][:1])))}: {cause}. "
+            f"The options are {', '.join(model.model_fields)}."
         ) from None
-    source = Source(key, printable(options.file), is_object=is_object)
+    source = Source(key, options.file)
     return Input(options, source, None if is_object else _path(options.file, base), data)
 
 

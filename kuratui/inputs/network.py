@@ -56,11 +56,11 @@ def read_network(
         if content.suffix == ".mtx" and options.layout is None:
             # Its size line would pass for a link.
             raise source.error(
-                "the first line should start with %%MatrixMarket. Add that line, or set "
-                f"{source.option('layout')} to read a plain table."
+                "the first line should start with %%MatrixMarket.",
+                "Add that line, or set `layout` to read a plain table.",
             )
     if options.label_column is not None and not is_none(options.label_column):
-        raise source.error(f"{source.option('label_column')} is for graph files. Remove it.")
+        raise source.error(source.say("`label_column` is for graph files. Remove it."))
     if isinstance(body, str):
         if networkx_graphs.has_dictionaries(body):
             rows = networkx_graphs.read_dictionary_rows(body, options, source)
@@ -112,8 +112,9 @@ def _from_case(case: matpower.Case, options: NetworkFile, source: Source) -> Gra
             if str(wanted).lower() == name.lower():
                 return column
         raise source.error(
-            f"a branch has no {wanted!r}. Set {source.option('weight_column')} to one of "
-            f"{', '.join(names.values())}, to an inverse like 1/x, or to none."
+            f"a branch has no {wanted!r}.",
+            "Set `weight_column` to one of {}, to an inverse like 1/x, or to none.",
+            ", ".join(names.values()),
         )
 
     asked = options.model_copy(update={"weight_column": options.weight_column or "1/x"})
@@ -141,7 +142,9 @@ def _from_stored(stored: Stored, options: NetworkFile, source: Source, n: int | 
     elif options.variable is None and not LENGTH_WORDS.isdisjoint(cells.words(stored.name)):
         source.warn(
             f"{quoted(stored.name)} was taken for the weights, though a longer link is seldom a "
-            f"stronger one. Confirm it with {source.option('variable', stored.name)}."
+            "stronger one.",
+            "Confirm it with `variable: {}`.",
+            stored.name,
         )
     array = stored.array
     if not sparse.issparse(array):
@@ -167,15 +170,14 @@ def _from_matrix(links: Links, options: NetworkFile, source: Source) -> Graph:
         links = replace(links, weights=(links.weights != 0).astype(np.float64))
     elif options.weight_column is not None:
         raise source.error(
-            f"a matrix has no column of weights. Remove {source.option('weight_column')}, "
-            f"or set {source.option('layout', 'edges')}."
+            "a matrix has no column of weights.", "Remove `weight_column`, or set `layout: edges`."
         )
     matrix = assemble(links, True, options, source)
     rows, columns = matrix.nonzero()
     is_triangle = len(rows) and ((rows < columns).all() or (rows > columns).all())
     if is_triangle and options.directed is None:
         source.warn(
-            "only one triangle of the matrix is filled, so every link acts one way. "
-            f"If it stands for a symmetric matrix, set {source.option('directed', 'false')}."
+            "only one triangle of the matrix is filled, so every link acts one way.",
+            "If it stands for a symmetric matrix, set `directed: false`.",
         )
     return Graph(matrix, None if is_none(options.label_column) else links.labels)

@@ -6,18 +6,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from kuratui.arrays import Floats, Matrix, Sparse
-from kuratui.errors import InputError
+from kuratui.errors import InputError, joined
 from kuratui.inputs.connectivity import connectivity_warnings, weightless_warning
-from kuratui.inputs.labels import Roster, positions
+from kuratui.inputs.labels import Roster
 from kuratui.inputs.loading import Input, file_of, inputs_of, load_graph, load_values
+from kuratui.inputs.matching import match_nodes, match_values, numbered_like
 from kuratui.inputs.options import NetworkFile, ValuesFile
-from kuratui.inputs.source import Source, counted, quoted, some
-from kuratui.inputs.tables import cells
-from kuratui.inputs.units.quantities import Values
+from kuratui.inputs.source import Source, counted
 from kuratui.inputs.units.symbols import Unit
 from kuratui.model.parameters import DATA, INPUTS
 
@@ -106,10 +104,8 @@ def load_oscillators(frequencies: Any = None, *, base: Path = Path(), **others: 
             (matched.add_values if DATA[key].per == "node" else matched.add_links)(given)
     except InputError as error:
         # A header that was taken for data shows as a count that is off by one.
-        doubts = [
-            f"{one.source.name}: {one.source.doubt}" for one in inputs.values() if one.source.doubt
-        ]
-        raise InputError(" ".join([str(error), *doubts])) from None
+        doubts = [one.source.doubt for one in inputs.values() if one.source.doubt]
+        raise InputError(joined(" ", [error.message, *doubts])) from None
     roster, data = matched.roster, matched.data
     return Oscillators(
         data.pop("frequencies", None),
@@ -144,19 +140,17 @@ class _Matched:
     def add_values(self, given: Input[ValuesFile]) -> None:
         values, source = load_values(given), given.source
         if self.roster is not None:
-            values = _in_order_of(self.roster, values, source)
+            values = match_values(values, self.roster, source)
         self.data[source.key], self.units[source.key] = values.numbers, values.unit
         self._enrol(len(values.numbers), values.labels, source)
         self._count(len(values.numbers), source)
         self.notes.append(source.note(counted(len(values.numbers), "value")))
 
     def add_links(self, given: Input[NetworkFile]) -> None:
-        from kuratui.inputs.matching import match_nodes, numbered_like
-
         roster, source = self.roster, given.source
         n, known = (roster.n, roster.labels) if roster else (None, None)
         graph = load_graph(given, n, set(known or ()))
-        if self._network is not None:
+        if self._network and roster:
             graph = numbered_like(self._network, graph, roster, source)
         matrix, labels = match_nodes(graph, roster, source)
         self.data[source.key] = matrix
@@ -174,7 +168,7 @@ class _Matched:
         is_count_confirmed = self.roster is not None and self.roster.n in self._sure_counts
         for source in sources:
             if source.doubt and not (is_count_confirmed and source.data.per == "node"):
-                source.warn(source.doubt)
+                source.warnings.append(source.doubt)
             yield from source.warnings
 
     def _enrol(self, n: int, labels: list[str] | None, source: Source) -> None:
@@ -194,29 +188,3 @@ def _summary(matrix: Sparse) -> str:
     directed = _is_directed(matrix)
     links = counted(matrix.nnz if directed else matrix.nnz // 2, "link")
     return f"{counted(matrix.shape[0], 'node')}, {links}, {'' if directed else 'un'}directed"
-
-
-def _in_order_of(first: Roster, values: Values, source: Source) -> Values:
-    if first.labels and values.labels:
-        places = positions(first.labels, values.labels)
-        if missing := [quoted(x) for x, at in zip(first.labels, places, strict=True) if at is None]:
-            raise source.error(
-                f"it has no value for {some(missing)} of {first.source.name}. "
-                f"Add them, or set {source.option('label_column')}."
-            )
-        if len(places) == len(values.labels):
-            source.decisions.append("matched by label")
-            return replace(values, numbers=values.numbers[np.array(places)], labels=first.labels)
-    counts = len(values.numbers), first.n
-    if counts[0] != counts[1]:
-        raise source.error(
-            f"it has {counted(counts[0], 'value')}, but {first.source.name} has {counts[1]:,}, "
-            f"so number {min(counts) + 1:,} has no partner. Give one of each per oscillator."
-        )
-    for one, labels in ((first.source, first.labels), (source, values.labels)):
-        if cells.are_shuffled_ids(labels):
-            source.warn(
-                f"it was matched to {first.source.name} by order, because only {one.name} has ids, "
-                "which are out of order. If the values go by id, sort them or label both."
-            )
-    return values

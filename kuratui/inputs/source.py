@@ -1,17 +1,15 @@
 """One input on its way in: what to call it in messages, and what was decided about it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from kuratui.errors import InputError
+from kuratui import limits
+from kuratui.errors import InputError, Message, Option, Part, Place, joined
 from kuratui.model.parameter import Data
 from kuratui.model.parameters import DATA
-from kuratui.safe_text import printable
 
-_FLAG_PREFIXES = {
-    "frequencies": "--",
-    **{key: f"--{key}-" for key in ("network", "inertias", "lengths")},
-}
+_SLOT = re.compile(r"\{\}|`(\w+)(?:: ([^`]+))?`")
 
 
 @dataclass
@@ -19,10 +17,8 @@ class Source:
     key: str
     """Of its entry in the table of parameters."""
     name: str
-    decisions: list[str] = field(default_factory=list)
+    decisions: list[Part] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    is_object: bool = False
-    """It was given in Python, in place of a file."""
     doubt: str = ""
     """Whether its first row is data: a warning, unless another input confirms the count."""
     length_unit: str = ""
@@ -36,25 +32,40 @@ class Source:
         """The words that mark its column."""
         return frozenset(self.data.names.split())
 
-    def error(self, problem: str, line: int | None = None) -> InputError:
-        where = f"{self.name}, row {line}" if line else self.name
-        return InputError(printable(f"{where}: {problem}"))
+    @property
+    def place(self) -> Place:
+        return Place(self.name, key=self.key)
 
-    def warn(self, problem: str) -> None:
-        self.warnings.append(printable(f"{self.name}: {problem}"))
+    def say(self, template: str, *values: Part | int) -> Message:
+        """In "Set `layout: edges`", backticks mark a reading option. Each {} takes the next value.
 
-    def option(self, name: str, value: str = "") -> str:
-        """An option as presets and the command line spell it."""
-        in_preset = f"`{name}: {value}`" if value else f"`{name}`"
-        if self.is_object:
-            return f"{in_preset} (as in {self.key}={{'data': ..., {name!r}: ...}})"
-        if self.key not in _FLAG_PREFIXES:
-            return f"{in_preset} under `{self.key}`"
-        flag = f"{_FLAG_PREFIXES[self.key]}{name.replace('_', '-')} {value}".rstrip()
-        return f"{in_preset} ({flag})"
+        Users' text goes among the values, never into the template.
+        """
+        remaining = (f"{value:,}" if isinstance(value, int) else value for value in values)
+        parts: list[Part] = []
+        end = 0
+        for slot in _SLOT.finditer(template):
+            value = next(remaining) if "{}" in slot[0] else slot[2] or ""
+            parts.append(template[end : slot.start()])
+            parts.append(Option(slot[1], str(value), self.key) if slot[1] else value)
+            end = slot.end()
+        return Message(*parts, template[end:])
+
+    def error(
+        self, problem: str, fix: str = "", *values: Part | int, line: int | None = None
+    ) -> InputError:
+        """`fix` is a template for `say`."""
+        place = Place(self.name, line, self.key)
+        return InputError(place, ": ", problem, self.say(fix and f" {fix}", *values))
+
+    def warn(self, problem: str, fix: str = "", *values: Part | int) -> None:
+        self.warnings.append(self.error(problem, fix, *values).message)
+
+    def require(self, amount: int, limit: int, what: str, fix: str) -> None:
+        limits.require(amount, limit, Message(f"{what} in ", self.place), fix)
 
     def note(self, summary: str) -> str:
-        return printable(f"{self.name}: {'; '.join([summary, *self.decisions])}")
+        return Message(self.place, ": ", joined("; ", [summary, *self.decisions]))
 
 
 def quoted(text: str) -> str:

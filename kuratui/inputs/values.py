@@ -69,7 +69,7 @@ def _as_table(text: str, options: ValuesFile, quantity: Quantity, source: Source
 
 
 def _require_count(count: int, source: Source) -> None:
-    limits.require(count, limits.OSCILLATORS, f"values in {source.name}", "Use fewer.")
+    source.require(count, limits.OSCILLATORS, "values", "Use fewer.")
 
 
 def _from_stored(
@@ -82,7 +82,7 @@ def _from_stored(
     if is_table and stored.may_be_table:
         written = _from_table(as_rows(array), options, quantity, source)
     elif options.column not in (None, 1, "1", "all"):
-        raise source.error(f"it has one column. Remove {source.option('column')}.")
+        raise source.error("it has one column.", "Remove `column`.")
     else:
         written = Written(_vector(array, source))
     count = len(written.numbers)
@@ -93,8 +93,8 @@ def _from_stored(
         return written
     if len(stored.labels) != count:
         raise source.error(
-            f"it has {len(stored.labels):,} labels for {count:,} values. "
-            f"Correct them, or set {source.option('label_column', 'none')}."
+            f"it has {len(stored.labels):,} labels for {count:,} values.",
+            "Correct them, or set `label_column: none`.",
         )
     require_distinct(stored.labels, range(1, count + 1), source)
     return replace(written, labels=stored.labels)
@@ -107,7 +107,7 @@ def _vector(array: np.ndarray[Any, Any], source: Source) -> np.ndarray[Any, Any]
     numbers = array.astype(np.float64).ravel()
     if not np.isfinite(numbers).all():
         bad = int(np.argmin(np.isfinite(numbers)))
-        raise source.error(f"{numbers[bad]} is not a finite number. Correct it.", bad + 1)
+        raise source.error(f"{numbers[bad]} is not a finite number. Correct it.", line=bad + 1)
     return numbers
 
 
@@ -153,7 +153,7 @@ def _from_column(
     numbers, labels = sheet.numbers(column), None
     if label_column is not None:
         labels = sheet.labels(label_column)
-        require_distinct(labels, sheet.lines, source, f", or set {source.option('label_column')}")
+        require_distinct(labels, sheet.lines, source, ", or set `label_column`")
         source.decisions.append(f"labels from column {sheet.title(label_column)}")
     return Written(numbers, labels, sheet.heading(column), units)
 

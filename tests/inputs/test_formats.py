@@ -94,7 +94,7 @@ def test_a_connectivity_of_the_virtual_brain(load):
     loaded = load(frequencies={"rV1": 1, "lV1": 2, "lM1": 3}, network=data, lengths=data)
     assert np.array_equal(loaded.network.toarray(), PULLS[np.ix_([1, 0, 2], [1, 0, 2])])
     assert loaded.lengths.toarray()[0].tolist() == [0, 7, 9]
-    with pytest.raises(InputError, match=r"several files.*--variable"):
+    with pytest.raises(InputError, match=r"several files.*`variable"):
         load(frequencies=data)
     assert load(frequencies=(data, {"variable": "areas.txt"})).frequencies.tolist() == [5, 6, 7]
 
@@ -107,7 +107,7 @@ def test_a_workbook(load):
     for cell in ("C4", "C5"):
         book["Lasers"][cell].number_format = '0.0 "kHz"'
     data = saved(book.save)
-    with pytest.raises(InputError, match=r"--variable.*'Lasers', 'Edges'"):
+    with pytest.raises(InputError, match=r"`variable.*'Lasers', 'Edges'"):
         load(frequencies=data)
     loaded = load(frequencies=(data, {"variable": "Lasers"}), network=data)
     assert loaded.frequencies == pytest.approx([math.tau * 100, math.tau * 2000])

@@ -105,7 +105,7 @@ def test_a_first_row_with_two_readings_names_its_option(load, key, text, with_he
 
 def test_another_input_confirms_or_contradicts_a_first_row(load):
     assert not load(frequencies="0\n1\n2\n3\n", network=PATH).warnings
-    with pytest.raises(InputError, match=r"4 nodes.*5 values.*--header"):
+    with pytest.raises(InputError, match=r"4 nodes.*5 values.*`header"):
         load(frequencies="0\n0\n1\n2\n3\n", network=PATH)
 
 
@@ -123,7 +123,7 @@ def test_a_column_that_is_no_weight_is_taken_only_on_request(load, name):
     text = f"from,to,{name}\na,b,1\nb,c,0.4\nc,d,0.5\n"
     unasked = load(network=text)
     assert unasked.network.max() == unasked.network.data.min() == 1
-    assert "--network-weight-column" in unasked.warnings[0]
+    assert "`weight_column" in unasked.warnings[0]
     assert load(network=(text, {"weight_column": name})).network[1, 2] == 0.4
     assert load(network=(text, {"weight_column": f"1/{name}"})).network[1, 2] == 2.5
 
@@ -142,7 +142,7 @@ def test_inverses_of_parallel_lines_add_up(load):
         ("0 1 {'fibre': 2}\n1 2 {'fibre': 3}\n", "'fibre' went unused"),
         ("0 1 2 1000\n1 2 3 1001\n2 3 1 1002\n", "column 3 was taken"),
         ("from,to,weight,status\na,b,2,1\nb,c,3,0\n", "1 link as absent"),
-        ("from,to\na,b\na,b\nb,c\n", "--network-repeated"),
+        ("from,to\na,b\na,b\nb,c\n", "`repeated"),
     ],
 )
 def test_guesses_about_links_are_warnings(load, text, warning):

@@ -77,7 +77,7 @@ def test_the_source_of_a_directed_edge_pulls(read):
 
 def test_objects_take_reading_options(read):
     graph = nx.Graph([(0, 1, {"x": 0.5}), (1, 2, {"x": 0.25})])
-    assert "'weight_column'" in read(network=graph)[1][0]
+    assert "`weight_column`" in read(network=graph)[1][0]
     loaded, said = read(
         frequencies={"data": [60, 120, 30], "unit": "rpm"},
         network={"data": graph, "weight_column": "1/x"},

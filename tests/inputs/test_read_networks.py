@@ -140,7 +140,7 @@ def test_a_lost_row_does_not_drop_its_column(read):
 
 def test_three_rows_of_three(read):
     triangle = "0 1 1\n1 2 1\n2 0 1\n"
-    with pytest.raises(InputError, match="--network-layout"):
+    with pytest.raises(InputError, match="`layout"):
         read(triangle)
     assert read(triangle, layout="edges").network.nnz == 6
     assert read(triangle, layout="matrix").network[1, 2] == 1
@@ -150,7 +150,7 @@ def test_three_rows_of_three(read):
 
 def test_a_first_row_that_may_be_a_header(read):
     text = "left,right\na,b\nb,c\n"
-    with pytest.raises(InputError, match="--network-header"):
+    with pytest.raises(InputError, match="`header"):
         read(text)
     assert read(text, header=True).n == 3
     assert read(text, header=False).n == 5
@@ -165,7 +165,7 @@ def test_repeats_and_mixed_directions(read):
     mixed = "a b 1\nb a 3\nb c 1\n"
     assert read(mixed).directed
     assert "read as directed" in read(mixed).warnings[0]
-    with pytest.raises(InputError, match=r"row 2.*--network-repeated"):
+    with pytest.raises(InputError, match=r"row 2.*`repeated"):
         read(mixed, directed=False)
     assert read(mixed, directed=False, repeated="mean").network[0, 1] == 2
     assert read("a b 2\nb a 2\nb c 1\n", directed=False).network[0, 1] == 2
@@ -192,7 +192,7 @@ def test_a_triangular_matrix_is_flagged(read):
         ("0 1 1 1\n1 0 1\n1 1 0 1\n1 1 1 0\n", "row 2: it has 3 cells"),
         ("0 1 1 1\n1 0 1 1\n1 1 0 1\n", "must be square"),
         ("NaN,1,2\n1,0,3\n2,3,0\n", "row 1: 'NaN'"),
-        (",1,2\n1,,3\n2,3,\n", "--network-header"),
+        (",1,2\n1,,3\n2,3,\n", "`header"),
         ("0 1 1 0 1\n1 0 1 1 1\n", "must be square"),
         ("0.5 0.1\n0.2 0.3\n0.1 0.9\n", "not a node id"),
         ("1 -1 0\n-1 2 -1\n0 -1 1\n", "Laplacian"),
@@ -233,7 +233,7 @@ def test_nodes_meet_frequencies_by_label(read):
 def test_labels_that_disagree_are_not_matched_by_order(read):
     with pytest.raises(InputError, match="no value for 1 node: 'c'"):
         read("a b\nb c\n", "name,f\na,1\nb,2\nz,3\n")
-    with pytest.raises(InputError, match="--network-first-id"):
+    with pytest.raises(InputError, match="`first_id"):
         read("0 1\n1 2\n", "name,f\na,1\nb,2\nc,3\n")
     assert read("0 1\n1 2\n", "name,f\na,1\nb,2\nc,3\n", first_id=0).labels == ("a", "b", "c")
     assert "first appear" in read("b a\na c\n", [1, 2, 3]).warnings[0]

@@ -76,7 +76,7 @@ def test_layouts_give_the_same_values(read, text, labels):
     ],
 )
 def test_ambiguity_names_the_option_that_settles_it(read, text, option, settled, expected):
-    with pytest.raises(InputError, match=rf"`{option}.*--{option}"):
+    with pytest.raises(InputError, match=rf"`{option}"):
         read(text)
     assert read(text, **settled).frequencies.tolist() == expected
 
@@ -134,7 +134,7 @@ def test_units_come_from_the_option_or_the_header(read):
 
 def test_a_code_page_that_is_not_western_is_flagged(read):
     data = "Омск,1.5\nТверь,2.5\n".encode("cp1251")
-    assert "--encoding" in read(data).warnings[0]
+    assert "`encoding" in read(data).warnings[0]
     assert read(data, encoding="cp1251").labels == ("Омск", "Тверь")
 
 
@@ -166,7 +166,7 @@ def test_array_files(read, tmp_path):
     assert read(None, "table.npy", column=2).frequencies.tolist() == VALUES
     for loaded in (read(None, "f.npz"), read(None, "f.mat", variable="x")):
         assert (loaded.frequencies.tolist(), loaded.labels) == (VALUES, NAMES)
-    with pytest.raises(InputError, match=r"--variable.*'x', 'y'"):
+    with pytest.raises(InputError, match=r"`variable.*'x', 'y'"):
         read(None, "f.mat")
 
 

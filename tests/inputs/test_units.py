@@ -86,7 +86,7 @@ def test_units_in_an_archive(load, tmp_path):
     ],
 )
 def test_a_unit_that_is_not_understood_is_refused_until_one_is_given(load, text):
-    with pytest.raises(InputError, match="--unit"):
+    with pytest.raises(InputError, match="`unit"):
         load(frequencies=text)
     assert load(frequencies=(text, {"unit": "rpm"})).frequencies == pytest.approx(
         WRITTEN * tau / 60
@@ -103,7 +103,7 @@ def test_a_unit_that_is_not_understood_is_refused_until_one_is_given(load, text)
     ],
 )
 def test_a_guess_at_the_unit_is_a_warning(load, text):
-    assert "--unit" in load(frequencies=text).warnings[0]
+    assert "`unit" in load(frequencies=text).warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -94,8 +94,9 @@ def pick(archive: Archive, variable: str | None, wanted: Wanted, source: Source)
     if variable is None and stacks and chosen not in (*usual[0], *stacks):
         source.warn(
             f"{quoted(chosen)} was taken, because {quoted(stacks[0])} is a stack of shape "
-            f"{shapes[stacks[0]]}. Confirm it with {source.option('variable', chosen)}, or save "
-            "one layer of the stack."
+            f"{shapes[stacks[0]]}.",
+            "Confirm it with `variable: {}`, or save one layer of the stack.",
+            chosen,
         )
     name = chosen.rpartition(".")[2]
     return Stored(archive.load(chosen), archive.labels(chosen), name, archive.unit(chosen))
@@ -116,7 +117,7 @@ def choose(
         problem = f"it has no {noun} {quoted(variable)}"
     if variable is None or variable not in names:
         listed = some([quoted(name) for name in names], shown=16)
-        raise source.error(f"{problem}. Set {source.option('variable')} to one of {listed}.")
+        raise source.error(f"{problem}.", "Set `variable` to one of {}.", listed)
     others = [quoted(name) for name in names if name not in (variable, *_LABEL_VARIABLES)]
     beside = f", not {some(others, shown=3)}" if others else ""
     source.decisions.append(f"{'variable' if noun == 'array' else noun} {quoted(variable)}{beside}")
@@ -124,7 +125,7 @@ def choose(
 
 
 def require_rows(shape: Shape, source: Source) -> None:
-    limits.require(max(shape), limits.OSCILLATORS, f"rows in {source.name}", "Check the file.")
+    source.require(max(shape), limits.OSCILLATORS, "rows", "Check the file.")
 
 
 def _texts(array: np.ndarray[Any, Any]) -> list[str]:

@@ -55,7 +55,7 @@ def graph_of(
     )
     for at, side in np.argwhere(ends.T < 0)[:1]:
         end, node = ("target", edges[at].target) if side else ("source", edges[at].source)
-        raise source.error(f"the {end} {quoted(node)} is no node. Add it.", edges[at].line)
+        raise source.error(f"the {end} {quoted(node)} is no node. Add it.", line=edges[at].line)
     labels = _labels(found, ids, options, source, known)
     weights = _weights(edges, options, source)
     lines = np.array([edge.line for edge in edges], dtype=np.int64)
@@ -78,8 +78,9 @@ def _labels(
         return ids
     if asked is not None and asked not in attributes:
         raise source.error(
-            f"its nodes have no attribute {quoted(asked)}. Set {source.option('label_column')} to "
-            f"one of {some([*map(quoted, attributes), 'none'], shown=16)}."
+            f"its nodes have no attribute {quoted(asked)}.",
+            "Set `label_column` to one of {}.",
+            some([*map(quoted, attributes), "none"], shown=16),
         )
     for name in [asked] if asked else [a for a in attributes if a.lower() in ("name", "label")]:
         names = [node.data.get(name, "") for node in found.nodes]
@@ -116,7 +117,8 @@ def _goes_by_name(
     if ids_fit:
         source.warn(
             "both the ids and the names of its nodes are among the oscillators' labels, and the "
-            f"ids were used. Set {source.option('label_column')} to the attribute, or to none."
+            "ids were used.",
+            "Set `label_column` to the attribute, or to none.",
         )
         return False
     # Unlabelled values go to ids in ascending order, which the names must not change.
@@ -134,8 +136,9 @@ def _weights(edges: Sequence[Edge], options: NetworkFile, source: Source) -> Flo
         alike = [name for name in names if cells.words(name) == cells.words(str(wanted))]
         if wanted not in names and len(alike) != 1:
             raise source.error(
-                f"its edges have no attribute {wanted!r}. Set {source.option('weight_column')} to "
-                f"one of {some([*map(quoted, names), 'none'], shown=16)}."
+                f"its edges have no attribute {wanted!r}.",
+                "Set `weight_column` to one of {}.",
+                some([*map(quoted, names), "none"], shown=16),
             )
         return names.index(str(wanted) if wanted in names else alike[0])
 

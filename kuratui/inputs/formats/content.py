@@ -53,9 +53,7 @@ def read_content(path: Path, options: DataFile, wanted: Wanted, source: Source) 
         body = _binary(data, content.suffix, options.variable, wanted, source)
     if body is None:
         if options.variable is not None:
-            raise source.error(
-                f"{source.option('variable')} is for archives and workbooks. Remove it."
-            )
+            raise source.error(source.say("`variable` is for archives and workbooks. Remove it."))
         text = without_fences(_text(data, options, source), source)
         refuse_unsupported(text, content.suffix, source)
         return replace(content, body=text)
@@ -92,14 +90,14 @@ def _binary(
 
 
 def _text(data: bytes, options: DataFile, source: Source) -> str:
-    text, assumed = decode(data, source.name, options.encoding or _declared_encoding(data))
+    text, assumed = decode(data, source.place, options.encoding or _declared_encoding(data))
     if assumed:
         source.decisions.append("not UTF-8, read as cp1252")
         # Western words seldom have three accents in a row, but other scripts come out that way.
         if garbled := re.search(r"[^\x00-\x7f]{3,}", text):
             source.warn(
-                f"{quoted(garbled[0])} looks like text in another code page. "
-                f"Set {source.option('encoding')}, or save the file as UTF-8."
+                f"{quoted(garbled[0])} looks like text in another code page.",
+                "Set `encoding`, or save the file as UTF-8.",
             )
     return text
 

@@ -42,7 +42,7 @@ def read_workbook(data: bytes, variable: str | None, wanted: Wanted, source: Sou
         if any(map(_is_uncomputed, row, as_typed)):
             raise source.error(
                 "a formula has no saved result. Open the workbook in a spreadsheet and save it.",
-                line,
+                line=line,
             )
         rows.append(tuple(map(_text, row)))
     return rows_of_cells(rows, name, source)

@@ -43,8 +43,8 @@ def read_graphml(text: str, options: NetworkFile, source: Source) -> Attributed:
     heads = {head for arrows in found["Arrows"] for head in arrows.attributes.values()}
     if default and heads == {"none"} and options.directed is None:
         source.warn(
-            "yEd marks its links as directed, though they are drawn without arrows. "
-            f"If they act both ways, set {source.option('directed', 'false')}."
+            "yEd marks its links as directed, though they are drawn without arrows.",
+            "If they act both ways, set `directed: false`.",
         )
     ids = [node.id for node in nodes]
     is_drawn = any(_DRAWN_LABEL in node.data for node in found["node"])
@@ -103,7 +103,7 @@ def _parse(text: str, source: Source) -> dict[str, list[_Element]]:
     def refuse_entity(*_: object) -> None:
         raise source.error(
             "it declares an XML entity, which can expand without bound. Remove the DOCTYPE.",
-            parser.CurrentLineNumber,
+            line=parser.CurrentLineNumber,
         )
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
@@ -114,6 +114,6 @@ def _parse(text: str, source: Source) -> dict[str, list[_Element]]:
     except expat.ExpatError as error:
         problem = expat.ErrorString(error.code)
         raise source.error(
-            f"the XML is broken ({problem}). Export it again.", error.lineno
+            f"the XML is broken ({problem}). Export it again.", line=error.lineno
         ) from None
     return found

@@ -50,7 +50,7 @@ def parse_case(text: str, source: Source) -> Case | None:
             raise source.error(
                 f"the table {name} is not plain numbers in rows of equal length. "
                 "Save the case with MATPOWER's savecase.",
-                1 + code.count("\n", 0, table.start()),
+                line=1 + code.count("\n", 0, table.start()),
             ) from None
     if change := _CHANGE.search(code):
         source.warn(

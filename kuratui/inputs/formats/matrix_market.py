@@ -44,7 +44,8 @@ def read_matrix_market(text: str, options: NetworkFile, source: Source) -> Graph
     size = cells.integers(rows[0]) if rows else None
     if not size or len(size) != (3 if layout == "coordinate" else 2) or not 0 < size[0] == size[1]:
         raise source.error(
-            "the size line must give a square matrix, as in '34 34 78'.", next(iter(lines), None)
+            "the size line must give a square matrix, as in '34 34 78'.",
+            line=next(iter(lines), None),
         )
     n, rows, lines = size[0], rows[1:], lines[1:]
     require_nodes(n, source)
@@ -65,9 +66,7 @@ def read_matrix_market(text: str, options: NetworkFile, source: Source) -> Graph
     else:
         sources, targets = np.triu_indices(n)
     if options.weight_column is not None and not is_none(options.weight_column):
-        raise source.error(
-            f"a matrix has no column of weights. Remove {source.option('weight_column')}."
-        )
+        raise source.error("a matrix has no column of weights.", "Remove `weight_column`.")
     weights = None
     if field != "pattern":
         weights = cells.to_numbers(
@@ -89,7 +88,8 @@ def _indices(texts: list[str], lines: list[int], n: int, source: Source) -> Ints
     bad = np.flatnonzero((numbers < 1) | (numbers > n) | (numbers % 1 != 0))
     if len(bad):
         raise source.error(
-            f"{quoted(texts[bad[0]])} is not an index from 1 to {n:,}. Correct it.", lines[bad[0]]
+            f"{quoted(texts[bad[0]])} is not an index from 1 to {n:,}. Correct it.",
+            line=lines[bad[0]],
         )
     return numbers.astype(np.int64) - 1
 

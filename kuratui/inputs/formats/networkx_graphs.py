@@ -69,7 +69,7 @@ def read_dictionary_rows(text: str, options: NetworkFile, source: Source) -> Row
             raise source.error(
                 f"it has {counted(len(row), 'cell')} where a link has two nodes. If names hold "
                 "blanks, write the file with delimiter=',' or as GraphML.",
-                line,
+                line=line,
             )
         ends.append(row)
         lines.append(line)
@@ -91,7 +91,7 @@ def read_adjacency_list(text: str, options: NetworkFile, source: Source) -> Attr
         if data is not None and found.nodes and len(row) == 1:
             found.edges.append(Edge(found.nodes[-1].id, row[0], None, data, line))
         elif is_long and (data is not None or len(row) != 2):
-            raise source.error("it is not clear where a name ends. Save it as GraphML.", line)
+            raise source.error("it is not clear where a name ends. Save it as GraphML.", line=line)
         else:
             found.nodes.append(Node(row[0], {}, line))
             found.edges += (Edge(row[0], end, None, {}, line) for end in row[1:] if not is_long)

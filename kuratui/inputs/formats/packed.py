@@ -37,10 +37,10 @@ def decompressed(data: bytes, name: str, source: Source) -> tuple[bytes, str]:
 
 
 def require_unpacked_size(size: int, source: Source) -> None:
-    limits.require(
+    source.require(
         size,
         limits.DATA_FILE_BYTES,
-        f"bytes packed in {source.name}",
+        "bytes packed",
         "Save only the data that is needed, and a large network as a sparse matrix.",
     )
 

@@ -30,16 +30,16 @@ def read_pajek(text: str, source: Source) -> Attributed:
                 nodes = {str(at): Node(str(at), {}) for at in range(1, size[0] + 1)}
             elif section not in _LINK_SECTIONS and (nodes or section != "*network"):
                 raise source.error(
-                    f"the section {quoted(row[0])} is not read. Save one network alone.", line
+                    f"the section {quoted(row[0])} is not read. Save one network alone.", line=line
                 )
         elif section == "*vertices":
             if row[0] not in nodes:
-                raise source.error(f"{quoted(row[0])} is no vertex. Correct the count.", line)
+                raise source.error(f"{quoted(row[0])} is no vertex. Correct the count.", line=line)
             nodes[row[0]] = Node(row[0], {"label": row[1]} if row[1:] else {}, line)
         elif section == "*matrix":
             matrix_row += 1
             if len(row) != len(nodes):
-                raise source.error(f"a row of the matrix needs {len(nodes):,} numbers.", line)
+                raise source.error(f"a row of the matrix needs {len(nodes):,} numbers.", line=line)
             edges += (
                 Edge(str(matrix_row), str(column), True, {"weight": weight}, line)
                 for column, weight in enumerate(row, 1)
@@ -48,7 +48,7 @@ def read_pajek(text: str, source: Source) -> Attributed:
         elif section.endswith("list"):
             edges += (Edge(row[0], end, section == "*arcslist", {}, line) for end in row[1:])
         elif len(row) < 2:
-            raise source.error("a link needs two vertices. Add the other.", line)
+            raise source.error("a link needs two vertices. Add the other.", line=line)
         else:
             edges.append(Edge(row[0], row[1], section == "*arcs", _attributes(row[2:]), line))
     return Attributed(list(nodes.values()), edges, has_made_up_ids=True)

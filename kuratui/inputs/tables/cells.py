@@ -110,7 +110,7 @@ def to_numbers(
         )
     if not np.isfinite(numbers).all():
         bad = int(np.argmin(np.isfinite(numbers)))
-        raise source.error(_why_not_a_number(cells[bad], decimal, source), lines[bad])
+        raise source.error(*_why_not_a_number(cells[bad], decimal), line=lines[bad])
     if decimal == "," and "," in joined:
         source.decisions.append("decimal commas")
     return numbers
@@ -153,18 +153,16 @@ def _decimal_mark(
     if any("," in cell and "." in cell for cell in cells):
         return "."
     raise source.error(
-        f"in {quoted(cells[unsure])} the mark may set off decimals or thousands. "
-        f"Give the decimal mark with {source.option('decimal')}.",
-        lines[unsure],
+        f"in {quoted(cells[unsure])} the mark may set off decimals or thousands.",
+        "Give the decimal mark with `decimal`.",
+        line=lines[unsure],
     )
 
 
-def _why_not_a_number(cell: str, decimal: str, source: Source) -> str:
+def _why_not_a_number(cell: str, decimal: str) -> tuple[str, str]:
     if not cell:
-        return "a value is missing. Fill it in or remove the row."
+        return "a value is missing.", "Fill it in or remove the row."
     if is_number(cell) and not _SPELLINGS[decimal].fullmatch(cell):
-        return (
-            f"{quoted(cell)} does not fit the decimal mark {decimal!r}. "
-            f"Use one mark throughout, or set {source.option('decimal')}."
-        )
-    return f"{quoted(cell)} is not a finite number. Correct it or remove the row."
+        problem = f"{quoted(cell)} does not fit the decimal mark {decimal!r}."
+        return problem, "Use one mark throughout, or set `decimal`."
+    return f"{quoted(cell)} is not a finite number.", "Correct it or remove the row."

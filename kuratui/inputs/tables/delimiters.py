@@ -64,9 +64,9 @@ def _commas_separate(
     if any(len(line.split()) == len(sample[0]) for line in _above_data(texts)):
         return False
     raise source.error(
-        f"in {quoted(texts[-1])} the comma may separate cells or set off decimals. "
-        f"Set {source.option('delimiter', 'comma')} or {source.option('delimiter', 'space')}.",
-        lines[-1],
+        f"in {quoted(texts[-1])} the comma may separate cells or set off decimals.",
+        "Set `delimiter: comma` or `delimiter: space`.",
+        line=lines[-1],
     )
 
 
@@ -102,13 +102,13 @@ def _commas_separate_pairs(
     if len(names) == 1 and len(cells.words(names[0])) == 1:
         if not _above_data(texts):
             source.warn(
-                "its commas were taken for decimal marks, but may set off ids. Set "
-                f"{source.option('decimal', repr(','))} or {source.option('delimiter', 'comma')}."
+                "its commas were taken for decimal marks, but may set off ids.",
+                "Set `decimal: ','` or `delimiter: comma`.",
             )
         return False
     index = next(i for i in reversed(range(len(texts))) if "," in texts[i])
     raise source.error(
-        f"{quoted(texts[index])} may be one number with a decimal comma, or two cells. "
-        f"Set {source.option('decimal', repr(','))} or {source.option('delimiter', 'comma')}.",
-        lines[index],
+        f"{quoted(texts[index])} may be one number with a decimal comma, or two cells.",
+        "Set `decimal: ','` or `delimiter: comma`.",
+        line=lines[index],
     )

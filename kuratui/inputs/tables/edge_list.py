@@ -15,12 +15,7 @@ from kuratui.inputs.tables import cells
 from kuratui.inputs.tables.ends import end_columns, named_ends
 from kuratui.inputs.tables.rows import Row, Rows
 from kuratui.inputs.tables.sheet import Sheet, as_sheet
-from kuratui.inputs.tables.weights import (
-    Columns,
-    choose_weights,
-    inverted,
-    length_unit,
-)
+from kuratui.inputs.tables.weights import Columns, choose_weights, inverted, length_unit
 
 _IN_SERVICE_NAMES = ("status", "in service", "br status", "active", "enabled")
 _OFF = ("0", "0.0", "false", "no", "off")
@@ -63,14 +58,15 @@ def read_edge_list(
     is_lone_link = len(sheet.rows) == 1 and sheet.width == 2
     if header_is_open and not is_lone_link and not _are_nodes(first_link, split, known_labels):
         raise source.error(
-            f"{quoted(first_link[0])} and {quoted(first_link[1])} may be a header or a link. "
-            f"Set {source.option('header')} to true or false.",
-            sheet.lines[0],
+            f"{quoted(first_link[0])} and {quoted(first_link[1])} may be a header or a link.",
+            "Set `header` to true or false.",
+            line=sheet.lines[0],
         )
     if header_is_open and named_ends(sheet.rows[0]):
         source.warn(
             f"{quoted(first_link[0])} and {quoted(first_link[1])} were taken for a link, because "
-            f"a node has such a name. Set {source.option('header')} to true or false."
+            "a node has such a name.",
+            "Set `header` to true or false.",
         )
     described = "edge list"
     if (sheet.header and not are_attributes) or ends != (0, 1):
@@ -129,12 +125,13 @@ def _first_numbers(after: list[int], sheet: Sheet) -> int | str:
     if len(numeric) > 1:
         source.warn(
             f"its columns have no names, and column {sheet.title(numeric[0])} was taken for the "
-            f"weights. Set {source.option('weight_column')} to confirm it or to choose another."
+            "weights.",
+            "Set `weight_column` to confirm it or to choose another.",
         )
     elif sheet.split.delimiter == " " and any(column not in numeric for column in after):
         source.warn(
-            "its first two words were taken for the ends of a link, and other words were ignored. "
-            f"If names hold blanks, quote them; else confirm with {source.option('weight_column')}."
+            "its first two words were taken for the ends of a link, and other words were ignored.",
+            "If names hold blanks, quote them; else confirm with `weight_column`.",
         )
     return numeric[0] + sheet.split.first_column if numeric else "none"
 
@@ -185,7 +182,7 @@ def _number_nodes(
         row = next(i for i, link in enumerate(zip(sources, targets, strict=True)) if odd in link)
         raise sheet.source.error(
             f"{quoted(odd)} is not a node id. Correct it; if this is a matrix, make it square.",
-            sheet.lines[row],
+            line=sheet.lines[row],
         )
     if all(map(_TUPLE_OF_INTEGERS.fullmatch, spellings)):
         spellings.sort(key=lambda node: [int(part) for part in node[1:-1].split(",")])

@@ -53,9 +53,9 @@ def end_columns(sheet: Sheet, options: NetworkFile) -> tuple[int, int]:
     source = sheet.source
     if sheet.width < 2:
         raise source.error(
-            f"a link needs two nodes, but there is one column. Set {source.option('delimiter')} "
-            "if its cells are separated in another way.",
-            sheet.lines[0],
+            "a link needs two nodes, but there is one column.",
+            "Set `delimiter` if its cells are separated in another way.",
+            line=sheet.lines[0],
         )
     first, second = named_ends(sheet.header or ()) or ((1, 2) if _has_row_ids(sheet) else (0, 1))
     if options.source_column is not None:
@@ -70,9 +70,9 @@ def end_columns(sheet: Sheet, options: NetworkFile) -> tuple[int, int]:
         unlike = False
     if first == second or unlike:
         raise source.error(
-            "it is not clear which columns hold the two ends of a link. Set "
-            f"{source.option('source_column')} and {source.option('target_column')} "
-            f"to two of {sheet.titles(range(sheet.width))}."
+            "it is not clear which columns hold the two ends of a link.",
+            "Set `source_column` and `target_column` to two of {}.",
+            sheet.titles(range(sheet.width)),
         )
     return first, second
 

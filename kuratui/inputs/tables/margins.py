@@ -46,9 +46,9 @@ def _refuse_summary(split: Rows, source: Source) -> None:
         problem = f"{quoted(name)} looks like a summary of the rows above. Remove that row"
         if name in above[0]:
             problem += " and its column"
-        raise source.error(f"{problem}, or rename it if it is an oscillator.", split.lines[-1])
+        raise source.error(f"{problem}, or rename it if it is an oscillator.", line=split.lines[-1])
     if not last[0] and all(row[0] for row in above[1:]) and _adds_up(above, last):
-        raise source.error("it is the sum of the rows above. Remove it.", split.lines[-1])
+        raise source.error("it is the sum of the rows above. Remove it.", line=split.lines[-1])
 
 
 def _adds_up(above: list[Row], last: Row) -> bool:
@@ -103,11 +103,11 @@ def is_numeric_header(split: Rows, options: DataFile, source: Source) -> bool:
         is_header = is_set_apart and len(body) >= _ENOUGH_TO_TELL
     else:
         return False
-    source.doubt = (
+    source.doubt = source.error(
         f"its first row, {quoted(' '.join(first))}, may be data or {what}, and was "
-        f"{'skipped' if is_header else 'read as data'}. "
-        f"Set {source.option('header')} to true to skip it, or false to read it."
-    )
+        f"{'skipped' if is_header else 'read as data'}.",
+        "Set `header` to true to skip it, or false to read it.",
+    ).message
     return is_header
 
 
@@ -159,8 +159,8 @@ def with_row_names(
         if options.header is None and (is_header or is_counting):
             source.warn(
                 "its first row is one cell short, as R writes a header over row names, and was "
-                f"taken for {'that' if is_header else 'a title'}. "
-                f"Set {source.option('header')} to true for row names, or false for a title."
+                f"taken for {'that' if is_header else 'a title'}.",
+                "Set `header` to true for row names, or false for a title.",
             )
     elif len(header) == 1:
         is_header = is_header or (is_counting and cells.is_number(body[0][1]))

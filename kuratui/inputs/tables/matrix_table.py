@@ -47,8 +47,8 @@ def read_matrix_table(
     block = _find_block(split, options.header)
     if options.header is None and _may_be_blank_diagonal(split.cells, block):
         raise source.error(
-            "its first row and column may be node ids, or weights around a blank diagonal. "
-            f"Set {source.option('header')} to true or false."
+            "its first row and column may be node ids, or weights around a blank diagonal.",
+            "Set `header` to true or false.",
         )
     if not (options.layout or split.is_matrix) and not _is_matrix(split, block, source, expected):
         return None
@@ -58,14 +58,14 @@ def read_matrix_table(
     if not rows or len(rows) != block.size:
         raise source.error(
             f"a matrix must be square, but this has {counted(len(rows), 'row')} of "
-            f"{counted(block.size, 'number')}. If each row is a link, set "
-            f"{source.option('layout', 'edges')}."
+            f"{counted(block.size, 'number')}.",
+            "If each row is a link, set `layout: edges`.",
         )
     labels = block.row_labels or block.column_labels
     if options.layout is None and _may_be_links_from_pandas(split.cells):
         source.warn(
-            f"its {len(rows)} rows were read as a matrix, but they may be links. "
-            f"Set {source.option('layout', 'matrix')} or {source.option('layout', 'edges')}."
+            f"its {len(rows)} rows were read as a matrix, but they may be links.",
+            "Set `layout: matrix` or `layout: edges`.",
         )
     if labels:
         require_distinct(labels, lines if block.row_labels else None, source)
@@ -107,7 +107,7 @@ def _column_order(block: _Block, lines: Sequence[int], source: Source) -> Sequen
         raise source.error(
             f"no column is called {quoted(block.row_labels[row])}. "
             "Give rows and columns the same labels.",
-            lines[row],
+            line=lines[row],
         )
     return [column for column in order if column is not None]
 
@@ -216,8 +216,8 @@ def _is_matrix(split: Rows, block: _Block, source: Source, expected: int | None)
     if (is_weighted or (expected is None and block.size == 2)) and not _has_loop(rows):
         return False
     raise source.error(
-        f"these {count} rows may be a {count}×{count} matrix or {count} links. "
-        f"Set {source.option('layout', 'matrix')} or {source.option('layout', 'edges')}."
+        f"these {count} rows may be a {count}×{count} matrix or {count} links.",
+        "Set `layout: matrix` or `layout: edges`.",
     )
 
 

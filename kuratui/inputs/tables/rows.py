@@ -68,7 +68,7 @@ def split_rows(text: str, options: DataFile, source: Source) -> Rows:
     if delimiter is None and ("",) in rows:
         # This is how pandas writes NaN in a lone column.
         raise source.error(
-            "a value is missing. Fill it in or remove the row.", lines[rows.index(("",))]
+            "a value is missing. Fill it in or remove the row.", line=lines[rows.index(("",))]
         )
     rows, lines = _with_row_names_headed(texts, rows, lines, delimiter)
     return _trimmed(Rows(rows, lines, delimiter, tuple(comments)), source)
@@ -165,7 +165,7 @@ def _join_quoted_lines(
                 if more.count('"') % 2:
                     break
             else:
-                raise source.error("a quote is opened and never closed. Close it.", line)
+                raise source.error("a quote is opened and never closed. Close it.", line=line)
         joined.append(" ".join(pieces))
         starts.append(line)
     return joined, starts

@@ -69,17 +69,13 @@ class Sheet:
             if len(found) == 1:
                 return found[0]
             if found:
-                raise self.source.error(
-                    f"{len(found)} columns are called {quoted(wanted)}. "
-                    f"Give {self.source.option(option)} as a number."
-                )
+                problem = f"{len(found)} columns are called {quoted(wanted)}."
+                raise self.source.error(problem, f"Give `{option}` as a number.")
         number = cells.integers([str(wanted)])
         if number and 0 <= number[0] - self.split.first_column < self.width:
             return number[0] - self.split.first_column
-        raise self.source.error(
-            f"there is no column {wanted!r}. Set {self.source.option(option)} to one of "
-            f"{self.titles(range(self.width))}."
-        )
+        fix, titles = f"Set `{option}` to one of {{}}.", self.titles(range(self.width))
+        raise self.source.error(f"there is no column {wanted!r}.", fix, titles)
 
     def texts(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
@@ -89,7 +85,7 @@ class Sheet:
         if not all(texts):
             raise self.source.error(
                 f"the name in column {self.title(column)} is missing. Fill it in.",
-                self.lines[texts.index("")],
+                line=self.lines[texts.index("")],
             )
         return list(map(from_csv_cell, texts)) if "'" in "".join(texts) else texts
 
@@ -187,9 +183,10 @@ def require_width(rows: list[Row], lines: Sequence[int], width: int, source: Sou
 def _ragged(source: Source, row: Row, width: int, line: int) -> Exception:
     fix = "Fill in what is missing" if len(row) < width else "Remove or quote what is extra"
     return source.error(
-        f"it has {counted(len(row), 'cell')} where other rows have {width}. "
-        f"{fix}, or set {source.option('delimiter')}.",
-        line,
+        f"it has {counted(len(row), 'cell')} where other rows have {width}.",
+        "{}, or set `delimiter`.",
+        fix,
+        line=line,
     )
 
 

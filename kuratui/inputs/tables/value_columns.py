@@ -67,14 +67,14 @@ def value_column(sheet: Sheet, labels: int | None, quantity: Quantity) -> int:
             return found[0]
     if not numeric:
         raise sheet.source.error(
-            f"no column holds numbers. Check the file, or set {sheet.source.option('delimiter')}.",
-            sheet.lines[0],
+            "no column holds numbers.", "Check the file, or set `delimiter`.", line=sheet.lines[0]
         )
     is_bare = not sheet.header and len(numeric) == sheet.width
     raise sheet.source.error(
-        f"it is not clear which column holds the {quantity.plural}. "
-        f"Set {sheet.source.option('column')} to one of {sheet.titles(numeric)}"
-        f"{', or to all to read them row by row' if is_bare else ''}."
+        f"it is not clear which column holds the {quantity.plural}.",
+        "Set `column` to one of {}{}.",
+        sheet.titles(numeric),
+        ", or to all to read them row by row" if is_bare else "",
     )
 
 

@@ -94,7 +94,7 @@ def inverted(numbers: Floats, lines: Sequence[int], source: Source) -> Floats:
     if not numbers.all():
         raise source.error(
             "0 has no inverse. Give the link a small positive value, or join its two nodes.",
-            lines[int(np.argmax(numbers == 0))],
+            line=lines[int(np.argmax(numbers == 0))],
         )
     with np.errstate(over="ignore"):
         return 1 / numbers
@@ -117,16 +117,17 @@ def _named(columns: Columns, source: Source) -> int | None:
         column = (named or list(words))[0]
         if not named and not length_unit(columns.names[column]):
             source.warn(
-                f"{columns.title(column)} was taken for the {plural}. "
-                f"Confirm it with {source.option('weight_column')}."
+                f"{columns.title(column)} was taken for the {plural}.",
+                "Confirm it with `weight_column`.",
             )
         return column
     if not words:
         # Its cells that are no numbers will be named.
         return next((c for c, name in columns.names.items() if usual & {*cells.words(name)}), None)
     raise source.error(
-        f"it is not clear which are the {plural}. Set {source.option('weight_column')} to one of "
-        f"{some([columns.title(column) for column in words], shown=16)}."
+        f"it is not clear which are the {plural}.",
+        "Set `weight_column` to one of {}.",
+        some([columns.title(column) for column in words], shown=16),
     )
 
 
@@ -145,7 +146,6 @@ def _weight(columns: Columns, source: Source) -> int | None:
         return marked[0]
     possible = [c for c in possible if not _has_other_unit(columns.names[c])]
     possible = [c for c in possible if words[c] & _AMOUNTS or not words[c] & ROW_ID_WORDS]
-    option = source.option("weight_column")
     if len(possible) == 1:
         column = possible[0]
         is_amount = not words[column].isdisjoint(_AMOUNTS)
@@ -153,16 +153,17 @@ def _weight(columns: Columns, source: Source) -> int | None:
             return column
         if is_amount or not columns.are_attributes:
             source.warn(
-                f"{columns.title(column)} was taken for the weights. "
-                f"Set {option} to it to confirm, or to none to give every link the weight 1."
+                f"{columns.title(column)} was taken for the weights.",
+                "Set `weight_column` to it to confirm, or to none to give every link the weight 1.",
             )
             return column
     if words:
         example = columns.names[next((c for c in words if "x" in words[c]), min(words))]
         source.warn(
             f"every link got the weight 1, and {some([columns.title(c) for c in words])} went "
-            f"unused. Set {option} to a name, to an inverse like {quoted(f'1/{example}')}, "
-            "or to none."
+            "unused.",
+            "Set `weight_column` to a name, to an inverse like {}, or to none.",
+            quoted(f"1/{example}"),
         )
     return None
 

@@ -38,8 +38,8 @@ def unwrapped_values(text: str, options: DataFile, source: Source) -> Rows | Non
         split = replace(split, cells=rows, lines=split.lines[1:])
     elif width != _R_LINE and getattr(options, "column", None) != "all":
         source.warn(
-            "its last row is shorter, so all rows were read as one list. Confirm that with "
-            f"{source.option('column', 'all')}; if it is a table, fill in that row."
+            "its last row is shorter, so all rows were read as one list.",
+            "Confirm that with `column: all`; if it is a table, fill in that row.",
         )
     if getattr(options, "column", None) not in (None, "all"):
         return None
@@ -88,8 +88,8 @@ def unwrapped_matrix(text: str, options: DataFile, source: Source) -> Rows | Non
     source.decisions.append("wrapped rows joined")
     if not is_symmetric and not is_row_by_row and options.layout is None:
         source.warn(
-            "its numbers were taken row by row, but R and Fortran write column by column. "
-            f"Confirm it with {source.option('layout', 'matrix')}, or save the transpose."
+            "its numbers were taken row by row, but R and Fortran write column by column.",
+            "Confirm it with `layout: matrix`, or save the transpose.",
         )
     line_of = [line for row, line in zip(rows, lines, strict=True) for _ in row]
     return replace(split, cells=square, lines=line_of[::n], has_no_header=True, is_matrix=True)

@@ -71,7 +71,7 @@ def converted(written: Written, asked: str | None, quantity: Quantity, source: S
     heading = read_heading(written.heading, expects=quantity.own.dimension)
     texts = list(dict.fromkeys(written.units)) or [""]
     if asked and len(set(map(parse_unit, texts)) - {None}) > 1:
-        raise source.error(f"its values have their own units. Remove {source.option('unit')}.")
+        raise source.error("its values have their own units.", "Remove `unit`.")
     units = []
     for text in texts:
         if stated := asked or text:
@@ -101,8 +101,9 @@ def has_wrong_sign(numbers: Floats, data: Data) -> NDArray[np.bool_]:
 def _checked(unit: Unit | None, text: str, quantity: Quantity, source: Source) -> Unit:
     if unit is None or not (quantity.takes(unit) or unit.dimension == "plain"):
         raise source.error(
-            f"{quoted(text)} is not a unit of {quantity.plural} that kuratui knows. Set "
-            f"{source.option('unit')} to one that is, such as {quantity.examples}."
+            f"{quoted(text)} is not a unit of {quantity.plural} that kuratui knows.",
+            "Set `unit` to one that is, such as {}.",
+            quantity.examples,
         )
     return unit
 
@@ -118,42 +119,49 @@ def _unit_of_heading(
     unit = _checked(heading.unit, stated or "", quantity, source)
     if unit.dimension not in quantity.inverses:
         return unit
-    name, fix = quoted(written.heading), f"Convert them, or set {source.option('unit')}."
+    name = quoted(written.heading)
     if not heading.words.isdisjoint(_OFFSET_WORDS):
-        raise source.error(f"{name} holds offsets in {stated}, from an unknown centre. {fix}")
+        raise source.error(
+            f"{name} holds offsets in {stated}, from an unknown centre.",
+            "Convert them, or set `unit`.",
+        )
     is_time = unit.dimension == "time"
     if heading.words.isdisjoint(headings.TIME_HINTS if is_time else headings.WAVELENGTH_HINTS):
         if not heading.words.isdisjoint(quantity.names):
-            raise source.error(f"{name} names a frequency, which is not in {stated}. {fix}")
+            raise source.error(
+                f"{name} names a frequency, which is not in {stated}.",
+                "Convert them, or set `unit`.",
+            )
         source.warn(
-            f"{name} was taken for {'periods' if is_time else 'wavelengths'}. Confirm it with "
-            f"{source.option('unit', unit.symbol)}, or set {source.option('column')}."
+            f"{name} was taken for {'periods' if is_time else 'wavelengths'}.",
+            "Confirm it with `unit: {}`, or set `column`.",
+            unit.symbol,
         )
     return unit
 
 
 def _assumed_unit(heading: Heading, written: Written, quantity: Quantity, source: Source) -> Unit:
-    own, option, name = quantity.own, source.option("unit"), quoted(written.heading)
+    own, name = quantity.own, quoted(written.heading)
     # A longer heading is more of a title, in which a period may be any stretch of time.
     is_name = len(heading.words) <= 2 and heading.words.isdisjoint(quantity.names)
     if quantity.inverses and is_name:
         if not heading.words.isdisjoint(headings.WAVELENGTH_WORDS | headings.WAVENUMBER_WORDS):
-            raise source.error(f"{name} has no unit. Set {option} to one such as nm or 1/cm.")
+            raise source.error(f"{name} has no unit.", "Set `unit` to one such as nm or 1/cm.")
         if not heading.words.isdisjoint(headings.PERIOD_WORDS):
-            source.warn(f"{name} has no unit, so seconds were assumed. Set {option}, such as h.")
+            source.warn(f"{name} has no unit, so seconds were assumed.", "Set `unit`, such as h.")
             return Unit("s", "time", 1.0)
     largest = np.abs(written.numbers).max()
     if own.dimension == "angle" and _FULL_TURN < largest <= _MOST_DEGREES:
         source.warn(
-            f"the phases reach {largest:g}, as degrees would, but were taken as radians. "
-            f"If they are degrees, convert them or set {source.option('unit', 'deg')}."
+            f"the phases reach {largest:g}, as degrees would, but were taken as radians.",
+            "If they are degrees, convert them or set `unit: deg`.",
         )
     elif word := heading.hint or mentioned_unit(
         f"{written.heading} {written.remarks}", own.dimension
     ):
         source.warn(
-            f"it mentions {word}, but the values were taken as {own.symbol}. "
-            f"If that is wrong, convert them or set {option}."
+            f"it mentions {word}, but the values were taken as {own.symbol}.",
+            "If that is wrong, convert them or set `unit`.",
         )
     return own
 
@@ -175,8 +183,10 @@ def _explain(unit: Unit, heading: Heading, quantity: Quantity, source: Source) -
     if unit.lacks_angle and (is_wavenumber or heading.words.isdisjoint(_ANGULAR_WORDS)):
         taken = "cycles" if is_wavenumber else "radians"
         source.warn(
-            f"{unit.symbol} may count radians or cycles, and was taken for {taken}. Set "
-            f"{source.option('unit')} to rad/{below} or cycles/{below}."
+            f"{unit.symbol} may count radians or cycles, and was taken for {taken}.",
+            "Set `unit` to rad/{} or cycles/{}.",
+            below,
+            below,
         )
 
 
@@ -189,7 +199,8 @@ def _in_own_unit(numbers: Floats, unit: Unit, quantity: Quantity, source: Source
             if numbers.min() <= 0:
                 raise source.error(
                     f"{numbers.min():g} {unit.symbol} is no period or wavelength, which are "
-                    f"positive. Correct it, or set {source.option('unit')}."
+                    "positive.",
+                    "Correct it, or set `unit`.",
                 )
             result = math.tau * (SPEED_OF_LIGHT if unit.dimension == "length" else 1) / result
     if not np.isfinite(result).all():

@@ -99,7 +99,7 @@ def unit_column(sheet: Sheet, values: int, quantity: Quantity) -> int | None:
             return column
         if is_next and not sheet.header and (fits or len(texts) == 1 < len(sheet.rows)):
             sheet.source.warn(
-                f"{quoted(min(texts))} follows the values, but was not taken for their unit. "
-                f"If it is one, set {sheet.source.option('unit')}."
+                f"{quoted(min(texts))} follows the values, but was not taken for their unit.",
+                "If it is one, set `unit`.",
             )
     return None
