@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "kuratui"]
 
@@ -16,6 +17,10 @@ def csv_bytes(folder):
     found = {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.csv")}
     assert found
     return found
+
+
+def all_bytes(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
 
 
 def wait_until(condition, seconds=120):

@@ -1,9 +1,9 @@
 """Whatever a release offered must stay. More may be added.
 
-`fixtures/format-1-interface.json` is what `tests/interface.py` printed for format 1's release.
+`fixtures/format-N-interface.json` is what `tests/interface.py` printed for format N's release.
+The columns are pinned in `results/test_released_folders.py`.
 """
 
-import csv
 import json
 from pathlib import Path
 
@@ -16,8 +16,13 @@ from kuratui.studies.panel import Panel
 from tests.interface import describe
 
 FIXTURES = Path(__file__).parent / "fixtures"
-RELEASED = json.loads((FIXTURES / "format-1-interface.json").read_text())
+RELEASES = {path.stem: json.loads(path.read_text()) for path in FIXTURES.glob("*-interface.json")}
 NOW = json.loads(json.dumps(describe()))
+
+
+def each_released(part):
+    found = [(release, name) for release in sorted(RELEASES) for name in RELEASES[release][part]]
+    return pytest.mark.parametrize(("release", "name"), found)
 
 
 def assert_accepts_the_old_calls(old, new):
@@ -29,14 +34,14 @@ def assert_accepts_the_old_calls(old, new):
 
 
 def test_exported_names():
-    assert set(RELEASED["names"]) <= set(NOW["names"])
+    assert all(set(old["names"]) <= set(NOW["names"]) for old in RELEASES.values())
     assert issubclass(kuratui.InputError, kuratui.KuratuiError)
     assert issubclass(kuratui.InputError, ValueError)
 
 
-@pytest.mark.parametrize("name", RELEASED["functions"])
-def test_functions(name):
-    assert_accepts_the_old_calls(RELEASED["functions"][name], NOW["functions"][name])
+@each_released("functions")
+def test_functions(release, name):
+    assert_accepts_the_old_calls(RELEASES[release]["functions"][name], NOW["functions"][name])
 
 
 def test_no_subpackage_hides_an_exported_name():
@@ -44,17 +49,17 @@ def test_no_subpackage_hides_an_exported_name():
     assert not {path.stem for path in package.iterdir()} & set(kuratui.__all__)
 
 
-@pytest.mark.parametrize("name", RELEASED["classes"])
-def test_classes(name):
-    for member, signature in RELEASED["classes"][name].items():
+@each_released("classes")
+def test_classes(release, name):
+    for member, signature in RELEASES[release]["classes"][name].items():
         now = NOW["classes"][name][member]
         assert_accepts_the_old_calls(signature or [], now or [])
         assert (signature is None) == (now is None)
 
 
-@pytest.mark.parametrize("name", RELEASED["commands"])
-def test_commands_and_flags(name):
-    old, new = RELEASED["commands"][name], NOW["commands"][name]
+@each_released("commands")
+def test_commands_and_flags(release, name):
+    old, new = RELEASES[release]["commands"][name], NOW["commands"][name]
     for flag, was in old.items():
         assert new[flag]["default"] == was["default"]
         assert new[flag]["required"] <= was["required"]
@@ -69,6 +74,9 @@ def test_preset_keys_and_their_defaults():
     released |= {"epsilon": 1, "keep": 1, "realizations": 100, "seed": 0, "average_last": 0.1}
     released |= dict.fromkeys(("n", "k_over_kc", "k", "t_end", "dt", "tolerance"))
     released |= dict.fromkeys(("frequencies", "initial_phases", "network"))
+    released |= {"topology": "all", "degree": 6, "rewire": 0.1, "start": "random", "speed": 1}
+    released |= dict.fromkeys(("noise", "phase_lag", "inertia", "delay", "center"), 0)
+    released |= dict.fromkeys(("along", "inertias", "lengths")) | {"record": ()}
     assert {key: PARAMETERS[key].default for key in released} == released
 
 
@@ -76,25 +84,11 @@ def test_preset_keys_and_their_defaults():
     ("model", "keys"),
     [
         (Panel, "title study table kind x y color where overlay x_range y_range"),
-        (Panel, "log_x deficit y_label"),
+        (Panel, "log_x deficit y_label lead order"),
         (ValuesFile, "file variable encoding delimiter decimal header column label_column unit"),
         (NetworkFile, "file variable encoding delimiter decimal header layout source_column"),
-        (NetworkFile, "target_column weight_column directed first_id repeated"),
+        (NetworkFile, "target_column weight_column directed first_id repeated label_column"),
     ],
 )
 def test_keys_of_panels_and_files(model, keys):
     assert set(keys.split()) <= set(model.model_fields)
-
-
-def test_every_table_keeps_its_columns_and_every_folder_its_name(tmp_path, monkeypatch):
-    def headers(folder):
-        tables = (path for path in folder.rglob("*.csv") if "inputs" not in path.parts)
-        return {
-            path.relative_to(folder): next(csv.reader(path.read_text().splitlines()))
-            for path in tables
-        }
-
-    monkeypatch.chdir(tmp_path)
-    result = kuratui.run(FIXTURES / "format-1.yaml")
-    assert headers(result.folder) == headers(FIXTURES / "format-1")
-    assert result.folder.name == "format-1-df9dc401"

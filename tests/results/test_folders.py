@@ -1,54 +1,25 @@
 """What a results folder accepts, refuses and repairs."""
 
-import dataclasses
-import json
 import os
-import shutil
 import threading
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import kuratui
 from kuratui.charts.panels import figure_of
 from kuratui.errors import Cancelled, InputError, KuratuiError
-from kuratui.inputs.oscillators import load_oscillators
 from kuratui.inputs.yaml_source import ParsedYaml
 from kuratui.results import lock
 from kuratui.results.lock import FolderLock
 from kuratui.results.saved import open_results
 from kuratui.running import pool
 from kuratui.running.runner import Observer, Run
-from kuratui.studies import study as study_module
-from kuratui.studies.preset import build_preset, load_preset
+from kuratui.studies.preset import build_preset
 from kuratui.studies.simulation import Simulation
-from tests.command import csv_bytes
+from tests.command import all_bytes, csv_bytes
 
 KEYS = {"n": 16, "k_over_kc": [0.5, 1, 1.5], "realizations": 4}
-FIXTURES = Path(__file__).parents[1] / "fixtures"
-
-
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture
-def integrations(monkeypatch):
-    calls, original = [], Simulation.run
-
-    def counted(*arguments):
-        outcome = original(*arguments)
-        calls.append(outcome.r)
-        return outcome
-
-    monkeypatch.setattr(Simulation, "run", counted)
-    return calls
-
-
-def all_bytes(folder):
-    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
 
 
 @pytest.mark.parametrize("out", ["out", None])
@@ -167,7 +138,7 @@ def test_a_cut_table_is_not_drawn_as_if_whole():
 
 
 def test_a_silent_claim_from_another_machine_is_taken_over(tmp_path, monkeypatch):
-    monkeypatch.setattr(lock, "PATIENCE_SECONDS", 0.3)
+    monkeypatch.setattr(lock, "STALE_SECONDS", 0.3)
     (tmp_path / ".claim-1").write_text(f"another-node\n{os.getpid()}\n7\n")
     with FolderLock(tmp_path, print, threading.Event()) as ours:
         ours.check()
@@ -175,85 +146,3 @@ def test_a_silent_claim_from_another_machine_is_taken_over(tmp_path, monkeypatch
         with pytest.raises(KuratuiError, match="taken over"):
             ours.check()
     assert (tmp_path / ".claim-3").exists()
-
-
-def test_the_format_1_folder_opens_draws_and_extends(integrations):
-    shutil.copytree(FIXTURES / "format-1", "old")
-    old = kuratui.load("old")
-    assert old.complete
-    assert old.studies == ("sweep", "ramp", "own", "theory")
-    assert old.table("frequencies", "own")["label"][:3].tolist() == ["a", "b", "c"]
-    assert all(chart.series for chart in figure_of(open_results(Path("old"), pytest.fail)).charts)
-
-    more = kuratui.run(FIXTURES / "format-1.yaml", out="old", **{"sweep.realizations": 3})
-    # Ten new runs, and the four that show that the files of `own` are read as they were.
-    assert len(integrations) == 14
-    runs = more.table("runs", "sweep")
-    assert runs["r"][runs["realization"] < 2].tolist() == old.table("runs", "sweep")["r"].tolist()
-
-
-def test_the_format_1_preset_still_means_the_same_runs():
-    assert load_preset(FIXTURES / "format-1" / "settings.yaml").panels
-    old, new = kuratui.load(FIXTURES / "format-1"), kuratui.run(FIXTURES / "format-1.yaml")
-    for study, record in json.loads((old.folder / "run.json").read_text())["studies"].items():
-        for table in record["tables"]:
-            for column, values in old.table(table, study).items():
-                again = new.table(table, study)[column]
-                if values.dtype == object:
-                    assert again.tolist() == values.tolist()
-                else:
-                    np.testing.assert_allclose(again, values, rtol=1e-4, atol=1e-5)
-
-
-def test_the_format_1_ramp_that_was_broken_off_resumes(integrations):
-    shutil.copytree(FIXTURES / "format-1-half-ramp", "old")
-    assert len(kuratui.load("old").table("runs")["r"]) == 15
-    probes = len(integrations)
-    resumed = kuratui.run(FIXTURES / "format-1-half-ramp.yaml", out="old")
-    # The third ramp goes on from its saved phases, so only the missing 9 of 24 steps are made.
-    assert len(integrations) == 2 * probes + 9
-    whole = kuratui.run(FIXTURES / "format-1-half-ramp.yaml", out="whole")
-    assert resumed.table("runs")["r"] == pytest.approx(whole.table("runs")["r"], abs=1e-9)
-
-
-def test_a_finished_folder_opens_and_draws_without_its_inputs():
-    shutil.copytree(FIXTURES / "format-1", "old", ignore=shutil.ignore_patterns("inputs"))
-    whole, bare = kuratui.load(FIXTURES / "format-1"), kuratui.load("old")
-    np.testing.assert_equal(bare.table("frequencies", "own"), whole.table("frequencies", "own"))
-    assert all(chart.series for chart in figure_of(open_results(Path("old"), pytest.fail)).charts)
-
-
-@pytest.fixture(params=["other numbers", "another size", "refused"])
-def mended_reader(request, monkeypatch):
-    """Call it, and the same bytes read otherwise from then on."""
-
-    def load(*arguments, **options):
-        read = load_oscillators(*arguments, **options)
-        if request.param == "refused":
-            raise InputError("this file can mean two things.")
-        omega = read.frequencies
-        other = omega**2 if request.param == "other numbers" else np.append(omega, 1)
-        return dataclasses.replace(read, frequencies=other)
-
-    return lambda: monkeypatch.setattr(study_module, "load_oscillators", load)
-
-
-@pytest.mark.parametrize("released", [True, False], ids=["format 1", "format 2"])
-def test_runs_from_an_earlier_reading_open_but_are_not_continued(mended_reader, released):
-    preset = FIXTURES / "format-1-half-ramp.yaml"
-    if released:
-        shutil.copytree(FIXTURES / "format-1-half-ramp", "old")
-    else:
-        path = kuratui.run(preset, out="old").folder / "run.json"
-        path.write_text(json.dumps(json.loads(path.read_text()) | {"complete": False}))
-    saved, before = kuratui.load("old").table("runs"), all_bytes("old")
-
-    mended_reader()
-    with pytest.warns(UserWarning, match="not read as they were"):
-        runs = kuratui.load("old").table("runs")
-    for column in ("p", "k_over_kc", "realization", "r", "direction"):
-        assert runs[column].tolist() == saved[column].tolist()
-    assert np.isnan(runs["k"]).all()
-    with pytest.raises(InputError, match=r"read differently|other settings|two things"):
-        kuratui.run(preset, out="old", realizations=3)
-    assert all_bytes("old") == before

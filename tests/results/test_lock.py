@@ -54,7 +54,7 @@ def test_a_heartbeat_counts_although_its_process_cannot_be_seen(tmp_path, monkey
 
     beats = iter(range(1000))
     (tmp_path / ".claim-1").touch()
-    lock._place()
+    lock._host_id()
     monkeypatch.setattr(Path, "read_text", beating)
     with pytest.raises(KuratuiError, match="in use"), lock_on(tmp_path):
         pass
@@ -68,8 +68,8 @@ def test_the_lock_has_three_lines_and_no_bare_host_name_which_format_1_would_tru
 
 
 def test_a_dead_process_of_this_place_is_replaced_at_once(tmp_path, monkeypatch):
-    monkeypatch.setattr(lock, "PATIENCE_SECONDS", 1e9)
-    (tmp_path / ".claim-1").write_text(f"{lock._place()}\n{NO_PROCESS}\n7\n")
+    monkeypatch.setattr(lock, "STALE_SECONDS", 1e9)
+    (tmp_path / ".claim-1").write_text(f"{lock._host_id()}\n{NO_PROCESS}\n7\n")
     with FolderLock(tmp_path, pytest.fail, threading.Event()) as ours:
         ours.check()
     assert not list(tmp_path.iterdir())
@@ -87,7 +87,7 @@ def test_a_read_error_is_no_takeover(tmp_path, monkeypatch, operation):
 
 
 def test_a_lock_that_cannot_be_read_is_not_taken_for_dead(tmp_path, monkeypatch):
-    monkeypatch.setattr(lock, "PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr(lock, "STALE_SECONDS", 0.1)
     with lock_on(tmp_path) as ours:
         monkeypatch.setattr(Path, "read_text", failing)
         with pytest.raises(KuratuiError, match="cannot be read: Input/output"), lock_on(tmp_path):

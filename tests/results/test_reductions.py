@@ -3,9 +3,6 @@ import math
 import numpy as np
 import pytest
 
-from kuratui.paper import judging
-from kuratui.paper.ensembles import measured
-from kuratui.paper.judging import Measured
 from kuratui.results.reductions import optimum, transition
 
 K = np.linspace(0, 2, 201)
@@ -37,28 +34,6 @@ def test_the_optimum_says_when_it_is_at_the_edge():
     assert optimum(p, np.array([0.2, 0.9, 0.5]), sem) == (1, 0.9, 0, 0.2, 0, "ok")
     assert "edge" in optimum(p, np.array([0.2, 0.5, 0.9]), sem).status
     assert math.isnan(optimum(p, np.array([0.04, 0.05, 0.045]), sem + 0.003).p_opt)
-
-
-def test_the_bootstrap_error_of_a_mean():
-    samples = np.random.default_rng(1).normal(size=400)
-    assert measured(np.mean, samples).error == pytest.approx(samples.std() / 20, rel=0.15)
-
-
-@pytest.mark.parametrize(
-    ("paper", "ours", "verdict"),
-    [
-        (judging.about(2), (2.39, 0.1), "agrees"),
-        (judging.about(2), (2.41, 0.1), "differs"),
-        (judging.equal_to(1), (0.98, 0.001), "differs"),
-        (judging.above(0), (0.21, 0.1), "agrees"),
-        (judging.above(0), (0.19, 0.1), "undetermined"),
-        (judging.below(0), (0.21, 0.1), "differs"),
-        (judging.at_least(0.9), (0.89, 0.01), "agrees"),
-        (judging.between(1, 2), (math.nan, 0.1), "undetermined"),
-    ],
-)
-def test_verdicts_follow_the_stated_criteria(paper, ours, verdict):
-    assert paper.verdict(Measured(*ours)) == verdict
 
 
 def test_a_falling_curve_has_a_transition_only_where_it_may():
