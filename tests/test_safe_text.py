@@ -50,5 +50,5 @@ def test_labels_survive_a_result_folder(tmp_path):
 
 def test_a_table_of_format_1_has_no_escapes(tmp_path):
     (tmp_path / "a.csv").write_text("label\n'=a\\x1b\nraw\x1b\n")
-    labels = read_table(tmp_path / "a.csv", (), (), (), folder_format=1)["label"]
+    labels = read_table(tmp_path / "a.csv", (), folder_format=1)["label"]
     assert labels.tolist() == [r"=a\x1b", "raw\x1b"]

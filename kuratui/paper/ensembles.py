@@ -12,6 +12,7 @@ import numpy as np
 from kuratui.arrays import Floats
 from kuratui.paper.judging import Measured
 from kuratui.results.completed import CompletedRuns
+from kuratui.results.reductions import half_and_inverse_slope
 from kuratui.running.pool import Pool, computed
 from kuratui.studies.settings import Settings
 from kuratui.studies.study import Study
@@ -38,17 +39,22 @@ class Ensembles:
         return self.completed(**keys).r.squeeze()
 
 
-def measured(statistic: Callable[[Floats], Any], samples: Floats, grid: float = 0) -> Measured:
-    """The error is a bootstrap's over the first axis, and half the step of a `grid` searched."""
+def measured(statistic: Callable[[Floats], Any], samples: Floats, step: float = 0) -> Measured:
+    """The error is a bootstrap's over the first axis, and half the `step` of a grid searched."""
     generator = np.random.default_rng(0)
     with warnings.catch_warnings(action="ignore"):
         again = [statistic(generator.choice(samples, len(samples))) for _ in range(_RESAMPLES)]
-        return Measured(float(statistic(samples)), math.hypot(np.nanstd(again, ddof=1), grid / 2))
+        return Measured(float(statistic(samples)), math.hypot(np.nanstd(again, ddof=1), step / 2))
 
 
 def mean(samples: Floats) -> Measured:
     """With its standard error."""
     return Measured(float(samples.mean()), float(samples.std(ddof=1)) / math.sqrt(len(samples)))
+
+
+def transition_budget(k: Floats, r: Floats, step: float = 0) -> Measured:
+    """Where the mean of `r[realization, k]` passes ½."""
+    return measured(lambda sample: half_and_inverse_slope(k, sample.mean(axis=0))[0], r, step)
 
 
 def best_of(powers: Floats, scores: Floats, step: float) -> Measured:

@@ -9,9 +9,8 @@ from kuratui.arrays import Floats
 from kuratui.model.choices import DISTRIBUTIONS
 from kuratui.model.frequencies import drawn
 from kuratui.model.scheme import Scheme, weight_matrix
-from kuratui.paper import judging as says
-from kuratui.paper.ensembles import Ensembles, best_of, grid, mean, measured
-from kuratui.paper.judging import Claim, Measured
+from kuratui.paper.ensembles import Ensembles, best_of, grid, mean, measured, transition_budget
+from kuratui.paper.judging import Claim, Measured, about, above, at_least, below
 from kuratui.results.reductions import half_and_inverse_slope, loop_areas
 from kuratui.results.theory_marks import theory_marks
 from kuratui.studies.settings import Settings
@@ -28,43 +27,37 @@ def transitions(ensembles: Ensembles) -> Iterator[Claim]:
 
     yield Claim(
         "The rise is sharpest near p = 2: the p of least inverse slope",
-        says.about(2),
-        measured(sharpest, ensembles.r(p=powers, k_over_kc=k, realizations=60), grid=0.5),
+        about(2),
+        measured(sharpest, ensembles.r(p=powers, k_over_kc=k, realizations=60), step=0.5),
     )
     yield Claim(
         "The jump gives way to a continuous rise: the p at which the locked state ends where "
         "incoherence turns unstable",
-        says.about(4),
+        about(4),
         Measured(_end_of_bistability(ensembles), 0.02),
     )
     near = grid(0.6, 1, 0.025)
     yield Claim(
         "The budget at that point: K/K_c at r̄ = 0.5 for p = 4",
-        says.about(0.8),
-        measured(
-            lambda r: half_and_inverse_slope(near, r.mean(axis=0))[0],
-            ensembles.r(p=4, k_over_kc=near, realizations=60),
-        ),
+        about(0.8),
+        transition_budget(near, ensembles.r(p=4, k_over_kc=near, realizations=60)),
     )
     uniform, steep = ensembles.r(p=[0, 6], k_over_kc=[0.6, 1.5], realizations=40).transpose(1, 0, 2)
     yield Claim(
         "For p > 4 order starts early: lead of p = 6 over uniform at 0.6 K_c",
-        says.above(0),
+        above(0),
         mean(steep[:, 0] - uniform[:, 0]),
     )
-    yield Claim(
-        "But it stays incomplete: r̄ of p = 6 at 1.5 K_c", says.below(0.9), mean(steep[:, 1])
-    )
+    yield Claim("But it stays incomplete: r̄ of p = 6 at 1.5 K_c", below(0.9), mean(steep[:, 1]))
 
 
 def best_exponent(ensembles: Ensembles) -> Iterator[Claim]:
     powers = grid(0, 8, 0.5)
-    low, middle, high = ensembles.r(p=powers, k_over_kc=[0.2, 0.8, 1.5], realizations=60).transpose(
-        2, 0, 1
-    )
+    sweep = ensembles.r(p=powers, k_over_kc=[0.2, 0.8, 1.5], realizations=60)
+    low, middle, high = sweep.transpose(2, 0, 1)
     yield Claim(
         "The best p gives r̄ ≳ 0.9 at 0.8 K_c: from random phases, the paper's method",
-        says.at_least(0.9),
+        at_least(0.9),
         measured(lambda r: r.mean(axis=0).max(), middle),
     )
     ramps = ensembles.r(
@@ -72,15 +65,13 @@ def best_exponent(ensembles: Ensembles) -> Iterator[Claim]:
     )
     yield Claim(
         "The same on the locked branch, ramping down",
-        says.at_least(0.9),
+        at_least(0.9),
         measured(lambda r: r.mean(axis=0).max(), ramps[:, :, -1]),
     )
-    yield Claim(
-        "p = 2 stays best above 1.1 K_c: at 1.5 K_c", says.about(2), best_of(powers, high, 0.5)
-    )
+    yield Claim("p = 2 stays best above 1.1 K_c: at 1.5 K_c", about(2), best_of(powers, high, 0.5))
     yield Claim(
         "Some p > 0 beats uniform at every K: the best lead in r̄ at 0.2 K_c",
-        says.above(0),
+        above(0),
         measured(lambda r: r[:, 1:].mean(axis=0).max() - r[:, 0].mean(), low),
     )
 
@@ -92,17 +83,13 @@ def hysteresis(ensembles: Ensembles) -> Iterator[Claim]:
     )
     k = np.array(ramps.study.steps)
     areas = loop_areas(k, ramps.r)
-    yield Claim("The loop is largest at p = 2: that p", says.about(2), best_of(powers, areas, 0.5))
-    yield Claim("There is still a loop at p = 4: its area", says.above(0), mean(areas[:, -1]))
+    yield Claim("The loop is largest at p = 2: that p", about(2), best_of(powers, areas, 0.5))
+    yield Claim("There is still a loop at p = 4: its area", above(0), mean(areas[:, -1]))
     down = slice(len(k) // 2, None)
     yield Claim(
         "At p = 2 locking survives to 0.6 K_c: K/K_c at r̄ = 0.5, ramping down",
-        says.about(0.6),
-        measured(
-            lambda r: half_and_inverse_slope(k[down], r.mean(axis=0))[0],
-            ramps.r[:, list(powers).index(2), down],
-            grid=0.025,
-        ),
+        about(0.6),
+        transition_budget(k[down], ramps.r[:, list(powers).index(2), down], step=0.025),
     )
 
 
@@ -121,7 +108,7 @@ def distributions(ensembles: Ensembles) -> Iterator[Claim]:
         # A Cauchy sample's deficit has no mean, so each realization counts by its logarithm.
         yield Claim(
             f"p = 2 is best at strong coupling: for {distribution} frequencies",
-            says.about(2),
+            about(2),
             best_of(powers, -np.log(deficits), 0.25),
         )
 

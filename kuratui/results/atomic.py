@@ -10,6 +10,7 @@ from pathlib import Path
 from kuratui.errors import KuratuiError
 
 UNFINISHED_SUFFIX = ".unfinished"
+PIECE_BYTES = 2 * 1024**2
 
 
 def write_atomically(path: Path, data: bytes | Iterable[bytes]) -> None:
@@ -23,36 +24,48 @@ def atomic_file(path: Path) -> Iterator[Callable[[bytes], object]]:
     """Write beside `path` and, unless the block fails, flush to the disk and rename."""
     draft = path.with_name(f".{secrets.token_hex(8)}{UNFINISHED_SUFFIX}")
     try:
-        with draft.open("xb") as file:
-            yield file.write
-            file.flush()
-            # NFS reports a full disk only here, or at close.
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise write_failure(path, error) from error
+        with write_errors(path):
+            with draft.open("xb") as file:
+                yield file.write
+                file.flush()
+                # NFS reports a full disk only here, or at close.
+                os.fsync(file.fileno())
+            draft.replace(path)
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
 
 
-def write_failure(path: Path, error: OSError) -> KuratuiError:
-    """The error for a failed write, with the fix that suits its cause."""
-    fix = "Choose a place that you can write to."
-    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        fix = "Free some space and try again."
-    elif error.errno in (errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.EMFILE, errno.ENFILE):
-        fix = "Such a fault often passes, so try again."
-    return KuratuiError(f"Cannot write {path}: {error.strerror}. {fix}")
+@contextlib.contextmanager
+def write_errors(path: Path) -> Iterator[None]:
+    """Report a failed write with the fix that suits its cause."""
+    try:
+        yield
+    except OSError as error:
+        fix = "Choose a place that you can write to."
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            fix = "Free some space and try again."
+        elif error.errno in (errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.EMFILE, errno.ENFILE):
+            fix = "Such a fault often passes, so try again."
+        raise KuratuiError(f"Cannot write {path}: {error.strerror}. {fix}") from error
 
 
-def read_failure(path: Path, error: OSError) -> KuratuiError:
-    """The error for a failed read, which is no proof of damage."""
-    return KuratuiError(f"{path} cannot be read: {error.strerror}. Try again.")
+@contextlib.contextmanager
+def read_errors(path: Path, *, missing_ok: bool = False) -> Iterator[None]:
+    """Report a failed read. It may pass, so it never counts as damage, which gets deleted."""
+    try:
+        yield
+    except OSError as error:
+        if not (missing_ok and isinstance(error, FileNotFoundError | NotADirectoryError)):
+            raise KuratuiError(f"{path} cannot be read: {error.strerror}. Try again.") from None
+
+
+def read_in_pieces(path: Path) -> Iterator[bytes]:
+    with read_errors(path), path.open("rb") as file:
+        while piece := file.read(PIECE_BYTES):
+            yield piece
 
 
 def make_folder(path: Path) -> None:
-    try:
+    with write_errors(path):
         path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise write_failure(path, error) from error

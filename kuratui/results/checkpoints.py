@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from kuratui.arrays import Floats, Ints
-from kuratui.results.atomic import make_folder, read_failure, write_atomically
+from kuratui.results.atomic import make_folder, read_errors, write_atomically
 from kuratui.studies.grid import Grid
 
 # By run number, and then by name.
@@ -55,13 +55,9 @@ class Checkpoints:
 
     def files(self) -> list[Path]:
         """Not by glob, to which a folder that cannot be read is empty."""
-        try:
-            paths = sorted(self._folder.iterdir())
-        except (FileNotFoundError, NotADirectoryError):
-            return []
-        except OSError as error:
-            raise read_failure(self._folder, error) from None
-        return [path for path in paths if path.suffix == ".npz" and not path.name.startswith(".")]
+        with read_errors(self._folder, missing_ok=True):
+            return sorted(path for path in self._folder.iterdir() if path.match("[!.]*.npz"))
+        return []
 
     def add(self, finished: Finished) -> None:
         content = io.BytesIO()
@@ -79,28 +75,23 @@ class Checkpoints:
             with contextlib.suppress(OSError):
                 path.unlink()
 
-    def read(self, on_damage: Callable[[Path], None]) -> Iterator[Finished]:
+    def read(self, on_damage: Callable[[Path], None] = lambda _: None) -> Iterator[Finished]:
         """Lists again until nothing is new, as a running job may merge the files meanwhile."""
         seen: set[Path] = set()
         while unseen := [path for path in self.files() if path not in seen]:
             seen.update(unseen)
             for path in unseen:
-                try:
+                with read_errors(path, missing_ok=True):
                     data = path.read_bytes()
-                except FileNotFoundError:
-                    continue
-                except OSError as error:
-                    # This may pass, whereas a file that counts as damaged is deleted.
-                    raise read_failure(path, error) from None
-                try:
-                    finished = self._parsed(data)
-                except MemoryError:
-                    raise
-                except Exception:
-                    # zipfile and numpy raise a dozen different types for damaged bytes.
-                    on_damage(path)
-                else:
-                    yield finished
+                    try:
+                        finished = self._parsed(data)
+                    except MemoryError:
+                        raise
+                    except Exception:
+                        # zipfile and numpy raise a dozen different types for damaged bytes.
+                        on_damage(path)
+                    else:
+                        yield finished
 
     def _parsed(self, data: bytes) -> Finished:
         with np.load(io.BytesIO(data), allow_pickle=False) as content:

@@ -1,5 +1,6 @@
 """The runs of a study that are done so far."""
 
+from collections.abc import Iterable
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -18,13 +19,15 @@ class CompletedRuns(Generic[_Grid_co]):
     each unfinished ramp stands.
     """
 
-    def __init__(self, study: _Grid_co) -> None:
+    def __init__(self, study: _Grid_co, saved: Iterable[Finished] = ()) -> None:
         self.study = study
         shape = (study.settings.realizations, len(study.cases), len(study.steps))
         self.r: Floats = np.full(shape, np.nan)
         self.measures = {name: np.full(shape, np.nan) for name in study.measures}
         self.vectors: Vectors = {}
         self.states: Vectors = {}
+        for finished in saved:
+            self.add(finished)
 
     def add(self, finished: Finished) -> None:
         wanted = finished.runs < self.r.size

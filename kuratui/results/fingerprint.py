@@ -10,7 +10,7 @@ from kuratui.errors import InputError
 from kuratui.inputs.options import DataFile
 from kuratui.model.parameters import FORMAT_1_KEYS, INPUTS, PARAMETERS
 from kuratui.results.reading import reading_digest
-from kuratui.results.record import FORMAT, Record, StudyRecord, file_hash
+from kuratui.results.record import ANOTHER_FOLDER, FORMAT, Record, StudyRecord, file_hash
 from kuratui.studies.preset import Preset
 from kuratui.studies.study import Study
 from kuratui.version import __version__
@@ -52,9 +52,7 @@ def describe(preset: Preset) -> tuple[Record, dict[str, Path]]:
 def versions() -> dict[str, str]:
     """Of what has been loaded to compute the results."""
     loaded = [name for name in ("numpy", "numba", "scipy") if name in sys.modules]
-    libraries: dict[str, str] = {
-        name: getattr(sys.modules[name], "__version__", "") for name in loaded
-    }
+    libraries = {name: str(getattr(sys.modules[name], "__version__", "")) for name in loaded}
     return {"kuratui": __version__, "python": platform.python_version(), **libraries}
 
 
@@ -67,7 +65,7 @@ def default_folder(record: Record) -> Path:
 def require_continuation(folder: Path, found: Record, wanted: Record) -> None:
     """A folder may be resumed, or given more realizations. Nothing in it may be lost."""
     if found.quick != wanted.quick:
-        cause = "a --quick run" if found.quick else "a run at full size"
+        cause = "a quick run" if found.quick else "a run at full size"
     elif found.fingerprints != wanted.fingerprints:
         changed = set(found.inputs.values()) != set(wanted.inputs.values())
         cause = "a run from other input files" if changed else "a run with other settings"
@@ -75,7 +73,7 @@ def require_continuation(folder: Path, found: Record, wanted: Record) -> None:
         cause = "a run with more realizations"
     else:
         return
-    raise InputError(f"{folder} holds {cause}, which stays. Choose another folder with --out.")
+    raise InputError(f"{folder} holds {cause}, which stays. Choose ", ANOTHER_FOLDER)
 
 
 def _fingerprint(study: Study, hashes: dict[Path, str]) -> str:

@@ -2,7 +2,7 @@
 
 A lock is a numbered file, created exclusively, that its owner keeps rewriting. The highest number
 owns the folder, so of two processes that take over from a dead one, only one succeeds. Every
-release reads its three lines: the place, the process id and a count of heartbeats.
+release reads its three lines: the host, the process id and a count of heartbeats.
 """
 
 import contextlib
@@ -18,12 +18,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from kuratui.errors import Cancelled, KuratuiError
-from kuratui.results.atomic import write_failure
+from kuratui.results.atomic import write_errors
+from kuratui.results.record import ANOTHER_FOLDER
 
 _PREFIX = ".claim-"
 HEARTBEAT_SECONDS = 1.0
-# A lock from another place is dead after this long without a heartbeat.
-PATIENCE_SECONDS = 20.0
+# A lock from another host is dead after this long without a heartbeat.
+STALE_SECONDS = 20.0
 
 
 class FolderLock:
@@ -33,17 +34,15 @@ class FolderLock:
         self._folder, self._warn, self._stop = folder, warn, stop
         self._released = threading.Event()
         self._number = 0
-        self._heart = threading.Thread(target=self._beat, daemon=True)
+        self._heartbeat = threading.Thread(target=self._keep_alive, daemon=True)
 
     def __enter__(self) -> "FolderLock":
-        try:
+        with write_errors(self._folder):
             while not self._claim():
                 pass
-        except OSError as error:
-            raise write_failure(self._folder, error) from error
-        self._sign(0)
+        self._write_heartbeat(0)
         try:
-            self._heart.start()
+            self._heartbeat.start()
         except RuntimeError:
             self._release()
             raise
@@ -51,7 +50,7 @@ class FolderLock:
 
     def __exit__(self, *_: object) -> None:
         self._released.set()
-        self._heart.join()
+        self._heartbeat.join()
         self._release()
 
     def check(self) -> None:
@@ -105,21 +104,21 @@ class FolderLock:
         ends = (name.removeprefix(_PREFIX) for name in names if name.startswith(_PREFIX))
         return [int(end) for end in ends if end.isdecimal() and end == str(int(end))]
 
-    def _sign(self, beat: int) -> None:
+    def _write_heartbeat(self, beat: int) -> None:
         # On a full disk the run itself fails, with a better message than this could give.
         with contextlib.suppress(OSError):
             self._file.seek(0)
-            self._file.write(f"{_place()}\n{os.getpid()}\n{beat}\n".encode())
+            self._file.write(f"{_host_id()}\n{os.getpid()}\n{beat}\n".encode())
             os.fsync(self._file.fileno())
 
-    def _beat(self) -> None:
+    def _keep_alive(self) -> None:
         beat = 0
         while not self._released.wait(HEARTBEAT_SECONDS):
             beat += 1
-            self._sign(beat)
+            self._write_heartbeat(beat)
 
     def _wait_until_dead(self, path: Path) -> None:
-        """Only two readings that are `PATIENCE_SECONDS` apart show silence. Errors show nothing."""
+        """Only two readings that are `STALE_SECONDS` apart show silence. Errors show nothing."""
         first, start, told = None, time.monotonic(), False
         while True:
             waited = time.monotonic() - start
@@ -129,7 +128,7 @@ class FolderLock:
             except FileNotFoundError:
                 raise
             except OSError as error:
-                if waited > 2 * PATIENCE_SECONDS:
+                if waited > 2 * STALE_SECONDS:
                     raise KuratuiError(
                         f"The lock {path} cannot be read: {error.strerror}. "
                         "If no run uses this folder, delete that file."
@@ -140,22 +139,23 @@ class FolderLock:
                 if now != first and len(now) == 3:
                     raise KuratuiError(
                         f"{self._folder} is in use by process {now[1]} on {now[0].split('/')[0]}. "
-                        "Wait for it to end, or choose another folder with --out."
+                        "Wait for it to end, or choose ",
+                        ANOTHER_FOLDER,
                     )
-                if waited > PATIENCE_SECONDS or _is_dead_here(now):
+                if waited > STALE_SECONDS or _is_dead_here(now):
                     return
             if waited > 3 * HEARTBEAT_SECONDS and not told:
                 told = True
                 self._warn(
                     f"Another process left a lock on {self._folder}. "
-                    f"Waiting {PATIENCE_SECONDS:g} s to be sure that it has ended."
+                    f"Waiting {STALE_SECONDS:g} s to be sure that it has ended."
                 )
             if self._stop.wait(0.1):
                 raise Cancelled
 
 
 @functools.cache
-def _place() -> str:
+def _host_id() -> str:
     """The host's name, and a mark for the space in which its process ids mean something.
 
     Containers share a name and not their ids, and many machines are called localhost.
@@ -171,16 +171,16 @@ def _place() -> str:
     return f"{host}/{hashlib.sha256(space.encode()).hexdigest()[:12]}"
 
 
-def _is_dead_here(signature: list[str]) -> bool:
-    if len(signature) != 3 or signature[0] != _place() or os.name != "posix":
+def _is_dead_here(fields: list[str]) -> bool:
+    if len(fields) != 3 or fields[0] != _host_id() or os.name != "posix":
         return False
     try:
-        os.kill(int(signature[1]), 0)
+        os.kill(int(fields[1]), 0)
         # In a container, /proc may list the host's processes.
         if Path("/proc/self").readlink().name != str(os.getpid()):
             return False
         # A killed process that its parent has not yet collected still takes signals.
-        return Path(f"/proc/{signature[1]}/stat").read_text().rpartition(") ")[2].startswith("Z")
+        return Path(f"/proc/{fields[1]}/stat").read_text().rpartition(") ")[2].startswith("Z")
     except ProcessLookupError:
         return True
     except (OSError, ValueError, OverflowError):

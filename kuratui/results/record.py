@@ -7,17 +7,17 @@ import json
 import os
 import re
 import stat
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from kuratui.errors import InputError
-from kuratui.results.atomic import UNFINISHED_SUFFIX, make_folder, read_failure, write_atomically
+from kuratui.errors import InputError, Message, Option
+from kuratui.results.atomic import UNFINISHED_SUFFIX, make_folder, read_in_pieces, write_atomically
 
 FORMAT = 2
 RECORD = "run.json"
+ANOTHER_FOLDER = Message("another folder with ", Option("out"), ".")
 
 # What file managers, editors, file systems and job logs leave in a folder that its owner calls
 # empty. Our own locks and drafts are hidden files too, and no result has such a name.
@@ -84,15 +84,13 @@ def existing_record(folder: Path) -> Record | None:
     except FileNotFoundError:
         return None
     except OSError as error:
-        raise InputError(
-            f"{folder}: {error.strerror}. Try again, or choose another folder with --out."
-        ) from None
+        raise InputError(f"{folder}: {error.strerror}. Retry, or choose ", ANOTHER_FOLDER) from None
     if RECORD in names:
         return read_record(folder)
     if foreign := [name for name in names if not _CLUTTER.fullmatch(name)]:
         raise InputError(
-            f"{folder} holds files that are not kuratui's results, such as {min(foreign)}. "
-            "Choose a new or empty folder with --out."
+            f"{folder} holds files that are not kuratui's results, such as {min(foreign)}. Choose ",
+            ANOTHER_FOLDER,
         )
     return None
 
@@ -125,13 +123,4 @@ def copy_input(source: Path, target: Path) -> None:
         if file_hash(target) == wanted:
             return
     make_folder(target.parent)
-    write_atomically(target, _pieces(source))
-
-
-def _pieces(path: Path) -> Iterator[bytes]:
-    try:
-        with path.open("rb") as file:
-            while piece := file.read(1 << 20):
-                yield piece
-    except OSError as error:
-        raise read_failure(path, error) from None
+    write_atomically(target, read_in_pieces(source))

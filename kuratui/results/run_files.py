@@ -15,7 +15,7 @@ from numpy.lib import format as npy
 
 from kuratui.arrays import Floats, Ints
 from kuratui.errors import InputError
-from kuratui.results.atomic import atomic_file, make_folder, read_failure
+from kuratui.results.atomic import atomic_file, make_folder, read_errors
 from kuratui.studies.records import Shapes, Sinks
 
 _TYPE = np.dtype("<f8")
@@ -49,17 +49,10 @@ class RunFiles:
 
     def are_whole(self, run: int, shapes: Shapes) -> bool:
         """Judged by their sizes, as reading them all would take as long as making them."""
-        for name, shape in shapes.items():
-            path = self.path(name, run)
-            try:
-                size = path.stat().st_size
-            except (FileNotFoundError, NotADirectoryError):
-                return False
-            except OSError as error:
-                raise read_failure(path, error) from None
-            if size != len(_header(shape)) + _TYPE.itemsize * math.prod(shape):
-                return False
-        return True
+        return all(
+            _size(self.path(name, run)) == len(_header(shape)) + _TYPE.itemsize * math.prod(shape)
+            for name, shape in shapes.items()
+        )
 
     def mapped(self, name: str, run: int) -> Floats:
         """Read-only, and read from the disk only where it is used."""
@@ -86,20 +79,26 @@ class RunFiles:
     def _opened(self, name: str, run: int) -> Iterator[tuple[BinaryIO, tuple[int, ...]]]:
         path = self.path(name, run)
         try:
-            with path.open("rb") as file:
+            with read_errors(path, missing_ok=True), path.open("rb") as file:
                 shape = _shape_in(file)
                 size = file.tell() + _TYPE.itemsize * math.prod(shape)
                 if not shape or size != os.fstat(file.fileno()).st_size:
                     raise ValueError("it is cut short")
                 yield file, shape
-        except (OSError, ValueError) as error:
-            if isinstance(error, OSError) and not isinstance(error, FileNotFoundError):
-                raise read_failure(path, error) from None
-            cause = error.strerror if isinstance(error, OSError) else "it is damaged"
-            raise InputError(
-                f"{path} cannot be read ({cause}). Delete it if it is there, and run the same "
-                "command again."
-            ) from None
+                return
+            cause = "missing"
+        except ValueError:
+            cause = "damaged"
+        raise InputError(
+            f"{path} cannot be read (it is {cause}). Delete it if it is there, and run the same "
+            "command again."
+        )
+
+
+def _size(path: Path) -> int:
+    with read_errors(path, missing_ok=True):
+        return path.stat().st_size
+    return 0
 
 
 def _header(shape: tuple[int, ...]) -> bytes:

@@ -14,7 +14,6 @@ from kuratui.results.record import RECORD, Record, file_hash, read_record
 from kuratui.results.run_files import RunFiles
 from kuratui.results.tables import Table, read_table, row_count
 from kuratui.results.tabulate import tabulate
-from kuratui.studies.columns import LABEL, TEXT_COLUMNS, WHOLE_COLUMNS
 from kuratui.studies.default_panels import wanted_tables
 from kuratui.studies.grid import AnyGrid, Grid
 from kuratui.studies.preset import Outline, build_preset, outline_preset
@@ -63,13 +62,7 @@ def open_results(folder: Path, warn: Callable[[str], None]) -> Saved:
 
 def _read_tables(folder: Path, grid: Grid, names: list[str], version: int) -> dict[str, Table]:
     tables = {
-        name: read_table(
-            folder / f"{name}.csv",
-            tuple(column for column in columns if column != LABEL),
-            TEXT_COLUMNS,
-            WHOLE_COLUMNS,
-            version,
-        )
+        name: read_table(folder / f"{name}.csv", columns, version)
         for name, columns in grid.tables.items()
         if name in names
     }
@@ -88,11 +81,9 @@ def _checkpointed(
     """The runs of each study, with its data if those still read as they did for the runs."""
 
     def read(name: str, study: AnyGrid) -> CompletedRuns[AnyGrid]:
-        completed = CompletedRuns(study)
         checkpoints = Checkpoints(folder / name, record.studies[name].fingerprint, study)
-        for finished in checkpoints.read(lambda path: warn(f"{path} is damaged; left out.")):
-            completed.add(finished)
-        return completed
+        parts = checkpoints.read(lambda path: warn(f"{path} is damaged; left out."))
+        return CompletedRuns(study, parts)
 
     studies, found = _studies_as_saved(folder, record, source), dict[str, CompletedRuns[Grid]]()
     for name, grid in outline.studies.items():

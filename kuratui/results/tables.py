@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from kuratui.errors import InputError
 from kuratui.safe_text import csv_cell, from_csv_cell, from_format_1_cell
+from kuratui.studies.columns import LABEL, TEXT_COLUMNS, WHOLE_COLUMNS
 
 # Columns of equal length by name. NaN is a value that the data do not determine.
 Table: TypeAlias = dict[str, NDArray[Any]]
@@ -43,28 +44,22 @@ def _cell(value: str | float) -> str:
     return "" if math.isnan(value) else repr(value).removesuffix(".0")
 
 
-def read_table(
-    path: Path,
-    required: tuple[str, ...],
-    text: Container[str],
-    whole: Container[str],
-    folder_format: int = 2,
-) -> Table:
-    """Read back what `csv_chunks` wrote. Columns in `text` and `whole` are not floats."""
+def read_table(path: Path, columns: Sequence[str], folder_format: int = 2) -> Table:
+    """Read back what `csv_chunks` wrote. Any but these `columns` is text, and a label optional."""
     as_text = from_format_1_cell if folder_format == 1 else from_csv_cell
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             header, *rows = [row for row in csv.reader(file) if row] or [[]]
-        if missing := [name for name in required if name not in header]:
+        if missing := [name for name in columns if name not in (*header, LABEL)]:
             raise ValueError(f"it has no column {missing[0]}")
         if any(len(row) != len(header) for row in rows):
             raise ValueError("a row is incomplete")
         table: Table = {}
         for index, name in enumerate(header):
             cells = (row[index] for row in rows)
-            if name in text or name not in required:
+            if name in TEXT_COLUMNS or name not in columns:
                 table[name] = np.array(list(map(as_text, cells)), dtype=object)
-            elif name in whole:
+            elif name in WHOLE_COLUMNS:
                 table[name] = np.array(list(map(int, cells)), dtype=np.int64)
             else:
                 table[name] = np.array([float(cell or "nan") for cell in cells])

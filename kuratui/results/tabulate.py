@@ -114,7 +114,7 @@ class _Tables:
         return table
 
     def transition(self) -> Table:
-        study, positions = self._study, _typical(self._positions)
+        study, positions = self._study, _mean_budget(self._positions)
         find = functools.partial(
             reductions.transition, seed=study.settings.seed, may_fall=study.along not in BUDGETS
         )
@@ -231,12 +231,12 @@ class _Tables:
         return realization, case, step
 
     def _points(self, case: Any, step: Any) -> Table:
-        """The axes and the direction at these cases and steps, with the typical budgets."""
+        """The axes and the direction at these cases and steps, with the mean budgets."""
         study, steps = self._study, len(self._study.steps)
         table = {key: self._cases[key][case] for key in study.axis_columns}
         table[study.along] = _column(study.along, study.steps)[step]
         table["direction"] = np.array(["up", "down"], dtype=object)[2 * step // steps]
-        return table | {key: _typical(each)[case, step] for key, each in self._budgets.items()}
+        return table | {key: _mean_budget(each)[case, step] for key, each in self._budgets.items()}
 
     def _by_case(self) -> Table:
         case = np.arange(len(self._study.cases))
@@ -251,7 +251,7 @@ class _Tables:
         }
 
 
-def _typical(by_realization: Floats) -> Floats:
+def _mean_budget(by_realization: Floats) -> Floats:
     """The mean over realizations, in a form that is exact where they all agree."""
     first = by_realization[0]
     return first + (by_realization - first).mean(axis=0)

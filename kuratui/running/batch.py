@@ -17,7 +17,7 @@ _NO_FILES = contextlib.nullcontext()
 
 
 @dataclass(frozen=True, eq=False)
-class Delivery:
+class BatchResult:
     """A worker's answer: the runs that it made, and the chains that it hands back."""
 
     finished: Finished
@@ -30,7 +30,7 @@ def run_batch(
     seconds: float,
     stop: threading.Event | None = None,
     files: RunFiles | None = None,
-) -> Delivery:
+) -> BatchResult:
     """Run until the batch is done, `seconds` are over or `stop` is set, and hand back the rest.
 
     Handing back bounds what a kill can lose, however wrong the estimate of the batch's cost was.
@@ -73,4 +73,4 @@ def run_batch(
     numbers = np.array(list(r), dtype=np.int64)
     measured = {name: np.array(values) for name, values in measures.items()}
     finished = Finished(numbers, np.array(list(r.values())), vectors, states, measured)
-    return Delivery(finished, left[::-1])
+    return BatchResult(finished, left[::-1])

@@ -1,7 +1,7 @@
 """Batches on Dask distributed. Workers get all that they need through the scheduler.
 
 Any call to Dask can wait for ever on a process that hangs. So all of them are made by an event
-loop on a thread of its own, and the run's thread only reads that loop's news, with a time limit.
+loop on a thread of its own, and the run's thread only reads that loop's events, with a time limit.
 """
 
 import asyncio
@@ -14,8 +14,8 @@ from typing import Any
 
 from kuratui.errors import Cancelled, KuratuiError
 from kuratui.results.run_files import RunFiles
-from kuratui.running import scheduler as reaching
-from kuratui.running.batch import Delivery, run_batch
+from kuratui.running import connecting
+from kuratui.running.batch import BatchResult, run_batch
 from kuratui.running.plan import Chain
 from kuratui.running.spool import Piece, Spool, SpoolLost, fetch, next_pieces
 from kuratui.running.threads import start_thread
@@ -24,9 +24,9 @@ from kuratui.version import __version__
 
 # A scheduler is given up on after this long without an answer.
 SILENCE_SECONDS = 60.0
-_CENSUS_SECONDS = 2.0
+_POLL_SECONDS = 2.0
 _LONGEST_SECONDS = 3.0
-_FAREWELL_SECONDS = 1.0
+_CLOSE_SECONDS = 1.0
 # Dask gives up on a task that was on several dying workers. Preemption does that to innocent ones.
 _ATTEMPTS = 4
 _FETCHES_AT_ONCE = 4
@@ -44,13 +44,13 @@ class Cluster:
     batch_seconds = 0.6
 
     def __init__(self, scheduler: str, warn: Callable[[str], None], stop: threading.Event) -> None:
-        reaching.prepare_dask()
+        connecting.prepare_dask()
         self._warn, self._stop, self._loop = warn, stop, asyncio.new_event_loop()
         self._loop.set_exception_handler(lambda *_: None)
         self._session, self._closed = _Session(scheduler), False
-        self._thread = start_thread(self._converse, daemon=True)
+        self._thread = start_thread(self._run_loop, daemon=True)
         try:
-            while not (self._session.ready and self._session.news.empty()):
+            while not (self._session.ready and self._session.events.empty()):
                 self.collect(0.05)
                 if stop.is_set():
                     raise Cancelled
@@ -66,54 +66,54 @@ class Cluster:
         session = self._session
         self._loop.call_soon_threadsafe(lambda: session.begin(session.compute(study, batch, files)))
 
-    def collect(self, timeout: float) -> Delivery | None:
+    def collect(self, timeout: float) -> BatchResult | None:
         try:
-            news = self._session.news.get(timeout=timeout)
+            event = self._session.events.get(timeout=timeout)
         except queue.Empty:
             return None
-        if isinstance(news, BaseException):
+        if isinstance(event, BaseException):
             # The signal that ends a job ends its scheduler too.
-            raise Cancelled if self._stop.is_set() else news
-        if isinstance(news, str):
-            self._warn(news)
+            raise Cancelled if self._stop.is_set() else event
+        if isinstance(event, str):
+            self._warn(event)
             return None
-        return news
+        return event
 
     def close(self) -> None:
         if not self._closed:
             self._closed = True
-            self._loop.call_soon_threadsafe(self._session.over.set)
-            self._thread.join(_FAREWELL_SECONDS)
+            self._loop.call_soon_threadsafe(self._session.closing.set)
+            self._thread.join(_CLOSE_SECONDS)
 
-    def _converse(self) -> None:
+    def _run_loop(self) -> None:
         with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
-            runner.run(self._session.hold())
+            runner.run(self._session.serve())
 
 
 class _Session:
-    """The event loop's side. Its `news` are deliveries, warnings, and errors that end the run."""
+    """The event loop's side. Its `events` are results, warnings, and errors that end the run."""
 
     def __init__(self, scheduler: str) -> None:
-        self.news: queue.SimpleQueue[Delivery | str | BaseException] = queue.SimpleQueue()
-        self.over = asyncio.Event()
+        self.events: queue.SimpleQueue[BatchResult | str | BaseException] = queue.SimpleQueue()
+        self.closing = asyncio.Event()
         self.slots, self.ready = 0, False
         self._scheduler = scheduler
         self._client: Any = None
         self._tasks: set[asyncio.Task[None]] = set()
-        self._shipped: dict[Study, Any] = {}
+        self._sent_studies: dict[Study, Any] = {}
         self._fetching = asyncio.Semaphore(_FETCHES_AT_ONCE)
         self._seen: set[str] = set()
         self._other_dask = ""
 
-    async def hold(self) -> None:
-        """From connecting until `over` is set."""
+    async def serve(self) -> None:
+        """From connecting until `closing` is set."""
         self.begin(self._watch())
-        await self.over.wait()
+        await self.closing.wait()
         for task in self._tasks:
             task.cancel()
         if self._client is not None:
             with contextlib.suppress(Exception):
-                await self._client.close(timeout=_FAREWELL_SECONDS)
+                await self._client.close(timeout=_CLOSE_SECONDS)
 
     def begin(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
         task = asyncio.create_task(work)
@@ -125,19 +125,19 @@ class _Session:
         from distributed import KilledWorker
 
         for _ in range(_ATTEMPTS):
-            if study not in self._shipped:
+            if study not in self._sent_studies:
                 # As a task and not scattered, so that it outlives the workers that hold it.
-                self._shipped[study] = self._client.submit(_identity, study, pure=False)
-            arguments = (__version__, self._shipped[study], _Parcel(batch))
+                self._sent_studies[study] = self._client.submit(_identity, study, pure=False)
+            arguments = (__version__, self._sent_studies[study], _OpaqueBatch(batch))
             # The worker keeps its spool for as long as this future lives.
             future = self._client.submit(_work_remotely, *arguments, pure=False)
             try:
-                delivery, spool = await future
+                result, spool = await future
             except KilledWorker:
-                self._shipped.pop(study, None)
+                self._sent_studies.pop(study, None)
                 continue
             if not (spool and files) or await self._fetched(spool, files):
-                self.news.put(delivery)
+                self.events.put(result)
                 return
         raise KuratuiError("Dask workers keep dying on the same batch. Give them more memory.")
 
@@ -155,8 +155,8 @@ class _Session:
         asking = self._client.run(next_pieces, spool.token, workers=[spool.worker])
         asked = asyncio.ensure_future(asking)
         with contextlib.suppress(OSError):
-            for _ in range(round(SILENCE_SECONDS / _CENSUS_SECONDS)):
-                if (await asyncio.wait([asked], timeout=_CENSUS_SECONDS))[0]:
+            for _ in range(round(SILENCE_SECONDS / _POLL_SECONDS)):
+                if (await asyncio.wait([asked], timeout=_POLL_SECONDS))[0]:
                     return asked.result()[spool.worker]
                 if spool.worker not in await self._client.nthreads():
                     break
@@ -167,23 +167,24 @@ class _Session:
         """Connect, and keep count of the workers, which also shows that the scheduler lives."""
         from distributed import Client
 
-        address = await reaching.scheduler_address(self._scheduler)
-        self._compare_dask(await reaching.dask_version_at(address), "The scheduler")
+        address = await connecting.scheduler_address(self._scheduler)
+        self._compare_dask(await connecting.dask_version_at(address), "The scheduler")
         self._client = Client(
-            address, asynchronous=True, set_as_default=False, timeout=reaching.CONNECT_SECONDS
+            address, asynchronous=True, set_as_default=False, timeout=connecting.CONNECT_SECONDS
         )
         await self._answer(self._client)
         while True:
             threads = await self._answer(self._client.nthreads())
             if not threads and (self.slots or not self.ready):
-                self.news.put(f"The scheduler {self._scheduler} has no workers. Waiting for one.")
+                self.events.put(f"The scheduler {self._scheduler} has no workers. Waiting for one.")
             self.slots = sum(threads.values())
-            if newcomers := sorted(set(threads) - self._seen):
-                self._seen.update(newcomers)
+            if joined := sorted(set(threads) - self._seen):
+                self._seen.update(joined)
                 # A worker that hangs must not hold up the others.
-                await asyncio.wait([self.begin(self._vet(newcomers))], timeout=_CENSUS_SECONDS)
+                checking = self.begin(self._check_versions(joined))
+                await asyncio.wait([checking], timeout=_POLL_SECONDS)
             self.ready = True
-            await asyncio.sleep(_CENSUS_SECONDS)
+            await asyncio.sleep(_POLL_SECONDS)
 
     async def _answer(self, question: Any) -> Any:
         """Silence is counted in steps, so a time in which we were suspended is only one of them."""
@@ -191,10 +192,10 @@ class _Session:
         for step in range(1, steps + 1):
             if (await asyncio.wait([asked], timeout=SILENCE_SECONDS / steps))[0]:
                 return asked.result()
-            if self._cut_off:
+            if self._disconnected:
                 raise ConnectionError
             if step == steps // 4:
-                self.news.put(
+                self.events.put(
                     f"The scheduler {self._scheduler} is silent. It has {SILENCE_SECONDS:g} s in "
                     "all to answer."
                 )
@@ -203,7 +204,7 @@ class _Session:
             "Restart it."
         )
 
-    async def _vet(self, workers: list[str]) -> None:
+    async def _check_versions(self, workers: list[str]) -> None:
         with contextlib.suppress(OSError):
             run = self._client.run(eval, _ASK_VERSIONS, {}, workers=workers, on_error="return")
             for worker, answer in (await run).items():
@@ -220,29 +221,30 @@ class _Session:
         ours = vars(distributed)["__version__"]
         if version != ours and not self._other_dask:
             self._other_dask = f"{who} has Dask {version}, but this command has {ours}."
-            self.news.put(self._other_dask)
+            self.events.put(self._other_dask)
 
     @property
-    def _cut_off(self) -> bool:
+    def _disconnected(self) -> bool:
         return self.ready and self._client.status != "running"
 
     def _ended(self, task: asyncio.Task[None]) -> None:
         self._tasks.discard(task)
-        if self.over.is_set():
+        if self.closing.is_set():
             return
         error = ConnectionError("cancelled") if task.cancelled() else task.exception()
         if isinstance(error, KuratuiError | MemoryError):
-            self.news.put(error)
+            self.events.put(error)
         elif error:
             # Dask has no common base for its failures: lost connections, cancelled futures, ...
             fix = "Check that the scheduler is up and that its workers run this version of kuratui."
             if self._other_dask:
                 fix = f"{self._other_dask} Install the same version everywhere."
-            cause = "the connection was lost" if self._cut_off else reaching.first_line(error)
-            self.news.put(KuratuiError(f"The run on {self._scheduler} broke off ({cause}). {fix}"))
+            cause = "connection lost" if self._disconnected else connecting.first_line(error)
+            message = f"The run on {self._scheduler} broke off ({cause}). {fix}"
+            self.events.put(KuratuiError(message))
 
 
-class _Parcel:
+class _OpaqueBatch:
     """Keeps Dask from searching the batch for tasks and rebuilding its parts."""
 
     def __init__(self, batch: list[Chain]) -> None:
@@ -253,15 +255,17 @@ def _identity(study: Study) -> Study:
     return study
 
 
-def _work_remotely(version: str, study: Study, parcel: _Parcel) -> tuple[Delivery, Spool | None]:
+def _work_remotely(
+    version: str, study: Study, opaque: _OpaqueBatch
+) -> tuple[BatchResult, Spool | None]:
     from distributed import get_worker
 
-    # A worker may join, and take a batch, between two censuses.
+    # A worker may join, and take a batch, between two polls.
     _require_version(version, "The command", than="a worker")
     worker = get_worker()
     spool = Spool(worker.address, Path(worker.local_directory)) if study.arrays else None
     files = spool.files if spool else None
-    return run_batch(study, parcel.batch, _LONGEST_SECONDS, files=files), spool
+    return run_batch(study, opaque.batch, _LONGEST_SECONDS, files=files), spool
 
 
 def _require_version(version: str | None, who: str, than: str = "this command") -> None:

@@ -9,7 +9,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from kuratui.errors import InputError, KuratuiError
+from kuratui.errors import InputError, KuratuiError, Option
 
 CONNECT_SECONDS = 10.0
 
@@ -20,8 +20,9 @@ def prepare_dask() -> None:
         import distributed  # noqa: F401
     except ModuleNotFoundError:
         raise KuratuiError(
-            "--scheduler needs Dask. Install kuratui's `cluster` extra, or run: "
-            "pip install 'dask[distributed]'"
+            Option("scheduler"),
+            " needs Dask. Install kuratui's `cluster` extra, or run: "
+            "pip install 'dask[distributed]'",
         ) from None
     # Dask and its web server log every hiccup with a traceback. Dask gives the second and the
     # last of these a level of their own.
@@ -44,8 +45,9 @@ async def scheduler_address(scheduler: str) -> str:
                 return address
         await asyncio.sleep(0.1)
     raise InputError(
-        f"--scheduler {path}: this is neither an address (tcp://HOST:PORT) nor a file written by "
-        "`dask scheduler --scheduler-file`. Give one of those."
+        Option("scheduler", scheduler),
+        ": this is neither an address (tcp://HOST:PORT) nor a file written by "
+        "`dask scheduler --scheduler-file`. Give one of those.",
     )
 
 

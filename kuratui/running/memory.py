@@ -17,12 +17,12 @@ _USUAL_STACK_BYTES = 8 * 2**20
 
 def resident_bytes() -> float:
     """In use at this moment. 0 where the system does not tell."""
-    return _figure("VmRSS") or 0
+    return _proc_bytes("VmRSS") or 0
 
 
 def peak_resident_bytes() -> float:
     """The most that was in use so far. 0 where the system does not tell."""
-    return _figure("VmHWM") or 0
+    return _proc_bytes("VmHWM") or 0
 
 
 def address_limit() -> float:
@@ -33,8 +33,8 @@ def address_limit() -> float:
 def address_room(code_bytes: float = 0) -> float:
     """What those limits leave, for something of which `code_bytes` are not data."""
     return min(
-        _soft_limit("RLIMIT_AS") - (_figure("VmSize") or 0),
-        _soft_limit("RLIMIT_DATA") - (_figure("VmData") or 0) + code_bytes,
+        _soft_limit("RLIMIT_AS") - (_proc_bytes("VmSize") or 0),
+        _soft_limit("RLIMIT_DATA") - (_proc_bytes("VmData") or 0) + code_bytes,
     )
 
 
@@ -50,7 +50,7 @@ def threads_that_fit(wanted: int, bytes_each: float) -> int:
 
 def _resident_room() -> float:
     """Beyond this the kernel kills the process, and leaves it no moment to say why."""
-    free = _figure("MemAvailable", Path("/proc/meminfo")) or math.inf
+    free = _proc_bytes("MemAvailable", Path("/proc/meminfo")) or math.inf
     return min([free, *(limit - resident_bytes() for limit in memory_limits())])
 
 
@@ -63,7 +63,7 @@ def _soft_limit(name: str) -> float:
     return math.inf if limit == resource.RLIM_INFINITY else limit
 
 
-def _figure(name: str, table: Path = PROCESS / "status") -> int | None:
+def _proc_bytes(name: str, table: Path = PROCESS / "status") -> int | None:
     try:
         found = re.search(rf"^{name}:\s*(\d+) kB", table.read_text(errors="replace"), re.MULTILINE)
     except OSError:

@@ -14,7 +14,7 @@ from kuratui.errors import Cancelled
 from kuratui.results.checkpoints import Finished
 from kuratui.results.completed import CompletedRuns
 from kuratui.results.run_files import RunFiles
-from kuratui.running.batch import Delivery, run_batch
+from kuratui.running.batch import BatchResult, run_batch
 from kuratui.running.cores import available_cores
 from kuratui.running.costs import working_bytes
 from kuratui.running.memory import threads_that_fit
@@ -39,8 +39,8 @@ class Pool(Protocol):
     def submit(self, study: Study, batch: list[Chain], files: RunFiles | None) -> None:
         """Recorded arrays are in `files` by the time that their runs are delivered."""
 
-    def collect(self, timeout: float) -> Delivery | None:
-        """The next delivery, if one arrives in time. Raises what the worker raised."""
+    def collect(self, timeout: float) -> BatchResult | None:
+        """The next result, if one arrives in time. Raises what the worker raised."""
 
     def close(self) -> None: ...
 
@@ -54,10 +54,10 @@ class Threads:
     def __init__(
         self, workers: int | None = None, warn: Callable[[str], None] = lambda _: None
     ) -> None:
-        self._wanted = self._announced = workers or available_cores()
+        self._wanted = self._reported = workers or available_cores()
         self._threads, self._warn = ThreadPool(self._wanted), warn
         self._study: Study | None = None
-        self._done: queue.SimpleQueue[Future[Delivery]] = queue.SimpleQueue()
+        self._done: queue.SimpleQueue[Future[BatchResult]] = queue.SimpleQueue()
         self._closed = threading.Event()
 
     @property
@@ -72,9 +72,9 @@ class Threads:
         future = self._threads.submit(lambda: self._work(study, batch, files))
         future.add_done_callback(self._done.put)
 
-    def collect(self, timeout: float) -> Delivery | None:
-        if self._study and self.slots < min(self._announced, self._study.runs):
-            self._announced = self.slots
+    def collect(self, timeout: float) -> BatchResult | None:
+        if self._study and self.slots < min(self._reported, self._study.runs):
+            self._reported = self.slots
             self._warn(
                 f"Memory or processes are short. Using {self.slots} of {self._wanted} threads."
             )
@@ -86,7 +86,7 @@ class Threads:
     def close(self) -> None:
         self._closed.set()
 
-    def _work(self, study: Study, batch: list[Chain], files: RunFiles | None) -> Delivery:
+    def _work(self, study: Study, batch: list[Chain], files: RunFiles | None) -> BatchResult:
         threads = self.slots
         if not self._closed.is_set():
             try:
@@ -95,7 +95,7 @@ class Threads:
                 if threads == 1:
                     raise
                 self._threads.size = min(self.slots, threads // 2)
-        return Delivery(Finished(np.empty(0, dtype=np.int64), np.empty(0)), batch)
+        return BatchResult(Finished(np.empty(0, dtype=np.int64), np.empty(0)), batch)
 
 
 def complete(
@@ -122,16 +122,16 @@ def complete(
             under_way += 1
         if not under_way and give_up_at is None:
             return
-        delivery = pool.collect(_TICK_SECONDS)
-        if delivery is not None:
+        result = pool.collect(_TICK_SECONDS)
+        if result is not None:
             under_way -= 1
-            completed.add(delivery.finished)
-            handed_back += _shared_out(completed.study, delivery.unfinished)
-        yield delivery.finished if delivery else None
+            completed.add(result.finished)
+            handed_back += _halved(completed.study, result.unfinished)
+        yield result.finished if result else None
     raise Cancelled
 
 
-def _shared_out(study: Study, chains: list[Chain]) -> list[list[Chain]]:
+def _halved(study: Study, chains: list[Chain]) -> list[list[Chain]]:
     """A batch that overran is halved, so that slow runs spread over all workers."""
     if len(chains) == 1 and not study.kind.carries_state:
         runs = chains[0].runs

@@ -19,6 +19,7 @@ from kuratui.results.fingerprint import default_folder, describe, require_contin
 from kuratui.results.lock import FolderLock
 from kuratui.results.reading import reads_alike
 from kuratui.results.record import (
+    ANOTHER_FOLDER,
     RECORD,
     Record,
     copy_input,
@@ -74,18 +75,19 @@ class Run:
         self.preset = preset
         self._record, self._sources = describe(preset)
         self.folder = out or (root / preset.name if root else default_folder(self._record))
-        self._borrows = out is None
+        self._uses_neighbours = out is None
         self._check_folder()
 
     def completed(self, name: str, on_damage: Callable[[Path], None]) -> CompletedRuns[Study]:
         """What need not be computed."""
-        completed = self._own_runs(name, on_damage)
+        study = self.preset.studies[name]
+        completed = CompletedRuns(study, self._checkpoints(name).read(on_damage))
         for neighbour in self._neighbours(name) if np.isnan(completed.r).any() else ():
             # It may be a colleague's, and closed to us.
             with contextlib.suppress(KuratuiError):
-                for finished in neighbour.read(lambda _: None):
+                for finished in neighbour.read():
                     completed.add(finished)
-        if (study := completed.study).arrays:
+        if study.arrays:
             files, done = self._files(name), np.flatnonzero(~np.isnan(completed.r)).tolist()
             shapes = ((run, study.array_shapes(study.place_of(run)[1])) for run in done)
             completed.forget([run for run, each in shapes if not files.are_whole(run, each)])
@@ -108,16 +110,16 @@ class Run:
 
         completed = {name: self.completed(name, on_damage) for name in self.preset.studies}
         self._require_room(completed)
-        meter = _Meter(completed, observer.progress)
+        progress = _ProgressCounter(completed, observer.progress)
         tables = {}
         for name, found in completed.items():
-            meter.report(name or "integrating")
+            progress.report(name or "integrating")
             with _saving(found, self._checkpoints(name), lock) as keep:
                 for finished in complete(found, pool, observer.stop, self._files(name)):
                     keep(finished)
-                    meter.count(name, finished)
+                    progress.count(name, finished)
         for name, found in completed.items():
-            meter.report("tables")
+            progress.report("tables")
             tables[name] = tabulate(found, wanted_tables(self.preset, name), observer.stop)
             lock.check()
             self._write_tables(name, tables[name], observer.stop)
@@ -135,21 +137,16 @@ class Run:
         for name, saved in found.studies.items() if found else ():
             if saved.reading == self._record.studies[name].reading:
                 continue
-            completed = self._own_runs(name, lambda _: None)
+            completed = CompletedRuns(self.preset.studies[name], self._checkpoints(name).read())
             # Tables without their checkpoints leave nothing to compare, but would be replaced.
             unproven = found and found.complete and np.isnan(completed.r).all()
             if unproven or not reads_alike(saved, completed):
                 raise InputError(
                     f"{self.folder} holds runs of an earlier kuratui, which stay. They do not "
                     "repeat here, so its input files may have been read differently. Move the "
-                    "folder away, or choose another with --out."
+                    "folder away, or choose ",
+                    ANOTHER_FOLDER,
                 )
-
-    def _own_runs(self, name: str, on_damage: Callable[[Path], None]) -> CompletedRuns[Study]:
-        completed = CompletedRuns(self.preset.studies[name])
-        for finished in self._checkpoints(name).read(on_damage):
-            completed.add(finished)
-        return completed
 
     def _write_settings(self) -> None:
         """The record goes first: it is what marks the folder as ours."""
@@ -180,7 +177,8 @@ class Run:
             if needed and 0 < (free := shutil.disk_usage(self.folder).free) < needed:
                 raise KuratuiError(
                     f"The records need {needed / 1e9:,.3g} GB, but {self.folder} has room for "
-                    f"{free / 1e9:,.3g} GB. Record less, or choose another folder with --out."
+                    f"{free / 1e9:,.3g} GB. Record less, or choose ",
+                    ANOTHER_FOLDER,
                 )
 
     def _files(self, name: str) -> RunFiles:
@@ -192,9 +190,9 @@ class Run:
 
     def _neighbours(self, name: str) -> Iterator[Checkpoints]:
         ours, grid = self._record.studies[name], self.preset.studies[name]
-        for path in sorted(self.folder.parent.glob(f"*/{RECORD}")) if self._borrows else ():
+        for path in sorted(self.folder.parent.glob(f"*/{RECORD}")) if self._uses_neighbours else ():
             with contextlib.suppress(InputError):
-                record: Record = read_record(path.parent)
+                record = read_record(path.parent)
                 # Another version may have corrected a result.
                 if path.parent != self.folder and record.versions.get("kuratui") == __version__:
                     for other, study in record.studies.items():
@@ -222,7 +220,7 @@ def _saving(
         nonlocal due, files
         lock.check()
         files += 1
-        # The first save also takes in what was borrowed, and clears damaged files away.
+        # The first save also takes in the neighbours' runs, and clears damaged files away.
         if files % _MOST_CHECKPOINT_FILES == 1:
             checkpoints.replace_all(completed.everything())
         else:
@@ -247,11 +245,11 @@ def _saving(
         checkpoints.replace_all(completed.everything())
 
 
-class _Meter:
+class _ProgressCounter:
     def __init__(
-        self, completed: dict[str, CompletedRuns[Study]], tell: Callable[[Progress], None]
+        self, completed: dict[str, CompletedRuns[Study]], callback: Callable[[Progress], None]
     ) -> None:
-        self._tell, self._studies = tell, {name: found.study for name, found in completed.items()}
+        self._studies = {name: found.study for name, found in completed.items()}
         self._costs = {
             name: np.array([estimated_seconds(study, case) for case in study.cases])
             for name, study in self._studies.items()
@@ -261,7 +259,7 @@ class _Meter:
         self._total = sum(study.runs for study in self._studies.values())
         self._spent = sum(float((self._costs[name] * done[name]).sum()) for name in done)
         self._cost = sum(s.runs * self._costs[name].mean() for name, s in self._studies.items())
-        self._stage = ""
+        self._callback, self._stage = callback, ""
 
     def count(self, name: str, finished: Finished | None) -> None:
         if finished:
@@ -273,4 +271,4 @@ class _Meter:
     def report(self, stage: str) -> None:
         self._stage = stage
         fraction = min(1.0, self._spent / self._cost) if self._done < self._total else 1.0
-        self._tell(Progress(stage, self._done, self._total, self._reused, float(fraction)))
+        self._callback(Progress(stage, self._done, self._total, self._reused, float(fraction)))

@@ -12,10 +12,8 @@ from collections.abc import Awaitable, Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from kuratui.results.atomic import write_failure
+from kuratui.results.atomic import PIECE_BYTES, read_in_pieces, write_errors
 from kuratui.results.run_files import RunFiles
-
-_PIECE_BYTES = 2 * 1024**2
 
 # The name of an array, the number of its run, and the next bytes of its file.
 Piece: TypeAlias = tuple[str, int, bytes]
@@ -35,10 +33,8 @@ class Spool:
 
     def __init__(self, worker: str, parent: Path) -> None:
         self.worker, self.token = worker, secrets.token_hex(8)
-        try:
+        with write_errors(parent):
             self._scratch = tempfile.TemporaryDirectory(prefix="kuratui-", dir=parent)
-        except OSError as error:
-            raise write_failure(parent, error) from error
         self.files = RunFiles(Path(self._scratch.name))
         self.pieces = _pieces(self.files.folder)
         _alive[self.token] = self
@@ -54,7 +50,7 @@ def next_pieces(token: str) -> list[Piece]:
     taken, size = [], 0
     for piece in spool.pieces:
         taken.append(piece)
-        if (size := size + len(piece[2])) >= _PIECE_BYTES:
+        if (size := size + len(piece[2])) >= PIECE_BYTES:
             break
     return taken
 
@@ -73,6 +69,5 @@ async def fetch(ask: Callable[[], Awaitable[list[Piece]]], files: RunFiles) -> N
 
 def _pieces(folder: Path) -> Iterator[Piece]:
     for path in list(folder.glob("*/*.npy")):
-        with path.open("rb") as file:
-            while data := file.read(_PIECE_BYTES):
-                yield path.parent.name, int(path.stem), data
+        for data in read_in_pieces(path):
+            yield path.parent.name, int(path.stem), data

@@ -43,7 +43,7 @@ class ThreadPool:
         future: Future[Answer] = Future()
         with self._lock:
             if self._threads < self.size:
-                self._hire()
+                self._add_thread()
             self._waiting.append((future, work))
         return future
 
@@ -52,7 +52,7 @@ class ThreadPool:
         with self._lock:
             self._waiting.clear()
 
-    def _hire(self) -> None:
+    def _add_thread(self) -> None:
         try:
             start_thread(self._serve, daemon=False)
         except KuratuiError:

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from kuratui import load, run
 from kuratui.charts.panels import figure_of
 from kuratui.charts.terminal.drawing import draw_figure
 from kuratui.charts.terminal.look import Look
+from kuratui.paper.judging import Measured
 from kuratui.results.saved import open_results
 from kuratui.studies.bundled import PAPER_PRESETS, bundled_presets
 from tests.command import COMMAND, kuratui
@@ -54,7 +56,10 @@ def test_a_log_gets_plain_lines_and_the_folder_a_hashed_name(tiny):
     done = kuratui("run", "tiny.yaml", "--set", "seed=5", cwd=tiny)
     (folder,) = (tiny / "results").iterdir()
     assert re.fullmatch(r"tiny-[0-9a-f]{8}", folder.name)
-    assert "r_mean" in done.stdout
+    header, *rows = (line.split() for line in done.stdout.splitlines()[1:6])
+    for name, cells in zip(header, zip(*rows, strict=True), strict=True):
+        assert list(map(float, cells)) == pytest.approx(load(folder).table()[name], rel=1e-3)
+    assert header[:4] == ["p", "k_over_kc", "k", "r_mean"]
     assert "12 runs computed" in done.stderr
     assert "\x1b" not in done.stdout + done.stderr
     record = json.loads((folder / "run.json").read_text())
@@ -165,7 +170,9 @@ def test_every_preset_runs_small_and_draws_all_its_panels(every_preset, name, tm
         assert chart.title == panel.title
     assert max(line.cell_len for line in draw_figure(figure, 80, Look())) <= 80
     load(saved.folder).export(tmp_path / "figure.svg")
-    assert (tmp_path / "figure.svg").read_text().count('id="axes_') >= len(figure.charts)
+    # A heat map has its colour bar beside it.
+    axes = sum(2 if chart.heatmap else 1 for chart in figure.charts)
+    assert (tmp_path / "figure.svg").read_text().count('id="axes_') == axes
 
 
 def test_fig5_takes_the_sweep_of_fig4(every_preset):
@@ -179,6 +186,9 @@ def test_show_draws_in_pure_ascii_where_it_must(every_preset):
     shown = kuratui("show", "fig1", cwd=folder, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert shown.stdout.isascii()
     assert "locked state ends" in shown.stdout
+    # Nothing is lost to the encoding, and the charts are those that --ascii asks for.
+    assert not re.search(r"\?|\\[ux]", shown.stdout)
+    assert shown.stdout == kuratui("show", "fig1", "--ascii", cwd=folder).stdout
 
 
 def test_export_without_matplotlib_says_how_to_get_it(every_preset):
@@ -189,10 +199,15 @@ def test_export_without_matplotlib_says_how_to_get_it(every_preset):
     assert "pip install matplotlib" in done.stderr
 
 
-def test_verify_measures_every_section(tmp_path):
+def test_verify_reports_the_claims_of_the_manual(tmp_path):
     report = json.loads(kuratui("verify", "--quick", "--json", cwd=tmp_path).stdout)
+    page = (Path(__file__).parents[2] / "docs/paper.md").read_text(encoding="utf-8")
+    lines = re.findall(r"^\| ((?:Fig\.|Discussion).*) \|$", page, re.MULTILINE)
+    rows = [line.replace("\\|", "|").replace("**", "") for line in lines]
     assert report["quick"]
-    assert len({claim["place"] for claim in report["claims"]}) == 10
-    # Theory does not depend on the size of the run.
-    factor = next(claim for claim in report["claims"] if "large detuning" in claim["claim"])
-    assert (factor["ours"], factor["verdict"]) == (pytest.approx(np.pi**0.5, abs=1e-3), "differs")
+    for claim, row in zip(report["claims"], rows, strict=True):
+        start = "{place} | {claim} | {paper} | ".format(**claim)
+        assert row.startswith(start)
+        # Theory does not depend on the size of the run.
+        if claim["place"] == "Fig. S1":
+            assert row == f"{start}{Measured(claim['ours'], claim['error'])} | {claim['verdict']}"

@@ -15,7 +15,7 @@ from distributed import Client
 
 import kuratui as package
 from kuratui.errors import KuratuiError
-from kuratui.running import cluster, scheduler
+from kuratui.running import cluster, connecting
 from kuratui.running.runner import Observer, Run
 from kuratui.studies.preset import load_preset
 from tests.command import csv_bytes, kuratui, wait_until
@@ -168,7 +168,7 @@ def test_a_scheduler_of_another_dask_version_is_named(folder, dask, monkeypatch)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, monkeypatch):
-    monkeypatch.setattr(scheduler, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(connecting, "CONNECT_SECONDS", 0.5)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"

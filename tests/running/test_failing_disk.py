@@ -126,7 +126,7 @@ def runs_in(folder):
 def test_any_file_operation_may_fail(tmp_path, monkeypatch, seed, earlier):
     monkeypatch.setattr(runner, "CHECKPOINT_SECONDS", 0)
     monkeypatch.setattr(pool.Threads, "_LONGEST_SECONDS", 1e9)
-    monkeypatch.setattr(lock, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(lock, "STALE_SECONDS", 0)
     monkeypatch.setattr(os, "fsync", lambda _: None)
     (tmp_path / "a.yaml").write_text(PRESET)
     (tmp_path / "omega.csv").write_text("name,omega\na,1\nb,2\nc,4\n")

@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 from kuratui.results.completed import CompletedRuns
-from kuratui.running.batch import Delivery, run_batch
+from kuratui.running.batch import BatchResult, run_batch
 from kuratui.running.plan import Chain, batches
 from kuratui.studies.study import Study
 from kuratui.tui.computing.snapshot import Runs
@@ -75,13 +75,13 @@ class RunsJob(Job):
         runs: Runs = self._result
         return runs
 
-    def next_piece(self) -> Callable[[], Delivery] | None:
+    def next_piece(self) -> Callable[[], BatchResult] | None:
         batch = self._handed_back.popleft() if self._handed_back else next(self._planned, None)
         if batch is None:
             return None
         return lambda: run_batch(self._study, batch, PIECE_SECONDS, self.stop)
 
-    def deliver(self, outcome: Delivery) -> None:
+    def deliver(self, outcome: BatchResult) -> None:
         self._completed.add(outcome.finished)
         self.left -= len(outcome.finished.runs)
         self._handed_back += ([chain] for chain in outcome.unfinished)
