@@ -52,8 +52,8 @@ def describe(preset: Preset) -> tuple[Record, dict[str, Path]]:
 def versions() -> dict[str, str]:
     """Of what has been loaded to compute the results."""
     loaded = [name for name in ("numpy", "numba", "scipy") if name in sys.modules]
-    libraries = {name: str(getattr(sys.modules[name], "__version__", "")) for name in loaded}
-    return {"kuratui": __version__, "python": platform.python_version(), **libraries}
+    found = {"kuratui": __version__, "python": platform.python_version()}
+    return found | {name: getattr(sys.modules[name], "__version__", "") for name in loaded}
 
 
 def default_folder(record: Record) -> Path:

@@ -188,7 +188,7 @@ def test_show_draws_in_pure_ascii_where_it_must(every_preset):
     assert "locked state ends" in shown.stdout
     # Nothing is lost to the encoding, and the charts are those that --ascii asks for.
     assert not re.search(r"\?|\\[ux]", shown.stdout)
-    assert shown.stdout == kuratui("show", "fig1", "--ascii", cwd=folder).stdout
+    assert shown.stdout == kuratui("show", "fig1", "--ascii", cwd=folder, env=os.environ).stdout
 
 
 def test_export_without_matplotlib_says_how_to_get_it(every_preset):
