@@ -88,3 +88,10 @@ def test_keep_ranks_a_mixture_at_a_tiny_power():
     expected = coupling_matrix(sample.omega, 1e-4, 0.5, 0.3, sample.error_omega)
     weights = weight_matrix(Scheme(1e-4, 0.5, 0.3), sample.omega, sample.error_omega)
     assert weights == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
+def test_typical_frequencies_are_the_quantiles_of_equal_shares(distribution):
+    law = getattr(stats, distribution.replace("normal", "norm"))
+    quantiles = law.ppf([0.1, 0.3, 0.5, 0.7, 0.9])
+    assert typical(5, distribution, 2.0)[0] == pytest.approx(2 * stats.zscore(quantiles))

@@ -18,6 +18,7 @@ from kuratui.running.runner import Observer, Run
 from kuratui.studies.preset import build_preset
 from kuratui.studies.simulation import Simulation
 from tests.command import all_bytes, csv_bytes
+from tests.command import kuratui as command
 
 KEYS = {"n": 16, "k_over_kc": [0.5, 1, 1.5], "realizations": 4}
 
@@ -146,3 +147,17 @@ def test_a_silent_claim_from_another_machine_is_taken_over(tmp_path, monkeypatch
         with pytest.raises(KuratuiError, match="taken over"):
             ours.check()
     assert (tmp_path / ".claim-3").exists()
+
+
+def test_a_neighbour_of_another_version_is_not_trusted(integrations, monkeypatch):
+    kuratui.run(**KEYS)
+    monkeypatch.setattr("kuratui.running.runner.__version__", "99")
+    kuratui.run(**KEYS | {"realizations": 5})
+    assert len(integrations) == 12 + 15
+
+
+def test_each_front_end_spells_the_way_to_another_folder():
+    kuratui.run(out="out", **KEYS)
+    with pytest.raises(InputError, match=r"another folder with `?out\b"):
+        kuratui.run(out="out", **KEYS, seed=1)
+    assert "another folder with --out." in command("run", "fig1", "--out", "out", cwd=".").stderr

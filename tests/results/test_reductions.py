@@ -41,3 +41,10 @@ def test_a_falling_curve_has_a_transition_only_where_it_may():
     found = transition(K, falling, seed=0, may_fall=True)
     assert (found.half, found.inverse_slope) == pytest.approx((0.7, -0.8))
     assert math.isnan(transition(K, falling, seed=0).half)
+
+
+def test_an_error_is_withheld_if_many_resamples_have_no_crossing():
+    # Three curves in five cross, and a third of the resamples have too few of those.
+    found = transition(K, np.outer([1, 1, 1, 0, 0], K / 2), seed=0)
+    assert found.half == pytest.approx(5 / 3)
+    assert math.isnan(found.half_error)
