@@ -95,10 +95,10 @@ def design(
     """Choose the coupling to build for your oscillators and budget."""
     from kuratui.designing.advice import bad_news, cautions, input_warnings
     from kuratui.designing.comparison import find_design
-    from kuratui.designing.coupling_file import check_coupling_path
     from kuratui.designing.report import design_lines
     from kuratui.designing.request import DYNAMICS, Request
     from kuratui.designing.workers import working
+    from kuratui.inputs.formats.writing import check_coupling_path
 
     problem = inputs.read()
     dynamics = dict(zip(DYNAMICS, (noise, phase_lag, inertia, delay, speed), strict=True))

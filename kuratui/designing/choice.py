@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from kuratui.arrays import Matrix
-from kuratui.designing.coupling_file import check_coupling_path, coupling_bytes
+from kuratui.inputs.formats.writing import check_coupling_path, coupling_bytes
 from kuratui.results.atomic import make_folder, write_atomically
 
 

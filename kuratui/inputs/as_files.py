@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 
 from kuratui.inputs import objects
-from kuratui.inputs.loading import Input, inputs_of, load_graph, load_values
+from kuratui.inputs.loading import Input, inputs_of
 from kuratui.inputs.options import DataFile
-from kuratui.model.parameters import PARAMETERS
 
 
 def as_files(inputs: Mapping[str, Any], scratch: Path) -> dict[str, Any]:
@@ -23,7 +22,7 @@ def as_files(inputs: Mapping[str, Any], scratch: Path) -> dict[str, Any]:
     converted = dict(inputs)
     given = {key: one for key, one in inputs.items() if not _is_file(one)}
     for key, one in inputs_of(given, Path()).items():
-        save = _saved_values if one.source.data.per == "node" else _saved_links
+        save = _saved_links if one.source.is_per_link else _saved_values
         saved = save(one, scratch / key)
         converted[key] = saved if len(saved) > 1 else saved["file"]
     return converted
@@ -35,22 +34,23 @@ def _is_file(given: Any) -> bool:
     return isinstance(given, str | os.PathLike | DataFile)
 
 
-def _saved_values(given: Input[Any], stem: Path) -> dict[str, Any]:
-    values = load_values(given)
+def _saved_values(given: Input, stem: Path) -> dict[str, Any]:
+    values = given.values()
     if values.labels:
         np.savez(path := stem.with_suffix(".npz"), values=values.numbers, labels=values.labels)
     else:
         np.save(path := stem.with_suffix(".npy"), values.numbers)
     _pass_on_warnings(given)
-    own_unit = PARAMETERS[given.source.key].unit
-    return {"file": path} | ({"unit": own_unit} if given.options.unit else {})
+    return {"file": path} | (
+        {"unit": given.source.unit.symbol} if given.source.options.unit else {}
+    )
 
 
-def _saved_links(given: Input[Any], stem: Path) -> dict[str, Any]:
+def _saved_links(given: Input, stem: Path) -> dict[str, Any]:
     from scipy.sparse import save_npz
 
-    graph = load_graph(given, None, ())
-    options = given.options.model_dump(exclude_none=True)
+    graph = given.graph(None, ())
+    options = given.source.options.model_dump(exclude_none=True)
     if not graph.lists_every_node:
         # Unlike a matrix, a list of links leaves room for oscillators that it does not name.
         path = stem.with_suffix(".csv")
@@ -72,7 +72,7 @@ def _saved_links(given: Input[Any], stem: Path) -> dict[str, Any]:
     return {"file": path} | ({"directed": True} if is_one_way else {}) | kept
 
 
-def _pass_on_warnings(given: Input[Any]) -> None:
+def _pass_on_warnings(given: Input) -> None:
     """Those about a plain array come again when its file is read."""
     if not isinstance(given.data, np.ndarray | list | tuple):
         for message in given.source.warnings:

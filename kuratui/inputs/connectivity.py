@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from kuratui.arrays import Floats, Ints, Sparse
+from kuratui.inputs.graph import is_directed
 from kuratui.inputs.source import counted, quoted, some
 
 Labels = Sequence[str] | None
@@ -46,7 +47,7 @@ def weightless_warning(frequencies: Floats, network: "Sparse | None", labels: La
         return None
     pairs = np.unique(np.sort([entries.row[tied], entries.col[tied]], axis=0), axis=1)
     # As in the note on the network, each direction of a directed one is a link.
-    per_link = 1 if (network - network.T).count_nonzero() else 2
+    per_link = 1 if is_directed(network) else 2
     links = f"{tied.sum() // per_link:,} of its {counted(network.nnz // per_link, 'link')},"
     weighted = network.copy()
     weighted.data[tied] = 0

@@ -1,18 +1,17 @@
 """From listed links or a matrix to a sparse network: direction, repeats and self-loops."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from kuratui import limits
-from kuratui.arrays import Floats, Ints, Sparse
-from kuratui.inputs.formats.binary import real_array
-from kuratui.inputs.options import NetworkFile
+from kuratui.arrays import Floats, Ints, Matrix, Sparse
+from kuratui.inputs.arrays import real_array
+from kuratui.inputs.conversion import has_wrong_sign
+from kuratui.inputs.options import is_none
 from kuratui.inputs.source import Source, counted, quoted
-from kuratui.inputs.units.quantities import has_wrong_sign
 
 # Computed matrices often miss symmetry in the last digits.
 _ROUNDING = 1e-12
@@ -26,12 +25,11 @@ class Graph:
     """False for an edge list, which cannot name a node without links."""
     numbered_from_one: bool = False
     """The format itself gives the nodes the ids 1 to n."""
-    first_id: int | None = None
-    """The user says that the ids are places among the oscillators, counted from here."""
+    unit: str = ""
 
 
 @dataclass(frozen=True, eq=False)
-class Links:
+class LinkList:
     """Link k lets node `sources[k]` pull node `targets[k]`."""
 
     n: int
@@ -42,6 +40,7 @@ class Links:
     labels: list[str] | None = None
     are_parallel: bool = False
     """Each is an edge of its own, as in a graph file, even if another joins the same nodes."""
+    unit: str = ""
 
     def describe(self, k: int) -> str:
         ends = int(self.sources[k]), int(self.targets[k])
@@ -58,24 +57,26 @@ def require_nodes(n: int, source: Source) -> None:
 
 def matrix_links(
     given: Any, source: Source, lines: Sequence[int] | None = None, labels: list[str] | None = None
-) -> Links:
+) -> LinkList:
     """The entries of a dense or sparse matrix whose rows are on `lines` of a file."""
-    matrix: Any = given if sparse.issparse(given) else real_array(given, source)
+    matrix: Any = given if hasattr(given, "tocoo") else real_array(given, source)
     shape = matrix.shape
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
         raise source.error(f"its shape is {shape}. Give a square matrix.")
     require_nodes(shape[0], source)
-    if sparse.issparse(given):
+    if hasattr(given, "tocoo"):
         rows, columns, weights = _sparse_entries(given, source)
     else:
         rows, columns = np.nonzero(matrix)
         weights = matrix[rows, columns]
     rows, columns = rows.astype(np.int64), columns.astype(np.int64)
     entry_lines = rows + 1 if lines is None else np.asarray(lines, dtype=np.int64)[rows]
-    return Links(shape[0], columns, rows, weights.astype(np.float64), entry_lines, labels)
+    return LinkList(shape[0], columns, rows, weights.astype(np.float64), entry_lines, labels)
 
 
 def _sparse_entries(matrix: Any, source: Source) -> tuple[Any, Any, Any]:
+    from scipy import sparse
+
     if matrix.dtype.kind not in "biuf":
         raise source.error("it holds complex numbers. Give real numbers.")
     try:
@@ -90,10 +91,53 @@ def _sparse_entries(matrix: Any, source: Source) -> tuple[Any, Any, Any]:
     return entries.row, entries.col, entries.data
 
 
-def assemble(links: Links, directed: bool | None, options: NetworkFile, source: Source) -> Sparse:
+def entries_of(matrix: Matrix) -> tuple[bool, list[tuple[int, int, float]]]:
+    """Whether a matrix is symmetric, and its entries: if so, those of the lower triangle."""
+    from scipy import sparse
+
+    links = sparse.csr_array(matrix, copy=True).astype(np.float64)
+    links.sum_duplicates()
+    links.eliminate_zeros()
+    kept = sparse.coo_array(links if (directed := is_directed(links)) else sparse.tril(links))
+    rows = zip(kept.row.tolist(), kept.col.tolist(), kept.data.tolist(), strict=True)
+    return not directed, list(rows)
+
+
+def is_directed(matrix: Sparse) -> bool:
+    return bool((matrix - matrix.T).count_nonzero())
+
+
+def matrix_graph(links: LinkList, source: Source) -> Graph:
+    """From the entries of a matrix."""
+    options = source.options
+    if is_none(options.weight_column):
+        links = (
+            links if links.weights is None else replace(links, weights=1.0 * (links.weights != 0))
+        )
+    elif options.weight_column is not None:
+        problem = "a matrix has no column of weights."
+        raise source.error(problem, "Remove `weight_column`, or set `layout: edges`.")
+    graph = assemble(links, True, source)
+    rows, columns = graph.matrix.nonzero()
+    is_triangle = len(rows) and ((rows < columns).all() or (rows > columns).all())
+    if is_triangle and options.directed is None:
+        source.warn(
+            "only one triangle of the matrix is filled, so every link acts one way.",
+            "If it stands for a symmetric matrix, set `directed: false`.",
+        )
+    return replace(graph, labels=None) if is_none(options.label_column) else graph
+
+
+def assemble(links: LinkList, directed: bool | None, source: Source) -> Graph:
     """`directed` is what the file itself says, if anything. The option overrides it."""
+    return Graph(_matrix(links, directed, source), links.labels, unit=links.unit)
+
+
+def _matrix(links: LinkList, directed: bool | None, source: Source) -> Sparse:
+    from scipy import sparse
+
     source.require(len(links.sources), limits.LINKS, "links", "Use fewer.")
-    data = source.data
+    data, options = source.data, source.options
     if links.weights is None and not data.makes_links:
         raise source.error(
             f"it gives no {data.plural}.", "Choose their column with `weight_column`."
@@ -115,7 +159,7 @@ def assemble(links: Links, directed: bool | None, options: NetworkFile, source: 
     if repeats := len(kept) - matrix.nnz:
         if not (data.makes_links or options.repeated):
             _require_one_number(links, kept, targets * links.n + sources, source)
-        _explain_repeats(repeats, rule, links, options, source)
+        _explain_repeats(repeats, rule, links, source)
     if not np.isfinite(matrix.data).all():
         raise source.error("its weights are too large to add up. Scale them down.")
 
@@ -150,7 +194,7 @@ def assemble(links: Links, directed: bool | None, options: NetworkFile, source: 
     return larger
 
 
-def _require_one_number(links: Links, kept: Ints, pairs: Ints, source: Source) -> None:
+def _require_one_number(links: LinkList, kept: Ints, pairs: Ints, source: Source) -> None:
     assert links.weights is not None
     _, first, pair_of = np.unique(pairs, return_index=True, return_inverse=True)
     differing = kept[links.weights[kept] != links.weights[kept[first[pair_of]]]]
@@ -163,9 +207,8 @@ def _require_one_number(links: Links, kept: Ints, pairs: Ints, source: Source) -
         )
 
 
-def _explain_repeats(
-    repeats: int, rule: str, links: Links, options: NetworkFile, source: Source
-) -> None:
+def _explain_repeats(repeats: int, rule: str, links: LinkList, source: Source) -> None:
+    options = source.options
     is_once = rule == "max" and not options.repeated
     how = "counted once" if is_once else f"merged ({rule} of weights)"
     source.decisions.append(f"{counted(repeats, 'repeated link')} {how}")
@@ -194,7 +237,7 @@ def _explain_direction(both_ways: int, one_way: int, source: Source) -> None:
     )
 
 
-def _require_valid_weights(links: Links, weights: Floats, loops: Any, source: Source) -> None:
+def _require_valid_weights(links: LinkList, weights: Floats, loops: Any, source: Source) -> None:
     bad = np.flatnonzero(~np.isfinite(weights) | has_wrong_sign(weights, source.data))
     if not len(bad):
         return
@@ -209,6 +252,8 @@ def _require_valid_weights(links: Links, weights: Floats, loops: Any, source: So
 
 
 def _combined(n: int, rows: Ints, columns: Ints, weights: Floats, rule: str) -> Sparse:
+    from scipy import sparse
+
     pairs, pair_of, counts = np.unique(rows * n + columns, return_inverse=True, return_counts=True)
     merged = np.zeros(len(pairs))
     with np.errstate(over="ignore"):

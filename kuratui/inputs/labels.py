@@ -4,12 +4,12 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from kuratui.inputs.source import Source, quoted
-from kuratui.inputs.tables import cells
+from kuratui.inputs import cells
+from kuratui.inputs.source import Source, counted, quoted
 
 
 @dataclass(frozen=True)
-class Roster:
+class NodeList:
     """The oscillators as the first input with labels lists them, or else the first of all."""
 
     n: int
@@ -38,6 +38,14 @@ def positions(labels: Sequence[str], among: Sequence[str]) -> list[int | None]:
         return [exact[label] for label in labels]
     loose = {label_key(label): index for index, label in enumerate(among)}
     return [exact.get(label, loose.get(label_key(label))) for label in labels]
+
+
+def require_labels(labels: Sequence[str], count: int, source: Source) -> None:
+    """For a list of labels that stands apart from the numbers."""
+    if len(labels) != count:
+        problem = f"it has {counted(len(labels), 'label')} for {counted(count, 'oscillator')}."
+        raise source.error(problem, "Give each one label, or remove them.")
+    require_distinct(labels, None, source)
 
 
 def require_distinct(

@@ -4,30 +4,24 @@ import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any
 
 from pydantic import ValidationError
 
 from kuratui.errors import InputError
 from kuratui.inputs import objects
-from kuratui.inputs.formats.archive import Wanted
-from kuratui.inputs.formats.content import Content, read_content
-from kuratui.inputs.options import DataFile, NetworkFile, ValuesFile
+from kuratui.inputs.conversion import Values
+from kuratui.inputs.formats.catalogue import Content, read_content
+from kuratui.inputs.graph import Graph
+from kuratui.inputs.network import read_network
+from kuratui.inputs.options import DataFile, NetworkFile, Options, ValuesFile
 from kuratui.inputs.source import Source
-from kuratui.inputs.tables.rows import Rows
-from kuratui.inputs.units.quantities import Quantity, Values
-from kuratui.inputs.values import read_values, wanted_values
+from kuratui.inputs.values import read_values
 from kuratui.model.parameters import DATA
-
-if TYPE_CHECKING:
-    from kuratui.inputs.graph import Graph
-
-Options = TypeVar("Options", bound=DataFile)
 
 
 @dataclass(frozen=True)
-class Input(Generic[Options]):
-    options: Options
+class Input:
     source: Source
     path: Path | None
     data: Any = None
@@ -35,41 +29,27 @@ class Input(Generic[Options]):
     numbers_label: bool = False
     """Whether a pandas index 0, 1, 2, … labels the oscillators."""
 
-    def content(self, wanted: Wanted) -> tuple[Content, Options]:
+    def values(self) -> Values:
+        return read_values(self._content(), self.source)
+
+    def graph(self, n: int | None, labels: Collection[str]) -> Graph:
+        """The number of oscillators and their labels, where known, settle some ambiguities."""
+        source = self.source
+        if objects.is_graph(self.data) and source.options.label_column is None:
+            source = source.assuming(label_column="none")
+        return read_network(self._content(), source, n, labels)
+
+    def _content(self) -> Content:
         if self.path is not None:
-            return read_content(self.path, self.options, wanted, self.source), self.options
-        body = objects.body_of(
-            self.data, self.options, self.source, numbers_label=self.numbers_label
-        )
-        headed = {"header": True} if isinstance(body, Rows) else {}
-        return Content(body), self.options.model_copy(update=headed)
+            return read_content(self.path, self.source)
+        return Content(objects.body_of(self.data, self.source, numbers_label=self.numbers_label))
 
 
-def inputs_of(given: Mapping[str, object], base: Path) -> dict[str, Input[Any]]:
+def inputs_of(given: Mapping[str, object], base: Path) -> dict[str, Input]:
     """Those that are not None, by their preset keys."""
     found = {key: _input(key, one, base) for key, one in given.items() if one is not None}
     numbers_label = objects.counts_rows_shuffled(one.data for one in found.values())
     return {key: replace(one, numbers_label=numbers_label) for key, one in found.items()}
-
-
-def load_values(given: Input[ValuesFile]) -> Values:
-    quantity = Quantity.of(given.source)
-    return read_values(*given.content(wanted_values(quantity)), quantity, given.source)
-
-
-def load_graph(given: Input[NetworkFile], n: int | None, labels: Collection[str]) -> "Graph":
-    """The number of oscillators and their labels, where known, settle some ambiguities."""
-    from kuratui.inputs.formats.attributed import graph_of
-    from kuratui.inputs.formats.networkx_graphs import from_networkx
-    from kuratui.inputs.network import read_network, wanted_links
-
-    options, source = given.options, given.source
-    if objects.is_graph(given.data):
-        by_node = options.model_copy(update={"label_column": options.label_column or "none"})
-        graph = graph_of(from_networkx(given.data), by_node, source, labels)
-    else:
-        graph = read_network(*given.content(wanted_links(source)), source, n, labels)
-    return replace(graph, first_id=options.first_id)
 
 
 def file_of(given: Any) -> Path | None:
@@ -81,7 +61,7 @@ def file_of(given: Any) -> Path | None:
     return _path(os.fspath(given), Path()) if isinstance(given, str | os.PathLike) else None
 
 
-def _input(key: str, given: Any, base: Path) -> Input[Any]:
+def _input(key: str, given: Any, base: Path) -> Input:
     model = ValuesFile if DATA[key].per == "node" else NetworkFile
     if isinstance(given, model):
         given = given.model_dump(exclude_none=True)
@@ -101,8 +81,8 @@ def _input(key: str, given: Any, base: Path) -> Input[Any]:
             f"{'.'.join(map(str, (key, *first['loc'][:1])))}: {cause}. "
             f"The options are {', '.join(model.model_fields)}."
         ) from None
-    source = Source(key, options.file)
-    return Input(options, source, None if is_object else _path(options.file, base), data)
+    source = Source(key, Options.model_construct(**dict(options)))
+    return Input(source, None if is_object else _path(options.file, base), data)
 
 
 def _path(file: str, base: Path) -> Path:

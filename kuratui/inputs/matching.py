@@ -2,24 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-from kuratui import limits
 from kuratui.arrays import Sparse
-from kuratui.inputs.labels import Roster, positions
+from kuratui.inputs import cells
+from kuratui.inputs.conversion import Values
+from kuratui.inputs.graph import Graph, require_nodes
+from kuratui.inputs.labels import NodeList, positions
 from kuratui.inputs.source import Source, counted, quoted, some
-from kuratui.inputs.tables import cells
-from kuratui.inputs.units.quantities import Values
-
-if TYPE_CHECKING:
-    from kuratui.inputs.graph import Graph
 
 Matched: TypeAlias = "tuple[Sparse, list[str] | None]"
 
 
-def match_values(values: Values, roster: Roster, source: Source) -> Values:
+def match_values(values: Values, roster: NodeList, source: Source) -> Values:
     if roster.labels and values.labels:
         places = positions(roster.labels, values.labels)
         if missing := _unplaced(roster.labels, places):
@@ -39,7 +36,7 @@ def match_values(values: Values, roster: Roster, source: Source) -> Values:
     return values
 
 
-def numbered_like(network: "Graph", other: "Graph", roster: Roster, source: Source) -> "Graph":
+def numbered_like(network: Graph, other: Graph, roster: NodeList, source: Source) -> Graph:
     """A bare matrix of link data has the rows of the network's matrix, wherever those go."""
     if not network.lists_every_node or other.matrix.shape != network.matrix.shape:
         return other
@@ -57,13 +54,14 @@ def numbered_like(network: "Graph", other: "Graph", roster: Roster, source: Sour
     return other
 
 
-def match_nodes(graph: "Graph", roster: Roster | None, source: Source) -> Matched:
+def match_nodes(graph: Graph, roster: NodeList | None, source: Source) -> Matched:
     """The matrix in the roster's order, and the labels for that order."""
     ids = cells.integers(graph.labels) if graph.labels else None
-    if graph.labels and graph.first_id is not None:
+    first_id = source.options.first_id
+    if graph.labels and first_id is not None:
         if ids is None:
             raise source.error("its nodes have names.", "Remove `first_id`.")
-        return _match_positions(graph, ids, graph.first_id, roster, source)
+        return _match_positions(graph, ids, first_id, roster, source)
     if roster is None:
         return graph.matrix, graph.labels
     if graph.labels and roster.labels:
@@ -72,7 +70,7 @@ def match_nodes(graph: "Graph", roster: Roster | None, source: Source) -> Matche
         _require_same_count(graph.matrix.shape[0], roster, source)
     if ids is not None:
         return _match_ids(graph, ids, roster, source)
-    if graph.first_id is None and cells.are_shuffled_ids(roster.labels):
+    if first_id is None and cells.are_shuffled_ids(roster.labels):
         if graph.numbered_from_one and (ids := cells.integers(roster.labels or ())):
             source.decisions.append("nodes matched by id")
             return _placed(graph.matrix, np.argsort(ids).tolist(), roster.n), roster.labels
@@ -95,21 +93,21 @@ def _unplaced(labels: Sequence[str], places: Sequence[int | None]) -> list[str]:
     return [quoted(label) for label, place in zip(labels, places, strict=True) if place is None]
 
 
-def _counts(count: int, roster: Roster, source: Source) -> str:
+def _counts(count: int, roster: NodeList, source: Source) -> str:
     own, other = (
-        counted(n, "value" if one.data.per == "node" else "node")
+        counted(n, "node" if one.is_per_link else "value")
         for n, one in ((count, source), (roster.n, roster.source))
     )
     return source.say("it has {}, but {} has {}.", own, roster.source.place, other)
 
 
-def _require_same_count(count: int, roster: Roster, source: Source) -> None:
+def _require_same_count(count: int, roster: NodeList, source: Source) -> None:
     if count != roster.n:
         fix = "Number {} has no partner. Give one of each per oscillator."
         raise source.error(_counts(count, roster, source), fix, min(count, roster.n) + 1)
 
 
-def _match_labels(graph: "Graph", roster: Roster, source: Source) -> Matched:
+def _match_labels(graph: Graph, roster: NodeList, source: Source) -> Matched:
     nodes, labels = graph.labels or [], roster.labels or []
     places = positions(nodes, labels)
     if unknown := _unplaced(nodes, places):
@@ -130,7 +128,7 @@ def _match_labels(graph: "Graph", roster: Roster, source: Source) -> Matched:
     return _placed(graph.matrix, [at for at in places if at is not None], roster.n), labels
 
 
-def _match_ids(graph: "Graph", ids: list[int], roster: Roster, source: Source) -> Matched:
+def _match_ids(graph: Graph, ids: list[int], roster: NodeList, source: Source) -> Matched:
     """The values have no labels, so the ids must stand for their places."""
     low, high = min(ids), max(ids)
     fitting = [first for first in (0, 1) if first <= low and high < first + roster.n]
@@ -156,10 +154,10 @@ def _match_ids(graph: "Graph", ids: list[int], roster: Roster, source: Source) -
 
 
 def _match_positions(
-    graph: "Graph", ids: list[int], first: int, roster: Roster | None, source: Source
+    graph: Graph, ids: list[int], first: int, roster: NodeList | None, source: Source
 ) -> Matched:
     n = max(max(ids) - first + 1, 1) if roster is None else roster.n
-    source.require(n, limits.OSCILLATORS, "nodes", "Check its ids.")
+    require_nodes(n, source)
     if outside := [str(node) for node in ids if not first <= node < first + n]:
         problem = f"{counted(n, 'oscillator')} counted from {first} leave no place for id"
         raise source.error(f"{problem} {some(outside)}.", "Check `first_id` and the counts.")

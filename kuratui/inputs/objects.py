@@ -2,17 +2,19 @@
 
 import numbers
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from kuratui.inputs.formats.archive import Stored
+from kuratui.inputs import cells
+from kuratui.inputs.arrays import NamedArray
+from kuratui.inputs.formats.attributed import AttributedGraph, from_networkx
 from kuratui.inputs.labels import label_key, positions
-from kuratui.inputs.options import DataFile, NetworkFile, ValuesFile
+from kuratui.inputs.options import Options
 from kuratui.inputs.source import Source, quoted
-from kuratui.inputs.tables import cells
 from kuratui.inputs.tables.notation import NUMPY_SCALAR
 from kuratui.inputs.tables.rows import Rows, rows_of_cells
 
-_OPTION_NAMES = {"data", *ValuesFile.model_fields, *NetworkFile.model_fields}
+_OPTION_NAMES = {"data", *Options.model_fields}
 
 
 def is_graph(given: object) -> bool:
@@ -40,17 +42,19 @@ def counts_rows_shuffled(objects: Iterable[Any]) -> bool:
     return any("0" in index and cells.are_shuffled_ids(index) for index in indexes)
 
 
-def body_of(given: Any, options: DataFile, source: Source, *, numbers_label: bool) -> Stored | Rows:
+def body_of(
+    given: Any, source: Source, *, numbers_label: bool
+) -> NamedArray | Rows | AttributedGraph:
     """`numbers_label` is the answer of `counts_rows_shuffled`."""
     if is_graph(given):
-        raise source.error("a graph is no list of values. Give networkx.get_node_attributes of it.")
+        return from_networkx(given)
     if isinstance(given, Mapping) and not hasattr(given, "tocoo"):
-        return Stored(list(given.values()), _labels(given), may_be_table=False)
+        return NamedArray(list(given.values()), _labels(given), may_be_table=False)
     if not is_pandas(given):
         # Pint and Astropy arrays lose their unit to numpy.asarray.
         unit = getattr(given, "units", None) or getattr(given, "unit", "")
-        is_table = any(getattr(options, name, None) for name in ("column", "layout"))
-        return Stored(getattr(given, "magnitude", given), unit=str(unit), may_be_table=is_table)
+        is_table = bool(source.options.column or source.options.layout)
+        return NamedArray(getattr(given, "magnitude", given), unit=str(unit), may_be_table=is_table)
     index = _labels(given.index)
     labels = None if _is_default(index) and not numbers_label else index
     if given.ndim == 1:
@@ -58,10 +62,10 @@ def body_of(given: Any, options: DataFile, source: Source, *, numbers_label: boo
             source.warn("its index repeats labels, so it was not used and the values go by order.")
             labels = None
         name = "" if given.name is None else str(given.name)
-        return Stored(given.to_numpy(), labels, name, may_be_table=False)
-    if isinstance(options, NetworkFile) and (matrix := _adjacency(given, labels, options, source)):
+        return NamedArray(given.to_numpy(), labels, name, may_be_table=False)
+    if source.is_per_link and (matrix := _adjacency(given, labels, source)):
         return matrix
-    return _table(given, labels if isinstance(options, ValuesFile) else None, source)
+    return _table(given, None if source.is_per_link else labels, source)
 
 
 def _labels(index: Iterable[Any]) -> list[str]:
@@ -72,18 +76,20 @@ def _is_default(index: list[str]) -> bool:
     return all(label == str(at) for at, label in enumerate(index))
 
 
-def _adjacency(
-    frame: Any, labels: list[str] | None, options: NetworkFile, source: Source
-) -> Stored | None:
+def _adjacency(frame: Any, labels: list[str] | None, source: Source) -> NamedArray | None:
     """None for a table of links."""
     rows, columns = _labels(frame.index), _labels(frame.columns)
-    if len(rows) != len(columns) or options.layout == "edges" or options.source_column:
+    if (
+        len(rows) != len(columns)
+        or source.options.layout == "edges"
+        or source.options.source_column
+    ):
         return None
     order = positions(rows, columns)
     if None not in order:
-        return Stored(frame.iloc[:, order].to_numpy(), labels, may_be_table=False)
+        return NamedArray(frame.iloc[:, order].to_numpy(), labels, may_be_table=False)
     if _is_default(columns):
-        return Stored(frame.to_numpy(), labels, may_be_table=False)
+        return NamedArray(frame.to_numpy(), labels, may_be_table=False)
     if not _is_default(rows) and any(at is not None for at in order):
         missing = quoted(rows[order.index(None)])
         raise source.error(f"no column is called {missing}. Give rows and columns the same labels.")
@@ -98,4 +104,4 @@ def _table(frame: Any, labels: list[str] | None, source: Source) -> Rows:
         # Numbers that a sort or a filter left over yield to a column of names.
         name = "index" if cells.integers(labels) and not frame.index.name else "label"
         rows = [(*row, label) for row, label in zip(rows, [name, *labels], strict=True)]
-    return rows_of_cells(rows, "", source, first_line=0)
+    return replace(rows_of_cells(rows, "", source, first_line=0), has_header=True)

@@ -63,3 +63,11 @@ class NetworkFile(DataFile):
     directed: bool | None = None
     first_id: Literal[0, 1] | None = None
     repeated: Literal["sum", "mean", "max"] | None = None
+
+
+class Options(ValuesFile, NetworkFile):
+    """Those of either kind, once they are checked, for the readers that serve both."""
+
+
+def is_none(column: int | str | None) -> bool:
+    return isinstance(column, str) and column.lower() == "none"

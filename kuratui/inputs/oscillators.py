@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from kuratui.arrays import Floats, Matrix, Sparse
 from kuratui.errors import InputError, joined
 from kuratui.inputs.connectivity import connectivity_warnings, weightless_warning
-from kuratui.inputs.labels import Roster
-from kuratui.inputs.loading import Input, file_of, inputs_of, load_graph, load_values
+from kuratui.inputs.labels import NodeList
+from kuratui.inputs.loading import Input, file_of, inputs_of
 from kuratui.inputs.matching import match_nodes, match_values, numbered_like
 from kuratui.inputs.options import NetworkFile, ValuesFile
 from kuratui.inputs.source import Source, counted
@@ -21,8 +21,7 @@ from kuratui.model.parameters import DATA, INPUTS
 
 if TYPE_CHECKING:
     from scipy.sparse import sparray, spmatrix
-
-    from kuratui.inputs.graph import Graph
+from kuratui.inputs.graph import Graph, is_directed
 
 __all__ = [
     "NetworkInput",
@@ -104,14 +103,14 @@ def load_oscillators(frequencies: Any = None, *, base: Path = Path(), **others: 
             (matched.add_values if DATA[key].per == "node" else matched.add_links)(given)
     except InputError as error:
         # A header that was taken for data shows as a count that is off by one.
-        doubts = [one.source.doubt for one in inputs.values() if one.source.doubt]
+        doubts = [doubt for one in inputs.values() for doubt in one.source.doubts]
         raise InputError(joined(" ", [error.message, *doubts])) from None
     roster, data = matched.roster, matched.data
     return Oscillators(
         data.pop("frequencies", None),
         network := data.pop("network", None),
         data,
-        directed=network is not None and _is_directed(network),
+        directed=network is not None and is_directed(network),
         labels=tuple(roster.labels) if roster and roster.labels else None,
         notes=tuple(matched.notes),
         warnings=tuple(matched.warnings([one.source for one in inputs.values()])),
@@ -130,15 +129,15 @@ class _Matched:
     """The inputs read so far, all in the order of the first."""
 
     def __init__(self) -> None:
-        self.roster: Roster | None = None
+        self.roster: NodeList | None = None
         self.data: dict[str, Any] = {}
         self.units: dict[str, Unit] = {}
         self.notes: list[str] = []
         self._network: Graph | None = None
         self._sure_counts: set[int] = set()
 
-    def add_values(self, given: Input[ValuesFile]) -> None:
-        values, source = load_values(given), given.source
+    def add_values(self, given: Input) -> None:
+        values, source = given.values(), given.source
         if self.roster is not None:
             values = match_values(values, self.roster, source)
         self.data[source.key], self.units[source.key] = values.numbers, values.unit
@@ -146,10 +145,10 @@ class _Matched:
         self._count(len(values.numbers), source)
         self.notes.append(source.note(counted(len(values.numbers), "value")))
 
-    def add_links(self, given: Input[NetworkFile]) -> None:
+    def add_links(self, given: Input) -> None:
         roster, source = self.roster, given.source
         n, known = (roster.n, roster.labels) if roster else (None, None)
-        graph = load_graph(given, n, set(known or ()))
+        graph = given.graph(n, set(known or ()))
         if self._network and roster:
             graph = numbered_like(self._network, graph, roster, source)
         matrix, labels = match_nodes(graph, roster, source)
@@ -157,7 +156,7 @@ class _Matched:
         self._enrol(matrix.shape[0], labels, source)
         self._count(graph.matrix.shape[0], source)
         if not source.data.makes_links:
-            source.decisions.append(f"in {source.length_unit or 'the unit of the file'}")
+            source.decisions.append(f"in {graph.unit or 'the unit of the file'}")
         else:
             self._network = graph
             for warning in connectivity_warnings(matrix, labels):
@@ -167,24 +166,20 @@ class _Matched:
     def warnings(self, sources: Sequence[Source]) -> Iterator[str]:
         is_count_confirmed = self.roster is not None and self.roster.n in self._sure_counts
         for source in sources:
-            if source.doubt and not (is_count_confirmed and source.data.per == "node"):
-                source.warnings.append(source.doubt)
             yield from source.warnings
+            if source.is_per_link or not is_count_confirmed:
+                yield from source.doubts
 
     def _enrol(self, n: int, labels: list[str] | None, source: Source) -> None:
         if self.roster is None or (labels and not self.roster.labels):
-            self.roster = Roster(n, labels, source)
+            self.roster = NodeList(n, labels, source)
 
     def _count(self, n: int, source: Source) -> None:
-        if not source.doubt:
+        if not source.doubts:
             self._sure_counts.add(n)
 
 
-def _is_directed(matrix: Sparse) -> bool:
-    return bool((matrix - matrix.T).count_nonzero())
-
-
 def _summary(matrix: Sparse) -> str:
-    directed = _is_directed(matrix)
+    directed = is_directed(matrix)
     links = counted(matrix.nnz if directed else matrix.nnz // 2, "link")
     return f"{counted(matrix.shape[0], 'node')}, {links}, {'' if directed else 'un'}directed"

@@ -1,40 +1,63 @@
-"""One input on its way in: what to call it in messages, and what was decided about it."""
+"""One input on its way in: how to read it, what to call it, and what was decided about it."""
 
+import functools
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from kuratui import limits
 from kuratui.errors import InputError, Message, Option, Part, Place, joined
+from kuratui.inputs.options import Options
+from kuratui.inputs.units.symbols import Unit, parse_unit
 from kuratui.model.parameter import Data
-from kuratui.model.parameters import DATA
+from kuratui.model.parameters import DATA, PARAMETERS
 
 _SLOT = re.compile(r"\{\}|`(\w+)(?:: ([^`]+))?`")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Source:
     key: str
     """Of its entry in the table of parameters."""
-    name: str
+    options: Options
     decisions: list[Part] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    doubt: str = ""
+    doubts: list[str] = field(default_factory=list)
     """Whether its first row is data: a warning, unless another input confirms the count."""
-    length_unit: str = ""
 
     @property
     def data(self) -> Data:
         return DATA[self.key]
 
     @property
+    def is_per_link(self) -> bool:
+        return self.data.per == "link"
+
+    @property
     def names(self) -> frozenset[str]:
         """The words that mark its column."""
         return frozenset(self.data.names.split())
 
+    @functools.cached_property
+    def unit(self) -> Unit:
+        """The one that the model uses."""
+        return parse_unit(PARAMETERS[self.key].unit) or Unit("", "plain", 1.0)
+
     @property
     def place(self) -> Place:
-        return Place(self.name, key=self.key)
+        return Place(self.options.file, key=self.key)
+
+    def is_inverse(self, unit: Unit) -> bool:
+        """As a period or a wavelength is of a frequency."""
+        return self.data.inverses and unit.dimension in ("time", "length")
+
+    def takes(self, unit: Unit | None) -> bool:
+        return unit is not None and (unit.dimension == self.unit.dimension or self.is_inverse(unit))
+
+    def assuming(self, **options: Any) -> "Source":
+        """The same input under other options. What is said of either is said of both."""
+        return replace(self, options=self.options.model_copy(update=options))
 
     def say(self, template: str, *values: Part | int) -> Message:
         """In "Set `layout: edges`", backticks mark a reading option. Each {} takes the next value.
@@ -55,8 +78,12 @@ class Source:
         self, problem: str, fix: str = "", *values: Part | int, line: int | None = None
     ) -> InputError:
         """`fix` is a template for `say`."""
-        place = Place(self.name, line, self.key)
+        place = replace(self.place, row=line)
         return InputError(place, ": ", problem, self.say(fix and f" {fix}", *values))
+
+    def choice(self, problem: str, option: str, choices: Sequence[str]) -> InputError:
+        """An error that `option` mends."""
+        return self.error(problem, f"Set `{option}` to one of {{}}.", some(choices, shown=16))
 
     def warn(self, problem: str, fix: str = "", *values: Part | int) -> None:
         self.warnings.append(self.error(problem, fix, *values).message)

@@ -16,24 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_AS_TEXT = "which is not supported. Save the data as CSV"
 _NOT_TEXT = {
     rb"PK\x03\x04": "a spreadsheet or a zip archive. Save the sheet as CSV, or unpack it",
     rb"\x1f\x8b": "compressed with gzip. Unpack it first",
-    rb"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), which is not supported. Save it as .xlsx",
-    rb"(?s:.{257})ustar[\0 ]": "a tar archive, which is not supported. Unpack it first",
-    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": (
-        "a 7z, RAR or Zstandard archive, which is not supported. Unpack it first"
-    ),
-    rb"\x89HDF": f"an HDF5 file, {_AS_TEXT}",
-    rb"CDF[\x01\x02\x05]": f"a netCDF file, {_AS_TEXT}",
-    rb"%PDF-": f"a PDF document, {_AS_TEXT}",
-    rb"PAR1\x15": f"a Parquet file, {_AS_TEXT}",
-    rb"ARROW1\0": f"a Feather file, {_AS_TEXT}",
-    rb"RD[AX]\d\n|X\n\0\0\0": f"a data file of R, {_AS_TEXT}",
-    rb"SQLite format": f"an SQLite database, {_AS_TEXT}",
-    rb"<stata_dta>": f"a Stata file, {_AS_TEXT}",
-    rb"\x89PNG|\xff\xd8\xff": f"an image, {_AS_TEXT}",
 }
 MARKDOWN_FENCE = re.compile(r"^[ \t]*(?:```|~~~)[\w` ]*$", re.MULTILINE)
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")

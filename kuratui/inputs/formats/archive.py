@@ -7,48 +7,17 @@ from typing import Any
 import numpy as np
 
 from kuratui import limits
+from kuratui.inputs import cells
+from kuratui.inputs.arrays import NamedArray, is_vector
 from kuratui.inputs.formats.matpower import Case
 from kuratui.inputs.source import Source, quoted, some
-from kuratui.inputs.tables import cells
+from kuratui.inputs.units.headings import INVERSE_WORDS
 
 Shape = tuple[int, ...]
 
 _LABEL_VARIABLES = ("labels", "names")
+_LINK_HINTS = frozenset({"edges", "links", "lines", "branches"})
 _UNIT_VARIABLES = ("unit", "units")
-
-
-@dataclass(frozen=True)
-class Wanted:
-    """How to tell the array, sheet or file that is meant from the others."""
-
-    is_matrix: bool
-    usual_names: frozenset[str]
-    hints: frozenset[str] = frozenset()
-    """Words that mark it where none has a usual name."""
-
-    def fits(self, shape: Shape) -> bool:
-        return len(shape) == 2 and shape[0] == shape[1] > 1 if self.is_matrix else is_vector(shape)
-
-    def by_name(self, names: Sequence[str]) -> list[list[str]]:
-        """Those with a usual name, those with one among their words, and those with a hint."""
-        words = {name: {word for word in cells.words(name) if word[1:]} for name in names}
-        return [
-            [name for name in names if name.rpartition(".")[2].lower() in self.usual_names],
-            [name for name in names if words[name] & self.usual_names],
-            [name for name in names if words[name] & self.hints],
-        ]
-
-
-@dataclass(frozen=True)
-class Stored:
-    array: Any
-    """A NumPy array or a SciPy sparse matrix."""
-    labels: list[str] | None = None
-    name: str = ""
-    """Of its variable, which may state a unit."""
-    unit: str = ""
-    may_be_table: bool = True
-    """False if it is the values or the matrix itself, whatever its shape."""
 
 
 @dataclass(frozen=True)
@@ -74,12 +43,27 @@ class Archive:
         return next((name for name in names if name in among and name != chosen), None)
 
 
-def is_vector(shape: Shape) -> bool:
-    return sum(length > 1 for length in shape) == 1
+def usual_names(source: Source) -> frozenset[str]:
+    return frozenset(source.data.variables.split()) or source.names
 
 
-def pick(archive: Archive, variable: str | None, wanted: Wanted, source: Source) -> Stored | Case:
-    shapes = archive.shapes
+def by_name(names: Sequence[str], source: Source) -> list[list[str]]:
+    """Those with a usual name, those with one among their words, and those with a hint."""
+    usual, hints = usual_names(source), INVERSE_WORDS if source.data.inverses else frozenset()
+    words = {name: {word for word in cells.words(name) if word[1:]} for name in names}
+    return [
+        [name for name in names if name.rpartition(".")[2].lower() in usual],
+        [name for name in names if words[name] & usual],
+        [name for name in names if words[name] & (_LINK_HINTS if source.is_per_link else hints)],
+    ]
+
+
+def _fits(shape: Shape, source: Source) -> bool:
+    return len(shape) == 2 and shape[0] == shape[1] > 1 if source.is_per_link else is_vector(shape)
+
+
+def pick(archive: Archive, source: Source) -> NamedArray | Case:
+    shapes, variable = archive.shapes, source.options.variable
     if not shapes:
         raise source.error("it holds no numeric array. Save the array itself, not a table or cell.")
     for prefix in (name.removesuffix("branch") for name in shapes if name.endswith("branch")):
@@ -87,9 +71,9 @@ def pick(archive: Archive, variable: str | None, wanted: Wanted, source: Source)
         if variable in (None, prefix.rstrip(".")) and all(table in shapes for table in tables):
             return Case(*(np.atleast_2d(archive.load(table)).astype(float) for table in tables))
     arrays = [name for name in shapes if name.rpartition(".")[2] not in _LABEL_VARIABLES]
-    fitting = [name for name in arrays if wanted.fits(shapes[name])]
-    usual = wanted.by_name(fitting)
-    chosen = choose(list(shapes), (*usual, fitting, arrays), variable, "array", source)
+    fitting = [name for name in arrays if _fits(shapes[name], source)]
+    usual = by_name(fitting, source)
+    chosen = choose(list(shapes), (*usual, fitting, arrays), "array", source)
     stacks = [name for name in arrays if sum(length > 1 for length in shapes[name]) > 2]
     if variable is None and stacks and chosen not in (*usual[0], *stacks):
         source.warn(
@@ -99,25 +83,19 @@ def pick(archive: Archive, variable: str | None, wanted: Wanted, source: Source)
             chosen,
         )
     name = chosen.rpartition(".")[2]
-    return Stored(archive.load(chosen), archive.labels(chosen), name, archive.unit(chosen))
+    return NamedArray(archive.load(chosen), archive.labels(chosen), name, archive.unit(chosen))
 
 
-def choose(
-    names: Sequence[str],
-    likely: Sequence[Sequence[str]],
-    variable: str | None,
-    noun: str,
-    source: Source,
-) -> str:
+def choose(names: Sequence[str], likely: Sequence[Sequence[str]], noun: str, source: Source) -> str:
     """The one asked for, or else the one in the first of the `likely` groups that has just one."""
+    variable = source.options.variable
     if variable is None:
         variable = next((found[0] for found in likely if len(found) == 1), None)
         problem = f"it holds several {noun}s"
     else:
         problem = f"it has no {noun} {quoted(variable)}"
     if variable is None or variable not in names:
-        listed = some([quoted(name) for name in names], shown=16)
-        raise source.error(f"{problem}.", "Set `variable` to one of {}.", listed)
+        raise source.choice(f"{problem}.", "variable", list(map(quoted, names)))
     others = [quoted(name) for name in names if name not in (variable, *_LABEL_VARIABLES)]
     beside = f", not {some(others, shown=3)}" if others else ""
     source.decisions.append(f"{'variable' if noun == 'array' else noun} {quoted(variable)}{beside}")

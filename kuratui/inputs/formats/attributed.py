@@ -1,19 +1,21 @@
 """Graphs whose nodes and edges have attributes: GraphML, GML, Pajek and those of NetworkX."""
 
+import numbers
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kuratui.arrays import Floats
-from kuratui.inputs.graph import Graph, Links, assemble
+from kuratui.inputs import cells
+from kuratui.inputs.graph import Graph, LinkList, assemble
 from kuratui.inputs.labels import label_key, positions, require_distinct
-from kuratui.inputs.options import NetworkFile
-from kuratui.inputs.source import Source, counted, quoted, some
-from kuratui.inputs.tables import cells
-from kuratui.inputs.tables.sheet import is_none
-from kuratui.inputs.tables.weights import Columns, choose_weights, inverted
+from kuratui.inputs.options import is_none
+from kuratui.inputs.source import Source, counted, quoted
+from kuratui.inputs.tables.notation import NUMPY_SCALAR
+from kuratui.inputs.tables.numbers import to_numbers
+from kuratui.inputs.tables.weights import Columns, read_weights
 
 
 class Node(NamedTuple):
@@ -32,16 +34,14 @@ class Edge(NamedTuple):
 
 
 @dataclass
-class Attributed:
+class AttributedGraph:
     nodes: list[Node] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     has_made_up_ids: bool = False
     """The ids only number the nodes for the file's own use."""
 
 
-def graph_of(
-    found: Attributed, options: NetworkFile, source: Source, known: Collection[str]
-) -> Graph:
+def graph_of(found: AttributedGraph, source: Source, known: Collection[str]) -> Graph:
     """`known` are the oscillators' labels, which tell whether nodes go by id or by name."""
     nodes, edges = found.nodes, found.edges
     if not nodes:
@@ -56,8 +56,8 @@ def graph_of(
     for at, side in np.argwhere(ends.T < 0)[:1]:
         end, node = ("target", edges[at].target) if side else ("source", edges[at].source)
         raise source.error(f"the {end} {quoted(node)} is no node. Add it.", line=edges[at].line)
-    labels = _labels(found, ids, options, source, known)
-    weights = _weights(edges, options, source)
+    labels = _labels(found, ids, source, known)
+    weights, unit = _weights(edges, source)
     lines = np.array([edge.line for edge in edges], dtype=np.int64)
     one_way = np.array([bool(edge.directed) for edge in edges], dtype=bool)
     if one_way.any() and not one_way.all():
@@ -65,23 +65,22 @@ def graph_of(
         lines = np.concatenate([lines, lines[~one_way]])
         weights = None if weights is None else np.concatenate([weights, weights[~one_way]])
     directed = None if edges and edges[0].directed is None else bool(one_way.any())
-    links = Links(len(ids), ends[0], ends[1], weights, lines, labels, are_parallel=True)
-    return Graph(assemble(links, directed, options, source), labels)
+    links = LinkList(
+        len(ids), ends[0], ends[1], weights, lines, labels, are_parallel=True, unit=unit
+    )
+    return assemble(links, directed, source)
 
 
 def _labels(
-    found: Attributed, ids: list[str], options: NetworkFile, source: Source, known: Collection[str]
+    found: AttributedGraph, ids: list[str], source: Source, known: Collection[str]
 ) -> list[str]:
     attributes = list(dict.fromkeys(name for node in found.nodes for name in node.data))
-    asked = options.label_column
+    asked = str(source.options.label_column or "")
     if is_none(asked):
         return ids
-    if asked is not None and asked not in attributes:
-        raise source.error(
-            f"its nodes have no attribute {quoted(asked)}.",
-            "Set `label_column` to one of {}.",
-            some([*map(quoted, attributes), "none"], shown=16),
-        )
+    if asked and asked not in attributes:
+        problem = f"its nodes have no attribute {quoted(asked)}."
+        raise source.choice(problem, "label_column", [*map(quoted, attributes), "none"])
     for name in [asked] if asked else [a for a in attributes if a.lower() in ("name", "label")]:
         names = [node.data.get(name, "") for node in found.nodes]
         if asked:
@@ -91,7 +90,7 @@ def _labels(
         elif len(set(map(label_key, names)) - {""}) < len(ids):
             source.decisions.append(f"{quoted(name)} not used, as it is not distinct")
             continue
-        elif not _goes_by_name(found, ids, names, options, source, list(known)):
+        elif not _goes_by_name(found, ids, names, source, list(known)):
             source.decisions.append(f"labels from the ids, not {quoted(name)}")
             continue
         source.decisions.append(f"labels from {quoted(name)}")
@@ -100,14 +99,9 @@ def _labels(
 
 
 def _goes_by_name(
-    found: Attributed,
-    ids: list[str],
-    names: list[str],
-    options: NetworkFile,
-    source: Source,
-    known: list[str],
+    found: AttributedGraph, ids: list[str], names: list[str], source: Source, known: list[str]
 ) -> bool:
-    if options.first_id is not None:
+    if source.options.first_id is not None:
         return found.has_made_up_ids and cells.integers(names) is not None
     ids_fit, names_fit = (None not in positions(labels, known) for labels in (ids, names))
     if ids_fit != names_fit:
@@ -122,36 +116,23 @@ def _goes_by_name(
         )
         return False
     # Unlabelled values go to ids in ascending order, which the names must not change.
-    numbers = cells.integers(ids)
-    return numbers is not None and numbers == sorted(numbers) and cells.integers(names) is None
+    places = cells.integers(ids)
+    return places is not None and places == sorted(places) and cells.integers(names) is None
 
 
-def _weights(edges: Sequence[Edge], options: NetworkFile, source: Source) -> Floats | None:
-    names = list(dict.fromkeys(name for edge in edges for name in edge.data))
+def _weights(edges: Sequence[Edge], source: Source) -> tuple[Floats | None, str]:
+    names = dict(enumerate(dict.fromkeys(name for edge in edges for name in edge.data)))
+    lines = [edge.line for edge in edges]
 
     def is_numeric(name: str) -> bool:
         return cells.is_number(next(edge.data[name] for edge in edges if name in edge.data))
 
-    def find(wanted: int | str) -> int:
-        alike = [name for name in names if cells.words(name) == cells.words(str(wanted))]
-        if wanted not in names and len(alike) != 1:
-            raise source.error(
-                f"its edges have no attribute {wanted!r}.",
-                "Set `weight_column` to one of {}.",
-                some([*map(quoted, names), "none"], shown=16),
-            )
-        return names.index(str(wanted) if wanted in names else alike[0])
+    def column(at: int) -> Floats:
+        texts = with_default_weight([edge.data.get(names[at]) for edge in edges], names[at], source)
+        return to_numbers(texts, lines, source)
 
-    numeric = [at for at, name in enumerate(names) if is_numeric(name)]
-    columns = Columns(dict(enumerate(names)), numeric, lambda at: quoted(names[at]), find, True)
-    choice = choose_weights(columns, options, source)
-    if choice.column is None:
-        return None
-    name = names[choice.column]
-    texts = with_default_weight([edge.data.get(name) for edge in edges], name, source)
-    lines = [edge.line for edge in edges]
-    numbers = cells.to_numbers(texts, lines, source, decimal=options.decimal)
-    return inverted(numbers, lines, source) if choice.is_inverse else numbers
+    numeric = [at for at, name in names.items() if is_numeric(name)]
+    return read_weights(Columns(names, numeric, column, lines), source)
 
 
 def with_default_weight(texts: Sequence[str | None], name: str, source: Source) -> list[str]:
@@ -160,3 +141,23 @@ def with_default_weight(texts: Sequence[str | None], name: str, source: Source) 
     if is_weight and (gaps := texts.count(None)):
         source.decisions.append(f"weight 1 for {counted(gaps, 'link')} without one")
     return [("1" if is_weight else "") if text is None else text for text in texts]
+
+
+def from_networkx(graph: Any, *, has_made_up_ids: bool = False) -> AttributedGraph:
+    nodes = [Node(_text(node), _texts(data)) for node, data in graph.nodes(data=True)]
+    name = {node: found.id for node, found in zip(graph, nodes, strict=True)}
+    directed = graph.is_directed()
+    edges = [
+        Edge(name[a], name[b], directed, _texts(data)) for a, b, data in graph.edges(data=True)
+    ]
+    return AttributedGraph(nodes, edges, has_made_up_ids)
+
+
+def _texts(data: Mapping[Any, Any]) -> dict[str, str]:
+    return {str(name): _text(value) for name, value in data.items() if value is not None}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
+        return repr(float(value))
+    return NUMPY_SCALAR.sub(r"\1", str(value))

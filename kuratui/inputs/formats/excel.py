@@ -2,26 +2,25 @@
 
 import io
 import re
-import zipfile
 from itertools import islice
 from typing import Any
 
 from kuratui import limits
-from kuratui.inputs.formats.archive import Wanted, choose
+from kuratui.inputs.formats.archive import by_name, choose
+from kuratui.inputs.formats.format import File, Format
 from kuratui.inputs.formats.libraries import optional_library
 from kuratui.inputs.formats.packed import require_unpacked_size
-from kuratui.inputs.source import Source
 from kuratui.inputs.tables.rows import Row, Rows, rows_of_cells
 from kuratui.inputs.units.symbols import parse_unit
 
 
-def read_workbook(data: bytes, variable: str | None, wanted: Wanted, source: Source) -> Rows:
+def _read(file: File) -> Rows:
+    source = file.source
     openpyxl = optional_library("openpyxl", "an Excel workbook", source)
-    members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-    require_unpacked_size(sum(member.file_size for member in members), source)
+    require_unpacked_size(sum(member.file_size for member in file.zip.infolist()), source)
     # The first has what Excel last computed, and the second shows where that is missing.
     computed, typed = (
-        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
+        openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=data_only)
         for data_only in (True, False)
     )
     for sheet in (*computed.worksheets, *typed.worksheets):
@@ -33,12 +32,12 @@ def read_workbook(data: bytes, variable: str | None, wanted: Wanted, source: Sou
     names = [sheet.title for sheet in filled]
     shown = [sheet.title for sheet in filled if sheet.sheet_state == "visible"]
     numeric = [name for name in shown if any(map(_has_number, islice(computed[name].values, 100)))]
-    name = choose(names, (*wanted.by_name(shown), shown, numeric), variable, "sheet", source)
+    name = choose(names, (*by_name(shown, source), shown, numeric), "sheet", source)
     rows: list[Row] = []
     count = 0
     both = zip(computed[name].iter_rows(), typed[name].iter_rows(), strict=True)
     for line, (row, as_typed) in enumerate(both, 1):
-        limits.require(count := count + len(row), limits.LINKS, "cells in a sheet", "Use fewer.")
+        source.require(count := count + len(row), limits.LINKS, "cells", "Use fewer.")
         if any(map(_is_uncomputed, row, as_typed)):
             raise source.error(
                 "a formula has no saved result. Open the workbook in a spreadsheet and save it.",
@@ -70,3 +69,11 @@ def _text(cell: Any) -> str:
     return (
         f"{cell.value!r} {shown[1].strip()}" if shown and parse_unit(shown[1]) else repr(cell.value)
     )
+
+
+WORKBOOK = Format("Excel .xlsx", lambda file: "xl/workbook.xml" in file.members, _read)
+OTHER_OFFICE_DOCUMENT = Format(
+    "An office document other than .xlsx",
+    lambda file: {"content.xml", "[Content_Types].xml"}.intersection(file.members),
+    advice="Save it as .xlsx or CSV.",
+)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from xml.parsers import expat
 
-from kuratui.inputs.formats.attributed import Attributed, Edge, Node
-from kuratui.inputs.options import NetworkFile
+from kuratui.inputs.formats.attributed import AttributedGraph, Edge, Node
+from kuratui.inputs.formats.format import File, Format, starts
 from kuratui.inputs.source import Source
 
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
@@ -21,8 +21,9 @@ class _Element:
     """The text of its <data> children by key, of its <default> child, and of yEd's label."""
 
 
-def read_graphml(text: str, options: NetworkFile, source: Source) -> Attributed:
-    found = _parse(text, source)
+def _read(file: File) -> AttributedGraph:
+    source = file.source
+    found = _parse(file.text, source)
     if not found["graphml"] or not found["node"]:
         raise source.error("it is XML, but not GraphML with nodes. Export it as GraphML.")
     if len(found["graph"]) != 1 or found["hyperedge"]:
@@ -41,14 +42,14 @@ def read_graphml(text: str, options: NetworkFile, source: Source) -> Attributed:
         for edge in found["edge"]
     ]
     heads = {head for arrows in found["Arrows"] for head in arrows.attributes.values()}
-    if default and heads == {"none"} and options.directed is None:
+    if default and heads == {"none"} and source.options.directed is None:
         source.warn(
             "yEd marks its links as directed, though they are drawn without arrows.",
             "If they act both ways, set `directed: false`.",
         )
     ids = [node.id for node in nodes]
     is_drawn = any(_DRAWN_LABEL in node.data for node in found["node"])
-    return Attributed(nodes, edges, is_drawn or ids == [f"n{at}" for at in range(len(ids))])
+    return AttributedGraph(nodes, edges, is_drawn or ids == [f"n{at}" for at in range(len(ids))])
 
 
 class _Keys:
@@ -117,3 +118,6 @@ def _parse(text: str, source: Source) -> dict[str, list[_Element]]:
             f"the XML is broken ({problem}). Export it again.", line=error.lineno
         ) from None
     return found
+
+
+GRAPHML = Format("GraphML", starts(r"<(?:\?xml|!|graphml)"), _read, only_links=True)

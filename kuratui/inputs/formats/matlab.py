@@ -18,7 +18,9 @@ from typing import Any
 import numpy as np
 
 from kuratui.errors import InputError
-from kuratui.inputs.formats.archive import Archive, Stored, Wanted, pick, require_rows
+from kuratui.inputs.arrays import NamedArray
+from kuratui.inputs.formats.archive import Archive, pick, require_rows
+from kuratui.inputs.formats.format import File, Format
 from kuratui.inputs.formats.libraries import damage_reported, optional_library
 from kuratui.inputs.formats.matpower import Case
 from kuratui.inputs.formats.packed import require_unpacked_size
@@ -30,7 +32,8 @@ _DEEPEST_STRUCTURE = 3
 _SECONDS_TO_START, _SLOWEST_BYTES_PER_SECOND = 60, 1e5
 
 
-def is_mat_file(data: bytes, suffix: str) -> bool:
+def _fits(file: File) -> bool:
+    data, suffix = file.data, file.suffix
     # Version 4 starts with a small number, in either byte order.
     is_version_4 = suffix == ".mat" and b"\0\0" in (data[:2], data[2:4])
     is_version_5 = data.startswith((b"MATLAB", b"Octave")) and data[126:128] in (b"IM", b"MI")
@@ -42,13 +45,14 @@ def _is_version_7_3(data: bytes, suffix: str) -> bool:
     return is_marked or (suffix == ".mat" and data.startswith(b"\x89HDF"))
 
 
-def read_mat(data: bytes, variable: str | None, wanted: Wanted, source: Source) -> Stored | Case:
+def _read(file: File) -> NamedArray | Case:
+    data, source = file.data, file.source
     if _is_version_7_3(data, ".mat"):
         optional_library("h5py", "MATLAB v7.3", source)
     try:
         done = subprocess.run(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-            input=pickle.dumps((data, variable, wanted, source)),
+            input=pickle.dumps((data, source)),
             capture_output=True,
             check=True,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
@@ -58,35 +62,33 @@ def read_mat(data: bytes, variable: str | None, wanted: Wanted, source: Source) 
         raise source.error(
             "its reader stopped: the file is damaged, or memory is short. Save it again."
         ) from None
-    found, source.decisions, source.warnings = pickle.loads(done.stdout)
+    found, source.decisions[:], source.warnings[:] = pickle.loads(done.stdout)
     if isinstance(found, InputError):
         raise found
     return found
 
 
 def serve() -> None:
-    """The other process: the arguments of `read_mat` come in, and its result goes out."""
-    data, variable, wanted, source = pickle.load(sys.stdin.buffer)
-    found: Stored | Case | InputError
+    """The other process: the file comes in, and what is picked from it goes out."""
+    data, source = pickle.load(sys.stdin.buffer)
+    found: NamedArray | Case | InputError
     try:
         with damage_reported(source):
-            if _is_version_7_3(data, ".mat"):
-                archive = _version_7_3(data, source)
-            else:
-                archive = _earlier_version(data, variable, source)
-            found = pick(archive, variable, wanted, source)
+            opened = _version_7_3 if _is_version_7_3(data, ".mat") else _earlier_version
+            found = pick(opened(data, source), source)
     except InputError as error:
         found = error
     pickle.dump((found, source.decisions, source.warnings), sys.stdout.buffer)
 
 
-def _earlier_version(data: bytes, variable: str | None, source: Source) -> Archive:
+def _earlier_version(data: bytes, source: Source) -> Archive:
     from scipy.io import loadmat, whosmat
 
     # SciPy's stubs allow only paths here, though it takes open files too.
     stream: Any = io.BytesIO(data)
     listed = {name: (tuple(shape), kind) for name, shape, kind in whosmat(stream)}
     fields: dict[str, Any] = {}
+    variable = source.options.variable
 
     def load(name: str) -> Any:
         if name in fields:
@@ -194,3 +196,6 @@ def _read_dataset(item: Any, source: Source) -> Any:
     if _matlab_class(item) == "cell":
         return np.array([_read_dataset(item.file[cell], source).item() for cell in array.ravel()])
     return array
+
+
+MAT = Format("MATLAB .mat", _fits, _read)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kuratui.arrays import Floats, Ints
+from kuratui.inputs.formats.format import File, Format
 from kuratui.inputs.labels import require_distinct
 from kuratui.inputs.source import Source, counted, quoted
 
@@ -31,14 +32,17 @@ class Case:
     branch: Floats
 
 
-def parse_case(text: str, source: Source) -> Case | None:
-    """None if the text is not a case."""
-    if "branch" not in text or "[" not in text:
-        return None
-    code = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
+def _code(text: str) -> str:
+    return _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
+
+
+def _fits(file: File) -> object:
+    return "branch" in file.text and "[" in file.text and _TABLE.search(_code(file.text))
+
+
+def _read(file: File) -> Case:
+    source, code = file.source, _code(file.text)
     found = {table[1]: table for table in _TABLE.finditer(code)}
-    if not found:
-        return None
     if len(found) < 3:
         raise source.error("a MATPOWER case needs the tables bus, gen and branch. Complete it.")
     tables = {}
@@ -111,3 +115,6 @@ def _in_service(
         source.decisions.append(f"{counted(int((~used).sum()), 'row')} of {name} out of service")
     order = np.argsort(live)
     return table[used], [order[np.searchsorted(live, end, sorter=order)] for end in buses[used].T]
+
+
+CASE = Format("MATPOWER case", _fits, _read)

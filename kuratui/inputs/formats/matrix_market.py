@@ -6,19 +6,22 @@ is stored both ways, and cannot name the row of a negative weight.
 
 import json
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from kuratui.arrays import Ints
-from kuratui.inputs.formats.catalogue import MATRIX_MARKET
-from kuratui.inputs.graph import Graph, Links, assemble, require_nodes
-from kuratui.inputs.labels import require_distinct
-from kuratui.inputs.options import NetworkFile
+from kuratui.arrays import Ints, Matrix
+from kuratui.inputs import cells
+from kuratui.inputs.formats.format import File, Format, starts
+from kuratui.inputs.graph import Graph, LinkList, entries_of, matrix_graph, require_nodes
+from kuratui.inputs.labels import require_labels
 from kuratui.inputs.source import Source, quoted
-from kuratui.inputs.tables import cells
-from kuratui.inputs.tables.rows import Row
-from kuratui.inputs.tables.sheet import is_none, require_width
+from kuratui.inputs.tables.numbers import to_numbers
+from kuratui.inputs.tables.rows import Row, Rows, split_rows
+from kuratui.inputs.tables.sheet import require_width
 
+_BANNER = r"(?i)\s*%%?MatrixMarket\b(.*)"
 _LABEL = re.compile(r'^% label \d+: (".*")[ \t]*$', re.MULTILINE)
 _KINDS = re.compile(
     r"matrix (coordinate|array) "
@@ -26,8 +29,14 @@ _KINDS = re.compile(
 )
 
 
-def read_matrix_market(text: str, options: NetworkFile, source: Source) -> Graph:
-    banner = MATRIX_MARKET.split(text, maxsplit=1)[1]
+def _read(file: File) -> Graph | Rows:
+    text, source = file.text, file.source
+    banner = re.split(_BANNER, text, maxsplit=1)[1]
+    if not source.is_per_link and "array" in banner.lower():
+        split = split_rows(text, source.assuming(delimiter=" "))
+        if sorted(split.cells[0]) == sorted(["1", str(len(split.cells) - 1)]):
+            return Rows(split.cells[1:], split.lines[1:], " ", has_no_header=True)
+    file.require_links("Matrix Market")
     kinds = _KINDS.fullmatch(" ".join(banner.lower().split()))
     if not kinds or kinds.group(1, 2) == ("array", "pattern"):
         raise source.error(
@@ -65,26 +74,17 @@ def read_matrix_market(text: str, options: NetworkFile, source: Source) -> Graph
         sources, targets = np.divmod(np.arange(count), n)
     else:
         sources, targets = np.triu_indices(n)
-    if options.weight_column is not None and not is_none(options.weight_column):
-        raise source.error("a matrix has no column of weights.", "Remove `weight_column`.")
-    weights = None
-    if field != "pattern":
-        weights = cells.to_numbers(
-            [row[-1] for row in rows], lines, source, decimal=options.decimal
-        )
-        if is_none(options.weight_column):
-            weights = (weights != 0).astype(np.float64)
+    weights = None if field == "pattern" else to_numbers([row[-1] for row in rows], lines, source)
     labels = _labels(text, n, source)
     source.decisions.append("Matrix Market with labels" if labels else "Matrix Market")
-    links = Links(n, sources, targets, weights, lines, labels)
+    links = LinkList(n, sources, targets, weights, lines, labels)
     # A symmetric file stores one triangle, so no option can make that the whole network.
-    if symmetry != "general":
-        options = options.model_copy(update={"directed": False})
-    return Graph(assemble(links, True, options, source), labels, numbered_from_one=True)
+    source = source if symmetry == "general" else source.assuming(directed=False)
+    return replace(matrix_graph(links, source), numbered_from_one=True)
 
 
 def _indices(texts: list[str], lines: list[int], n: int, source: Source) -> Ints:
-    numbers = cells.to_numbers(texts, lines, source, decimal=".")
+    numbers = to_numbers(texts, lines, source.assuming(decimal="."))
     bad = np.flatnonzero((numbers < 1) | (numbers > n) | (numbers % 1 != 0))
     if len(bad):
         raise source.error(
@@ -100,7 +100,20 @@ def _labels(text: str, n: int, source: Source) -> list[str] | None:
         labels = [str(json.loads(found)) for found in _LABEL.findall(text)]
     except ValueError:
         raise source.error("a '% label' comment is damaged. Correct or remove them.") from None
-    if labels and len(labels) != n:
-        raise source.error(f"it labels {len(labels):,} of {n:,} nodes. Label all or none.")
-    require_distinct(labels, None, source)
+    if labels:
+        require_labels(labels, n, source)
     return labels or None
+
+
+def _write(matrix: Matrix, labels: Sequence[str] | None) -> bytes:
+    symmetric, entries = entries_of(matrix)
+    lines = [
+        f"%%MatrixMarket matrix coordinate real {'symmetric' if symmetric else 'general'}",
+        *(f"% label {at}: {json.dumps(label)}" for at, label in enumerate(labels or (), 1)),
+        f"{matrix.shape[0]} {matrix.shape[0]} {len(entries)}",
+        *(f"{row + 1} {column + 1} {weight!r}" for row, column, weight in entries),
+    ]
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+MATRIX_MARKET = Format("Matrix Market", starts(_BANNER), _read, write=_write, suffix=".mtx")

@@ -5,13 +5,14 @@ import gzip
 import io
 import lzma
 import re
-import zipfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
 from kuratui import limits
-from kuratui.inputs.formats.archive import Wanted, choose
+from kuratui.inputs.formats.archive import choose, usual_names
+from kuratui.inputs.formats.format import File
 from kuratui.inputs.source import Source
 
 _OPENERS: dict[bytes, Callable[[Any], Any]] = {
@@ -20,67 +21,64 @@ _OPENERS: dict[bytes, Callable[[Any], Any]] = {
     rb"\xfd7zXZ\0": lzma.open,
 }
 _CHUNK = 2**20
+_NO_DATA = re.compile(r"/$|(?:^|/)(?:\.|__MACOSX/|(?i:readme|licen[cs]e))")
 
 
-def decompressed(data: bytes, name: str, source: Source) -> tuple[bytes, str]:
-    """What was packed and its name, or else the same."""
+def decompressed(file: File) -> File:
+    """What was packed, or else the same."""
     for signature, opened in _OPENERS.items():
-        if re.match(signature, data):
+        if re.match(signature, file.data):
             # Measured first, so that a file over the limit takes no memory.
-            with opened(io.BytesIO(data)) as stream:
+            with opened(io.BytesIO(file.data)) as stream:
                 size = 0
                 while chunk := stream.read(_CHUNK):
-                    require_unpacked_size(size := size + len(chunk), source)
-            with opened(io.BytesIO(data)) as stream:
-                return stream.read(), re.sub(r"(?i)\.(?:gz|bz2|xz)$", "", name)
-    return data, name
+                    require_unpacked_size(size := size + len(chunk), file.source)
+            with opened(io.BytesIO(file.data)) as stream:
+                name = re.sub(r"(?i)\.(?:gz|bz2|xz)$", "", file.name)
+                return File(stream.read(), name, file.source)
+    return file
 
 
 def require_unpacked_size(size: int, source: Source) -> None:
-    source.require(
-        size,
-        limits.DATA_FILE_BYTES,
-        "bytes packed",
-        "Save only the data that is needed, and a large network as a sparse matrix.",
-    )
+    fix = "Save only the data that is needed, and a large network as a sparse matrix."
+    source.require(size, limits.DATA_FILE_BYTES, "bytes packed", fix)
 
 
-def chosen_member(
-    archive: zipfile.ZipFile, variable: str | None, wanted: Wanted, source: Source
-) -> str:
-    """The only file, the one asked for, or the one with the usual name, such as weights.txt."""
-    names = [
-        name
-        for name in archive.namelist()
-        if not re.search(r"/$|(?:^|/)(?:\.|__MACOSX/|(?i:readme|licen[cs]e))", name)
-    ]
+def chosen_member(file: File) -> tuple[File, list[str] | None]:
+    """The only file, the one asked for, or one with a usual name; and the labels of its rows."""
+    source, variable = file.source, file.source.options.variable
+    names = [name for name in file.members if not _NO_DATA.search(name)]
     if not names:
         raise source.error("there is no data in it.")
+    # With one file in the archive, the option is for what is in that file.
+    is_lone = len(file.members) == 1 and variable not in names
     asked = [name for name in names if variable in (name, PurePosixPath(name).name, _stem(name))]
-    usual = [name for name in names if _stem(name).lower() in wanted.usual_names]
-    if len(asked) == 1:
-        variable = asked[0]
-    return choose(names, (usual, names), variable, "file", source)
+    variable = None if is_lone else asked[0] if len(asked) == 1 else variable
+    usual = [name for name in names if _stem(name).lower() in usual_names(source)]
+    name = choose(names, (usual, names), "file", source.assuming(variable=variable))
+    inner = source if is_lone else source.assuming(variable=None)
+    return replace(_member(file, name), source=inner), _region_names(file, name)
 
 
-def read_member(archive: zipfile.ZipFile, name: str, source: Source) -> tuple[bytes, str]:
-    member = archive.getinfo(name)
+def _member(file: File, name: str) -> File:
+    member = file.zip.getinfo(name)
     if member.flag_bits & 1:
-        raise source.error("it has a password. Unpack it first.")
+        raise file.source.error("it has a password. Unpack it first.")
     # zipfile stops at the size that the archive states.
-    require_unpacked_size(member.file_size, source)
-    with archive.open(member) as stream:
-        return decompressed(stream.read(member.file_size), PurePosixPath(name).name, source)
+    require_unpacked_size(member.file_size, file.source)
+    with file.zip.open(member) as stream:
+        data = stream.read(member.file_size)
+    return decompressed(File(data, PurePosixPath(name).name, file.source))
 
 
-def region_names(archive: zipfile.ZipFile, matrix: str, source: Source) -> list[str] | None:
+def _region_names(file: File, matrix: str) -> list[str] | None:
     """The Virtual Brain names the rows of its two matrices in the first column of centres.txt."""
     if _stem(matrix) not in ("weights", "tract_lengths"):
         return None
-    for name in archive.namelist():
+    for name in file.members:
         is_beside = PurePosixPath(name).parent == PurePosixPath(matrix).parent
         if is_beside and _stem(name) in ("centres", "centers"):
-            lines = read_member(archive, name, source)[0].decode(errors="replace").splitlines()
+            lines = _member(file, name).data.decode(errors="replace").splitlines()
             return [line.split()[0] for line in lines if line.strip() and line[0] != "#"]
     return None
 

@@ -6,20 +6,23 @@ NetworkX's reader is not used: it needs a line for every vertex, takes the line 
 
 import re
 
-from kuratui.inputs.formats.attributed import Attributed, Edge, Node
+from kuratui.inputs import cells
+from kuratui.inputs.formats.attributed import AttributedGraph, Edge, Node
+from kuratui.inputs.formats.format import File, Format, starts
 from kuratui.inputs.graph import require_nodes
-from kuratui.inputs.source import Source, quoted
-from kuratui.inputs.tables import cells
+from kuratui.inputs.source import quoted
 
 _CELL = re.compile(r'"([^"]*)"|(\S+)')
+_START = r"(?i)(?:\s*(?:%|\*network).*\n)*\s*\*vertices\s+\d"
 _LINK_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 
 
-def read_pajek(text: str, source: Source) -> Attributed:
+def _read(file: File) -> AttributedGraph:
+    source = file.source
     nodes: dict[str, Node] = {}
     edges: list[Edge] = []
     section, matrix_row = "", 0
-    for line, content in enumerate(text.split("\n"), 1):
+    for line, content in enumerate(file.text.split("\n"), 1):
         row = ["".join(cell) for cell in _CELL.findall(content)]
         if not row or row[0].startswith("%"):
             continue
@@ -51,7 +54,7 @@ def read_pajek(text: str, source: Source) -> Attributed:
             raise source.error("a link needs two vertices. Add the other.", line=line)
         else:
             edges.append(Edge(row[0], row[1], section == "*arcs", _attributes(row[2:]), line))
-    return Attributed(list(nodes.values()), edges, has_made_up_ids=True)
+    return AttributedGraph(list(nodes.values()), edges, has_made_up_ids=True)
 
 
 def _attributes(rest: list[str]) -> dict[str, str]:
@@ -60,3 +63,6 @@ def _attributes(rest: list[str]) -> dict[str, str]:
     pairs = zip(rest[has_weight::2], rest[has_weight + 1 :: 2], strict=False)
     named = {name: value for name, value in pairs if len(name) > 2}
     return ({"weight": rest[0]} if has_weight else {}) | named
+
+
+PAJEK = Format("Pajek", starts(_START), _read, only_links=True)

@@ -2,9 +2,8 @@
 
 import re
 
-from kuratui.inputs.options import DataFile, ValuesFile
+from kuratui.inputs import cells
 from kuratui.inputs.source import Source, quoted
-from kuratui.inputs.tables import cells
 from kuratui.inputs.units.symbols import parse_unit
 
 _QUOTED = re.compile(r'"[^"]*"')
@@ -12,7 +11,7 @@ _WHOLE_OR_COMMA = re.compile(r"[+\-−]?[\d.]*\d(?:,\d+)?(?:[eE][+-]?\d+)?")
 
 
 def detect_delimiter(
-    texts: list[str], lines: list[int], comments: list[str], options: DataFile, source: Source
+    texts: list[str], lines: list[int], comments: list[str], source: Source
 ) -> str | None:
     """None for a single column, and a space for any run of blanks."""
     sample = [_QUOTED.sub("q", content).strip(" ") for content in cells.typical(texts)]
@@ -32,7 +31,7 @@ def detect_delimiter(
             return mark
     sample = [content.strip() for content in sample]
     has_commas = any("," in content for content in sample)
-    if has_commas and _commas_separate(texts, lines, comments, options, source):
+    if has_commas and _commas_separate(texts, lines, comments, source):
         return "," if in_most(",") else None
     if all(map(cells.is_number, sample)) and any(" " in content for content in sample):
         # 1 234,5 is one number, but 1 234 is taken for two.
@@ -41,19 +40,19 @@ def detect_delimiter(
 
 
 def _commas_separate(
-    texts: list[str], lines: list[int], comments: list[str], options: DataFile, source: Source
+    texts: list[str], lines: list[int], comments: list[str], source: Source
 ) -> bool:
     """Whether the comma in 1,5 is between two cells or inside a number."""
-    if options.decimal:
-        return options.decimal == "."
+    if source.options.decimal:
+        return source.options.decimal == "."
     sample = [content.split() for content in cells.typical(texts)]
     with_comma = [token for tokens in sample for token in tokens if "," in token]
     if not all(map(_WHOLE_OR_COMMA.fullmatch, with_comma)):
         return True
     if all(len(tokens) == 1 for tokens in sample):
-        if not isinstance(options, ValuesFile):
+        if source.is_per_link:
             return True
-        return _commas_separate_pairs(texts, lines, comments, options, source)
+        return _commas_separate_pairs(texts, lines, comments, source)
     if all(cells.is_number(token) for tokens in sample for token in tokens):
         return False
     if len(with_comma) < len(sample) and len(set(map(len, sample))) == 1:
@@ -84,14 +83,18 @@ def _is_unit_of_values(text: str) -> bool:
 
 
 def _commas_separate_pairs(
-    texts: list[str], lines: list[int], comments: list[str], options: ValuesFile, source: Source
+    texts: list[str], lines: list[int], comments: list[str], source: Source
 ) -> bool:
     """Each line is one decimal number, or an id and a whole number."""
     above = _above_data(texts) or comments[-1:]
     names = [name.strip(' "') for name in _QUOTED.sub("q", above[0]).split(",")] if above else []
     # "Frequency, Hz" is the name of one column.
     has_unit = len(names) == 2 and _is_unit_of_values(names[1])
-    if (len(names) == 2 and not has_unit) or options.column == 2 or options.label_column == 1:
+    if (
+        (len(names) == 2 and not has_unit)
+        or source.options.column == 2
+        or source.options.label_column == 1
+    ):
         return True
     pairs = [content.strip().partition(",") for content in texts[:1000]]
     pairs = [pair for pair in pairs if cells.is_number(pair[0])]

@@ -2,20 +2,20 @@
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from kuratui.arrays import Floats
-from kuratui.inputs.graph import Graph, Links, assemble
+from kuratui.inputs import cells
+from kuratui.inputs.graph import Graph, LinkList, assemble
 from kuratui.inputs.labels import label_key
-from kuratui.inputs.options import NetworkFile
 from kuratui.inputs.source import Source, counted, quoted
-from kuratui.inputs.tables import cells
 from kuratui.inputs.tables.ends import end_columns, named_ends
 from kuratui.inputs.tables.rows import Row, Rows
 from kuratui.inputs.tables.sheet import Sheet, as_sheet
-from kuratui.inputs.tables.weights import Columns, choose_weights, inverted, length_unit
+from kuratui.inputs.tables.weights import Columns, read_weights
 
 _IN_SERVICE_NAMES = ("status", "in service", "br status", "active", "enabled")
 _OFF = ("0", "0.0", "false", "no", "off")
@@ -25,15 +25,8 @@ _DECLARED_DIRECTION = re.compile(
 )
 
 
-def read_edge_list(
-    split: Rows,
-    options: NetworkFile,
-    source: Source,
-    known_labels: Collection[str],
-    *,
-    are_attributes: bool = False,
-) -> Graph:
-    """`are_attributes` says that the columns after the ends were the keys of dictionaries."""
+def read_edge_list(split: Rows, source: Source, known_labels: Collection[str]) -> Graph:
+    options = source.options
     asked = {options.source_column, options.target_column, options.weight_column}
     asked.add(str(options.weight_column).removeprefix("1/"))
 
@@ -50,8 +43,8 @@ def read_edge_list(
         # Nodes may be called u and v, or "node 1" and "node 2", too.
         return ends is not None and not _are_nodes([row[end] for end in ends], split, known_labels)
 
-    sheet = as_sheet(split, options, source, is_known_header)
-    ends = end_columns(sheet, options)
+    sheet = as_sheet(split, source, is_known_header)
+    ends = end_columns(sheet)
     names = sheet.labels(ends[0]), sheet.labels(ends[1])
     first_link = [names[0][0], names[1][0]]
     header_is_open = not sheet.header and not sheet.numeric and options.header is None
@@ -69,16 +62,17 @@ def read_edge_list(
             "Set `header` to true or false.",
         )
     described = "edge list"
-    if (sheet.header and not are_attributes) or ends != (0, 1):
+    if (sheet.header and not split.are_attributes) or ends != (0, 1):
         described += f" from {sheet.title(ends[0])} to {sheet.title(ends[1])}"
     source.decisions.append(described)
-    weights = _weights(sheet, ends, options, are_attributes)
+    weights, unit = _weights(sheet, ends)
     _warn_of_links_out_of_service(sheet, ends)
     labels, index = _number_nodes(sheet, *names)
     sources, targets = (np.fromiter(map(index.__getitem__, end), np.int64) for end in names)
-    links = Links(len(labels), sources, targets, weights, sheet.lines, labels)
-    matrix = assemble(links, _declared_direction(sheet, ends), options, source)
-    return Graph(matrix, labels, lists_every_node=False)
+    links = LinkList(len(labels), sources, targets, weights, sheet.lines, labels, unit=unit)
+    return replace(
+        assemble(links, _declared_direction(sheet, ends), source), lists_every_node=False
+    )
 
 
 def _are_nodes(names: Sequence[str], split: Rows, known_labels: Collection[str]) -> bool:
@@ -87,30 +81,16 @@ def _are_nodes(names: Sequence[str], split: Rows, known_labels: Collection[str])
     )
 
 
-def _weights(
-    sheet: Sheet, ends: tuple[int, int], options: NetworkFile, are_attributes: bool
-) -> Floats | None:
-    others = [column for column in range(sheet.width) if column not in ends]
-    if sheet.is_nameless and options.weight_column is None:
-        first = _first_numbers([column for column in others if column > max(ends)], sheet)
-        options = options.model_copy(update={"weight_column": first})
-
-    def find(wanted: int | str) -> int:
-        return sheet.find(wanted, "weight_column")
-
+def _weights(sheet: Sheet, ends: tuple[int, int]) -> tuple[Floats | None, str]:
+    source, are_attributes = sheet.source, sheet.split.are_attributes
+    names = {column: sheet.name(column) for column in range(sheet.width) if column not in ends}
+    if sheet.is_nameless and source.options.weight_column is None:
+        after = [column for column in names if column > max(ends)]
+        source = source.assuming(weight_column=_first_numbers(after, sheet))
     numeric = [
-        c for c in others if c in sheet.numeric or (are_attributes and _has_numbers(sheet, c))
+        c for c in names if c in sheet.numeric or (are_attributes and _has_numbers(sheet, c))
     ]
-    names = {column: sheet.name(column) for column in others}
-    choice = choose_weights(
-        Columns(names, numeric, sheet.title, find, are_attributes), options, sheet.source
-    )
-    if choice.column is None:
-        return None
-    if not sheet.source.data.makes_links:
-        _note_length_unit(sheet, choice.column)
-    numbers = sheet.numbers(choice.column)
-    return inverted(numbers, sheet.lines, sheet.source) if choice.is_inverse else numbers
+    return read_weights(Columns(names, numeric, sheet.numbers, sheet.lines, sheet), source)
 
 
 def _has_numbers(sheet: Sheet, column: int) -> bool:
@@ -134,16 +114,6 @@ def _first_numbers(after: list[int], sheet: Sheet) -> int | str:
             "If names hold blanks, quote them; else confirm with `weight_column`.",
         )
     return numeric[0] + sheet.split.first_column if numeric else "none"
-
-
-def _note_length_unit(sheet: Sheet, lengths: int) -> None:
-    source = sheet.source
-    source.length_unit = length_unit(sheet.heading(lengths))
-    for column in range(sheet.width):
-        if cells.words(sheet.name(column))[-1:] in (["unit"], ["units"]):
-            source.length_unit, *others = dict.fromkeys(sheet.texts(column))
-            if others:
-                raise source.error("its lengths are in several units. Convert them to one.")
 
 
 def _warn_of_links_out_of_service(sheet: Sheet, ends: tuple[int, int]) -> None:

@@ -1,7 +1,7 @@
 """Which columns of a table hold the two ends of a link."""
 
-from kuratui.inputs.options import NetworkFile
-from kuratui.inputs.tables import cells
+from kuratui.inputs import cells
+from kuratui.inputs.source import some
 from kuratui.inputs.tables.rows import Row
 from kuratui.inputs.tables.sheet import Sheet
 from kuratui.inputs.tables.weights import ROW_ID_WORDS
@@ -49,8 +49,8 @@ def named_ends(header: Row) -> tuple[int, int] | None:
     return None
 
 
-def end_columns(sheet: Sheet, options: NetworkFile) -> tuple[int, int]:
-    source = sheet.source
+def end_columns(sheet: Sheet) -> tuple[int, int]:
+    source, options = sheet.source, sheet.source.options
     if sheet.width < 2:
         raise source.error(
             "a link needs two nodes, but there is one column.",
@@ -63,16 +63,13 @@ def end_columns(sheet: Sheet, options: NetworkFile) -> tuple[int, int]:
     if options.target_column is not None:
         second = sheet.find(options.target_column, "target_column")
     unchosen = options.source_column is None or options.target_column is None
-    unlike = (first in sheet.numeric) != (second in sheet.numeric)
-    if unchosen and unlike and not named_ends(sheet.header or ()):
-        unlike = set(sheet.texts(first)).isdisjoint(sheet.texts(second))
-    else:
-        unlike = False
-    if first == second or unlike:
+    is_guess = unchosen and not named_ends(sheet.header or ())
+    are_unlike = is_guess and (first in sheet.numeric) != (second in sheet.numeric)
+    if first == second or (are_unlike and set(sheet.texts(first)).isdisjoint(sheet.texts(second))):
         raise source.error(
             "it is not clear which columns hold the two ends of a link.",
             "Set `source_column` and `target_column` to two of {}.",
-            sheet.titles(range(sheet.width)),
+            some(sheet.titles(), shown=16),
         )
     return first, second
 

@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
+from kuratui.inputs import cells
 from kuratui.inputs.labels import positions
 from kuratui.inputs.source import Source, quoted
-from kuratui.inputs.tables import cells
 from kuratui.inputs.tables.rows import Row, Rows, usual_width
 from kuratui.inputs.tables.sheet import are_made_up
 
@@ -53,7 +53,7 @@ def without_numbering(split: Rows) -> Rows:
     if n < 2 or len(body[0]) <= n or any(len(row) != len(body[0]) for row in body):
         return split
     if not header:
-        has_zero_diagonal = all(cells.is_zero(row[at]) for at, row in enumerate(body, 1))
+        has_zero_diagonal = cells.has_zero_diagonal([row[1:] for row in body])
         is_matrix = len(body[0]) == n + 1 > 3 and has_zero_diagonal and _counts(body, 0)
         return replace(split, cells=[row[1:] for row in body]) if is_matrix else split
     if len(header) != len(body[0]) or header.count("") != 1:
@@ -110,7 +110,7 @@ def with_columns_by_name(split: Rows, source: Source) -> Rows:
         tidy = [(row[names_at], *(row[at] for at in kept)) for row in body]
         if not is_entries(tidy[-1], len(kept) + 1):
             continue
-        source.decisions += [f"column {quoted(header[at])} skipped" for at in remarks]
+        source.decisions.extend(f"column {quoted(header[at])} skipped" for at in remarks)
         return replace(split, cells=[*split.cells[:start], (header[names_at], *names), *tidy])
     return split
 

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from kuratui.inputs.graph import Links, matrix_links
+from kuratui.inputs import cells
+from kuratui.inputs.graph import LinkList, matrix_links
 from kuratui.inputs.labels import positions, require_distinct
-from kuratui.inputs.options import NetworkFile
 from kuratui.inputs.source import Source, counted, quoted
-from kuratui.inputs.tables import cells
 from kuratui.inputs.tables.ends import named_ends
 from kuratui.inputs.tables.matrix_forms import (
     is_entries,
@@ -16,12 +15,9 @@ from kuratui.inputs.tables.matrix_forms import (
     without_numbering,
     without_units_row,
 )
-from kuratui.inputs.tables.rows import Row, Rows, usual_width
+from kuratui.inputs.tables.rows import WIDEST_LINK, Row, Rows, usual_width
 from kuratui.inputs.tables.sheet import numbers_in, require_width
 from kuratui.safe_text import from_csv_cell
-
-# Source, target, weight and time: a wider table of bare numbers is meant as a matrix.
-_WIDEST_BARE_EDGE_LIST = 4
 
 
 @dataclass(frozen=True)
@@ -34,10 +30,9 @@ class _Block:
     column_labels: list[str] | None
 
 
-def read_matrix_table(
-    split: Rows, options: NetworkFile, source: Source, expected: int | None
-) -> Links | None:
+def read_matrix_table(split: Rows, source: Source, expected: int | None) -> LinkList | None:
     """None if the table is an edge list. `expected` is the number of oscillators, if known."""
+    options = source.options
     chosen = options.source_column or options.target_column
     if options.layout == "edges" or (options.layout is None and chosen):
         return None
@@ -75,7 +70,7 @@ def read_matrix_table(
         if texts[diagonal] in ("", "-"):
             texts[diagonal] = "0"
     cell_lines = [line for line in lines for _ in columns]
-    matrix = numbers_in(texts, cell_lines, split, options, source).reshape(block.size, -1)
+    matrix = numbers_in(texts, cell_lines, split, source).reshape(block.size, -1)
     source.decisions.append("matrix with labels" if labels else "matrix")
     if titles := block.start - bool(block.column_labels):
         source.decisions.append(f"{counted(titles, 'title row')} skipped")
@@ -86,9 +81,9 @@ def _may_be_links_from_pandas(rows: list[Row]) -> bool:
     """Two or three links under numbered columns look just like a numbered matrix."""
     numbered = ("", *map(str, range(len(rows) - 1)))
     entries = [row[1:] for row in rows[1:]]
-    if len(entries) > _WIDEST_BARE_EDGE_LIST or rows[0] != numbered:
+    if len(entries) > WIDEST_LINK or rows[0] != numbered:
         return False
-    return _has_ids(entries) and not _has_loop(entries) and not _has_zero_diagonal(entries)
+    return _has_ids(entries) and not _has_loop(entries) and not cells.has_zero_diagonal(entries)
 
 
 def _may_be_blank_diagonal(rows: list[Row], block: _Block) -> bool:
@@ -165,9 +160,7 @@ def _is_row_of_ids(top: Row, body: list[Row]) -> bool:
     if "." not in "".join(top) and all("." in cell for row in body[:10] for cell in row):
         return True
     is_numbered = ids == sorted(ids) and cells.counts_from(ids) is not None
-    return size > 2 and (
-        _has_zero_diagonal(body) or (is_numbered and size > _WIDEST_BARE_EDGE_LIST)
-    )
+    return size > 2 and (cells.has_zero_diagonal(body) or (is_numbered and size > WIDEST_LINK))
 
 
 def _is_matrix(split: Rows, block: _Block, source: Source, expected: int | None) -> bool:
@@ -180,30 +173,27 @@ def _is_matrix(split: Rows, block: _Block, source: Source, expected: int | None)
     above = split.cells[block.start - 1] if block.start else ()
     if not block.row_labels and len(above) == block.size and not above[0] and all(above[1:]):
         # The first column numbers the rows. A matrix with such a column was told before.
-        return (
-            block.size > _WIDEST_BARE_EDGE_LIST + 1
-            and len(split.cells) - block.start == block.size - 2
-        )
+        return block.size > WIDEST_LINK + 1 and len(split.cells) - block.start == block.size - 2
     skip = 0 if block.row_labels is None else 1
     rows = [row[skip:] for row in split.cells[block.start : block.start + 200]]
     count = len(split.cells) - block.start
     filled = [cell for row in rows for cell in row[:2] if cell and cell != "-"]
     if 10 * sum(map(cells.stands_for_number, filled)) < 7 * len(filled):
         return False
-    zero_diagonal = _has_zero_diagonal(rows)
+    zero_diagonal = cells.has_zero_diagonal(rows)
     is_symmetric = rows == list(zip(*rows, strict=False))
     tops = split.cells[max(block.start - 2, 0) : block.start]
     if any(named_ends(row) or "Weight" in row for row in tops if len(row) == block.size + skip):
         # Among nodes called a, b, c and so on, two are i and j.
-        is_plain = block.size > (2 if zero_diagonal and is_symmetric else _WIDEST_BARE_EDGE_LIST)
+        is_plain = block.size > (2 if zero_diagonal and is_symmetric else WIDEST_LINK)
         is_square = count == block.size and (zero_diagonal or is_symmetric)
         return is_square and (is_plain or not (skip or _has_ids(rows)))
     if count != block.size:
-        if block.size > _WIDEST_BARE_EDGE_LIST:
+        if block.size > WIDEST_LINK:
             return not block.column_labels or zero_diagonal
         # Most likely a matrix that lost a row, which must not pass for three links.
         return zero_diagonal and block.size > 2 and count > 1 and abs(count - block.size) == 1
-    if block.row_labels or block.size > _WIDEST_BARE_EDGE_LIST:
+    if block.row_labels or block.size > WIDEST_LINK:
         return zero_diagonal or not block.column_labels or not _has_ids(rows)
     if any(len(row) != block.size for row in rows) or not _has_ids(rows):
         return True
@@ -219,11 +209,6 @@ def _is_matrix(split: Rows, block: _Block, source: Source, expected: int | None)
         f"these {count} rows may be a {count}×{count} matrix or {count} links.",
         "Set `layout: matrix` or `layout: edges`.",
     )
-
-
-def _has_zero_diagonal(rows: list[Row]) -> bool:
-    diagonal = (row[index] for index, row in enumerate(rows) if index < len(row))
-    return all(map(cells.is_zero, diagonal))
 
 
 def _has_ids(rows: list[Row]) -> bool:

@@ -1,14 +1,12 @@
 """Tables as programs print them: in brackets, in Markdown, or with the markers of R and pandas."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
-from kuratui.inputs.options import DataFile
 from kuratui.inputs.source import Source
 from kuratui.inputs.tables.rows import Row, Rows, split_rows
-from kuratui.inputs.tables.wrapped import as_one_column
+from kuratui.inputs.tables.wrapped import as_one_column, unwrapped_matrix, unwrapped_values
 from kuratui.inputs.text import MARKDOWN_FENCE
 
 _MARKDOWN_RULE = re.compile(r"^[ \t]*\|?(?: ?:?-{2,}:? ?\|)+(?: ?:?-{2,}:?)?[ \t]*$", re.M)
@@ -33,18 +31,15 @@ _TUPLE = re.compile(
     rf"(?<![^\s,;|:])\((?:{_PART}|{_FLAT_TUPLE})(?:, ?(?:{_PART}|{_FLAT_TUPLE}))+\)(?![^\s,;|:])"
 )
 
-Unwrap = Callable[[str, DataFile, Source], Rows | None]
 
-
-def table_of(text: str, options: DataFile, source: Source, unwrapped: Unwrap) -> Rows:
-    """`unwrapped` reads numbers that run on from line to line, if that is what the text holds."""
+def table_of(text: str, source: Source) -> Rows:
     name = ""
     if "|" in text and _MARKDOWN_RULE.search(text):
         text = _OUTER_PIPES.sub("", _MARKDOWN_RULE.sub("#", text))
     if "[" in text:
         text = _R_ROW_OR_COLUMN.sub(r"\1\2", text)
         if _R_POSITION.match(text.lstrip("\n")):
-            printed = split_rows(_R_POSITION.sub("", text), options, source)
+            printed = split_rows(_R_POSITION.sub("", text), source)
             return as_one_column(printed, source)
     if "dtype: " in text[-200:] and (footer := _PANDAS_FOOTER.search(text)):
         text, name = text[: footer.start()], footer[1] or ""
@@ -53,7 +48,8 @@ def table_of(text: str, options: DataFile, source: Source, unwrapped: Unwrap) ->
             return split
         if re.search(r"^\d*[ \t,;]*\(", text, re.M):
             text = with_tuples_quoted(text)
-    split = unwrapped(text, options, source) or split_rows(text, options, source)
+    unwrapped = unwrapped_matrix if source.is_per_link else unwrapped_values
+    split = unwrapped(text, source) or split_rows(text, source)
     return replace(split, name=name)
 
 

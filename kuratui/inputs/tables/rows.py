@@ -5,15 +5,20 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
-from kuratui.inputs.options import DataFile
+import numpy as np
+
+from kuratui import limits
+from kuratui.inputs import cells
+from kuratui.inputs.cells import typical
 from kuratui.inputs.source import Source
-from kuratui.inputs.tables import cells
-from kuratui.inputs.tables.cells import typical
 from kuratui.inputs.tables.delimiters import detect_delimiter
 
 Row = tuple[str, ...]
 
+# Source, target, weight and time: a wider table of bare numbers is meant as a matrix.
+WIDEST_LINK = 4
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _TRAILING_COMMENT = re.compile(r'(?<=\d)[ \t]+[#%][ \t][^"\n,;\t]*$', re.MULTILINE)
 _ASCII_BLANKS = [letter for letter in map(chr, range(128)) if letter.isspace()]
@@ -34,14 +39,17 @@ class Rows:
     """Of the variable or sheet, which may state a unit."""
     has_no_header: bool = False
     """A first row of numbers is data for certain."""
+    has_header: bool = False
     is_matrix: bool = False
+    are_attributes: bool = False
+    """The columns after a link's ends were the keys of dictionaries."""
 
 
 def usual_width(rows: Sequence[Row]) -> int:
     return Counter(map(len, typical(rows))).most_common(1)[0][0]
 
 
-def split_rows(text: str, options: DataFile, source: Source) -> Rows:
+def split_rows(text: str, source: Source) -> Rows:
     if "#" in text or "%" in text:
         text = _TRAILING_COMMENT.sub("", text)
     everything = text.split("\n")
@@ -50,7 +58,7 @@ def split_rows(text: str, options: DataFile, source: Source) -> Rows:
         for line, content in enumerate(everything, 1)
         if content.lstrip()[:1] not in "#%,;" or _holds_cells(content.strip())
     ]
-    delimiter = options.delimiter
+    delimiter = source.options.delimiter
     while lines and (hint := _SEPARATOR_HINT.fullmatch(everything[lines[0] - 1])):
         delimiter = delimiter or hint[1]
         del lines[0]
@@ -58,7 +66,7 @@ def split_rows(text: str, options: DataFile, source: Source) -> Rows:
     above = map(str.strip, everything[: lines[0] - 1] if lines else ())
     comments = [bare.lstrip("#%").strip(" ") for bare in above if bare.startswith(("#", "%"))]
     if texts:
-        delimiter = delimiter or detect_delimiter(texts, lines, comments, options, source)
+        delimiter = delimiter or detect_delimiter(texts, lines, comments, source)
     if '"' in text and delimiter not in (None, " "):
         texts, lines = _join_quoted_lines(texts, lines, delimiter or "", source)
     try:
@@ -181,3 +189,10 @@ def _without_empty_margins(rows: list[Row]) -> tuple[list[Row], int]:
         return rows, 1
     end = max(next(i for i in range(len(row), 0, -1) if row[i - 1]) for row in rows)
     return [row[first:end] for row in rows], first + 1
+
+
+def rows_of_array(table: np.ndarray[Any, Any], source: Source) -> Rows:
+    """A numeric table, ready for the rules that choose the columns of a text file."""
+    source.require(table.size, limits.LINKS, "cells", "Save a sparse matrix.")
+    rows = [tuple(repr(x).removesuffix(".0") for x in row) for row in (table + 0).tolist()]
+    return Rows(rows, range(1, len(rows) + 1), has_no_header=True)

@@ -1,14 +1,14 @@
 """Rows as a table: titles set aside, the header found, columns picked by name or number."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from kuratui.arrays import Floats
-from kuratui.inputs.options import DataFile
-from kuratui.inputs.source import Source, counted, quoted, some
-from kuratui.inputs.tables import cells
+from kuratui.inputs import cells
+from kuratui.inputs.source import Source, counted, quoted
 from kuratui.inputs.tables.margins import is_numeric_header, with_row_names
+from kuratui.inputs.tables.numbers import to_numbers
 from kuratui.inputs.tables.rows import Row, Rows, split_line, usual_width
 from kuratui.inputs.units.symbols import parse_unit
 from kuratui.safe_text import from_csv_cell
@@ -29,7 +29,6 @@ class Sheet:
     numeric: tuple[int, ...]
     """The columns that mostly hold numbers."""
     split: Rows
-    options: DataFile
     source: Source
     units: Row = ()
     """The row of units below the header."""
@@ -56,16 +55,13 @@ class Sheet:
         name = self.name(column)
         return quoted(name) if name else str(column + self.split.first_column)
 
-    def titles(self, columns: Sequence[int]) -> str:
-        return some([self.title(column) for column in columns], shown=16)
+    def titles(self) -> list[str]:
+        return list(map(self.title, range(self.width)))
 
     def find(self, wanted: int | str, option: str) -> int:
         """The column that an option asks for."""
         if isinstance(wanted, str):
-            names = self.header or ()
-            found = [i for i, name in enumerate(names) if name == wanted] or [
-                i for i, name in enumerate(names) if cells.words(name) == cells.words(wanted)
-            ]
+            found = called(wanted, list(enumerate(self.header or ())))
             if len(found) == 1:
                 return found[0]
             if found:
@@ -74,8 +70,7 @@ class Sheet:
         number = cells.integers([str(wanted)])
         if number and 0 <= number[0] - self.split.first_column < self.width:
             return number[0] - self.split.first_column
-        fix, titles = f"Set `{option}` to one of {{}}.", self.titles(range(self.width))
-        raise self.source.error(f"there is no column {wanted!r}.", fix, titles)
+        raise self.source.choice(f"there is no column {wanted!r}.", option, self.titles())
 
     def texts(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
@@ -90,18 +85,21 @@ class Sheet:
         return list(map(from_csv_cell, texts)) if "'" in "".join(texts) else texts
 
     def numbers(self, column: int) -> Floats:
-        return numbers_in(self.texts(column), self.lines, self.split, self.options, self.source)
+        return numbers_in(self.texts(column), self.lines, self.split, self.source)
 
 
-def numbers_in(
-    texts: Sequence[str], lines: Sequence[int], split: Rows, options: DataFile, source: Source
-) -> Floats:
+def called(wanted: int | str, names: Collection[tuple[int, str]]) -> list[int]:
+    """The columns with that very name, or else with its words."""
+    words = cells.words(str(wanted))
+    exact = [at for at, name in names if name == wanted]
+    return exact or [at for at, name in names if cells.words(name) == words]
+
+
+def numbers_in(texts: Sequence[str], lines: Sequence[int], split: Rows, source: Source) -> Floats:
     comma_is_usual = split.delimiter == ";" and any(
         cells.has_decimal_comma(cell) for row in cells.typical(split.cells) for cell in row[:100]
     )
-    return cells.to_numbers(
-        texts, lines, source, decimal=options.decimal, comma_is_usual=comma_is_usual
-    )
+    return to_numbers(texts, lines, source, comma_is_usual=comma_is_usual)
 
 
 def are_made_up(names: Sequence[str]) -> bool:
@@ -109,25 +107,19 @@ def are_made_up(names: Sequence[str]) -> bool:
     return all(_MADE_UP_NAME.fullmatch(name) for name in names)
 
 
-def is_none(column: int | str | None) -> bool:
-    return isinstance(column, str) and column.lower() == "none"
-
-
-def as_sheet(
-    split: Rows, options: DataFile, source: Source, is_known_header: Callable[[Row], bool]
-) -> Sheet:
+def as_sheet(split: Rows, source: Source, is_known_header: Callable[[Row], bool]) -> Sheet:
     """`is_known_header` recognises the usual column names for this kind of file."""
-    split = with_row_names(split, options, source, is_known_header)
+    split = with_row_names(split, source, is_known_header)
     rows = split.cells
     width = usual_width(rows)
     sample = [row for row in cells.typical(rows) if len(row) == width]
     numeric = tuple(column for column in range(width) if _is_numeric(sample, column))
-    header_at, start = _find_start(split, width, numeric, options.header, is_known_header)
-    is_open = start == 0 and options.header is None and not split.has_no_header
-    if is_open and len(rows[0]) == width and is_numeric_header(split, options, source):
+    header_at, start = _find_start(split, width, numeric, source.options.header, is_known_header)
+    is_open = start == 0 and source.options.header is None and not split.has_no_header
+    if is_open and len(rows[0]) == width and is_numeric_header(split, source):
         header_at, start = 0, 1
     header = None if header_at is None else rows[header_at]
-    if header is None and options.header is None and split.comments:
+    if header is None and source.options.header is None and split.comments:
         # numpy.savetxt writes its header as a comment.
         names = split_line(split.comments[-1], split.delimiter)
         if len(names) == width and is_known_header(names):
@@ -150,7 +142,7 @@ def as_sheet(
     if titles:
         source.decisions.append(f"{counted(len(titles), 'title row')} skipped")
     preamble = (*split.comments, *titles)
-    return Sheet(body, lines, header, preamble, numeric, split, options, source, units)
+    return Sheet(body, lines, header, preamble, numeric, split, source, units)
 
 
 def _units_row(row: Row, width: int, numeric: tuple[int, ...]) -> Row:
@@ -182,12 +174,8 @@ def require_width(rows: list[Row], lines: Sequence[int], width: int, source: Sou
 
 def _ragged(source: Source, row: Row, width: int, line: int) -> Exception:
     fix = "Fill in what is missing" if len(row) < width else "Remove or quote what is extra"
-    return source.error(
-        f"it has {counted(len(row), 'cell')} where other rows have {width}.",
-        "{}, or set `delimiter`.",
-        fix,
-        line=line,
-    )
+    problem = f"it has {counted(len(row), 'cell')} where other rows have {width}."
+    return source.error(problem, f"{fix}, or set `delimiter`.", line=line)
 
 
 def _is_numeric(sample: list[Row], column: int) -> bool:

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection
 
-from kuratui.inputs.tables import cells
+from kuratui.inputs import cells
+from kuratui.inputs.source import Source
 from kuratui.inputs.tables.rows import Row
 from kuratui.inputs.tables.sheet import Sheet
 from kuratui.inputs.units.headings import INVERSE_WORDS, read_heading
-from kuratui.inputs.units.quantities import Quantity
 from kuratui.inputs.units.symbols import unit_of
 from kuratui.model.parameters import DATA
 
@@ -28,61 +28,51 @@ def is_known_header(row: Row) -> bool:
     return any(map(is_known, row))
 
 
-def named_columns(sheet: Sheet, quantity: Quantity, *, exactly: bool) -> list[int]:
+def named_columns(sheet: Sheet, *, exactly: bool) -> list[int]:
     """Columns called "frequency (Hz)" or, less exactly, "measured frequency"."""
+    names = sheet.source.names
 
     def is_of_unit(word: str) -> bool:
-        return word not in quantity.names and (word in ("in", "per") or bool(unit_of([word])))
+        return word not in names and (word in ("in", "per") or bool(unit_of([word])))
 
     found = []
     for column in range(sheet.width if sheet.header else 0):
         words = [word for word in cells.words(sheet.name(column)) if not is_of_unit(word)]
         # The W of "power (W)" and the m of "height (m)" are no names.
         marks = [
-            word
-            for at, word in enumerate(words)
-            if word in quantity.names and not (at and word in "wm")
+            word for at, word in enumerate(words) if word in names and not (at and word in "wm")
         ]
         if marks and (len(words) == 1 if exactly else len(marks[0]) > 1):
             found.append(column)
     return found
 
 
-def value_column(sheet: Sheet, labels: int | None, quantity: Quantity) -> int:
+def value_column(sheet: Sheet, labels: int | None) -> int:
     others = [column for column in range(sheet.width) if column != labels]
     numeric = [column for column in others if column in sheet.numeric]
     unlabelling = [c for c in numeric if not _has_label_name(sheet, c) and not _is_index(sheet, c)]
-    named = [c for c in named_columns(sheet, quantity, exactly=False) if c in numeric]
-    measured = [c for c in unlabelling if _is_measured_as(sheet.heading(c), quantity)]
+    named = [c for c in named_columns(sheet, exactly=False) if c in numeric]
+    measured = [c for c in unlabelling if _is_measured_as(sheet.heading(c), sheet.source)]
     if sheet.is_nameless and labels is None and numeric == [0, 1] and _holds_ids(sheet):
         return 1
-    for found in (
-        named_columns(sheet, quantity, exactly=True),
-        named,
-        unlabelling,
-        measured,
-        others,
-    ):
+    for found in (named_columns(sheet, exactly=True), named, unlabelling, measured, others):
         if len(found) == 1:
             return found[0]
     if not numeric:
         raise sheet.source.error(
             "no column holds numbers.", "Check the file, or set `delimiter`.", line=sheet.lines[0]
         )
+    problem = f"it is not clear which column holds the {sheet.source.data.plural}."
     is_bare = not sheet.header and len(numeric) == sheet.width
-    raise sheet.source.error(
-        f"it is not clear which column holds the {quantity.plural}.",
-        "Set `column` to one of {}{}.",
-        sheet.titles(numeric),
-        ", or to all to read them row by row" if is_bare else "",
-    )
+    choices = [*map(sheet.title, numeric), *["or to all to read them row by row"] * is_bare]
+    raise sheet.source.choice(problem, "column", choices)
 
 
-def _is_measured_as(name: str, quantity: Quantity) -> bool:
-    heading = read_heading(name, expects=quantity.own.dimension)
-    if quantity.inverses and not heading.words.isdisjoint(INVERSE_WORDS):
+def _is_measured_as(name: str, source: Source) -> bool:
+    heading = read_heading(name, expects=source.unit.dimension)
+    if source.data.inverses and not heading.words.isdisjoint(INVERSE_WORDS):
         return True
-    return heading.unit is not None and heading.unit.dimension == quantity.own.dimension
+    return heading.unit is not None and heading.unit.dimension == source.unit.dimension
 
 
 def _holds_ids(sheet: Sheet) -> bool:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from kuratui.arrays import Floats
-from kuratui.inputs.options import NetworkFile
+from kuratui.inputs import cells
+from kuratui.inputs.options import is_none
 from kuratui.inputs.source import Source, quoted, some
-from kuratui.inputs.tables import cells
-from kuratui.inputs.tables.sheet import is_none
+from kuratui.inputs.tables.sheet import Sheet, called
 from kuratui.inputs.units.symbols import tokens, unit_of
 from kuratui.model.parameters import DATA
 
@@ -26,28 +26,11 @@ _NOT_WEIGHTS = {
     *LENGTH_WORDS,
     *("cost", "r", "x", "z", "resistance", "reactance", "impedance", "ohm", "ohms", "ω", "miles"),
     *("time", "timestamp", "year", "date", "latency", "lag", "tau", "age", "duration"),
-    *(
-        "type",
-        "status",
-        "voltage",
-        "kv",
-        "vbase",
-        "vnom",
-        "volt",
-        "volts",
-        "angle",
-        "phase",
-        "temperature",
-    ),
+    *("type", "status", "voltage", "kv", "vbase", "vnom", "volt", "volts"),
+    *("angle", "phase", "temperature"),
     *("lat", "lon", "latitude", "longitude", "color", "colour", "layer", "group", "class"),
     *("circuit", "ckt", "zone", "area", "sign", "pvalue", "pval", "label", "service", "active"),
 }
-
-
-@dataclass(frozen=True)
-class Choice:
-    column: int | None
-    is_inverse: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,48 +39,70 @@ class Columns:
 
     names: dict[int, str]
     numeric: Sequence[int]
-    title: Callable[[int], str]
-    find: Callable[[int | str], int]
-    """The column that the option asks for, or an error."""
-    are_attributes: bool = False
-    """Graph files carry all sorts of attributes, so an unknown one is less likely the weight."""
+    numbers: Callable[[int], Floats]
+    lines: Sequence[int]
+    sheet: Sheet | None = None
+    """The table, if they are in one."""
+
+    @property
+    def are_attributes(self) -> bool:
+        """Graph files carry all sorts of them, so an unknown one is less likely the weight."""
+        return self.sheet is None or self.sheet.split.are_attributes
+
+    def title(self, column: int) -> str:
+        return self.sheet.title(column) if self.sheet else quoted(self.names[column])
+
+    def find(self, wanted: int | str, source: Source) -> int:
+        if self.sheet:
+            return self.sheet.find(wanted, "weight_column")
+        if len(found := called(wanted, self.names.items())) == 1:
+            return found[0]
+        choices = [*map(self.title, self.names), "none"]
+        raise source.choice(f"its links have no attribute {wanted!r}.", "weight_column", choices)
 
 
-def choose_weights(columns: Columns, options: NetworkFile, source: Source) -> Choice:
-    asked = options.weight_column
-    if is_none(asked):
-        choice = Choice(None)
-    elif asked is None:
-        choice = Choice((_weight if source.data.makes_links else _named)(columns, source))
-    elif isinstance(asked, str) and asked.startswith("1/") and asked not in columns.names.values():
-        choice = Choice(columns.find(asked[2:].strip()), is_inverse=True)
+def read_weights(columns: Columns, source: Source) -> tuple[Floats | None, str]:
+    """A number for each link, and their unit if it is stated."""
+    asked = source.options.weight_column
+    is_inverse = str(asked).startswith("1/") and asked not in columns.names.values()
+    if asked is None:
+        column = (_weight if source.data.makes_links else _named)(columns, source)
+    elif is_none(asked):
+        column = None
     else:
-        choice = Choice(columns.find(asked))
-    if choice.column is None:
+        column = columns.find(str(asked)[2:].strip() if is_inverse else asked, source)
+    if column is None:
         source.decisions.append("no weights")
-        return choice
-    noun = source.data.plural
-    origin = f"{'' if columns.are_attributes else 'column '}{columns.title(choice.column)}"
-    source.decisions.append(f"{noun} from {'the inverse of ' if choice.is_inverse else ''}{origin}")
-    if not source.data.makes_links:
-        source.length_unit = length_unit(columns.names.get(choice.column, ""))
-    return choice
+        return None, ""
+    origin = "the inverse of " * is_inverse + "column " * (not columns.are_attributes)
+    source.decisions.append(f"{source.data.plural} from {origin}{columns.title(column)}")
+    numbers = columns.numbers(column)
+    unit = "" if source.data.makes_links else _unit(columns, column)
+    if not is_inverse:
+        return numbers, unit
+    if not numbers.all():
+        fix = "Give the link a small positive value, or join its two nodes."
+        raise source.error("0 has no inverse.", fix, line=columns.lines[list(numbers).index(0)])
+    with np.errstate(over="ignore"):
+        return 1 / numbers, unit
+
+
+def _unit(columns: Columns, column: int) -> str:
+    if not (sheet := columns.sheet):
+        return length_unit(columns.names[column])
+    unit = length_unit(sheet.heading(column))
+    for at in range(sheet.width):
+        if cells.words(sheet.name(at))[-1:] in (["unit"], ["units"]):
+            unit, *others = dict.fromkeys(sheet.texts(at))
+            if others:
+                raise sheet.source.error("its lengths are in several units. Convert them to one.")
+    return unit
 
 
 def length_unit(name: str) -> str:
     """The unit that ends a name like "length (km)" or delay_ms, if one does."""
     unit = unit_of(tokens(name)[-1:]) if len(name) > 1 else None
     return unit.symbol if unit and unit.dimension in ("length", "time") else ""
-
-
-def inverted(numbers: Floats, lines: Sequence[int], source: Source) -> Floats:
-    if not numbers.all():
-        raise source.error(
-            "0 has no inverse. Give the link a small positive value, or join its two nodes.",
-            line=lines[int(np.argmax(numbers == 0))],
-        )
-    with np.errstate(over="ignore"):
-        return 1 / numbers
 
 
 def _measured(columns: Columns) -> dict[int, set[str]]:
@@ -124,11 +129,8 @@ def _named(columns: Columns, source: Source) -> int | None:
     if not words:
         # Its cells that are no numbers will be named.
         return next((c for c, name in columns.names.items() if usual & {*cells.words(name)}), None)
-    raise source.error(
-        f"it is not clear which are the {plural}.",
-        "Set `weight_column` to one of {}.",
-        some([columns.title(column) for column in words], shown=16),
-    )
+    choices = list(map(columns.title, words))
+    raise source.choice(f"it is not clear which are the {plural}.", "weight_column", choices)
 
 
 def _weight(columns: Columns, source: Source) -> int | None:

@@ -4,22 +4,19 @@ import math
 import re
 from dataclasses import replace
 
-from kuratui.inputs.options import DataFile, NetworkFile
+from kuratui.inputs import cells
 from kuratui.inputs.source import Source
-from kuratui.inputs.tables import cells
-from kuratui.inputs.tables.rows import Row, Rows, split_rows
+from kuratui.inputs.tables.rows import WIDEST_LINK, Row, Rows, split_rows
 
 _FIRST_LINES = 4096
 _NUMBERS_ONLY = re.compile(r"[\d\s,.+\-eEdD]*")
 _COMMENT = re.compile(r"^[ \t]*[#%].*", re.M)
 _R_LINE = 5
-# Up to here a line of whole numbers may be a link, with its weight and its time.
-_WIDEST_LINK = 4
 
 
-def unwrapped_values(text: str, options: DataFile, source: Source) -> Rows | None:
+def unwrapped_values(text: str, source: Source) -> Rows | None:
     """The values in one column, if they fill their lines but for the last."""
-    split = _lines_of_numbers(text, options, source, least_width=3)
+    split = _lines_of_numbers(text, source, least_width=3)
     if split is None:
         return None
     rows = split.cells
@@ -36,12 +33,12 @@ def unwrapped_values(text: str, options: DataFile, source: Source) -> Rows | Non
     if is_counted:
         source.decisions.append(f"count {split.cells[0][0]!r} skipped")
         split = replace(split, cells=rows, lines=split.lines[1:])
-    elif width != _R_LINE and getattr(options, "column", None) != "all":
+    elif width != _R_LINE and source.options.column != "all":
         source.warn(
             "its last row is shorter, so all rows were read as one list.",
             "Confirm that with `column: all`; if it is a table, fill in that row.",
         )
-    if getattr(options, "column", None) not in (None, "all"):
+    if source.options.column not in (None, "all"):
         return None
     return as_one_column(split, source)
 
@@ -55,15 +52,15 @@ def as_one_column(split: Rows, source: Source) -> Rows:
     return replace(split, cells=rows, lines=[line for _, line in items], has_no_header=True)
 
 
-def unwrapped_matrix(text: str, options: DataFile, source: Source) -> Rows | None:
+def unwrapped_matrix(text: str, source: Source) -> Rows | None:
     """The rows of a square matrix whose lines hold more or less than one row each."""
-    assert isinstance(options, NetworkFile)
+    options = source.options
     if options.layout == "edges" or options.source_column or options.target_column:
         return None
     first_width = len(text.partition("\n")[0].replace(",", " ").split())
     if first_width == text.strip().count("\n") + 1:
         return None
-    split = _lines_of_numbers(text, options, source, least_width=1)
+    split = _lines_of_numbers(text, source, least_width=1)
     if split is None:
         return None
     rows, lines = split.cells, split.lines
@@ -82,8 +79,8 @@ def unwrapped_matrix(text: str, options: DataFile, source: Source) -> Rows | Non
     square = [tuple(flat[at : at + n]) for at in range(0, n * n, n)]
     is_symmetric = square == list(zip(*square, strict=True))
     if not is_row_by_row and options.layout is None:
-        may_be_links = 2 <= widths[-1] == widths[0] <= _WIDEST_LINK and not is_symmetric
-        if may_be_links or not all(map(cells.is_zero, flat[:: n + 1])):
+        may_be_links = 2 <= widths[-1] == widths[0] <= WIDEST_LINK and not is_symmetric
+        if may_be_links or not cells.has_zero_diagonal(square):
             return None
     source.decisions.append("wrapped rows joined")
     if not is_symmetric and not is_row_by_row and options.layout is None:
@@ -95,10 +92,9 @@ def unwrapped_matrix(text: str, options: DataFile, source: Source) -> Rows | Non
     return replace(split, cells=square, lines=line_of[::n], has_no_header=True, is_matrix=True)
 
 
-def _lines_of_numbers(
-    text: str, options: DataFile, source: Source, *, least_width: int
-) -> Rows | None:
+def _lines_of_numbers(text: str, source: Source, *, least_width: int) -> Rows | None:
     """None for other text, which is told by its start, so that large tables are split once."""
+    options = source.options
     if options.header or options.delimiter not in (None, " ", ",") or options.decimal == ",":
         return None
     start = _COMMENT.sub("", text[:_FIRST_LINES]).strip()
@@ -120,7 +116,7 @@ def _lines_of_numbers(
     elif all(map(cells.is_number, map(str.strip, start.split("\n")))) and " " in start:
         # These are thousands, as in 1 234 567.
         return None
-    return split_rows(text, options.model_copy(update={"delimiter": " "}), source)
+    return split_rows(text, source.assuming(delimiter=" "))
 
 
 def _is_link_list(top: list[list[str]]) -> bool:

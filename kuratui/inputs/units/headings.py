@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from kuratui.inputs.tables import cells
+from kuratui.inputs import cells
 from kuratui.inputs.units.symbols import Unit, reciprocal, tokens, unit_of
 from kuratui.model.parameters import DATA
 

@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.io import mmread
 
 from kuratui import limits
-from kuratui.designing.coupling_file import check_coupling_suffix, coupling_bytes
 from kuratui.errors import InputError
+from kuratui.inputs.formats.writing import check_coupling_suffix, coupling_bytes
 from kuratui.inputs.oscillators import load_oscillators
 from kuratui.safe_text import csv_cell
 

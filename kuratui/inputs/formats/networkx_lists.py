@@ -1,14 +1,11 @@
-"""Graphs of NetworkX: in memory, as GML, and in its own edge and adjacency lists."""
+"""NetworkX's own edge and adjacency lists, whose lines may end in a dictionary."""
 
-import numbers
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
-from kuratui.inputs.formats.attributed import Attributed, Edge, Node, with_default_weight
-from kuratui.inputs.formats.libraries import damage_reported, optional_library
-from kuratui.inputs.options import NetworkFile
-from kuratui.inputs.source import Source, counted
+from kuratui.inputs.formats.attributed import AttributedGraph, Edge, Node, with_default_weight
+from kuratui.inputs.formats.format import File, Format, starts
+from kuratui.inputs.source import counted
 from kuratui.inputs.tables.notation import NUMPY_SCALAR, with_tuples_quoted
 from kuratui.inputs.tables.rows import Row, Rows, split_line
 
@@ -17,52 +14,22 @@ _ENTRY = re.compile(r"""['"]+([^'"]*)['"]+: ?('[^']*'|"+[^"]*"+|[^,]*)""")
 _OPENING = re.compile(r"[\[({]")
 # A key such as 'length (km)' keeps its brackets.
 _NESTED_VALUE = re.compile(r"(?:(?<=[:,] )|(?<=[\[({]))[\[({][^\[\](){}]*[\])}]")
-_GML_STRING_OR_EXPONENT = re.compile(r'"[^"]*"|(?<=\s)([+-]?\d+)(?=[eE][+-]?\d)')
 
 
-def from_networkx(graph: Any, *, has_made_up_ids: bool = False) -> Attributed:
-    nodes = [Node(_text(node), _texts(data)) for node, data in graph.nodes(data=True)]
-    name = {node: found.id for node, found in zip(graph, nodes, strict=True)}
-    directed = graph.is_directed()
-    edges = [
-        Edge(name[a], name[b], directed, _texts(data)) for a, b, data in graph.edges(data=True)
-    ]
-    return Attributed(nodes, edges, has_made_up_ids)
-
-
-def _texts(data: Mapping[Any, Any]) -> dict[str, str]:
-    return {str(name): _text(value) for name, value in data.items() if value is not None}
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
-        return repr(float(value))
-    return NUMPY_SCALAR.sub(r"\1", str(value))
-
-
-def read_gml(text: str, source: Source) -> Attributed:
-    networkx = optional_library("networkx", "GML", source)
-    # NetworkX would take 1e-05 for a 1 and an attribute e, and refuse parallel edges.
-    text = _GML_STRING_OR_EXPONENT.sub(lambda found: found[0] + (".0" if found[1] else ""), text)
-    if not re.search(r"\bmultigraph\s+1\b", text):
-        text = re.sub(r"(?m)^\s*graph\s*\[", r"\g<0> multigraph 1 ", text, count=1)
-    with damage_reported(source):
-        return from_networkx(networkx.parse_gml(text, label=None), has_made_up_ids=True)
-
-
-def has_dictionaries(text: str) -> bool:
+def _has_dictionaries(text: str) -> bool:
     return "{" in text and any(
         _DICTIONARY.search(line) and not line.lstrip().startswith(("#", "%", "{"))
         for line in text[:8192].split("\n")[:50]
     )
 
 
-def read_dictionary_rows(text: str, options: NetworkFile, source: Source) -> Rows:
+def _read_edge_list(file: File) -> Rows:
     """An edge list whose rows end in a dictionary, as a table with a column for each key."""
+    source = file.source
     ends: list[Row] = []
     lines: list[int] = []
     attributes: list[dict[str, str]] = []
-    for line, row, data in _rows(text, options):
+    for line, row, data in _rows(file):
         if data is None and not ends:
             continue
         if len(row) != 2:
@@ -79,15 +46,15 @@ def read_dictionary_rows(text: str, options: NetworkFile, source: Source) -> Row
         with_default_weight([a.get(name) for a in attributes], name, source) for name in names
     ]
     rows = [(*link, *rest) for link, *rest in zip(ends, *columns, strict=True)]
-    comments = tuple(re.findall(r"(?m)^[#%]+ *(.*)", text[:8192]))
-    return Rows([("source", "target", *names), *rows], [lines[0] - 1, *lines], "\t", comments)
+    comments = tuple(re.findall(r"(?m)^[#%]+ *(.*)", file.text[:8192]))
+    table, lines = [("source", "target", *names), *rows], [lines[0] - 1, *lines]
+    return Rows(table, lines, "\t", comments, has_header=True, are_attributes=True)
 
 
-def read_adjacency_list(text: str, options: NetworkFile, source: Source) -> Attributed:
+def _read_adjacency_list(file: File) -> AttributedGraph:
     """A line for each node and its neighbours or, in the long form, one for each neighbour too."""
-    found = Attributed()
-    is_long = has_dictionaries(text)
-    for line, row, data in _rows(text, options):
+    found, source, is_long = AttributedGraph(), file.source, _has_dictionaries(file.text)
+    for line, row, data in _rows(file):
         if data is not None and found.nodes and len(row) == 1:
             found.edges.append(Edge(found.nodes[-1].id, row[0], None, data, line))
         elif is_long and (data is not None or len(row) != 2):
@@ -98,10 +65,10 @@ def read_adjacency_list(text: str, options: NetworkFile, source: Source) -> Attr
     return found
 
 
-def _rows(text: str, options: NetworkFile) -> Iterator[tuple[int, Row, dict[str, str] | None]]:
+def _rows(file: File) -> Iterator[tuple[int, Row, dict[str, str] | None]]:
     """Each line's number, its cells, and the dictionary that ends it."""
-    delimiter = options.delimiter
-    for line, content in enumerate(text.split("\n"), 1):
+    delimiter = file.source.options.delimiter
+    for line, content in enumerate(file.text.split("\n"), 1):
         content = content.strip()
         if not content.strip(",;") or content[0] in "#%":
             continue
@@ -123,3 +90,16 @@ def _entries(dictionary: str) -> dict[str, str]:
     while nested and _OPENING.search(inside):
         inside, nested = _NESTED_VALUE.subn("…", inside)
     return {name: value.strip("'\" ") for name, value in _ENTRY.findall(inside)}
+
+
+ADJACENCY_LIST = Format(
+    "NetworkX adjacency list",
+    starts(r"#.*\n# GMT .*\n#", ".adjlist"),
+    _read_adjacency_list,
+    only_links=True,
+)
+EDGE_LIST = Format(
+    "NetworkX edge list",
+    lambda file: file.source.is_per_link and _has_dictionaries(file.text),
+    _read_edge_list,
+)

@@ -11,32 +11,8 @@ from kuratui.arrays import Floats
 from kuratui.inputs.source import Source, quoted
 from kuratui.inputs.units import headings
 from kuratui.inputs.units.headings import Heading, mentioned_unit, read_heading
-from kuratui.inputs.units.symbols import SPEED_OF_LIGHT, Dimension, Unit, parse_unit
+from kuratui.inputs.units.symbols import SPEED_OF_LIGHT, Unit, parse_unit
 from kuratui.model.parameter import Data
-from kuratui.model.parameters import PARAMETERS
-
-
-@dataclass(frozen=True)
-class Quantity:
-    plural: str
-    names: frozenset[str]
-    """Words that mark its column or variable."""
-    own: Unit
-    """The unit that the model uses."""
-    examples: str
-    inverses: tuple[Dimension, ...] = ()
-    """It can also be given as the inverse of one of these."""
-
-    @classmethod
-    def of(cls, source: Source) -> "Quantity":
-        data, own = source.data, parse_unit(PARAMETERS[source.key].unit)
-        assert own is not None
-        inverses: tuple[Dimension, ...] = ("time", "length") if data.inverses else ()
-        return cls(data.plural, source.names, own, data.units, inverses)
-
-    def takes(self, unit: Unit | None) -> bool:
-        return unit is not None and unit.dimension in (self.own.dimension, *self.inverses)
-
 
 _OFFSET_WORDS = {"detuning", "offset", "shift", "delta", "δ", "δλ", "dlambda", "deviation"}
 _ANGULAR_WORDS = {"omega", "ω", "w", "angular"}
@@ -66,31 +42,32 @@ class Values:
     """The one that their file has them in."""
 
 
-def converted(written: Written, asked: str | None, quantity: Quantity, source: Source) -> Values:
-    """`asked` is the option `unit`, which overrides what the file says of all its values."""
-    heading = read_heading(written.heading, expects=quantity.own.dimension)
+def converted(written: Written, source: Source) -> Values:
+    """The option `unit` overrides what the file says of all its values."""
+    asked = source.options.unit
+    heading = read_heading(written.heading, expects=source.unit.dimension)
     texts = list(dict.fromkeys(written.units)) or [""]
     if asked and len(set(map(parse_unit, texts)) - {None}) > 1:
         raise source.error("its values have their own units.", "Remove `unit`.")
     units = []
     for text in texts:
         if stated := asked or text:
-            units.append(_checked(parse_unit(stated), stated, quantity, source))
+            units.append(_checked(parse_unit(stated), stated, source))
         elif len(texts) > 1 and heading.unit is None:
             raise source.error(
                 f"value no. {written.units.index('') + 1:,} has no unit, but others have. Add it."
             )
         else:
-            units.append(_unit_of_heading(heading, written, quantity, source))
+            units.append(_unit_of_heading(heading, written, source))
     numbers = np.empty_like(written.numbers)
     for text, unit in zip(texts, units, strict=True):
-        _explain(unit, heading, quantity, source)
+        _explain(unit, heading, source)
         at = np.array(written.units) == text if len(texts) > 1 else slice(None)
-        numbers[at] = _in_own_unit(written.numbers[at], unit, quantity, source)
+        numbers[at] = _in_own_unit(written.numbers[at], unit, source)
     for at in np.flatnonzero(has_wrong_sign(numbers, source.data))[:1]:
         problem = "negative" if numbers[at] else "0"
         least = "above 0" if source.data.sign == "positive" else "of 0 or more"
-        raise source.error(f"value no. {at + 1:,} is {problem}. Give {quantity.plural} {least}.")
+        raise source.error(f"value no. {at + 1:,} is {problem}. Give {source.data.plural} {least}.")
     return Values(numbers, written.labels, units[0])
 
 
@@ -98,40 +75,32 @@ def has_wrong_sign(numbers: Floats, data: Data) -> NDArray[np.bool_]:
     return numbers <= 0 if data.sign == "positive" else (numbers < 0) & (data.sign != "any")
 
 
-def _checked(unit: Unit | None, text: str, quantity: Quantity, source: Source) -> Unit:
-    if unit is None or not (quantity.takes(unit) or unit.dimension == "plain"):
+def _checked(unit: Unit | None, text: str, source: Source) -> Unit:
+    if unit is None or not (source.takes(unit) or unit.dimension == "plain"):
         raise source.error(
-            f"{quoted(text)} is not a unit of {quantity.plural} that kuratui knows.",
+            f"{quoted(text)} is not a unit of {source.data.plural} that kuratui knows.",
             "Set `unit` to one that is, such as {}.",
-            quantity.examples,
+            source.data.units,
         )
     return unit
 
 
-def _unit_of_heading(
-    heading: Heading, written: Written, quantity: Quantity, source: Source
-) -> Unit:
-    if quantity.own.dimension == "rate" and heading.unit == parse_unit("rad"):
+def _unit_of_heading(heading: Heading, written: Written, source: Source) -> Unit:
+    if source.unit.dimension == "rate" and heading.unit == parse_unit("rad"):
         heading = Heading(heading.words, hint="rad without a time")
     if heading.unit is None and heading.unknown is None:
-        return _assumed_unit(heading, written, quantity, source)
+        return _assumed_unit(heading, written, source)
     stated = heading.unit.symbol if heading.unit else heading.unknown
-    unit = _checked(heading.unit, stated or "", quantity, source)
-    if unit.dimension not in quantity.inverses:
+    unit = _checked(heading.unit, stated or "", source)
+    if not source.is_inverse(unit):
         return unit
-    name = quoted(written.heading)
+    name, fix = quoted(written.heading), "Convert them, or set `unit`."
     if not heading.words.isdisjoint(_OFFSET_WORDS):
-        raise source.error(
-            f"{name} holds offsets in {stated}, from an unknown centre.",
-            "Convert them, or set `unit`.",
-        )
+        raise source.error(f"{name} holds offsets in {stated}, from an unknown centre.", fix)
     is_time = unit.dimension == "time"
     if heading.words.isdisjoint(headings.TIME_HINTS if is_time else headings.WAVELENGTH_HINTS):
-        if not heading.words.isdisjoint(quantity.names):
-            raise source.error(
-                f"{name} names a frequency, which is not in {stated}.",
-                "Convert them, or set `unit`.",
-            )
+        if not heading.words.isdisjoint(source.names):
+            raise source.error(f"{name} names a frequency, which is not in {stated}.", fix)
         source.warn(
             f"{name} was taken for {'periods' if is_time else 'wavelengths'}.",
             "Confirm it with `unit: {}`, or set `column`.",
@@ -140,11 +109,11 @@ def _unit_of_heading(
     return unit
 
 
-def _assumed_unit(heading: Heading, written: Written, quantity: Quantity, source: Source) -> Unit:
-    own, name = quantity.own, quoted(written.heading)
+def _assumed_unit(heading: Heading, written: Written, source: Source) -> Unit:
+    own, name = source.unit, quoted(written.heading)
     # A longer heading is more of a title, in which a period may be any stretch of time.
-    is_name = len(heading.words) <= 2 and heading.words.isdisjoint(quantity.names)
-    if quantity.inverses and is_name:
+    is_name = len(heading.words) <= 2 and heading.words.isdisjoint(source.names)
+    if source.data.inverses and is_name:
         if not heading.words.isdisjoint(headings.WAVELENGTH_WORDS | headings.WAVENUMBER_WORDS):
             raise source.error(f"{name} has no unit.", "Set `unit` to one such as nm or 1/cm.")
         if not heading.words.isdisjoint(headings.PERIOD_WORDS):
@@ -166,11 +135,11 @@ def _assumed_unit(heading: Heading, written: Written, quantity: Quantity, source
     return own
 
 
-def _explain(unit: Unit, heading: Heading, quantity: Quantity, source: Source) -> None:
-    own = quantity.own.symbol
+def _explain(unit: Unit, heading: Heading, source: Source) -> None:
+    own = source.unit.symbol
     if unit.dimension == "plain":
         decision = f"{unit.symbol} taken as {own}"
-    elif unit.dimension in quantity.inverses:
+    elif source.is_inverse(unit):
         kind = "periods" if unit.dimension == "time" else "wavelengths in vacuum"
         decision = f"{kind}, converted from {unit.symbol} to {own}"
     else:
@@ -184,18 +153,16 @@ def _explain(unit: Unit, heading: Heading, quantity: Quantity, source: Source) -
         taken = "cycles" if is_wavenumber else "radians"
         source.warn(
             f"{unit.symbol} may count radians or cycles, and was taken for {taken}.",
-            "Set `unit` to rad/{} or cycles/{}.",
-            below,
-            below,
+            f"Set `unit` to rad/{below} or cycles/{below}.",
         )
 
 
-def _in_own_unit(numbers: Floats, unit: Unit, quantity: Quantity, source: Source) -> Floats:
+def _in_own_unit(numbers: Floats, unit: Unit, source: Source) -> Floats:
     with np.errstate(over="ignore", divide="ignore"):
         if unit.dimension == "plain":
             return numbers
         result = numbers * unit.size
-        if unit.dimension in quantity.inverses:
+        if source.is_inverse(unit):
             if numbers.min() <= 0:
                 raise source.error(
                     f"{numbers.min():g} {unit.symbol} is no period or wavelength, which are "

@@ -4,12 +4,11 @@ import functools
 import re
 from dataclasses import replace
 
-from kuratui.inputs.source import quoted
-from kuratui.inputs.tables import cells
+from kuratui.inputs import cells
+from kuratui.inputs.source import Source, quoted
 from kuratui.inputs.tables.rows import Row, Rows
 from kuratui.inputs.tables.sheet import Sheet
 from kuratui.inputs.units.headings import TIME_HINTS
-from kuratui.inputs.units.quantities import Quantity
 from kuratui.inputs.units.symbols import parse_unit
 
 _NUMBER_AND_UNIT = re.compile(r"([+\-−]?[\d.,]*\d\.?(?:[eE][+-]?\d+)?)(\s*)((?:1/|[^\d\s.,]).*)")
@@ -20,15 +19,15 @@ CellUnits = dict[tuple[int, int], str]
 """By line and column."""
 
 
-def without_cell_units(split: Rows, quantity: Quantity) -> tuple[Rows, CellUnits]:
+def without_cell_units(split: Rows, source: Source) -> tuple[Rows, CellUnits]:
     """Cells such as "900 MHz" as bare numbers, and the units that were taken off."""
     rows = split.cells
-    if split.delimiter == " " and _has_spaced_units(rows, quantity):
-        rows = [_with_units_joined(row, quantity) for row in rows]
+    if split.delimiter == " " and _has_spaced_units(rows, source):
+        rows = [_with_units_joined(row, source) for row in rows]
 
     def parted(cell: str, column: int) -> tuple[str, str]:
         found = _NUMBER_AND_UNIT.fullmatch(cell)
-        if not found or cells.is_number(cell) or not quantity.takes(_parsed(found[3])):
+        if not found or cells.is_number(cell) or not source.takes(_parsed(found[3])):
             return cell, ""
         # A first column may hold names like 2h or 10nm.
         is_name = column == 0 and not found[2] and len(rows) > 1 and len(rows[-1]) > 1
@@ -46,16 +45,16 @@ def without_cell_units(split: Rows, quantity: Quantity) -> tuple[Rows, CellUnits
     return replace(split, cells=bare), units
 
 
-def _has_spaced_units(rows: list[Row], quantity: Quantity) -> bool:
+def _has_spaced_units(rows: list[Row], source: Source) -> bool:
     if any(_UNIT_WORDS.intersection(cells.words(" ".join(row))) for row in rows[:5]):
         return False
     sample = cells.typical(rows)
-    if any(len(_with_units_joined(row, quantity)) == len(row) for row in sample):
+    if any(len(_with_units_joined(row, source)) == len(row) for row in sample):
         return False
     # A header as wide as the rows gives that column a name.
     if len(rows[0]) == len(rows[-1]) and not any(map(cells.is_number, rows[0])):
         return False
-    joined = (_with_units_joined(row, quantity) for row in rows[:100])
+    joined = (_with_units_joined(row, source) for row in rows[:100])
     parts = (_NUMBER_AND_UNIT.fullmatch(cell) for row in joined for cell in row)
     return _are_plainly_units({found[3] for found in parts if found and found[2]})
 
@@ -65,17 +64,17 @@ def _are_plainly_units(texts: set[str]) -> bool:
     return len(texts) == 1 or any(len(text) > 1 for text in texts)
 
 
-def _with_units_joined(row: Row, quantity: Quantity) -> Row:
+def _with_units_joined(row: Row, source: Source) -> Row:
     joined: list[str] = []
     for cell in row:
-        if joined and cells.is_number(joined[-1]) and quantity.takes(_parsed(cell)):
+        if joined and cells.is_number(joined[-1]) and source.takes(_parsed(cell)):
             joined[-1] += f" {cell}"
         else:
             joined.append(cell)
     return tuple(joined)
 
 
-def unit_column(sheet: Sheet, values: int, quantity: Quantity) -> int | None:
+def unit_column(sheet: Sheet, values: int) -> int | None:
     """The column that gives the units of column `values`, known ones or not."""
     own_words = set(cells.words(sheet.name(values)))
     for column in sorted(range(sheet.width), key=lambda column: column != values + 1):
@@ -83,9 +82,11 @@ def unit_column(sheet: Sheet, values: int, quantity: Quantity) -> int | None:
             continue
         words = set(cells.words(sheet.name(column)))
         texts = set(sheet.texts(column)) - {""}
-        is_named = bool(words & _UNIT_WORDS) and words <= _UNIT_WORDS | own_words | quantity.names
+        is_named = (
+            bool(words & _UNIT_WORDS) and words <= _UNIT_WORDS | own_words | sheet.source.names
+        )
         is_next = column == values + 1
-        fits = bool(texts) and all(quantity.takes(_parsed(text)) for text in texts)
+        fits = bool(texts) and all(sheet.source.takes(_parsed(text)) for text in texts)
         is_plain = (
             any(len(text) > 1 for text in texts) if sheet.header else _are_plainly_units(texts)
         )
