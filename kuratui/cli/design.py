@@ -146,8 +146,9 @@ def _unit_warnings(problem: "Problem", **rates: str | None) -> Iterator[str]:
 
     unit = problem.oscillators.frequency_unit
     for name, text in rates.items():
-        if unit and text and lacks_unit(text):
-            bare, factor = "rad²/s" if name == "noise" else "rad/s", "2π × " * unit.endswith("Hz")
+        bare = "rad²/s" if name == "noise" else "rad/s"
+        if unit and text and lacks_unit(text, bare):
+            factor = "2π × " * unit.endswith("Hz")
             yield (
                 f"--{name} {text} is taken as {bare}, although the frequencies were in {unit}. "
                 f"For {factor}{text} {unit}, write --{name} {text}{unit}."

@@ -12,7 +12,7 @@ import pytest
 import kuratui
 from kuratui.charts.panels import figure_of
 from kuratui.inputs.oscillators import load_oscillators
-from kuratui.inputs.tables.ends import named_ends
+from kuratui.inputs.tables.edge_list import named_ends
 from kuratui.results.saved import open_results
 
 KEYS = {"n": 4, "k": 1, "realizations": 2, "t_end": 1, "study": "frequencies", "record": "trace"}

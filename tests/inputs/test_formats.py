@@ -5,8 +5,10 @@ import gzip
 import io
 import lzma
 import math
+import re
 import sys
 import zipfile
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -17,6 +19,7 @@ from scipy.io import savemat
 
 from kuratui import limits
 from kuratui.errors import InputError
+from kuratui.inputs.formats.catalogue import FORMATS
 
 # a pulls b, and b and c pull each other.
 PULLS = np.array([[0, 0, 0], [1, 0, 2.5], [0, 4, 0]])
@@ -237,3 +240,19 @@ def test_unsigned_integers_in_matrix_market(load):
 def test_an_unsupported_format_is_named(load, content, name):
     with pytest.raises(InputError, match=rf"{name}.*not supported"):
         load(network=content)
+
+
+def test_the_manual_lists_the_formats_of_the_table():
+    manual = (Path(__file__).parents[2] / "docs" / "input-files.md").read_text()
+
+    def first_cells(title):
+        table = manual.partition(f"\n| {title} |")[2].partition("\n\n")[0]
+        cells = (row.split("|")[1] for row in table.splitlines()[2:])
+        return {
+            name
+            for cell in cells
+            for name in re.sub(r"\(.*\)|[\\*`]", "", cell).strip().split(", ")
+        }
+
+    assert first_cells("Format") == {each.name for each in FORMATS if each.read}
+    assert first_cells("Extension") == {each.suffix for each in FORMATS if each.write}

@@ -134,24 +134,49 @@ BY_ORDER = {
 # These print a few digits only.
 ROUNDING = ("to_string", "array2string", "array_repr")
 NEVER_READ = ("json", "html", "xml", "gexf", "6", "network_text", "latex", "node_link", "hb_write")
+# Of 24 files, how many can mean two things: blanks in names between blanks, or numbers as headers.
+AMBIGUOUS = {
+    "write_edgelist": 6,
+    "write_edgelist with commas": 2,
+    "write_weighted_edgelist": 6,
+    "write_adjlist": 8,
+    "write_multiline_adjlist": 6,
+    "links to_csv": 2,
+    "links to_csv without index": 2,
+    "links to_string": 6,
+    "numbered links to_csv": 2,
+    "numbered links to_csv without index": 10,
+    "numbered links to_string": 10,
+    "adjacency to_string": 4,
+    "series to_csv": 2,
+    "series to_csv without index": 12,
+    "frame to_csv": 2,
+    "frame to_csv without index": 12,
+    "frame to_string": 4,
+}
+ADVICE = re.compile(r"`\w+(?:: [^`]+)?`|as GraphML")
 
 
 def outcome(name, load, expected):
     try:
         loaded, found = load()
     except InputError as error:
-        return "refused" if "not supported" not in str(error) else "unsupported"
+        if "not supported" in str(error):
+            return "unsupported"
+        return "refused" if ADVICE.search(str(error)) else f"refused without advice: {error}"
     tolerance = 6e-7 if name.endswith(ROUNDING) else 0
     if found.shape == expected.shape and np.allclose(found, expected, rtol=1e-15, atol=tolerance):
         return "exact"
     return "flagged" if any(map(FLAG.search, loaded.warnings)) else "misread"
 
 
-def require_mostly_exact(name, outcomes):
+def require_exact_or_flagged(name, outcomes):
+    counts = Counter(outcomes)
     if any(word in name for word in NEVER_READ):
-        assert set(outcomes) == {"unsupported"}
+        assert set(counts) == {"unsupported"}
     else:
-        assert Counter(outcomes)["exact"] >= len(outcomes) / 2, Counter(outcomes)
+        assert set(counts) <= {"exact", "flagged", "refused"}, counts
+        assert counts["flagged"] + counts["refused"] <= AMBIGUOUS.get(name, 0), counts
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -181,7 +206,7 @@ def test_networks(name, tmp_path):
 
             outcomes.append(outcome(name, load, expected))
             assert outcomes[-1] != "misread", path.read_text()
-    require_mostly_exact(name, outcomes)
+    require_exact_or_flagged(name, outcomes)
 
 
 def as_series(values, round_):
@@ -211,4 +236,4 @@ def test_frequencies(name, tmp_path):
 
         outcomes.append(outcome(name, load, values))
         assert outcomes[-1] != "misread", path.read_text()
-    require_mostly_exact(name, outcomes)
+    require_exact_or_flagged(name, outcomes)

@@ -19,8 +19,7 @@ from kuratui.inputs.formats import (
     text_table,
 )
 from kuratui.inputs.formats.attributed import AttributedGraph
-from kuratui.inputs.formats.format import File, Format, starts
-from kuratui.inputs.formats.libraries import damage_reported
+from kuratui.inputs.formats.format import File, Format, damage_reported, starts
 from kuratui.inputs.graph import Graph
 from kuratui.inputs.source import Source
 from kuratui.inputs.tables.rows import Rows
@@ -46,7 +45,7 @@ _BINARY = (
     Format("PDF", starts(rb"%PDF-")),
     Format("Parquet", starts(rb"PAR1\x15")),
     Format("Feather", starts(rb"ARROW1\0")),
-    Format("R's data format", starts(rb"RD[AX]\d\n|X\n\0\0\0")),
+    Format("A data file of R", starts(rb"RD[AX]\d\n|X\n\0\0\0")),
     Format("SQLite", starts(rb"SQLite format")),
     Format("Stata", starts(rb"<stata_dta>")),
     Format("PNG or JPEG", starts(rb"\x89PNG|\xff\xd8\xff")),

@@ -7,8 +7,7 @@ from typing import Any
 
 from kuratui import limits
 from kuratui.inputs.formats.archive import by_name, choose
-from kuratui.inputs.formats.format import File, Format
-from kuratui.inputs.formats.libraries import optional_library
+from kuratui.inputs.formats.format import File, Format, optional_library
 from kuratui.inputs.formats.packed import require_unpacked_size
 from kuratui.inputs.tables.rows import Row, Rows, rows_of_cells
 from kuratui.inputs.units.symbols import parse_unit

@@ -1,15 +1,19 @@
 """What an entry of the table of formats says, and the file that its reader gets."""
 
 import functools
+import importlib
 import io
 import re
+import warnings
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
 from kuratui.arrays import Matrix
+from kuratui.errors import InputError
 from kuratui.inputs.source import Source, quoted
 from kuratui.inputs.tables.notation import without_fences
 from kuratui.inputs.text import decode
@@ -81,3 +85,26 @@ def starts(pattern: str | bytes, suffixes: str = "") -> Callable[[File], object]
         return (pattern and re.match(pattern, top)) or file.suffix in suffixes.split()
 
     return fits
+
+
+def optional_library(name: str, kind_of_file: str, source: Source) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError:
+        raise source.error(
+            f"reading {kind_of_file} needs {name}. Install it with: pip install 'kuratui[formats]'"
+        ) from None
+
+
+@contextmanager
+def damage_reported(source: Source) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except MemoryError:
+        raise source.error("memory is short for it, or the file is damaged.") from None
+    # Damaged bytes make the libraries raise a dozen unrelated types.
+    except Exception as error:
+        raise source.error(f"the file is damaged ({str(error)[:80]}). Save it again.") from None

@@ -3,8 +3,7 @@
 import re
 
 from kuratui.inputs.formats.attributed import AttributedGraph, from_networkx
-from kuratui.inputs.formats.format import File, Format, starts
-from kuratui.inputs.formats.libraries import damage_reported, optional_library
+from kuratui.inputs.formats.format import File, Format, damage_reported, optional_library, starts
 
 _START = r"(?:\s*(?:#|Creator|Version|[Cc]omment).*\n)*\s*graph\s*\["
 _STRING_OR_EXPONENT = re.compile(r'"[^"]*"|(?<=\s)([+-]?\d+)(?=[eE][+-]?\d)')

@@ -80,7 +80,7 @@ def _read(file: File) -> Graph | Rows:
     links = LinkList(n, sources, targets, weights, lines, labels)
     # A symmetric file stores one triangle, so no option can make that the whole network.
     source = source if symmetry == "general" else source.assuming(directed=False)
-    return replace(matrix_graph(links, source), numbered_from_one=True)
+    return replace(matrix_graph(links, source), labels=labels, numbered_from_one=True)
 
 
 def _indices(texts: list[str], lines: list[int], n: int, source: Source) -> Ints:

@@ -7,7 +7,7 @@ from kuratui.inputs import cells
 from kuratui.inputs.graph import LinkList, matrix_links
 from kuratui.inputs.labels import positions, require_distinct
 from kuratui.inputs.source import Source, counted, quoted
-from kuratui.inputs.tables.ends import named_ends
+from kuratui.inputs.tables.edge_list import named_ends
 from kuratui.inputs.tables.matrix_forms import (
     is_entries,
     with_columns_by_name,
