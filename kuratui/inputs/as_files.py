@@ -49,7 +49,7 @@ def _saved_values(given: Input, stem: Path) -> dict[str, Any]:
 def _saved_links(given: Input, stem: Path) -> dict[str, Any]:
     from scipy.sparse import save_npz
 
-    graph = given.graph(None, ())
+    graph = given.graph(None)
     options = given.source.options.model_dump(exclude_none=True)
     if not graph.lists_every_node:
         # Unlike a matrix, a list of links leaves room for oscillators that it does not name.

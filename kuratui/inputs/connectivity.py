@@ -7,35 +7,36 @@ import numpy as np
 
 from kuratui.arrays import Floats, Ints, Sparse
 from kuratui.inputs.graph import is_directed
-from kuratui.inputs.source import counted, quoted, some
+from kuratui.inputs.source import Source, counted, quoted, some
 
 Labels = Sequence[str] | None
 _SHOWN = 6
 
 
-def connectivity_warnings(network: Sparse, labels: Labels) -> list[str]:
+def warn_of_missing_links(network: Sparse, labels: Labels, source: Source) -> None:
     if not network.nnz:
-        return ["it has no links, so there is nothing to spend a budget on and nothing can lock."]
+        source.warn(
+            "it has no links, so there is nothing to spend a budget on and nothing can lock."
+        )
+        return
     component = _components(network)
     sizes = np.bincount(component)
-    warnings = []
     if len(isolated := np.flatnonzero(sizes[component] == 1)):
-        warnings.append(
+        source.warn(
             f"{counted(len(isolated), 'node')} without a link ({_nodes(isolated, labels)}). Such a "
             "node runs at its own frequency, so no budget can lock the whole network."
         )
     if (sizes > 1).sum() > 1:
-        warnings.append(
+        source.warn(
             f"it has {_parts(component, np.flatnonzero(sizes > 1), labels)}. Each can lock only to "
             "its own mean frequency, so no budget can lock the whole network unless those agree."
         )
     elif len(leaders := _leaders(network, sizes[component] > 1)) > 1:
-        warnings.append(
+        source.warn(
             f"nothing outside them pulls on {len(leaders):,} nodes or groups (with "
             f"{_nodes(leaders, labels)}). Each keeps its own frequency, so no budget can lock the "
             "whole network unless those agree."
         )
-    return warnings
 
 
 def weightless_warning(frequencies: Floats, network: "Sparse | None", labels: Labels) -> str | None:

@@ -21,8 +21,8 @@ _FULL_TURN, _MOST_DEGREES = 6.5, 720
 
 
 @dataclass(frozen=True, eq=False)
-class Written:
-    """Values as their file has them."""
+class Values:
+    """As their file has them, until they are `converted`."""
 
     numbers: Floats
     labels: list[str] | None = None
@@ -32,17 +32,11 @@ class Written:
     """For each value the unit in or beside its cell, which may be empty."""
     remarks: str = ""
     """Titles and comments."""
+    unit: Unit | None = None
+    """The one that they were converted from."""
 
 
-@dataclass(frozen=True, eq=False)
-class Values:
-    numbers: Floats
-    labels: list[str] | None
-    unit: Unit
-    """The one that their file has them in."""
-
-
-def converted(written: Written, source: Source) -> Values:
+def converted(written: Values, source: Source) -> Values:
     """The option `unit` overrides what the file says of all its values."""
     asked = source.options.unit
     heading = read_heading(written.heading, expects=source.unit.dimension)
@@ -68,7 +62,7 @@ def converted(written: Written, source: Source) -> Values:
         problem = "negative" if numbers[at] else "0"
         least = "above 0" if source.data.sign == "positive" else "of 0 or more"
         raise source.error(f"value no. {at + 1:,} is {problem}. Give {source.data.plural} {least}.")
-    return Values(numbers, written.labels, units[0])
+    return Values(numbers, written.labels, unit=units[0])
 
 
 def has_wrong_sign(numbers: Floats, data: Data) -> NDArray[np.bool_]:
@@ -85,7 +79,7 @@ def _checked(unit: Unit | None, text: str, source: Source) -> Unit:
     return unit
 
 
-def _unit_of_heading(heading: Heading, written: Written, source: Source) -> Unit:
+def _unit_of_heading(heading: Heading, written: Values, source: Source) -> Unit:
     if source.unit.dimension == "rate" and heading.unit == parse_unit("rad"):
         heading = Heading(heading.words, hint="rad without a time")
     if heading.unit is None and heading.unknown is None:
@@ -109,7 +103,7 @@ def _unit_of_heading(heading: Heading, written: Written, source: Source) -> Unit
     return unit
 
 
-def _assumed_unit(heading: Heading, written: Written, source: Source) -> Unit:
+def _assumed_unit(heading: Heading, written: Values, source: Source) -> Unit:
     own, name = source.unit, quoted(written.heading)
     # A longer heading is more of a title, in which a period may be any stretch of time.
     is_name = len(heading.words) <= 2 and heading.words.isdisjoint(source.names)

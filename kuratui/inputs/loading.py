@@ -1,7 +1,7 @@
 """One input, be it a path, a mapping of reading options or a Python object, read on its own."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from kuratui.inputs import objects
 from kuratui.inputs.conversion import Values
 from kuratui.inputs.formats.catalogue import Content, read_content
 from kuratui.inputs.graph import Graph
+from kuratui.inputs.labels import NodeList
 from kuratui.inputs.network import read_network
 from kuratui.inputs.options import DataFile, NetworkFile, Options, ValuesFile
 from kuratui.inputs.source import Source
@@ -32,11 +33,12 @@ class Input:
     def values(self) -> Values:
         return read_values(self._content(), self.source)
 
-    def graph(self, n: int | None, labels: Collection[str]) -> Graph:
+    def graph(self, nodes: NodeList | None) -> Graph:
         """The number of oscillators and their labels, where known, settle some ambiguities."""
         source = self.source
         if objects.is_graph(self.data) and source.options.label_column is None:
             source = source.assuming(label_column="none")
+        n, labels = (nodes.n, set(nodes.labels or ())) if nodes else (None, set())
         return read_network(self._content(), source, n, labels)
 
     def _content(self) -> Content:

@@ -8,7 +8,7 @@ import numpy as np
 from kuratui import limits
 from kuratui.inputs import cells
 from kuratui.inputs.arrays import NamedArray, is_vector, real_array
-from kuratui.inputs.conversion import Values, Written, converted
+from kuratui.inputs.conversion import Values, converted
 from kuratui.inputs.formats import matpower
 from kuratui.inputs.formats.catalogue import Content
 from kuratui.inputs.labels import require_distinct, require_labels
@@ -39,7 +39,7 @@ def read_values(content: Content, source: Source) -> Values:
                 "a MATPOWER case gives frequencies and a network, with no choice of column. "
                 f"Save the {source.data.plural} as a table of their own."
             )
-        written = Written(*matpower.injections(body, source), heading="(MW)")
+        written = Values(*matpower.injections(body, source), heading="(MW)")
     elif isinstance(body, NamedArray):
         written = _from_array(body, source)
     elif isinstance(body, Rows):
@@ -52,7 +52,7 @@ def read_values(content: Content, source: Source) -> Values:
     return converted(replace(written, labels=labels, remarks=remarks), source)
 
 
-def _from_array(stored: NamedArray, source: Source) -> Written:
+def _from_array(stored: NamedArray, source: Source) -> Values:
     if hasattr(stored.array, "tocoo"):
         raise source.error(
             f"it holds a sparse matrix, not {source.data.plural}. Is it the network?"
@@ -67,7 +67,7 @@ def _from_array(stored: NamedArray, source: Source) -> Written:
         raise source.error(f"give one number per oscillator, not an array of shape {array.shape}.")
     else:
         source.require(array.size, limits.OSCILLATORS, "values", "Use fewer.")
-        written = Written(numbers := array.astype(np.float64).ravel())
+        written = Values(numbers := array.astype(np.float64).ravel())
         for bad in np.flatnonzero(~np.isfinite(numbers))[:1]:
             raise source.error(f"{numbers[bad]} is not a finite number. Correct it.", line=bad + 1)
     count = len(written.numbers)
@@ -77,7 +77,7 @@ def _from_array(stored: NamedArray, source: Source) -> Written:
     return replace(written, heading=stored.name, units=[stored.unit] * count if stored.unit else ())
 
 
-def _from_table(split: Rows, source: Source) -> Written:
+def _from_table(split: Rows, source: Source) -> Values:
     split = without_margins(split, source)
     if source.options.column == "all" and not any("all" in row for row in split.cells[:5]):
         split, source = as_one_column(split, source), source.assuming(column=None)
@@ -90,7 +90,7 @@ def _from_table(split: Rows, source: Source) -> Written:
     return replace(written, heading=written.heading or split.name, remarks=" ".join(sheet.preamble))
 
 
-def _from_column(sheet: Sheet, cell_units: CellUnits) -> Written:
+def _from_column(sheet: Sheet, cell_units: CellUnits) -> Values:
     source, options = sheet.source, sheet.source.options
     column = None if options.column is None else sheet.find(options.column, "column")
     label_column = None
@@ -116,10 +116,10 @@ def _from_column(sheet: Sheet, cell_units: CellUnits) -> Written:
         labels = sheet.labels(label_column)
         require_distinct(labels, sheet.lines, source, ", or set `label_column`")
         source.decisions.append(f"labels from column {sheet.title(label_column)}")
-    return Written(numbers, labels, sheet.heading(column), units)
+    return Values(numbers, labels, sheet.heading(column), units)
 
 
-def _from_one_row(sheet: Sheet, cell_units: CellUnits) -> Written:
+def _from_one_row(sheet: Sheet, cell_units: CellUnits) -> Values:
     row, line = sheet.rows[0], sheet.lines[0]
     # The row may start with its own name, as in "frequency (Hz), 50.1, 49.9", or its number.
     is_named = row[0][:1].isalpha() and 0 not in sheet.numeric
@@ -137,7 +137,7 @@ def _from_one_row(sheet: Sheet, cell_units: CellUnits) -> Written:
             labels = list(map(from_csv_cell, sheet.header[start:]))
             require_distinct(labels, [line - 1] * len(labels), sheet.source)
     sheet.source.decisions.append("one row, labelled by the header" if labels else "one row")
-    return Written(
+    return Values(
         numbers, labels, row[0] if is_named and not cells.is_number(row[0]) else "", units
     )
 
@@ -203,10 +203,8 @@ def _is_measured_as(name: str, source: Source) -> bool:
 def _holds_ids(sheet: Sheet) -> bool:
     """Whether an unnamed first column numbers the rows, with or without gaps."""
     ids = cells.integers(sheet.texts(0))
-    if ids is None:
-        return False
-    if cells.counts_from(ids) is not None:
-        return True
+    if ids is None or cells.counts_from(ids) is not None:
+        return ids is not None
     ascending = ids[0] >= 0 and ids == sorted(set(ids))
     return ascending and all(row[0].isdigit() for row in sheet.rows)
 
@@ -220,11 +218,8 @@ def _has_label_name(sheet: Sheet, column: int) -> bool:
 
 def _is_index(sheet: Sheet, column: int) -> bool:
     """A first column, or one called index, that only counts the rows."""
-    if (
-        sheet.width == 1
-        or column not in sheet.numeric
-        or (column and sheet.name(column) != "index")
-    ):
+    may_count = column == 0 or sheet.name(column) == "index"
+    if sheet.width == 1 or column not in sheet.numeric or not may_count:
         return False
     ids = cells.integers(sheet.texts(column))
     if sheet.header and " ".join(cells.words(sheet.name(column))) in _INDEX_NAMES:
@@ -237,19 +232,16 @@ def _label_column(sheet: Sheet, taken: Collection[int | None]) -> int | None:
     named = [column for column in others if _has_label_name(sheet, column)]
     textual = [column for column in others if column not in sheet.numeric]
     for column in (*named, *textual):
-        texts = sheet.texts(column)
-        if all(texts) and len(set(texts)) == len(texts):
+        if all(sheet.texts(column)) and sheet.is_distinct(column):
             return column
     # A name that is repeated or missing is an error, not a reason to go by order.
     if named:
         return named[0]
     if 0 in textual and 2 * len(set(sheet.texts(0))) > len(sheet.rows):
         return 0
-    for column in others:
-        if _is_index(sheet, column) and len(set(sheet.texts(column))) == len(sheet.rows):
-            return column
-    if 0 in others and _is_index(sheet, 0):
-        return 0
-    if 0 in others and all(row[0].isdigit() for row in sheet.rows):
-        return 0 if len(set(sheet.texts(0))) == len(sheet.rows) else None
-    return None
+    if counting := [
+        column for column in others if _is_index(sheet, column) and sheet.is_distinct(column)
+    ]:
+        return counting[0]
+    has_ids = 0 in others and all(row[0].isdigit() for row in sheet.rows) and sheet.is_distinct(0)
+    return 0 if has_ids or (0 in others and _is_index(sheet, 0)) else None

@@ -55,9 +55,10 @@ def _read_adjacency_list(file: File) -> AttributedGraph:
     """A line for each node and its neighbours or, in the long form, one for each neighbour too."""
     found, source, is_long = AttributedGraph(), file.source, _has_dictionaries(file.text)
     for line, row, data in _rows(file):
+        is_again = bool(found.nodes) and row[:1] == (found.nodes[-1].id,)
         if data is not None and found.nodes and len(row) == 1:
             found.edges.append(Edge(found.nodes[-1].id, row[0], None, data, line))
-        elif is_long and (data is not None or len(row) != 2):
+        elif is_again or (is_long and (data is not None or len(row) != 2)):
             raise source.error("it is not clear where a name ends. Save it as GraphML.", line=line)
         else:
             found.nodes.append(Node(row[0], {}, line))

@@ -246,7 +246,7 @@ def _end_columns(sheet: Sheet) -> tuple[int, int]:
 
 
 def _has_row_ids(sheet: Sheet) -> bool:
-    if sheet.width < 3 or len(set(sheet.texts(0))) < len(sheet.rows):
+    if sheet.width < 3 or not sheet.is_distinct(0):
         return False
     if sheet.header and not sheet.name(0).isdigit():
         words = cells.words(sheet.name(0))

@@ -75,6 +75,9 @@ class Sheet:
     def texts(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
 
+    def is_distinct(self, column: int) -> bool:
+        return len(set(self.texts(column))) == len(self.rows)
+
     def labels(self, column: int) -> list[str]:
         texts = self.texts(column)
         if not all(texts):
