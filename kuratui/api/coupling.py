@@ -4,15 +4,17 @@ from collections.abc import Iterable
 
 from kuratui import limits
 from kuratui.api.keywords import spelling_keywords, warn
-from kuratui.designing.advice import bad_news, cautions, input_warnings
-from kuratui.designing.choice import Coupling, Design
-from kuratui.designing.comparison import find_design
-from kuratui.designing.problem import Problem, Thresholds, find_thresholds
+from kuratui.designing.advice import cautions, shortfalls
+from kuratui.designing.answer import Coupling, Design
+from kuratui.designing.comparison import check_design, find_design
+from kuratui.designing.problem import Problem
 from kuratui.designing.quantities import checked
-from kuratui.designing.request import DYNAMICS, Method, Request
+from kuratui.designing.request import Request
+from kuratui.designing.thresholds import Thresholds, find_thresholds
 from kuratui.designing.workers import working
 from kuratui.inputs.oscillators import NetworkInput, ValuesInput, weightless_link_warning
 from kuratui.model.checks import Number
+from kuratui.studies.dynamics import DYNAMICS_AXES
 
 __all__ = ["Coupling", "Design", "Thresholds", "design", "thresholds"]
 
@@ -32,7 +34,7 @@ def thresholds(
     `network` may be a SciPy sparse matrix or a NetworkX graph too. `phase_lag` is in rad, or text
     such as "30 deg". Raises InputError for bad input.
     """
-    problem = Problem(frequencies, network)
+    problem = Problem.read(frequencies, network=network)
     with working(1) as pool:
         found = find_thresholds(problem, p, pool, phase_lag)
     _warn(problem.oscillators.warnings)
@@ -46,7 +48,7 @@ def design(
     frequencies: ValuesInput,
     budget: float | str,
     *,
-    method: Method = "power",
+    method: str = "power",
     network: "NetworkInput | None" = None,
     error: float | str | None = None,
     realizations: int | None = None,
@@ -62,21 +64,20 @@ def design(
     speed: float = 1.0,
     starts_locked: bool = False,
 ) -> Design:
-    """Compare ways to spend a budget, and choose the one with the highest locked r.
+    """Compare ways to spend a budget, and choose the one whose runs reach the highest r.
 
     The inputs are those of `thresholds`. `budget` and `error`, the standard deviation of the
     measured frequencies (default 0.05 σ), are in rad/s, or text with a unit such as "5 MHz".
     If nothing locks, that is a warning and `locks` is False.
 
-    `noise` to `speed` are the preset keys of those names, and may be text such as "1 ns". With
-    any of them, the choice goes by the r that runs reach from the worse of two starts, random
-    phases and the locked state, or from the second alone if the system `starts_locked`. A warning
-    says if uniform coupling is the better advice.
+    `noise` to `speed` are the preset keys of those names, and may be text such as "1 ns". The
+    choice goes by the worse of two starts, random phases and the locked state, or by the second
+    alone if the system `starts_locked`.
     """
     if workers is not None:
         workers = int(checked("workers", Number(1, limits.WORKERS, whole=True), workers))
-    problem = Problem(frequencies, network, inertias=inertias, lengths=lengths)
-    dynamics = dict(zip(DYNAMICS, (noise, phase_lag, inertia, delay, speed), strict=True))
+    problem = Problem.read(frequencies, network=network, inertias=inertias, lengths=lengths)
+    dynamics = dict(zip(DYNAMICS_AXES, (noise, phase_lag, inertia, delay, speed), strict=True))
     request = Request(
         problem,
         budget,
@@ -88,10 +89,10 @@ def design(
         dynamics,
         starts_locked=starts_locked,
     )
-    _warn(input_warnings(request))
+    _warn(check_design(request))
     with working(workers) as pool:
         found = find_design(request, pool)
-    _warn([*bad_news(found, problem), *cautions(found, problem)])
+    _warn([*shortfalls(found, problem), *cautions(found, problem)])
     return found
 
 

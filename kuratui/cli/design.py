@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from kuratui.cli.failures import stop_on_signals
+from kuratui.cli.flags import COMMAND_LINE
 from kuratui.cli.options import Json, Workers
 from kuratui.cli.output import say, show_line, warn
 from kuratui.cli.progress import progress_display
 from kuratui.cli.reading import Inputs, PhaseLag, reading_files
+from kuratui.designing.methods import METHODS, NAMES
 
 if TYPE_CHECKING:
-    from kuratui.designing.choice import Coupling, Design
+    from kuratui.designing.answer import Design
     from kuratui.designing.problem import Problem
     from kuratui.designing.request import Request
 
@@ -32,8 +34,8 @@ def design(
         ),
     ],
     method: Annotated[
-        Literal["power", "optimize"],
-        typer.Option(help="The best power of the detuning, or free symmetric weights too."),
+        Literal[NAMES],  # type: ignore[valid-type]
+        typer.Option(help=" ".join(f"{one.name}: {one.summary}." for one in METHODS)),
     ] = "power",
     out: Annotated[
         Path | None,
@@ -85,23 +87,24 @@ def design(
         bool,
         typer.Option(
             "--starts-locked",
-            help="With noise, lag, inertia or delay, choose by the runs from the locked state "
-            "alone. Default: by the worse of that and random phases.",
+            help="Choose by the runs from the locked state alone. Default: by the worse of that "
+            "and random phases.",
         ),
     ] = False,
     workers: Workers = None,
     as_json: Json = False,
 ) -> None:
     """Choose the coupling to build for your oscillators and budget."""
-    from kuratui.designing.advice import bad_news, cautions, input_warnings
-    from kuratui.designing.comparison import find_design
+    from kuratui.designing.advice import cautions, shortfalls
+    from kuratui.designing.comparison import check_design, find_design
     from kuratui.designing.report import design_lines
-    from kuratui.designing.request import DYNAMICS, Request
+    from kuratui.designing.request import Request
     from kuratui.designing.workers import working
     from kuratui.inputs.formats.writing import check_coupling_path
+    from kuratui.studies.dynamics import DYNAMICS_AXES
 
     problem = inputs.read()
-    dynamics = dict(zip(DYNAMICS, (noise, phase_lag, inertia, delay, speed), strict=True))
+    dynamics = dict(zip(DYNAMICS_AXES, (noise, phase_lag, inertia, delay, speed), strict=True))
     request = Request(
         problem,
         budget,
@@ -116,7 +119,7 @@ def design(
     if out:
         check_coupling_path(out, problem.n, problem.files)
     for warning in (
-        *input_warnings(request),
+        *check_design(request),
         *_unit_warnings(problem, budget=budget, error=error, noise=noise),
     ):
         warn(warning)
@@ -131,8 +134,11 @@ def design(
         if as_json:
             show_line(json.dumps(_as_json(found, problem, method, out), allow_nan=False))
         else:
-            show_line("\n".join(design_lines(found, problem)))
-        for warning in (*(bad_news(found, problem) if as_json else ()), *cautions(found, problem)):
+            show_line("\n".join(design_lines(found, problem, COMMAND_LINE.spell)))
+        for warning in (
+            *(shortfalls(found, problem) if as_json else ()),
+            *cautions(found, problem),
+        ):
             warn(warning)
     finally:
         # A closed pipe must not cost the file.
@@ -156,25 +162,20 @@ def _unit_warnings(problem: "Problem", **rates: str | None) -> Iterator[str]:
 
 
 def _as_json(found: "Design", problem: "Problem", method: str, out: Path | None) -> dict[str, Any]:
-    from kuratui.designing.verdict import verdict
-
-    def keys_of(row: "Coupling") -> dict[str, Any]:
-        # The fields that have a default are those of a choice by runs.
-        fields = (x for x in dataclasses.fields(row) if found.by_runs or x.default is not None)
-        return {field.name: getattr(row, field.name) for field in fields}
+    from kuratui.designing.advice import verdict
 
     settings = ["budget", "error", "realizations", "seed", "k_lower_bound", "k_c"]
-    settings += ["dynamics", "starts_locked", "theory_note"] if found.by_runs else []
+    settings += ["dynamics", "starts_locked", "theory_note"]
     return {
         "locks": found.locks,
-        **keys_of(found.chosen),
+        **dataclasses.asdict(found.chosen),
         "method": method,
         **{key: getattr(found, key) for key in settings},
-        **({"verdict": list(verdict(found))} if found.by_runs else {}),
+        "verdict": list(map(COMMAND_LINE.spell, verdict(found, problem))),
         "n": problem.n,
         "unit": "rad/s",
         "out": out and str(out),
-        "rows": list(map(keys_of, found.rows)),
+        "rows": list(map(dataclasses.asdict, found.rows)),
     }
 
 
@@ -189,9 +190,7 @@ def _written(found: "Design", request: "Request", out: Path, inputs: Inputs) -> 
     # Read from the file, a power law would take other steps, and so meet other noise.
     as_power = found.by_runs and chosen.p is not None
     preset |= {"p": chosen.p} if as_power else {"network": str(out), "p": 0}
-    plain = {"k": found.budget, "t_end": chosen.t_end}
-    preset |= request.keys(chosen.t_end) if found.by_runs else plain
-    preset |= {"realizations": found.realizations, "seed": found.seed}
+    preset |= request.keys(chosen.t_end) | {"realizations": found.realizations, "seed": found.seed}
     yield "To get the same r from random phases, save this here as a preset for kuratui run:"
     for key, value in preset.items():
         yield f"  {key}: {json.dumps(value, ensure_ascii=False)}"

@@ -61,7 +61,7 @@ class Inputs:
     def read(self) -> "Problem":
         from kuratui.designing.problem import Problem
 
-        problem = Problem(self.frequencies, **self.others)
+        problem = Problem.read(self.frequencies, **self.others)
         for note in problem.oscillators.notes:
             say(note)
         return problem

@@ -26,8 +26,7 @@ def thresholds(
     as_json: Json = False,
 ) -> None:
     """Find the least budget that keeps your oscillators locked as at strong coupling."""
-    from kuratui.designing.problem import find_thresholds
-    from kuratui.designing.report import threshold_lines
+    from kuratui.designing.thresholds import find_thresholds, threshold_lines
     from kuratui.designing.workers import working
     from kuratui.inputs.oscillators import weightless_link_warning
 

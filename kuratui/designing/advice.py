@@ -1,43 +1,19 @@
-"""What a user should know before building a design."""
+"""What the table of a design means, and what a user should know before building it."""
 
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, Context
 
-from kuratui.designing.choice import Design
+from kuratui.designing.answer import Coupling, Design
 from kuratui.designing.problem import Problem
-from kuratui.designing.request import Request
-from kuratui.designing.trials import RELAXATION_TIMES
-from kuratui.designing.verdict import surprises
-from kuratui.inputs.oscillators import weightless_link_warning
-from kuratui.studies.dynamics_checks import dynamics_warnings
-from kuratui.studies.settings import Settings
+from kuratui.designing.request import RELAXATION_TIMES
+from kuratui.designing.selection import IN_SYNC, clearly_beats
+from kuratui.designing.trials import Runs
+from kuratui.errors import Message, Option
 from kuratui.theory.validity import LOCKED_BRANCH
 
 _RELIABLE_SHARE = 0.9
-
-
-def input_warnings(request: Request) -> Iterator[str]:
-    """What is doubtful about the inputs, known before any work."""
-    problem = request.problem
-    yield from problem.oscillators.warnings
-    if warning := weightless_link_warning(problem.oscillators):
-        yield warning
-    yield from dynamics_warnings(
-        Settings(**request.dynamics), problem.oscillators, request.run_time()
-    )
-    # A swing dies out as exp(−t/2m).
-    if request.run_time() < (settling := RELAXATION_TIMES * request.longest_inertia):
-        yield (
-            f"The runs last {request.run_time():g} s, too short for an inertia of "
-            f"{request.longest_inertia:g} s to settle. Try --t-end {settling:g}."
-        )
-    if request.optimise and problem.network is not None:
-        one_way = problem.network.nnz - request.two_way_links
-        if one_way:
-            yield (
-                f"Optimised weights are symmetric, so they leave out the {one_way:,} of "
-                f"{problem.network.nnz:,} links that go one way only."
-            )
+# A gain in r that is worth starting a system in sync for.
+_WORTHWHILE = 0.01
 
 
 def rounded_up(budget: float) -> float:
@@ -45,58 +21,120 @@ def rounded_up(budget: float) -> float:
     return float(Context(4, ROUND_CEILING).create_decimal_from_float(budget))
 
 
-def bad_news(design: Design, problem: Problem) -> Iterator[str]:
-    """The part of the report that must reach those who get only numbers."""
-    if design.by_runs:
-        yield from surprises(design)
-    elif not design.locks:
-        yield no_lock(design, problem)
-
-
-def no_lock(design: Design, problem: Problem) -> str:
-    """For a design of the plain equation that does not lock: what would."""
+def verdict(design: Design, problem: Problem) -> Iterator[str]:
+    """The sentences under the table."""
     chosen = design.chosen
-    if chosen.k_lock is None:
-        return (
-            "Nothing locks, at this or any budget: parts of the network feel no pull from the "
-            "rest. Allow links that join them, or design each part alone."
+    if design.locks and not design.by_runs:
+        yield f"Chosen: {chosen.title}, which locks with r = {chosen.r_locked:.5f}."
+    else:
+        yield (
+            f"Chosen: {chosen.title}, with r = {chosen.r_from_random:.4f} from random phases and "
+            f"{chosen.r_from_locked:.4f} from the locked state."
         )
-    how = "optimised weights" if chosen.p is None else f"p={chosen.p:g}"
-    advice = (
-        f"Nothing locks at a budget of {problem.as_rate(design.budget)}. A budget of "
-        f"{problem.as_rate(rounded_up(chosen.k_lock))} would, with {how}."
+    yield from shortfalls(design, problem)
+    uniform, *others = design.rows
+    if others and chosen is uniform and not clearly_beats(_score(uniform), _score(others[0])):
+        yield "No other row clearly beats uniform coupling."
+    holder = max(design.rows, key=lambda row: row.r_from_locked)
+    # The start must be what holds that row back, and not the scatter of its runs.
+    rivals = (chosen.r_from_locked, holder.r_from_random + 3 * holder.score_error)
+    if not design.starts_locked and holder.r_from_locked > max(IN_SYNC, *rivals) + _WORTHWHILE:
+        yield _once_locked(holder.title, holder.r_from_locked)
+
+
+def shortfalls(design: Design, problem: Problem) -> Iterator[str]:
+    """The part of the verdict that must reach those who get only numbers."""
+    chosen, (uniform, *others) = design.chosen, design.rows
+    if not (design.locks or design.theory_note):
+        yield from _no_lock(design, problem)
+    if design.by_runs and max(row.score for row in design.rows) < IN_SYNC:
+        yield f"No coupling reaches r = {IN_SYNC} from {_worse_start(chosen)} at this budget."
+    if not others or (proportional := others[0]).p != 1 or uniform.score < IN_SYNC:
+        return
+    if not clearly_beats(_score(uniform), _score(proportional)):
+        return
+    why = (
+        f"from {_worse_start(proportional)}, proportional coupling reaches only "
+        f"r = {proportional.score:.4f}"
     )
-    if (
-        all(row.p is not None for row in design.rows)
-        and chosen.k_lock > 1.01 * design.k_lower_bound
-    ):
-        advice += (
-            " Free weights (--method optimize) may need less, but never under "
-            f"{problem.as_rate(design.k_lower_bound, 4)}."
+    if max(row.share_locked_from_locked for row in design.rows) < 0.5:
+        yield f"No row locks, and uniform coupling keeps more order than proportional: {why}."
+    elif chosen is uniform:
+        yield f"Uniform coupling is the better advice here: {why}."
+    else:
+        yield (
+            f"Uniform coupling is better advice here than proportional: {why}. The chosen row "
+            f"reaches {chosen.score:.4f}, and uniform coupling {uniform.score:.4f}."
         )
-    return advice if problem.network is None else f"{advice} {LOCKED_BRANCH}"
 
 
 def cautions(design: Design, problem: Problem) -> Iterator[str]:
     """Why the chosen coupling might disappoint."""
-    if design.by_runs:
-        yield from _doubts_of_runs(design)
-    elif doubt := design.locks and _doubt_of_theory(design):
+    if doubt := _doubt_of_theory(design):
         yield doubt
         return
+    if design.by_runs:
+        yield from _doubts_of_runs(design)
     if design.locks:
-        yield from _frailties(design, problem)
+        yield from _weak_points(design, problem)
+
+
+def _score(row: Coupling) -> Runs:
+    from_locked = row.score == row.r_from_locked
+    share = row.share_locked_from_locked if from_locked else row.share_locked_from_random
+    return Runs(row.score, row.score_error, share, row.settled)
+
+
+def _worse_start(row: Coupling) -> str:
+    return "the locked state" if row.score == row.r_from_locked else "random phases"
+
+
+def _once_locked(title: str, r: float) -> str:
+    return Message(
+        f"Once locked, {title} holds r = {r:.4f}. If your system starts locked and nothing throws "
+        "it out, choose with ",
+        Option("starts_locked", "true"),
+        ".",
+    )
+
+
+def _no_lock(design: Design, problem: Problem) -> Iterator[str]:
+    """What would lock, among all the couplings that the search met."""
+    p, locking = design._best_locking
+    how = "optimised weights" if p is None else f"p={p:g}"
+    if locking.state:
+        if not (design.starts_locked or any(row.r_locked for row in design.rows)):
+            yield _once_locked(how, locking.state.r)
+    elif locking.k_lock is not None:
+        only_powers = all(row.p is not None for row in design.rows)
+        free = Message(
+            " Free weights (",
+            Option("method", "optimize"),
+            f") may need less, but never under {problem.as_rate(design.k_lower_bound, 4)}.",
+        )
+        yield Message(
+            f"Nothing locks at a budget of {problem.as_rate(design.budget)}. A budget of "
+            f"{problem.as_rate(rounded_up(locking.k_lock))} would, with {how}.",
+            free if only_powers and locking.k_lock > 1.01 * design.k_lower_bound else "",
+            "" if problem.network is None else f" {LOCKED_BRANCH}",
+        )
+    elif not design.by_runs:
+        yield (
+            "Nothing locks, at this or any budget: parts of the network feel no pull from the "
+            "rest. Allow links that join them, or design each part alone."
+        )
 
 
 def _doubts_of_runs(design: Design) -> Iterator[str]:
     chosen = design.chosen
     if unsettled := [row.name for row in design.rows if not row.settled]:
-        yield (
-            f"r still changed in the second half of the runs of: {', '.join(unsettled)}. "
-            f"Try --t-end {4 * chosen.t_end:g}."
+        yield Message(
+            f"r still changed in the second half of the runs of: {', '.join(unsettled)}. Try ",
+            Option("t_end", f"{4 * chosen.t_end:g}"),
+            ".",
         )
-    if (share := chosen.share_locked_from_locked or 0) < _RELIABLE_SHARE:
-        lockers = [x for x in design.rows if (x.share_locked_from_locked or 0) >= _RELIABLE_SHARE]
+    if (share := chosen.share_locked_from_locked) < _RELIABLE_SHARE:
+        lockers = [row for row in design.rows if row.share_locked_from_locked >= _RELIABLE_SHARE]
         fix = f"The row '{lockers[0].name}' does." if lockers else "A larger budget may help."
         yield (
             f"Some oscillators slip against the rest: even from the locked state, "
@@ -105,50 +143,45 @@ def _doubts_of_runs(design: Design) -> Iterator[str]:
 
 
 def _doubt_of_theory(design: Design) -> str:
-    chosen = design.chosen
-    if not chosen.relaxation_rate:
+    chosen, rate = design.chosen, design.chosen.relaxation_rate
+    if rate == 0:
         return (
             "The network is in parts that turn at one frequency but do not pull each other. Their "
             "relative phases are free, so the locked r is only the best case."
         )
     unsure = min(chosen.share_locked_from_random, chosen.share_locked_with_error) < _RELIABLE_SHARE
-    if unsure and chosen.relaxation_rate * chosen.t_end < RELAXATION_TIMES / 2:
-        return (
-            f"The runs lasted only {chosen.relaxation_rate * chosen.t_end:.2g} relaxation times, "
-            "so some that count as not locked may still be settling. "
-            f"Try --t-end {RELAXATION_TIMES / chosen.relaxation_rate:.2g}."
+    if unsure and rate and rate * chosen.t_end < RELAXATION_TIMES / 2:
+        return Message(
+            f"The runs lasted only {rate * chosen.t_end:.2g} relaxation times, so some that count "
+            "as not locked may still be settling. Try ",
+            Option("t_end", f"{RELAXATION_TIMES / rate:.2g}"),
+            ".",
         )
     return ""
 
 
-def _frailties(design: Design, problem: Problem) -> Iterator[str]:
+def _weak_points(design: Design, problem: Problem) -> Iterator[str]:
     chosen = design.chosen
-    r_locked = chosen.r_from_locked or chosen.r_locked or 0
     if chosen.share_locked_from_random < _RELIABLE_SHARE:
         yield (
             f"From random phases {_runs(design, chosen.share_locked_from_random)} lock. "
             "Start in phase, or start at a larger budget and lower it."
         )
-    elif chosen.r_from_random < _RELIABLE_SHARE * r_locked:
+    elif chosen.r_from_random < _RELIABLE_SHARE * chosen.r_from_locked:
         yield (
             f"From random phases the runs lock, but at a mean r of {chosen.r_from_random:.2f}: "
             "phases can wind round the network's cycles. Start in phase to avoid that."
         )
     if chosen.share_locked_with_error < _RELIABLE_SHARE:
+        sturdy = max(design.rows, key=lambda row: (row.share_locked_with_error, row.r_with_error))
+        fix = "Raise the budget, or measure more precisely."
+        if sturdy.share_locked_with_error >= _RELIABLE_SHARE:
+            fix = f"The row '{sturdy.name}' bears that error better."
         yield (
             f"With frequencies off by {problem.as_rate(design.error, 3)}, "
-            f"{_runs(design, chosen.share_locked_with_error)} stay locked. "
-            f"{_sturdier(design)}"
+            f"{_runs(design, chosen.share_locked_with_error)} stay locked. {fix}"
         )
 
 
 def _runs(design: Design, share: float) -> str:
     return f"{round(share * design.realizations):,} of {design.realizations:,} runs"
-
-
-def _sturdier(design: Design) -> str:
-    sturdiest = max(design.rows, key=lambda row: (row.share_locked_with_error, row.r_with_error))
-    if sturdiest.share_locked_with_error < _RELIABLE_SHARE:
-        return "Raise the budget, or measure more precisely."
-    how = "; --method power leaves out optimised weights" if design.chosen.p is None else ""
-    return f"The row '{sturdiest.name}' bears that error better{how}."

@@ -1,123 +1,93 @@
-"""The couplings that a budget can buy, compared, and the best of them."""
+"""The driver of a design: the methods propose, the evaluator judges, and one rule chooses."""
 
-import math
 from dataclasses import replace
-from functools import partial
-from operator import call
+from itertools import chain
 
-from kuratui.designing.best_power import best_power
-from kuratui.designing.candidates import Candidate, candidate, optimised
-from kuratui.designing.choice import Coupling, Design
-from kuratui.designing.contest import Contest
+from kuratui.designing.answer import Coupling, Design
+from kuratui.designing.evaluate import Candidate, Evaluation, Evaluator
+from kuratui.designing.methods import methods_for
 from kuratui.designing.request import Request
-from kuratui.designing.trials import Bench, affordable_realizations, run_time, run_work
+from kuratui.designing.selection import best, theory_merit
 from kuratui.designing.workers import Workers
-from kuratui.model.operators import matrix_operator, scheme_operator
+
+
+def check_design(request: Request) -> list[str]:
+    """Before any work: raise what the methods refuse, and return all warnings."""
+    modules = [method.module for method in methods_for(request.method)]
+    checks = [module.check(request) for module in modules if hasattr(module, "check")]
+    return list(dict.fromkeys(chain(request.warnings(), *checks)))
 
 
 def find_design(request: Request, workers: Workers) -> Design:
-    """Find the candidates, run each of them, and choose one."""
-    problem = request.problem
-    if request.has_dynamics:
-        contest = Contest(request, workers)
-        named, rows, chosen = contest.decide()
-        count = contest.count
-    else:
-        named = _candidates(request, workers)
-        rows, count = _rows(request, named, workers)
-        chosen = max(rows, key=_preference)
+    problem, evaluator = request.problem, Evaluator(request, workers)
+    named: dict[str, Candidate] = {}
+    methods = methods_for(request.method)
+    effort_left = 1 + sum(method.effort for method in methods)
+    for method in methods:
+        with workers.part(method.effort / effort_left):
+            named |= method.module.propose(request, evaluator, named)
+        effort_left -= method.effort
+
+    # The best p may be 0 or 1, which need not run twice.
+    distinct = list({one.key: one for one in named.values()}.values())
+    workers.begin("finding the thresholds", 0.2)
+    thresholds = list(workers.map(evaluator.k_lock, distinct))
+    indices, rows, evaluations = range(evaluator.realizations(distinct)), {}, []
+    for done, (one, k_lock) in enumerate(zip(distinct, thresholds, strict=True), 1):
+        workers.begin("integrating", 0.2 + 0.8 * done / len(distinct))
+        rows[one.key], evaluation = _row(evaluator, one, k_lock, indices)
+        evaluations.append(evaluation)
+    table = {name: replace(rows[one.key], name=name) for name, one in named.items()}
+    chosen = best(evaluations).candidate
+    key, locking = max(evaluator.lockings.items(), key=lambda item: theory_merit(item[1]))
     return Design(
-        chosen,
-        rows,
+        next(table[name] for name, one in named.items() if one.key == chosen.key),
+        tuple(table.values()),
         request.budget,
         request.error,
-        count,
+        len(indices),
         request.seed,
         problem.k_lower_bound,
         problem.k_c,
-        request.budget * named[chosen.name].weights,
+        chosen.matrix,
         problem.oscillators.labels,
         problem.files,
-        request.dynamics,
+        request.dynamics_keys,
         request.starts_locked,
         request.theory_obstacle,
+        bool(request.effects),
+        _notes=tuple(f"{name}: {one.note}" for name, one in named.items() if one.note),
+        _best_locking=(key if isinstance(key, float) else None, locking),
     )
 
 
-def _rows(
-    request: Request, named: dict[str, Candidate], workers: Workers
-) -> tuple[tuple[Coupling, ...], int]:
-    """And the number of runs behind each figure."""
-    problem = request.problem
-    # The best p may be 0 or 1, which need not run twice.
-    distinct = list(dict.fromkeys(named.values()))
-    workers.begin("integrating", 1)
-    benches = workers.call(lambda: [_bench(request, one, workers) for one in distinct])
-    count = request.realizations or affordable_realizations(
-        sum(_work(request, one, bench.t_end) for one, bench in zip(distinct, benches, strict=True))
+def _row(
+    evaluator: Evaluator, candidate: Candidate, k_lock: float | None, indices: range
+) -> tuple[Coupling, Evaluation]:
+    """A line of the table, yet without a name, and what the choice needs of it."""
+    request = evaluator.request
+    from_random, from_locked, with_error = evaluator.runs(
+        candidate, ("from random", "from locked", "with error"), indices
     )
-
-    # The couplings take turns, so that progress is even although their costs differ.
-    jobs = [
-        job
-        for index in range(count)
-        for bench in benches
-        for job in (
-            partial(bench.from_random, index),
-            partial(bench.with_error, index, request.error),
-        )
-    ]
-    trials, turn = list(workers.map(call, jobs)), 2 * len(benches)
-    measured = {
-        one: one.row(problem, bench.t_end, trials[2 * at :: turn], trials[2 * at + 1 :: turn])
-        for at, (one, bench) in enumerate(zip(distinct, benches, strict=True))
-    }
-    return tuple(replace(measured[one], name=name) for name, one in named.items()), count
-
-
-def _candidates(request: Request, workers: Workers) -> dict[str, Candidate]:
-    problem, budget = request.problem, request.budget
-    share = 0.4 if request.optimise else 1
-    powers = {"uniform": 0.0}
-    if problem.has_detuned_link:
-        powers["proportional"] = 1.0
-        workers.begin("searching for the best p", 0.4 * share)
-        if (best := workers.call(lambda: best_power(problem, budget, workers))) is not None:
-            powers["best p"] = best
-
-    def of_power(p: float) -> Candidate:
-        return candidate(request, p, problem.weights(p), workers.stop)
-
-    workers.begin("finding the thresholds", 0.5 * share)
-    by_power = {one.p: one for one in workers.map(of_power, sorted(set(powers.values())))}
-    named = {name: by_power[p] for name, p in powers.items()}
-    if request.optimise:
-        workers.begin("optimising the weights", 0.7)
-        start = named.get("best p", named["uniform"]).weights
-        named["optimised"] = workers.call(lambda: optimised(request, start, workers))
-    return named
-
-
-def _bench(request: Request, one: Candidate, workers: Workers) -> Bench:
-    problem, state = request.problem, one.state
-    if one.p is None:
-        operator = matrix_operator(one.weights)
-    else:
-        operator = scheme_operator(problem.scheme(one.p), problem.omega, problem.omega)
-    t_end = request.t_end or run_time(state, request.pace)
-    return Bench(problem, operator, request.budget, state, t_end, request.seed, workers.stop)
-
-
-def _work(request: Request, one: Candidate, t_end: float) -> float:
-    links = one.cost_in_links(request.problem)
-    return run_work(links, request.budget * one.strongest_row, request.pace, t_end)
-
-
-def _preference(row: Coupling) -> tuple[int, float]:
-    """Rounded, so that of couplings that differ only by rounding the simplest is chosen."""
-    if row.r_locked is not None:
-        # At a rate of 0 the network is in parts, and r_locked is only the best case.
-        return 3 if row.relaxation_rate else 2, round(row.r_locked, 13)
-    if row.k_lock is not None:
-        return 1, -round(math.log(row.k_lock), 6)
-    return 0, round(row.r_from_random, 6)
+    judged = evaluator.evaluate(candidate, indices)
+    state = None if request.theory_obstacle else judged.locking.state
+    has_rate = not request.dynamics.largest_inertia
+    return Coupling(
+        name="",
+        p=candidate.p,
+        k_lock=None if request.theory_obstacle else k_lock,
+        r_locked=state.r if state else None,
+        relaxation_rate=state.relaxation_rate if state and has_rate else None,
+        links=candidate.entries // (1 if request.problem.oscillators.directed else 2),
+        r_from_random=from_random.r,
+        share_locked_from_random=from_random.share_locked,
+        r_with_error=with_error.r,
+        share_locked_with_error=with_error.share_locked,
+        t_end=evaluator.t_end(candidate),
+        r_from_locked=from_locked.r,
+        share_locked_from_locked=from_locked.share_locked,
+        score=judged.score.r,
+        score_error=judged.score.error,
+        settled=all(runs.settled for runs in judged.judged),
+        optimised_share=candidate.optimised_share,
+    ), judged

@@ -1,27 +1,21 @@
-"""The user's oscillators, checked for questions about locking, and the first such question."""
+"""The user's oscillators and links, checked for every question about their locking."""
 
-from dataclasses import dataclass
+import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from kuratui import limits
 from kuratui.arrays import Floats, Matrix
-from kuratui.designing.quantities import checked, parameter
-from kuratui.designing.workers import Workers
+from kuratui.designing.quantities import checked
 from kuratui.errors import InputError
-from kuratui.inputs.oscillators import (
-    NetworkInput,
-    Oscillators,
-    ValuesInput,
-    file_of,
-    load_oscillators,
-)
+from kuratui.inputs.oscillators import Oscillators, file_of, load_oscillators
 from kuratui.inputs.units.symbols import parse_unit
 from kuratui.model.checks import Number
 from kuratui.model.frequencies import centred, critical_coupling, spread
 from kuratui.model.scheme import Scheme, weight_matrix
-from kuratui.theory.locking import lock_threshold, lower_bound
+from kuratui.theory.locking import lower_bound
 
 _SPREAD = Number(1e-50, 1e50)
 
@@ -29,24 +23,9 @@ _SPREAD = Number(1e-50, 1e50)
 class Problem:
     """`omega` is in the frame of the mean, and `frequencies` in the user's."""
 
-    def __init__(
-        self,
-        frequencies: ValuesInput | Oscillators,
-        network: "NetworkInput | None" = None,
-        *,
-        inertias: ValuesInput | None = None,
-        lengths: "NetworkInput | None" = None,
-    ) -> None:
-        """From the inputs, or from `Oscillators` that are loaded already."""
-        self.files: tuple[Path, ...] = ()
-        if isinstance(frequencies, Oscillators):
-            self.oscillators = frequencies
-        else:
-            self.oscillators = load_oscillators(
-                frequencies, network=network, inertias=inertias, lengths=lengths
-            )
-            files = map(file_of, (frequencies, network, inertias, lengths))
-            self.files = tuple(path.absolute() for path in files if path)
+    def __init__(self, oscillators: Oscillators, files: tuple[Path, ...] = ()) -> None:
+        """`files` are those that the oscillators came from, which no output may replace."""
+        self.oscillators, self.files = oscillators, files
         given = self.oscillators.frequencies
         if given is None or len(given) < 2:
             raise InputError("frequencies: there is nothing to couple. Give at least two.")
@@ -68,6 +47,13 @@ class Problem:
             )
         elif not self.network.nnz:
             raise InputError("network: it has no links to spend a budget on. Check the file.")
+
+    @classmethod
+    def read(cls, frequencies: Any, **others: Any) -> "Problem":
+        """From inputs by their preset keys."""
+        files = map(file_of, (frequencies, *others.values()))
+        oscillators = load_oscillators(frequencies, **others)
+        return cls(oscillators, tuple(path.absolute() for path in files if path))
 
     @property
     def has_detuned_link(self) -> bool:
@@ -92,54 +78,9 @@ class Problem:
         factor = "2π × " if unit.endswith("Hz") else ""
         return f"{text} ({factor}{value / self.unit_size:.{digits}g} {unit})"
 
-    def scheme(self, p: float) -> Scheme:
-        return Scheme(p, network=self.network)
-
     def weights(self, p: float) -> Matrix:
-        return weight_matrix(self.scheme(p), self.omega)
+        return weight_matrix(Scheme(p, network=self.network), self.omega)
 
 
-@dataclass(frozen=True)
-class Thresholds:
-    """Budgets are in rad/s. `k_lock` and `r_at_lock` are None if strong coupling does not lock.
-
-    `k_lock` ends the branch that continues from strong coupling; another may lock below it.
-    `k_lower_bound` holds for symmetric coupling only, so not with a lag or a `directed` network.
-    """
-
-    k_lock: float | None
-    r_at_lock: float | None
-    k_lower_bound: float
-    k_c: float
-    p: float
-    n: int
-    sigma: float
-    directed: bool
-    phase_lag: float = 0.0
-
-
-def find_thresholds(
-    problem: Problem, p: float, workers: Workers, phase_lag: float | str = 0.0
-) -> Thresholds:
-    p = checked("p", Number(0, limits.POWER), p)
-    lag = parameter("phase_lag", phase_lag)
-    if p > 0 and not problem.has_detuned_link:
-        raise InputError(
-            f"p: at {p:g} no link gets any weight, because each joins two equal frequencies. "
-            "Set p to 0 (--p 0)."
-        )
-    workers.begin("following the locked state", 1)
-    end = workers.call(
-        lambda: lock_threshold(problem.frequencies, problem.weights(p), lag=lag, stop=workers.stop)
-    )
-    return Thresholds(
-        end.k if end else None,
-        end.r if end else None,
-        problem.k_lower_bound,
-        problem.k_c,
-        p,
-        problem.n,
-        problem.sigma,
-        problem.oscillators.directed,
-        lag,
-    )
+def as_angle(radians: float) -> str:
+    return f"{radians:.4g} rad ({math.degrees(radians):.3g}°)"

@@ -1,15 +1,13 @@
-"""A design, and thresholds, as lines of text."""
+"""A design as lines of text."""
 
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from kuratui.designing.advice import no_lock, rounded_up
-from kuratui.designing.choice import Coupling, Design
-from kuratui.designing.problem import Problem, Thresholds
-from kuratui.designing.verdict import verdict
-from kuratui.theory.validity import LAG_UNLOCKS
+from kuratui.designing.advice import rounded_up, verdict
+from kuratui.designing.answer import Coupling, Design
+from kuratui.designing.problem import Problem, as_angle
 
 _K_LOCK = (
     "k_lock: the least budget for the locked state continued from strong coupling; others, such "
@@ -23,60 +21,27 @@ class _Column(NamedTuple):
     cells: list[str]
 
 
-def design_lines(design: Design, problem: Problem, width: int = 79) -> Iterator[str]:
+def design_lines(
+    design: Design, problem: Problem, spell: Callable[[str], str], width: int = 79
+) -> Iterator[str]:
     """The table, its legend and the verdict. Only the sentences are wrapped to `width`."""
 
     def wrapped(text: str) -> list[str]:
-        return textwrap.wrap(text, width, break_on_hyphens=False)
+        return textwrap.wrap(spell(text), width, break_on_hyphens=False)
 
     in_k_c = f" = {design.budget / design.k_c:.3g} K_c" if design.k_c else ""
-    yield f"{problem.n:,} oscillators, budget {problem.as_rate(design.budget)}{in_k_c}"
+    yield from wrapped(
+        f"{problem.n:,} oscillators, budget {problem.as_rate(design.budget)}{in_k_c}"
+    )
     if design.by_runs:
         yield from wrapped(f"With {', '.join(_dynamics(design, problem))}.")
     yield ""
     yield from _aligned(list(_columns(design, problem)))
     yield ""
-    yield from wrapped((_runs_legend if design.by_runs else _legend)(design, problem))
+    yield from wrapped(" ".join([*_legend(design, problem), *design._notes]))
     yield ""
-    if design.by_runs:
-        for sentence in verdict(design):
-            yield from wrapped(sentence)
-    elif design.locks:
-        yield f"Chosen: {design.chosen.title}, which locks with r = {design.chosen.r_locked:.5f}."
-    else:
-        yield from wrapped(no_lock(design, problem))
-
-
-def threshold_lines(found: Thresholds, problem: Problem, width: int = 80) -> Iterator[str]:
-    yield f"{found.n:,} oscillators, σ = {problem.as_rate(found.sigma)}, p = {found.p:g}"
-    for name, text in _threshold_entries(found, problem):
-        yield from textwrap.wrap(
-            text, width, initial_indent=f"{name:15}", subsequent_indent=" " * 15
-        )
-
-
-def _threshold_entries(found: Thresholds, problem: Problem) -> Iterator[tuple[str, str]]:
-    if found.phase_lag:
-        yield "phase_lag", _angle(found.phase_lag)
-    if found.k_lock is None:
-        why = LAG_UNLOCKS if found.phase_lag else "no budget locks them all with these weights"
-        yield "k_lock", f"none: {why}"
-    else:
-        yield "k_lock", problem.as_rate(found.k_lock)
-        in_k_c = f", {found.k_lock / found.k_c:.4g} K_c" if found.k_c else ""
-        yield "", f"the end of the locked state of strong coupling{in_k_c}"
-        yield "", "others, such as twisted states on a ring, may lock below it"
-        yield "r_at_lock", f"{found.r_at_lock:.6f}"
-    yield "k_lower_bound", problem.as_rate(found.k_lower_bound)
-    but = "; yours is directed, so it may" if found.directed else ""
-    but = " without a lag" if found.phase_lag else but
-    yield "", f"no symmetric network locks below it{but}"
-    yield "k_c", problem.as_rate(found.k_c)
-    yield "", "K_c of uniform coupling, for normal frequencies of this σ"
-
-
-def _angle(radians: float) -> str:
-    return f"{radians:.4g} rad ({math.degrees(radians):.3g}°)"
+    for sentence in verdict(design, problem):
+        yield from wrapped(sentence)
 
 
 def _dynamics(design: Design, problem: Problem) -> Iterator[str]:
@@ -85,7 +50,7 @@ def _dynamics(design: Design, problem: Problem) -> Iterator[str]:
     if noise := keys.get("noise"):
         yield f"noise {noise:.4g} rad²/s (a full line width of {noise / math.pi:.3g} Hz)"
     if lag := keys.get("phase_lag"):
-        yield f"phase lag {_angle(lag)}"
+        yield f"phase lag {as_angle(lag)}"
     if inertia := keys.get("inertia"):
         yield f"inertia {inertia:.4g} s"
     if data.inertias is not None:
@@ -138,38 +103,20 @@ def _aligned(columns: Sequence[_Column]) -> Iterator[str]:
     return iter(lines)
 
 
-def _legend(design: Design, problem: Problem) -> str:
-    times = dict.fromkeys(f"{row.t_end:g}" for row in design.rows)
-    each = ", ".join(times if len(times) == 1 else (f"{row.t_end:g}" for row in design.rows))
-    return (
-        f"{_K_LOCK} rate: the slowest relaxation. lock: the share of {design.realizations:,} runs "
-        f"that end at one frequency. The runs last {each} s{', row by row' * (len(times) > 1)}. "
-        f"{_with_error(design, problem)}"
-    )
-
-
-def _runs_legend(design: Design, problem: Problem) -> str:
+def _legend(design: Design, problem: Problem) -> Iterator[str]:
+    yield f"No k_lock: {design.theory_note}." if design.theory_note else _K_LOCK
+    if not design.by_runs:
+        yield "rate: the slowest relaxation."
     locked = "that end at one frequency"
     if "noise" in design.dynamics:
         locked = "in whose last tenth no phase slips a turn"
-    judged = "r from locked" if design.starts_locked else "the lower r of the two starts"
-    parts = [
-        f"No k_lock: {design.theory_note}." if design.theory_note else _K_LOCK,
-        f"lock: the share of {design.realizations:,} runs of {design.chosen.t_end:g} s {locked}.",
-        _with_error(design, problem),
-        f"The choice goes by {judged}",
-    ]
-    parts[-1] += ", whose standard error is sem." if design.realizations > 1 else "."
-    if (share := design.rows[-1].optimised_share) is not None:
-        parts.append(
-            f"optimised: {share:.0%} of the budget goes to weights that are optimised for the "
-            f"plain equation{', and the rest to the best p' * (share < 1)}."
-        )
-    return " ".join(parts)
-
-
-def _with_error(design: Design, problem: Problem) -> str:
-    return (
-        "Those with error start locked, with frequencies off by a standard deviation of "
-        f"{problem.as_rate(design.error, 3)}."
+    yield f"lock: the share of {design.realizations:,} runs {locked}."
+    times = [f"{row.t_end:g}" for row in design.rows]
+    each = f"{times[0]} s" if len(set(times)) == 1 else f"{', '.join(times)} s, row by row"
+    yield (
+        f"The runs last {each}. Those with error start locked, with frequencies off by a standard "
+        f"deviation of {problem.as_rate(design.error, 3)}."
     )
+    judged = "r from locked" if design.starts_locked else "the lower r of the two starts"
+    has_error = design.by_runs and design.realizations > 1
+    yield f"The choice goes by {judged}{', whose standard error is sem' * has_error}."

@@ -1,73 +1,90 @@
-"""What a coupling does in time: from random phases, and with frequencies that are a little off."""
+"""What a coupling does in time: from random phases, from its locked state, and mismeasured."""
 
 import math
 import threading
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import fmean, stdev
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from kuratui.arrays import Floats
-from kuratui.designing.problem import Problem
-from kuratui.designing.request import LONGEST_RUN, SHORTEST_RUN
-from kuratui.engine.flow import Flow
-from kuratui.engine.operators.operator import Operator
-from kuratui.model.frequencies import given
+from kuratui.designing.request import Request
+from kuratui.engine.integrators.integrator import State
+from kuratui.studies.simulation import Simulation
 from kuratui.theory.locking import LockedState
 
-RELAXATION_TIMES = 20
-_AVERAGE_LAST = 0.1
-_SAMPLES = 200
+Start = Literal["from random", "from locked", "with error"]
+# In rad. A run would rest for ever on a locked state that the dynamics make unstable.
+_NUDGE = 0.01
 # Locked: the mean frequencies agree so well that no two phases part by more radians than this.
-SLIP = 1e-3
-_MOST_REALIZATIONS, _FEWEST_REALIZATIONS = 32, 2
-# In the units of `run_work`: some tens of seconds.
-_AFFORDABLE_WORK = 2e9
+_SLIP = 1e-3
+_SAMPLES_BEFORE_WINDOW, _SAMPLES_IN_WINDOW = 180, 200
+# The samples from 40% to 50% of the run.
+_HALFWAY = slice(80, 101)
+# A change of r that is worth a longer run.
+_LEAST_DRIFT = 0.02
 
 
-@dataclass(frozen=True)
-class Trial:
-    """The outcome of one run: its r, and whether it ended at one frequency."""
+class Trial(NamedTuple):
+    """One run. `drift` is what r gained in its second half."""
 
     r: float
     locked: bool
+    drift: float = 0.0
 
 
-def run_time(state: LockedState | None, pace: float) -> float:
-    """Long enough for the slowest mode to die out, within bounds."""
-    wanted = RELAXATION_TIMES / state.relaxation_rate if state and state.relaxation_rate else 0
-    return float(f"{min(max(wanted, SHORTEST_RUN / pace), LONGEST_RUN / pace):.3g}")
+class Runs(NamedTuple):
+    """The trials from one start: their mean r with its standard error, which one cannot tell."""
+
+    r: float
+    error: float
+    share_locked: float
+    settled: bool
+
+    @classmethod
+    def of(cls, trials: Sequence[Trial]) -> "Runs":
+        def error(values: Sequence[float]) -> float:
+            return stdev(values) / math.sqrt(len(values)) if len(values) > 1 else 0.0
+
+        r, locked, drift = zip(*trials, strict=True)
+        settled = abs(fmean(drift)) <= _LEAST_DRIFT + 2 * error(drift)
+        return cls(fmean(r), error(r), fmean(locked), settled)
+
+    @property
+    def lock(self) -> bool:
+        return self.share_locked >= 0.5
 
 
-@dataclass(frozen=True, eq=False)
-class Bench:
-    """One coupling, set up for runs. Threads may share it."""
+def run_trial(
+    request: Request,
+    prepared: Simulation,
+    state: LockedState | None,
+    start: Start,
+    index: int,
+    stop: threading.Event,
+) -> Trial:
+    """From random phases, this is the run that `kuratui run` makes for realization `index`.
 
-    problem: Problem
-    operator: Operator
-    budget: float
-    state: LockedState | None
-    t_end: float
-    seed: int
-    stop: threading.Event
-
-    def from_random(self, index: int) -> Trial:
-        """The run that `kuratui run` makes for this seed and realization."""
-        return self._run(self.problem.omega, given(self.seed, index, self.problem.omega).phases)
-
-    def with_error(self, index: int, error: float) -> Trial:
-        """Started in the locked state, or in phase, so that hysteresis plays no part."""
-        start = self.state.phases if self.state else np.zeros(self.problem.n)
-        return self._run(mismeasured(self.problem.omega, error, self.seed, index), start)
-
-    def _run(self, omega: Floats, phases: Floats) -> Trial:
-        flow, window = (
-            Flow(self.operator, omega, self.budget, {"phases": phases}),
-            _AVERAGE_LAST * self.t_end,
-        )
-        flow.advance(self.t_end - window, stop=self.stop)
-        before = flow.phases
-        r = flow.mean_r(window, _SAMPLES, self.stop)
-        return Trial(r, bool(np.ptp(flow.phases - before) < SLIP))
+    The other starts have one frequency for all, and equal phases if there is no locked `state`.
+    """
+    simulation, is_plain = prepared.at(prepared.case, index), not request.effects
+    if start == "from random":
+        return _run(simulation, None, stop)
+    if start == "from locked" and state and is_plain:
+        return Trial(state.r, True)
+    drawn, seed = simulation.realization, request.seed
+    if start == "with error":
+        omega = mismeasured(drawn.omega, request.error, seed, index)
+        simulation.realization = replace(drawn, omega=omega)
+    nudge = 0 if start == "with error" and is_plain else _NUDGE
+    phases = np.random.default_rng([seed, index, 1]).normal(0, nudge, len(drawn.omega))
+    velocities = np.zeros_like(phases)
+    if state:
+        phases += state.phases
+        velocities += state.frequency - drawn.offset
+    return _run(simulation, {"phases": phases, "velocities": velocities}, stop)
 
 
 def mismeasured(omega: Floats, error: float, seed: int, index: int) -> Floats:
@@ -76,11 +93,15 @@ def mismeasured(omega: Floats, error: float, seed: int, index: int) -> Floats:
     return omega + offsets - offsets.mean()
 
 
-def run_work(links: int, strongest_row: float, pace: float, t_end: float) -> float:
-    """Proportional to the time of a run, whose steps shorten with the root of the stiffness."""
-    return links * t_end * math.sqrt(max(strongest_row, pace) * pace)
-
-
-def affordable_realizations(work: float) -> int:
-    """From the size of the problem and not from the clock, so that a design repeats exactly."""
-    return int(min(max(_AFFORDABLE_WORK / work, _FEWEST_REALIZATIONS), _MOST_REALIZATIONS))
+def _run(simulation: Simulation, start: State | None, stop: threading.Event) -> Trial:
+    study, flow = simulation.study, simulation.flow(start)
+    earlier = flow.trace_r(study.t_end - study.window, _SAMPLES_BEFORE_WINDOW, stop)
+    before = flow.phases
+    r = flow.mean_r(study.window, _SAMPLES_IN_WINDOW, stop)
+    gains = np.sort(flow.phases - before)
+    if simulation.case.noise:
+        # Noisy phases never rest, so locked means that none slipped a turn against the median.
+        locked = np.abs(gains - gains[len(gains) // 2]).max() < math.pi
+    else:
+        locked = np.ptp(gains) < _SLIP
+    return Trial(r, bool(locked), r - float(earlier[_HALFWAY].mean()))

@@ -37,13 +37,30 @@ class Workers:
         self._threads = ThreadPool(threads_that_fit(threads, _BLAS_BYTES))
         self._report = report
         self._stage, self._start, self._end, self._fraction = "", 0.0, 0.0, 0.0
+        self._span = 0.0, 1.0
 
     def begin(self, stage: str, ends_at: float) -> None:
-        """Start the stage that takes the whole job to the fraction `ends_at`."""
-        self._stage, self._start, self._end, self._fraction = stage, self._end, ends_at, 0.0
+        """Start the stage that takes the job, or its present `part`, to the fraction `ends_at`."""
+        (low, high), start = self._span, self._done
+        self._stage, self._start, self._fraction = stage, start, 0.0
+        self._end = max(start, low + ends_at * (high - low))
 
     def advance(self, fraction_of_stage: float) -> None:
-        self._fraction = min(1.0, fraction_of_stage)
+        self._fraction = min(1.0, max(self._fraction, fraction_of_stage))
+
+    @contextlib.contextmanager
+    def part(self, share: float) -> Iterator[None]:
+        """Within the block, fractions are those of this share of the work that is left."""
+        start, (_, end) = self._done, self._span
+        middle = start + share * (end - start)
+        self._span = start, middle
+        self.begin(self._stage, 1)
+        yield
+        self._span, self._start, self._end = (middle, end), middle, middle
+
+    @property
+    def _done(self) -> float:
+        return self._start + self._fraction * (self._end - self._start)
 
     def call(self, work: Callable[[], Answer]) -> Answer:
         return self._answer(self._threads.submit(work))
@@ -64,7 +81,7 @@ class Workers:
     def _answer(self, future: Future[Answer]) -> Answer:
         while not self.stop.is_set():
             if self._report:
-                self._report(self._stage, self._start + self._fraction * (self._end - self._start))
+                self._report(self._stage, self._done)
             if wait([future], _TICK_SECONDS).done:
                 return future.result()
         raise Cancelled

@@ -63,10 +63,15 @@ def lock_threshold(
 
 
 def state_or_threshold(
-    omega: Floats, weights: Matrix, k: float, *, stop: threading.Event | None = None
+    omega: Floats,
+    weights: Matrix,
+    k: float,
+    *,
+    lag: float = 0.0,
+    stop: threading.Event | None = None,
 ) -> LockedState | Threshold | None:
     """The state at this budget or, from the same pass along the branch, the budget it needs."""
-    branch = Branch(omega, weights, stop)
+    branch = Branch(omega, weights, stop, lag)
     return _state(branch, k) or _threshold(branch)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pytest
 
 from kuratui.cli.app import app
+from kuratui.cli.flags import COMMAND_LINE
 from kuratui.errors import InputError
 
 
@@ -35,4 +36,4 @@ class Commands:
     def refusal(self, line):
         with pytest.raises(InputError) as refused:
             app(shlex.split(line), prog_name="kuratui")
-        return str(refused.value)
+        return COMMAND_LINE.spell(refused.value.message)

@@ -97,11 +97,11 @@ def test_units_and_threads_change_nothing():
     assert fast.chosen.score == pytest.approx(bare.chosen.score, abs=1e-5)
 
 
-def test_the_plain_equation_keeps_its_keys(cli):
+def test_an_effect_of_0_counts_as_left_out(cli):
     design = "design three.txt --budget 2 --realizations 1 --json"
     plain = cli(design).json
     assert cli(f"{design} --noise 0 --inertia 0").json == plain
-    assert not {"r_from_locked", "dynamics", "verdict"} & {*plain, *plain["rows"][0]}
+    assert (plain["dynamics"], plain["r_from_locked"]) == ({}, plain["r_locked"])
     assert "phase_lag" not in cli("thresholds three.txt --json").json
 
 
@@ -136,7 +136,7 @@ def test_a_study_gives_its_data_and_dynamics():
     keys = {"n": 8, "k_over_kc": 2, "center": 5, "delay": 0.1, "topology": "ring", "degree": 2}
     request = request_of(Study.load(Settings(**keys)))
     assert (request.budget, request.problem.frequencies.mean()) == pytest.approx((2 * KC, 5))
-    assert (request.dynamics, request.problem.network.nnz) == ({"delay": 0.1}, 16)
+    assert (request.dynamics_keys, request.problem.network.nnz) == ({"delay": 0.1}, 16)
 
 
 def test_the_examples_in_the_docs_work(cli):
@@ -154,3 +154,25 @@ def test_the_examples_in_the_docs_work(cli):
             # Four runs say little about the rare start that fails, so this is r from locked.
             shown, found = row.split()[-5], line.split()[-5]
             assert found == shown or float(found) == pytest.approx(float(shown), abs=0.08)
+
+
+def seeded_problem(seed):
+    """Budgets from under the threshold to far above it, on all pairs or on a ring with chords."""
+    random = np.random.default_rng(seed)
+    n = int(random.choice([6, 10, 16, 32]))
+    omega, budget = random.normal(size=n), random.uniform(0.8, 3)
+    if seed % 2 == 0:
+        return omega, budget, None
+    links = np.roll(np.eye(n), 1, 1) + np.triu(random.random((n, n)) < 2 / n, 2)
+    return omega, 1.7 * budget, np.sign(links + links.T)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_choice_has_no_jump_as_an_effect_goes_to_0(seed):
+    omega, budget, network = seeded_problem(seed)
+    other = ("noise", "phase_lag", "delay")[seed % 3]
+    plain, *affected = (
+        kuratui.design(omega, budget, network=network, realizations=6, workers=1, **effect).chosen
+        for effect in ({}, {"inertia": 1e-9}, {other: 1e-9})
+    )
+    assert [(row.name, row.p) for row in affected] == [(plain.name, plain.p)] * 2

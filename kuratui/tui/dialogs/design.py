@@ -27,8 +27,7 @@ from kuratui.tui.theme import inks
 from kuratui.tui.wording import explained, in_own_words
 
 if TYPE_CHECKING:
-    from kuratui.designing.choice import Design
-    from kuratui.designing.request import Method
+    from kuratui.designing.answer import Design
 
 _PROGRESS_SECONDS = 0.25
 _SUFFIXES = (".csv", ".mtx", ".npy")
@@ -44,7 +43,7 @@ class Designer:
         self._app = app
         self._question: Hashable = None
 
-    def ask(self, study: Study, index: int, method: "Method | None" = None) -> None:
+    def ask(self, study: Study, index: int, method: str | None = None) -> None:
         """Without a `method`, the answer at hand stays if it is to the same question."""
         question = question_of(study, index)
         if method or question != self._question:
@@ -98,7 +97,7 @@ class DesignDialog(Dialog[Study]):
         self.query_one(KeyBar).show(hints, self.app.look)
 
     def action_switch_method(self) -> None:
-        method: Method = "power" if self._designer.work.method == "optimize" else "optimize"
+        method = "power" if self._designer.work.method == "optimize" else "optimize"
         self._designer.ask(self._session.study, self._session.index, method)
 
     def action_save(self) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from kuratui.arrays import Matrix
+from kuratui.designing.evaluate import Locking
 from kuratui.inputs.formats.writing import check_coupling_path, coupling_bytes
 from kuratui.results.atomic import make_folder, write_atomically
 
@@ -29,14 +30,13 @@ class Coupling:
     r_with_error: float
     share_locked_with_error: float
     t_end: float
-    # The rest is None for the plain equation.
-    r_from_locked: float | None = None
-    share_locked_from_locked: float | None = None
+    r_from_locked: float
+    share_locked_from_locked: float
     # What the choice goes by: the lower r of the two starts, or else that from the locked state.
-    score: float | None = None
-    score_error: float | None = None
+    score: float
+    score_error: float
     # False if r still changed in the second half of the runs.
-    settled: bool | None = None
+    settled: bool
     # The share of the budget that optimised weights get. The best power law has the rest.
     optimised_share: float | None = None
 
@@ -68,17 +68,17 @@ class Design:
     starts_locked: bool = False
     # Why the rows have no `k_lock` and `r_locked` under these dynamics, if they have none.
     theory_note: str = ""
-
-    @property
-    def by_runs(self) -> bool:
-        """Whether the runs made the choice, as they do under any dynamics but the plain."""
-        return self.chosen.score is not None
+    # Whether any effect acts. The plain equation's table shows the theory in place of some runs.
+    by_runs: bool = False
+    _notes: tuple[str, ...] = field(default=(), repr=False)
+    # The best locked state or least threshold that any search met, and its p if it has one.
+    _best_locking: tuple[float | None, Locking] = field(default=(None, Locking(None)), repr=False)
 
     @property
     def locks(self) -> bool:
         """Under dynamics: whether at least half the runs from the locked state stay locked."""
-        if (share := self.chosen.share_locked_from_locked) is not None:
-            return share >= 0.5
+        if self.by_runs:
+            return self.chosen.share_locked_from_locked >= 0.5
         return self.chosen.r_locked is not None
 
     def save(self, path: str | os.PathLike[str]) -> None:
