@@ -3,24 +3,16 @@
 The names in `__all__` are the Python interface. Every submodule is internal and may change.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from kuratui.errors import InputError, KuratuiError
 from kuratui.version import __version__
 
 if TYPE_CHECKING:
-    from kuratui.api import (
-        Coupling,
-        Design,
-        Result,
-        Thresholds,
-        Trajectory,
-        design,
-        load,
-        run,
-        simulate,
-        thresholds,
-    )
+    from kuratui.api.coupling import Coupling, Design, Thresholds, design, thresholds
+    from kuratui.api.runs import Result, load, run
+    from kuratui.api.trajectory import Trajectory, simulate
 
 __all__ = [
     "Coupling",
@@ -40,11 +32,11 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    # Loaded on first use, so that `kuratui --help` does not wait for numpy.
-    if name in __all__:
-        from kuratui import api
-
-        return getattr(api, name)
+    # Loaded on first use and the lightest first, so that `--help` does not wait for numpy, nor
+    # `load` for SciPy and numba.
+    for module in ("trajectory", "runs", "coupling") if name in __all__ else ():
+        if found := getattr(import_module(f"kuratui.api.{module}"), name, None):
+            return found
     raise AttributeError(f"module 'kuratui' has no attribute {name!r}")
 
 

@@ -27,8 +27,6 @@ class Place:
 
     file: str
     row: int | None = None
-    key: str = ""
-    """The input that the file was given as, such as network."""
 
 
 class Spelling:
@@ -87,8 +85,3 @@ class InputError(KuratuiError, ValueError):
 
 class Cancelled(Exception):
     """A computation saw its stop signal."""
-
-
-def message_of(error: Exception) -> Message:
-    """To pass any error on as a part of another message."""
-    return error.message if isinstance(error, KuratuiError) else Message(str(error))

@@ -1,19 +1,15 @@
 """`kuratui thresholds` and `kuratui design`, for Python programs."""
 
-from collections.abc import Iterable
-
-from kuratui import limits
 from kuratui.api.keywords import spelling_keywords, warn
 from kuratui.designing.advice import cautions, shortfalls
 from kuratui.designing.answer import Coupling, Design
 from kuratui.designing.comparison import check_design, find_design
 from kuratui.designing.problem import Problem
-from kuratui.designing.quantities import checked
 from kuratui.designing.request import Request
 from kuratui.designing.thresholds import Thresholds, find_thresholds
 from kuratui.designing.workers import working
 from kuratui.inputs.oscillators import NetworkInput, ValuesInput, weightless_link_warning
-from kuratui.model.checks import Number
+from kuratui.model.checks import worker_count
 from kuratui.studies.dynamics import DYNAMICS_AXES
 
 __all__ = ["Coupling", "Design", "Thresholds", "design", "thresholds"]
@@ -37,9 +33,9 @@ def thresholds(
     problem = Problem.read(frequencies, network=network)
     with working(1) as pool:
         found = find_thresholds(problem, p, pool, phase_lag)
-    _warn(problem.oscillators.warnings)
+    warn(*problem.oscillators.warnings)
     if found.p > 0:
-        _warn(filter(None, [weightless_link_warning(problem.oscillators)]))
+        warn(*filter(None, [weightless_link_warning(problem.oscillators)]))
     return found
 
 
@@ -74,8 +70,7 @@ def design(
     choice goes by the worse of two starts, random phases and the locked state, or by the second
     alone if the system `starts_locked`.
     """
-    if workers is not None:
-        workers = int(checked("workers", Number(1, limits.WORKERS, whole=True), workers))
+    workers = worker_count(workers)
     problem = Problem.read(frequencies, network=network, inertias=inertias, lengths=lengths)
     dynamics = dict(zip(DYNAMICS_AXES, (noise, phase_lag, inertia, delay, speed), strict=True))
     request = Request(
@@ -89,13 +84,8 @@ def design(
         dynamics,
         starts_locked=starts_locked,
     )
-    _warn(check_design(request))
+    warn(*check_design(request))
     with working(workers) as pool:
         found = find_design(request, pool)
-    _warn([*shortfalls(found, problem), *cautions(found, problem)])
+    warn(*shortfalls(found, problem), *cautions(found, problem))
     return found
-
-
-def _warn(messages: Iterable[str]) -> None:
-    for message in messages:
-        warn(message)

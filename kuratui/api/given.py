@@ -31,8 +31,7 @@ def preset_from(
     with tempfile.TemporaryDirectory(prefix=OBJECTS_FOLDER) as scratch:
         preset = _built(reference, settings, caller, Path(scratch))
         preset = made_quick(preset) if quick else preset
-        for message in preset.warnings():
-            warn(message)
+        warn(*preset.warnings())
         yield preset
 
 

@@ -39,12 +39,13 @@ def spelling_keywords() -> Iterator[None]:
         raise
 
 
-def warn(message: str) -> None:
+def warn(*messages: str) -> None:
     """As from the line of the user's program that called kuratui."""
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_code.co_filename.startswith((_PACKAGE, contextlib.__file__)):
         level, frame = level + 1, frame.f_back
-    warnings.warn(_KEYWORDS.spell(message), stacklevel=level)
+    for message in messages:
+        warnings.warn(_KEYWORDS.spell(message), stacklevel=level)
 
 
 def _literal(value: str) -> str:

@@ -7,12 +7,11 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from kuratui import limits
 from kuratui.api.given import PathLike, preset_from
 from kuratui.api.keywords import spelling_keywords, warn
 from kuratui.api.trajectory import Trajectory, recorded_trajectory
 from kuratui.errors import InputError
-from kuratui.model.checks import Number, suggestion
+from kuratui.model.checks import suggestion, worker_count
 from kuratui.model.parameters import ARRAYS
 from kuratui.results.saved import Saved, open_results
 from kuratui.results.traces import trace_table
@@ -102,10 +101,7 @@ def run(
     `run(p=[0, 1], k_over_kc=1.2)`. The keys of data also take arrays, pandas objects, SciPy
     sparse matrices and NetworkX graphs. Raises InputError before any work for bad input.
     """
-    try:
-        workers = None if workers is None else int(Number(1, limits.WORKERS, whole=True)(workers))
-    except ValueError as error:
-        raise InputError(f"workers: {error}") from None
+    workers = worker_count(workers)
     with preset_from(preset, settings, "kuratui.run", quick=quick) as loaded:
         job = Run(loaded, None if out is None else _path(out))
         return Result(job.execute(Observer(warn=warn), workers, scheduler))

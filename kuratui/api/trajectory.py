@@ -13,7 +13,7 @@ from kuratui.api.given import preset_from
 from kuratui.api.keywords import spelling_keywords
 from kuratui.arrays import Floats, Sparse
 from kuratui.errors import InputError
-from kuratui.model.checks import Number, shown, suggestion
+from kuratui.model.checks import Number, checked, shown, suggestion
 from kuratui.model.keyed import Case
 from kuratui.model.parameters import AXES, BUDGETS, MEASURES
 from kuratui.results.saved import Saved
@@ -112,10 +112,7 @@ def _single_run(settings: dict[str, Any], realization: int) -> Study:
         raise InputError(
             f"{keys[0]}: simulate makes one run, in memory. Leave this out, or use kuratui.run."
         )
-    try:
-        Number(0, limits.RESULT_ROWS, whole=True)(realization)
-    except ValueError as error:
-        raise InputError(f"realization: {error}") from None
+    checked("realization", Number(0, limits.RESULT_ROWS, whole=True), realization)
     if all(settings.get(key) is None for key in BUDGETS):
         settings = settings | {"k_over_kc": SINGLE_K_OVER_KC}
     with preset_from(None, settings | {"realizations": 1}, "kuratui.simulate") as preset:

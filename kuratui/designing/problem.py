@@ -8,11 +8,9 @@ import numpy as np
 
 from kuratui import limits
 from kuratui.arrays import Floats, Matrix
-from kuratui.designing.quantities import checked
 from kuratui.errors import InputError
 from kuratui.inputs.oscillators import Oscillators, file_of, load_oscillators
-from kuratui.inputs.units.symbols import parse_unit
-from kuratui.model.checks import Number
+from kuratui.model.checks import Number, checked
 from kuratui.model.frequencies import centred, critical_coupling, spread
 from kuratui.model.scheme import Scheme, weight_matrix
 from kuratui.theory.locking import lower_bound
@@ -66,9 +64,7 @@ class Problem:
     @property
     def unit_size(self) -> float:
         """The unit of the frequencies' file, in rad/s."""
-        unit = parse_unit(self.oscillators.frequency_unit or "rad/s")
-        assert unit is not None
-        return unit.size
+        return self.oscillators.units["frequencies"].size if self.oscillators.frequency_unit else 1
 
     def as_rate(self, value: float, digits: int = 6) -> str:
         """In rad/s, and also in the unit of the frequencies' file if that is another."""

@@ -3,16 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from kuratui.errors import InputError
 from kuratui.inputs.units.written import parse_quantity
+from kuratui.model.checks import checked
 from kuratui.model.parameters import PARAMETERS
-
-
-def checked(name: str, check: Callable[[Any], float], value: Any) -> float:
-    try:
-        return check(value)
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def in_unit(unit: str, name: str, check: Callable[[Any], float], value: float | str) -> float:

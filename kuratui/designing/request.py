@@ -7,11 +7,11 @@ from pathlib import Path
 from kuratui import limits
 from kuratui.arrays import Sparse
 from kuratui.designing.problem import Problem
-from kuratui.designing.quantities import checked, in_unit, parameter
+from kuratui.designing.quantities import in_unit, parameter
 from kuratui.errors import Message, Option
 from kuratui.inputs.options import DataFile
 from kuratui.inputs.oscillators import weightless_link_warning
-from kuratui.model.checks import Number
+from kuratui.model.checks import Number, checked
 from kuratui.model.parameters import DATA, PARAMETERS
 from kuratui.studies.dynamics import DYNAMICS_AXES, dynamics_of
 from kuratui.studies.dynamics_checks import dynamics_warnings

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from kuratui import limits
 from kuratui.designing.problem import Problem, as_angle
-from kuratui.designing.quantities import checked, parameter
+from kuratui.designing.quantities import parameter
 from kuratui.designing.workers import Workers
 from kuratui.errors import InputError, Option
-from kuratui.model.checks import Number
+from kuratui.model.checks import Number, checked
 from kuratui.theory.locking import lock_threshold
 from kuratui.theory.validity import LAG_UNLOCKS
 

@@ -46,7 +46,7 @@ class Source:
 
     @property
     def place(self) -> Place:
-        return Place(self.options.file, key=self.key)
+        return Place(self.options.file)
 
     def is_inverse(self, unit: Unit) -> bool:
         """As a period or a wavelength is of a frequency."""

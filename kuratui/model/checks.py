@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from kuratui import limits
+from kuratui.errors import InputError, Option
 
 # An end that the steps miss by less than this fraction of a step was meant to be reached.
 _RANGE_SLACK = Decimal("1e-6")
@@ -70,6 +71,18 @@ class Number:
             )
         start = f"above {self.low:g} and up" if self.above_low else f"from {self.low:g}"
         return f"{kind} {start} to {self.high:,}"
+
+
+def checked(name: str, check: Callable[[Any], Any], value: Any) -> Any:
+    """The value as `check` returns it, or else an InputError about the option of this name."""
+    try:
+        return check(value)
+    except ValueError as error:
+        raise InputError(Option(name), f": {error}") from None
+
+
+def worker_count(workers: Any) -> int | None:
+    return checked("workers", optional(Number(1, limits.WORKERS, whole=True)), workers)
 
 
 def angle(value: Any) -> float:

@@ -1,10 +1,7 @@
 """The names of distributions and topologies, apart from the code that needs numpy for them."""
 
-from typing import Literal, get_args
-
 # A place in these lists goes into the seed of a draw, so new names come last.
-Distribution = Literal["normal", "uniform", "cauchy"]
-DISTRIBUTIONS: tuple[Distribution, ...] = get_args(Distribution)
+DISTRIBUTIONS = ("normal", "uniform", "cauchy")
 ALL_PAIRS = "all"
 LATTICES = ("square", "triangular")
 # Each realization has its own graph of these.

@@ -42,7 +42,7 @@ def test_a_run_shorter_than_the_default_dt_opens_again(quick):
 
 
 def test_a_warning_about_an_array_names_no_temporary_folder():
-    with pytest.warns(UserWarning, match=r"^network\.npz: "):
+    with pytest.warns(UserWarning, match=r"^network: "):
         kuratui.run(**SMALL | {"n": 4}, network=np.kron(np.eye(2), [[0, 1], [1, 0]]))
 
 
