@@ -218,7 +218,8 @@ def test_bad_arguments(given, message):
 
 def test_frequencies_alone_do_not_import_scipy():
     script = (
-        "import sys; from kuratui.inputs.oscillators import *;"
+        "import sys;"
+        "from kuratui.inputs.oscillators import load_oscillators, weightless_link_warning;"
         "weightless_link_warning(load_oscillators([1, 1, 2])); sys.exit('scipy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
