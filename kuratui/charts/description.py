@@ -6,7 +6,7 @@ Every text here is plain text, possibly a user's: never markup, never TeX.
 from dataclasses import dataclass
 from typing import Literal
 
-from kuratui.arrays import Floats
+from kuratui.arrays import Floats, Ints
 
 Style = Literal["line", "dashed", "points", "line+points", "bars"]
 
@@ -68,8 +68,27 @@ class Heatmap:
 
 
 @dataclass(frozen=True, eq=False)
+class Graph:
+    """Nodes at the rows of `positions`, and links coloured by `values`. Later ones lie on top.
+
+    `names` pairs nodes with their texts, of which the first have the right of way.
+    """
+
+    positions: Floats
+    sources: Ints
+    targets: Ints
+    values: Floats
+    scale: Axis
+    names: tuple[tuple[int, str], ...] = ()
+    marked: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
 class Chart:
-    """One panel. Series and marks lie over the heat map; `note` is a remark under the panel."""
+    """One panel. Series and marks lie over the heat map; `note` is a remark under the panel.
+
+    A `graph` takes the place of all of those, and of the axes.
+    """
 
     title: str
     x: Axis
@@ -79,6 +98,7 @@ class Chart:
     heatmap: Heatmap | None = None
     note: str = ""
     equal_aspect: bool = False
+    graph: Graph | None = None
 
 
 @dataclass(frozen=True, eq=False)

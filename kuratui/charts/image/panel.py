@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Ruler
 from matplotlib.axis import XAxis
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, StepPatch
@@ -17,6 +18,7 @@ from matplotlib.ticker import FixedLocator, NullLocator
 
 from kuratui.arrays import Floats
 from kuratui.charts.description import Chart, Heatmap, Mark, Series
+from kuratui.charts.image.graph import draw_graph
 from kuratui.charts.image.typeset import typeset
 from kuratui.charts.lettering import mark_entries, mark_pattern
 from kuratui.charts.scales import Scale, cell_edges, chart_scales, fit_scale
@@ -41,11 +43,33 @@ def draw_panel(axes: Axes, chart: Chart, title: str, letters: int, headroom: int
 
     The legend stands over the axes, where no data are, in `headroom` lines kept free for it.
     """
+    if chart.equal_aspect:
+        axes.set_aspect("equal", anchor="N")
+    if chart.graph is None:
+        _draw_data(axes, chart, letters)
+    else:
+        heat = fit_scale(chart.graph.scale, [chart.graph.values])
+        _color_bar(axes, draw_graph(axes, chart.graph, heat), chart.graph.scale.label, heat)
+    title, note = typeset(title, letters), typeset(chart.note, letters)
+    axes.set_title(title, loc="left", y=1, pad=5 + headroom * _LEGEND_ROW_POINTS)
+    if note:
+        axes.annotate(
+            note,
+            (0, 0),
+            (0, -4),
+            xycoords=("axes fraction", axes.xaxis.label),
+            textcoords="offset points",
+            verticalalignment="top",
+            fontsize=8.5,
+            color=NOTE_COLOR,
+        )
+    return len(title.splitlines()) + len(note.splitlines())
+
+
+def _draw_data(axes: Axes, chart: Chart, letters: int) -> None:
     x, y = _scales(chart)
     axes.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
     axes.set(xlim=(x.low, x.high), ylim=(y.low, y.high))
-    if chart.equal_aspect:
-        axes.set_aspect("equal", anchor="N")
     if chart.heatmap is not None and chart.heatmap.values.size:
         _draw_heatmap(axes, chart.heatmap, x, y)
 
@@ -67,20 +91,6 @@ def draw_panel(axes: Axes, chart: Chart, title: str, letters: int, headroom: int
     _tick(axes.yaxis, y, 40, [series.y for series in chart.series])
     axes.set_xlabel(typeset(caption(chart.x.label, x), letters))
     axes.set_ylabel(typeset(caption(chart.y.label, y), letters * 2 // 3))
-    title, note = typeset(title, letters), typeset(chart.note, letters)
-    axes.set_title(title, loc="left", y=1, pad=5 + headroom * _LEGEND_ROW_POINTS)
-    if note:
-        axes.annotate(
-            note,
-            (0, 0),
-            (0, -4),
-            xycoords=("axes fraction", axes.xaxis.label),
-            textcoords="offset points",
-            verticalalignment="top",
-            fontsize=8.5,
-            color=NOTE_COLOR,
-        )
-    return len(title.splitlines()) + len(note.splitlines())
 
 
 def legend_rows(chart: Chart, letters: int) -> int:
@@ -240,9 +250,13 @@ def _draw_heatmap(axes: Axes, heatmap: Heatmap, x: Scale, y: Scale) -> None:
         cmap=_PHASES if heatmap.cyclic else "viridis",
         rasterized=True,
     )
+    _color_bar(axes, mesh, heatmap.scale.label, heat)
+
+
+def _color_bar(axes: Axes, colored: ScalarMappable, label: str, heat: Scale) -> None:
     # As an inset the bar keeps the height of the axes, whatever their aspect.
-    bar = axes.figure.colorbar(mesh, cax=axes.inset_axes((1.04, 0, 0.05, 1)))
-    bar.set_label(typeset(caption(heatmap.scale.label, heat), 30))
+    bar = axes.figure.colorbar(colored, cax=axes.inset_axes((1.04, 0, 0.05, 1)))
+    bar.set_label(typeset(caption(label, heat), 30))
     _tick(bar.ax.yaxis, heat, 40)
     for ruled in (axes, bar.ax):
         ruled.tick_params(direction="out", length=2.5)

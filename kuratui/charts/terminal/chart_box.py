@@ -10,6 +10,7 @@ from rich.text import Text
 from kuratui.charts.description import Chart
 from kuratui.charts.scales import Scale, chart_scales, fit_scale
 from kuratui.charts.terminal.canvas import Canvas
+from kuratui.charts.terminal.graph import graph_lines
 from kuratui.charts.terminal.heatmap import color_bar, lay_over, paint_heatmap
 from kuratui.charts.terminal.look import FRAME, NEUTRAL, Look, ink_style
 from kuratui.charts.terminal.ruler import Ruler, Track, fit_ruler
@@ -43,6 +44,11 @@ class ChartBox:
         chart, width, height, look = self._chart, self._width, self._height, self._look
         title = [Text.assemble((shorten(look.words(chart.title), width, look), BOLD))]
         title = title if chart.title and height > 2 else []
+        if chart.graph is not None:
+            note = wrap(look.words(chart.note), width, look, None if grow else height // 6)
+            rows = height - len(title) - (0 if grow else len(note))
+            drawn = graph_lines(chart.graph, width, rows, look)
+            return title + drawn + [remark(line, look) for line in note]
         if width < _FRAMED_WIDTH or height < _FRAMED_HEIGHT:
             return title + self._canvas(width, height - len(title), self._x, self._y).lines(look)
 
