@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
 # Quoted, because importing scipy.sparse would add a quarter of a second to every start.
 Sparse: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 Matrix: TypeAlias = "Floats | Sparse"

@@ -7,8 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from kuratui.arrays import Floats, Ints, Matrix, Sparse
+from kuratui.theory.components import Components
 from kuratui.theory.continuation import newton
-from kuratui.theory.network import Components, Network
+from kuratui.theory.network import Network
 
 _PROBES = 32
 _DENSE_FILL = 0.05

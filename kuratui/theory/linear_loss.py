@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from kuratui.arrays import Floats
+from kuratui.theory.components import Components
 from kuratui.theory.design_loss import LinkList, Trial
-from kuratui.theory.network import Components, Network
+from kuratui.theory.network import Network
 
 # A link that stretches by more radians than this is charged, which holds it back from π/2.
 _FREE_STRETCH = 0.9

@@ -1,16 +1,18 @@
 """Locked states of a finite network, on the branch that continues from strong coupling.
 
 `weights[i, j]` is the pull of j on i at unit budget, so the coupling is K · weights. A link pulls
-with sin(θ_j − θ_i − `lag`).
+with sin(θ_j − θ_i − `lag` − `lags[i, j]`), and `dampings` multiply the velocities.
 """
 
-import threading
 from dataclasses import dataclass
+from typing import Unpack
 
 import numpy as np
 
 from kuratui.arrays import Floats, Matrix
-from kuratui.theory.continuation import Branch
+from kuratui.theory.all_pairs import Weights
+from kuratui.theory.continuation import Branch, Options
+from kuratui.theory.delays import Delays
 from kuratui.theory.scaling import centre
 
 
@@ -18,13 +20,19 @@ from kuratui.theory.scaling import centre
 class LockedState:
     """Parts that turn at one frequency without pulling each other have a free relative phase.
 
-    Their `relaxation_rate` is 0, and `phases` and `r` show them aligned: the best case.
+    Their `relaxation_rate` is 0, and `phases` and `r` show them aligned: the best case. Negative
+    weights can make the state a saddle. Then the rate is 0 too, and `unstable_link` is to blame.
     """
 
     phases: Floats
     r: float
     relaxation_rate: float
     frequency: float
+    unstable_link: tuple[int, int] | None = None
+
+    @property
+    def stable(self) -> bool:
+        return self.unstable_link is None
 
 
 @dataclass(frozen=True)
@@ -33,65 +41,106 @@ class Threshold:
 
     k: float
     r: float
+    unstable_link: tuple[int, int] | None = None
+
+    @property
+    def stable(self) -> bool:
+        return self.unstable_link is None
 
 
-def lower_bound(omega: Floats) -> float:
-    """No symmetric network locks below this budget: each row must sum to its |Ω − mean Ω|.
+def lower_bound(omega: Floats, dampings: Floats | None = None) -> float:
+    """No symmetric network locks below this budget: each row must sum to its |Ω − γ ΣΩ/Σγ|.
 
-    That holds without a lag only.
+    That holds only without a lag that is the same both ways.
     """
-    return float(np.abs(centre(omega)[1]).mean())
+    return float(np.abs(centre(omega, dampings)[1]).mean())
 
 
 def locked_state(
     omega: Floats,
-    weights: Matrix,
+    weights: Weights,
     k: float,
     *,
-    lag: float = 0.0,
-    stop: threading.Event | None = None,
+    delay: float = 0.0,
+    delays: "Matrix | None" = None,
+    **options: Unpack[Options],
 ) -> LockedState | None:
-    """The stable state at this budget on the branch from equal phases, if there is one."""
-    return _state(Branch(omega, weights, stop, lag), k)
+    """The state at this budget on the branch from equal phases, if there is one.
+
+    A delay counts as the lag that it makes. What else it does to stability is left out.
+    """
+    branch = _delayed_branch(omega, weights, k, Delays(delay, delays), options)
+    return _state(branch, k) if branch else None
 
 
-def lock_threshold(
-    omega: Floats, weights: Matrix, *, lag: float = 0.0, stop: threading.Event | None = None
-) -> Threshold | None:
+def locked_phases(
+    omega: Floats,
+    weights: Weights,
+    k: float,
+    *,
+    delay: float = 0.0,
+    delays: "Matrix | None" = None,
+    **options: Unpack[Options],
+) -> tuple[Floats, float] | None:
+    """The phases and the frequency of `locked_state`, without the cost of its eigenvalues."""
+    branch = _delayed_branch(omega, weights, k, Delays(delay, delays), options)
+    if branch is None or (point := branch.at(k)) is None:
+        return None
+    return branch.network.components.aligned(point.phases), branch.frequency(point, k)
+
+
+def lock_threshold(omega: Floats, weights: Weights, **options: Unpack[Options]) -> Threshold | None:
     """Where the branch folds or loses stability. None if strong coupling does not lock."""
-    return _threshold(Branch(omega, weights, stop, lag))
+    return threshold_of(Branch(omega, weights, **options))
 
 
 def state_or_threshold(
-    omega: Floats,
-    weights: Matrix,
-    k: float,
-    *,
-    lag: float = 0.0,
-    stop: threading.Event | None = None,
+    omega: Floats, weights: Weights, k: float, **options: Unpack[Options]
 ) -> LockedState | Threshold | None:
     """The state at this budget or, from the same pass along the branch, the budget it needs."""
-    branch = Branch(omega, weights, stop, lag)
-    return _state(branch, k) or _threshold(branch)
+    branch = Branch(omega, weights, **options)
+    return _state(branch, k) or threshold_of(branch)
 
 
-def _state(branch: Branch, k: float) -> LockedState | None:
-    if (point := branch.at(k)) is None:
+def threshold_of(branch: Branch) -> Threshold | None:
+    end = branch.end()
+    if end is None or (branch.scale and not end.load):
         return None
-    network, components = branch.network, branch.network.components
-    rate = k * network.slowest_rate(point.phases) if len(components.anchors) == 1 else 0.0
-    return LockedState(
-        components.aligned(point.phases),
-        branch.order_parameter(point),
-        float(rate),
-        branch.frequency(point, k),
+    k = float(branch.scale / end.load) if branch.scale else 0.0
+    # At the end itself the state is marginal, so it is judged on the way there.
+    halfway = next(each.phases for each in branch.passed[::-1] if each.load <= end.load / 2)
+    return Threshold(k, branch.order_parameter(end), unstable_link(branch, halfway))
+
+
+def unstable_link(branch: Branch, phases: Floats) -> tuple[int, int] | None:
+    """What makes this state of the branch unstable, if anything does."""
+    network = branch.network
+    return (
+        network.unstable_link(phases) if network.saddle and not network.is_stable(phases) else None
     )
 
 
-def _threshold(branch: Branch) -> Threshold | None:
-    end = branch.end()
-    if end is not None and not branch.scale:
-        return Threshold(0.0, branch.order_parameter(end))
-    if end is None or not end.load:
+def _state(branch: Branch, k: float) -> LockedState | None:
+    point = branch.at(k)
+    if point is None:
         return None
-    return Threshold(float(branch.scale / end.load), branch.order_parameter(end))
+    network, components = branch.network, branch.network.components
+    blamed = unstable_link(branch, point.phases)
+    relaxes = len(components.anchors) == 1 and blamed is None
+    return LockedState(
+        components.aligned(point.phases),
+        branch.order_parameter(point),
+        float(k * network.slowest_rate(point.phases)) if relaxes else 0.0,
+        branch.frequency(point, k),
+        blamed,
+    )
+
+
+def _delayed_branch(
+    omega: Floats, weights: Weights, k: float, delays: Delays, options: Options
+) -> Branch | None:
+    if not delays.act:
+        return Branch(omega, weights, **options)
+    if (frequency := delays.locked_frequency(omega, weights, k, options)) is None:
+        return None
+    return Branch(omega, weights, **delays.as_lags(frequency, options))

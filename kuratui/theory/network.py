@@ -1,243 +1,287 @@
 """The balance of torques in a locked network, and its linearisation."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs, eigsh, splu
+from scipy import sparse
+from scipy.sparse.linalg import ArpackNoConvergence, eigs
 
 from kuratui.arrays import Floats, Ints, Matrix
+from kuratui.theory import solvers
+from kuratui.theory.components import Components
+from kuratui.theory.solvers import Solver
 
-if TYPE_CHECKING:
-    from kuratui.theory.elimination import Elimination
-
-Solver: TypeAlias = Callable[[Floats], Floats]
-
-_FULL_SPECTRUM_SIZE = 128
-_SLOW_MODES = 8
-# Up to here, a branch's dense factorisations take less time than loading the sparse kernels.
-_DENSE_FACTOR_SIZE = 400
+_BLAME_ITERATIONS = 30
 
 
-@dataclass(frozen=True)
-class Components:
-    """The connected components of a network, and which oscillators lead in each.
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Weights with their lags α, and the dampings γ of the oscillators, which are 1 if None.
 
-    A root is a group whose members all reach each other and that nothing outside pulls. Each has
-    a free common phase, which is removed by holding one member, its anchor, still. The roots of
-    a symmetric network are its components. `symmetric` is that of the Jacobian, which a lag breaks.
+    `lag` is one number, or one for each weight: a matrix for dense weights, and laid out like the
+    `data` of sparse ones. `components` may be `symmetric` only if α_ij = −α_ji. A `saddle` is a
+    network whose unstable states are wanted too. An `iterative` one is never factorised.
     """
 
-    symmetric: bool
-    group: Ints  # strongly connected
-    label: Ints  # of the component: connected, whatever the direction
-    root: Ints  # the first root stands in for oscillators that only follow
-    in_root: Floats  # 1 in a root, 0 elsewhere
-    anchors: Ints
-    links: Matrix  # a network with these components has no others
+    weights: Matrix
+    components: Components
+    lag: float | Floats = 0.0
+    dampings: Floats | None = None
+    saddle: bool = False
+    iterative: bool = False
 
     @classmethod
-    def of(cls, weights: Matrix) -> "Components":
-        links = sparse.csr_array(weights)
-        symmetric = bool((abs(links - links.T) - 1e-12 * links).max() <= 0)
-        count, labels = connected_components(links, connection="strong")
-        group = component = labels.astype(np.int64)
-        is_root = np.ones(count, dtype=bool)
-        if not symmetric:
-            component = connected_components(links, connection="weak")[1].astype(np.int64)
-            pulled, pulling = links.nonzero()
-            is_root[group[pulled[group[pulled] != group[pulling]]]] = False
-        # A weakly held anchor would leave the rest of the network nearly singular.
-        by_strength = np.argsort(-links.sum(axis=0), kind="stable")
-        strongest = by_strength[np.unique(group[by_strength], return_index=True)[1]]
-        root = np.where(is_root, np.cumsum(is_root) - 1, 0)[group]
-        in_root = is_root[group] * 1.0
-        return cls(symmetric, group, component, root, in_root, strongest[is_root], weights)
+    def of(
+        cls,
+        weights: Matrix,
+        lag: float = 0.0,
+        lags: "Matrix | None" = None,
+        dampings: Floats | None = None,
+    ) -> Self:
+        """With `lags[i, j]` added to the common `lag`. Sparse weights must be canonical."""
+        network = cls(weights, Components.of(weights), math.remainder(lag, math.tau), dampings)
+        keeps_symmetry = not network.lag
+        if lags is not None:
+            own = _within_half_a_turn(lag + network.at_links(lags))
+            network = replace(network, lag=own if own.any() else 0.0)
+            by_pair = sparse.csr_array(network.laid_out(own))
+            keeps_symmetry = bool(abs(by_pair + by_pair.T).max() <= 1e-12)
+        if keeps_symmetry:
+            return network
+        return replace(network, components=replace(network.components, symmetric=False))
+
+    @property
+    def size(self) -> int:
+        return len(self.components.group)
+
+    @property
+    def values(self) -> Floats:
+        """The weights, laid out as `lag` is."""
+        return self.weights if isinstance(self.weights, np.ndarray) else self.weights.data
 
     @cached_property
-    def elimination(self) -> "Elimination":
-        from kuratui.theory.elimination import Elimination
-
-        return Elimination(self.links, self.anchors)
-
-    @cached_property
-    def free(self) -> Floats:
-        """0 for the anchors, 1 for the others."""
-        return np.asarray(1.0 - np.bincount(self.anchors, minlength=len(self.label)))
-
-    def centred(self, values: Floats) -> Floats:
-        """`values` (a vector, or columns) less their mean over each component."""
-        if not self.label.any():
-            return np.asarray(values - values.mean(axis=0))
-        return np.asarray(values - np.asarray(self._averaging @ values)[self.label])
-
-    def aligned(self, phases: Floats) -> Floats:
-        """With the mean phasor of every component at angle 0."""
-        sin, cos = (np.bincount(self.label, part(phases)) for part in (np.sin, np.cos))
-        return np.asarray(phases - np.arctan2(sin, cos)[self.label])
-
-    @cached_property
-    def _averaging(self) -> Matrix:
-        shares = 1 / np.bincount(self.label)[self.label]
-        return sparse.csr_array((shares, (self.label, np.arange(len(shares)))))
-
-
-class Network:
-    """Weights and a common phase lag α. With a lag, `components` must not be `symmetric`."""
-
-    def __init__(self, weights: Matrix, components: Components, lag: float = 0.0) -> None:
-        self.lag = lag
-        self.weights = weights
-        self.components = components
-        self.size = len(components.group)
+    def signed(self) -> bool:
+        return bool(self.values.min(initial=0) < 0)
 
     @cached_property
     def _pulled(self) -> Ints:
         assert not isinstance(self.weights, np.ndarray)
         return np.repeat(np.arange(self.size), np.diff(self.weights.indptr))
 
-    def torque(self, phases: Floats) -> Floats:
-        """Σ_j W_ij sin(θ_j − θ_i − α)."""
+    @cached_property
+    def _dampings(self) -> Floats:
+        return np.ones(self.size) if self.dampings is None else self.dampings
+
+    def at_links(self, matrix: Matrix) -> Floats:
+        """The entries of `matrix` where there are weights, laid out as `lag` is."""
+        if not isinstance(self.weights, np.ndarray):
+            if not self.weights.nnz:
+                return np.zeros(0)
+            return np.asarray(matrix[self._pulled, self.weights.indices], dtype=np.float64)
+        dense = matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+        return np.where(self.weights == 0, 0.0, dense)
+
+    def laid_out(self, values: Floats) -> Matrix:
+        """The reverse of `at_links`."""
         if isinstance(self.weights, np.ndarray):
-            sines, cosines = self.weights @ np.sin(phases), self.weights @ np.cos(phases)
-            ahead = phases + self.lag
-            return np.asarray(np.cos(ahead) * sines - np.sin(ahead) * cosines)
-        flows = self.weights.data * np.sin(self._link_angles(phases))
-        return np.bincount(self._pulled, flows, self.size).astype(np.float64)
+            return values
+        pattern = self.weights.indices, self.weights.indptr
+        return sparse.csr_array((values, *pattern), shape=self.weights.shape)
+
+    def without(self, pulled: int, pulling: int, *, both_ways: bool) -> Self:
+        """Less one link. One that goes both ways must not split the network."""
+        lag, pairs = self.lag, [(pulled, pulling), (pulling, pulled)][: 1 + both_ways]
+        if isinstance(self.weights, np.ndarray):
+            weights: Matrix = self.weights.copy()
+            for pair in pairs:
+                weights[pair] = 0
+        else:
+            starts, columns = self.weights.indptr.copy(), self.weights.indices
+            kept = np.ones(len(columns), dtype=bool)
+            for row, column in pairs:
+                kept[starts[row] : starts[row + 1]] = (
+                    columns[starts[row] : starts[row + 1]] != column
+                )
+            for row, _ in pairs:
+                starts[row + 1 :] -= 1
+            entries = self.weights.data[kept], columns[kept], starts
+            weights = sparse.csr_array(entries, shape=self.weights.shape)
+            lag = lag[kept] if isinstance(lag, np.ndarray) else lag
+        if both_ways:
+            return replace(self, weights=weights, lag=lag)
+        components = replace(Components.of(weights), symmetric=False)
+        iterative = self.iterative and len(components.anchors) == 1
+        return replace(self, weights=weights, lag=lag, components=components, iterative=iterative)
+
+    def torque(self, phases: Floats) -> Floats:
+        """Σ_j W_ij sin(θ_j − θ_i − α_ij)."""
+        if not isinstance(self.weights, np.ndarray):
+            flows = self.weights.data * np.sin(self._link_angles(phases))
+            return np.asarray(np.bincount(self._pulled, flows, self.size), dtype=np.float64)
+        if isinstance(self.lag, np.ndarray):
+            return np.asarray((self.weights * np.sin(self._link_angles(phases))).sum(axis=1))
+        sines, cosines = self.weights @ np.sin(phases), self.weights @ np.cos(phases)
+        ahead = phases + self.lag
+        return np.asarray(np.cos(ahead) * sines - np.sin(ahead) * cosines)
 
     def strain(self, shift: Floats) -> float:
         """The most that a shift of the phases stretches a link; for dense weights, any pair."""
         if isinstance(self.weights, np.ndarray):
             return float(np.ptp(shift))
-        return float(np.abs(shift[self.weights.indices] - shift[self._pulled]).max(initial=0))
+        return float(np.abs(self._across(shift)).max(initial=0))
+
+    def _across(self, values: Floats) -> Floats:
+        if isinstance(self.weights, np.ndarray):
+            return values - values[:, None]
+        return values.take(self.weights.indices) - values.take(self._pulled)
 
     def _link_angles(self, phases: Floats) -> Floats:
-        assert not isinstance(self.weights, np.ndarray)
-        return phases[self.weights.indices] - phases[self._pulled] - self.lag
+        return self._across(phases) - self.lag
 
-    def _stiffness(self, phases: Floats) -> Matrix:
-        """W_ij cos(θ_j − θ_i − α)."""
-        if isinstance(self.weights, np.ndarray):
+    def stiffness(self, phases: Floats) -> Matrix:
+        """W_ij cos(θ_j − θ_i − α_ij)."""
+        if isinstance(self.weights, np.ndarray) and not isinstance(self.lag, np.ndarray):
             cosines: Floats = _phasors(phases + self.lag) @ _phasors(phases).T.copy()
-            cosines *= self.weights
-            return cosines
-        stiffness = self.weights.copy()
-        stiffness.data *= np.cos(self._link_angles(phases))
-        return stiffness
+        else:
+            cosines = np.cos(self._link_angles(phases))
+        cosines *= self.values
+        return self.laid_out(cosines)
 
-    def solver(self, phases: Floats) -> Solver | None:
-        """Solves L x + ν = b, with L the cos-weighted Laplacian and one ν for each root.
+    def solver(self, phases: Floats, *, transposed: bool = False) -> Solver | None:
+        """For the Jacobian at these phases: see `solvers`.
 
-        The anchors' x is 0, and their entries of the solution hold ν instead. A symmetric network
-        needs a b that sums to 0 over each component, and has ν = 0. None if L is singular or, in
-        a symmetric network, if the state is unstable.
+        None if that is singular or, in a symmetric network that is no `saddle`, if the state is
+        unstable.
         """
-        stiffness = self._stiffness(phases)
-        if self.components.symmetric:
-            return _definite_solver(stiffness, self.components)
-        diagonal: Floats = stiffness.sum(axis=1)
-        return _directed_solver(stiffness, diagonal, self.components, np.ones(self.size))
+        stiffness = self.stiffness(phases)
+        if self.components.symmetric and not self.saddle:
+            return self._definite_solver(stiffness)
+        return self._general_solver(stiffness, stiffness.sum(axis=1), self._dampings, transposed)
 
     def phase_part(self, solution: Floats) -> Floats:
         """What a solver returned, without the roots' frequencies."""
         return np.asarray((solution.T * self.components.free).T)
 
-    def is_stable(self, phases: Floats) -> bool:
-        """For a state that has a solver."""
-        if self.components.symmetric:
+    def is_wanted(self, phases: Floats) -> bool:
+        """Whether a state that has a solver may lie on the branch."""
+        if self.saddle or self.components.symmetric:
             return True
-        # While every link pulls back, Gershgorin's discs keep the spectrum in the stable half.
-        return bool(self._stiffness(phases).min() >= 0) or self.slowest_rate(phases) > 0
+        if self._all_links_pull_back(phases):
+            return True
+        return self.slowest_rate(phases, roughly=self.iterative) > 0
 
-    def slowest_rate(self, phases: Floats) -> float:
-        """The least real part in the spectrum of L, without the roots' common phases.
+    def is_stable(self, phases: Floats) -> bool:
+        """For any state, with or without a solver."""
+        if self._all_links_pull_back(phases):
+            return True
+        if self.components.symmetric:
+            return self._definite_solver(self.stiffness(phases)) is not None
+        return self.slowest_rate(phases) > 0 and not self._has_fast_growth(phases)
+
+    def unstable_link(self, phases: Floats) -> tuple[int, int]:
+        """In an unstable state, the link that drives the growth most.
+
+        That is the link of negative stiffness with the most energy in the mode which puts the
+        largest share of its energy into such links. The power method finds that mode.
+        """
+        stiffness = sparse.csr_array(self.stiffness(phases))
+        stiffness = sparse.csr_array(stiffness + stiffness.T)
+        sizes = abs(stiffness)
+        pushing = sparse.csr_array(sizes - stiffness)
+        pushing.eliminate_zeros()
+        mode = np.random.default_rng(0).standard_normal(self.size)
+        whole = Network(sizes, Components.of(sizes), iterative=self.iterative)
+        if solve := whole.solver(np.zeros(self.size)):
+            for _ in range(_BLAME_ITERATIONS):
+                mode = solve(pushing.sum(axis=1) * mode - pushing @ mode)
+                mode /= np.abs(mode).max() or 1.0
+        links = sparse.coo_array(sparse.triu(pushing if pushing.nnz else sizes))
+        worst = np.argmax(links.data * (mode[links.row] - mode[links.col]) ** 2)
+        return int(links.row[worst]), int(links.col[worst])
+
+    def slowest_rate(self, phases: Floats, *, roughly: bool = False) -> float:
+        """The least real part in the spectrum of L/γ, without the roots' common phases.
 
         It comes from the inverse of L, which keeps a slow rate accurate beside very fast ones.
         """
-        components = self.components
+        components, dampings = self.components, self.dampings
         solve = self.solver(phases) if components.symmetric else self._groupwise_solver(phases)
         if solve is None:
             return 0.0
+        roots = np.sqrt(self._dampings)
 
         def inverse(values: Floats) -> Floats:
-            if components.symmetric:
-                return components.centred(solve(components.centred(values)))
-            return self.phase_part(solve(values))
+            if not components.symmetric:
+                return self.phase_part(solve((values.T * self._dampings).T))
+            shift = solve(components.balanced((values.T * roots).T, dampings))
+            return np.asarray((components.centred(shift, dampings).T * roots).T)
 
-        times = _largest_eigenvalues(inverse, self.size, components.symmetric)
-        times = times[np.abs(times) > 1e-9 * np.abs(times).max(initial=0)]
+        times = solvers.largest_eigenvalues(
+            inverse, self.size, components.symmetric, roughly=roughly
+        )
+        times = times[
+            np.abs(times) > (1e-4 if self.iterative else 1e-9) * np.abs(times).max(initial=0)
+        ]
         return float((1 / times).real.min()) if len(times) else 0.0
+
+    def _all_links_pull_back(self, phases: Floats) -> bool:
+        """Then Gershgorin's discs keep the spectrum in the stable half."""
+        return bool(self.stiffness(phases).min() >= 0)
+
+    def _has_fast_growth(self, phases: Floats) -> bool:
+        """A strong negative weight makes a mode grow too fast to be among those nearest 0."""
+        if self.size <= solvers.FULL_SPECTRUM_SIZE:
+            return False
+        stiffness = sparse.csr_array(self.stiffness(phases))
+        laplacian = sparse.diags_array(stiffness.sum(axis=1)) - stiffness
+        rates = sparse.diags_array(1 / self._dampings) @ laplacian
+        search: dict[str, Any] = {"ncv": 40, "tol": 1e-4, "maxiter": 50}
+        guess = np.random.default_rng(0).standard_normal(self.size)
+        try:
+            least = eigs(rates, 1, which="SR", v0=guess, return_eigenvectors=False, **search)
+        except ArpackNoConvergence:
+            return False
+        return bool(least.real.min() < -1e-9 * abs(rates).max())
+
+    def _definite_solver(self, stiffness: Matrix) -> Solver | None:
+        if not self.iterative:
+            return solvers.definite_solver(stiffness, self.components)
+        assert not isinstance(stiffness, np.ndarray)
+        return solvers.iterative_definite_solver(
+            stiffness,
+            stiffness.sum(axis=1),
+            self.components,
+            known_definite=stiffness.data.min() > 0,
+        )
+
+    def _general_solver(
+        self, stiffness: Matrix, diagonal: Floats, dampings: Floats, transposed: bool = False
+    ) -> Solver | None:
+        system = diagonal, self.components, dampings
+        if self.iterative and len(self.components.anchors) == 1:
+            assert not isinstance(stiffness, np.ndarray)
+            return solvers.iterative_general_solver(stiffness, *system, transposed=transposed)
+        return solvers.general_solver(stiffness, *system, transposed=transposed)
 
     def _groupwise_solver(self, phases: Floats) -> Solver | None:
         # Links between groups leave the spectrum alone, but make a one-way chain a Jordan block,
         # whose eigenvalues rounding would scatter.
-        stiffness = self._stiffness(phases)
+        stiffness = self.stiffness(phases)
         diagonal: Floats = stiffness.sum(axis=1)
         group = self.components.group
         if isinstance(stiffness, np.ndarray):
             stiffness *= group[:, None] == group
         else:
             stiffness.data *= group[self._pulled] == group[stiffness.indices]
-        return _directed_solver(stiffness, diagonal, self.components, self.components.in_root)
+        return self._general_solver(stiffness, diagonal, self.components.in_root * self._dampings)
 
 
 def _phasors(phases: Floats) -> Floats:
     return np.column_stack([np.cos(phases), np.sin(phases)])
 
 
-def _definite_solver(stiffness: Matrix, components: Components) -> Solver | None:
-    if not isinstance(stiffness, np.ndarray):
-        if len(components.group) > _DENSE_FACTOR_SIZE:
-            return components.elimination.solver(stiffness)
-        stiffness = stiffness.toarray()
-    anchors, free = components.anchors, components.free
-    diagonal: Floats = stiffness.sum(axis=1)
-    diagonal[anchors] = 1
-    laplacian = np.negative(stiffness, out=stiffness)
-    laplacian[anchors] = laplacian[:, anchors] = 0
-    np.fill_diagonal(laplacian, diagonal)
-    try:
-        factor = linalg.cho_factor(laplacian.T, True, overwrite_a=True, check_finite=False)
-    except linalg.LinAlgError:
-        return None
-    return lambda values: linalg.cho_solve(factor, (values.T * free).T, check_finite=False)
-
-
-def _directed_solver(
-    stiffness: Matrix, diagonal: Floats, components: Components, frequency_column: Floats
-) -> Solver | None:
-    size, free = len(diagonal), components.free
-    places = np.arange(size), components.anchors[components.root]
-    frequencies = sparse.csr_array((frequency_column, places), shape=(size, size))
-    if isinstance(stiffness, np.ndarray):
-        system = (np.diag(diagonal) - stiffness) * free + frequencies.toarray()
-        factor, pivots, singular = linalg.lapack.dgetrf(system)
-        return None if singular else partial(linalg.lu_solve, (factor, pivots), check_finite=False)
-    laplacian = (sparse.diags_array(diagonal) - stiffness) @ sparse.diags_array(free)
-    try:
-        return splu(sparse.csc_array(laplacian + frequencies)).solve
-    except RuntimeError:
-        return None
-
-
-def _largest_eigenvalues(
-    operator: Solver, size: int, symmetric: bool
-) -> np.typing.NDArray[np.inexact]:
-    if size <= _FULL_SPECTRUM_SIZE:
-        matrix = operator(np.eye(size))
-        return np.linalg.eigvalsh(matrix)[-1:] if symmetric else np.linalg.eigvals(matrix)
-    implicit = LinearOperator(shape=(size, size), matvec=operator, dtype=np.float64)
-    guess = np.random.default_rng(0).standard_normal(size)
-    if not operator(guess).any():
-        return np.zeros(1)
-    search: dict[str, Any] = {"v0": guess, "ncv": 40, "tol": 1e-6}
-    if symmetric:
-        return eigsh(implicit, 1, return_eigenvectors=False, **search)
-    try:
-        return eigs(implicit, _SLOW_MODES, maxiter=100, return_eigenvectors=False, **search)
-    except ArpackNoConvergence as partly:
-        return np.asarray(partly.eigenvalues)
+def _within_half_a_turn(angles: Floats) -> Floats:
+    return np.asarray(angles - math.tau * np.round(angles / math.tau))

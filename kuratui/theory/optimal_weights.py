@@ -15,10 +15,11 @@ from scipy.sparse.csgraph import connected_components
 from kuratui import limits
 from kuratui.arrays import Floats, Matrix
 from kuratui.errors import Cancelled, InputError
+from kuratui.theory.components import Components
 from kuratui.theory.design_loss import DesignLoss, LinkList, Trial
 from kuratui.theory.linear_loss import LinearLoss
 from kuratui.theory.locking import LockedState, lock_threshold, locked_state
-from kuratui.theory.network import Components, Network
+from kuratui.theory.network import Network
 from kuratui.theory.scaling import centre
 from kuratui.theory.share_descent import Loss, descend
 from kuratui.theory.strong_coupling import linearised_deficit

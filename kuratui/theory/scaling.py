@@ -6,15 +6,19 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.sparse.linalg import spsolve
 
 from kuratui.arrays import Floats, Matrix, Sparse
-from kuratui.theory.network import Components
+from kuratui.theory.components import Components
 
 _SPARSE_FILL = 0.05
 _RIGID = 1e7
 
 
-def centre(omega: Floats) -> tuple[float, Floats]:
-    """The mean, and the detunings from it, which a large offset does not round."""
+def centre(omega: Floats, dampings: Floats | None = None) -> tuple[float, Floats]:
+    """The frequency ν = ΣΩ/Σγ, and the detunings Ω − γν, which a large offset does not round."""
     omega = np.asarray(omega, dtype=np.float64)
+    if dampings is not None:
+        own = omega / dampings
+        mean = np.average(own - own[0], weights=dampings)
+        return float(own[0] + mean), dampings * (own - own[0] - mean)
     offsets = omega - omega[0]
     return float(omega[0] + offsets.mean()), offsets - offsets.mean()
 

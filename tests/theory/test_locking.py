@@ -192,7 +192,7 @@ def test_stop_cancels():
 
 
 @pytest.mark.parametrize(
-    ("omega", "weights"), [([0, 1, 2], PAIR), ([0, np.nan], PAIR), ([0, 1], -PAIR)]
+    ("omega", "weights"), [([0, 1, 2], PAIR), ([0, np.nan], PAIR), ([0, 1], np.inf * (1 + PAIR))]
 )
 def test_bad_arguments(omega, weights):
     with pytest.raises(InputError):

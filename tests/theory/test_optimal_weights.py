@@ -7,10 +7,10 @@ from scipy.optimize import linprog
 
 from kuratui.errors import Cancelled, InputError
 from kuratui.theory import optimal_weights
+from kuratui.theory.components import Components
 from kuratui.theory.design_loss import DesignLoss, LinkList
 from kuratui.theory.linear_loss import LinearLoss
 from kuratui.theory.locking import lock_threshold, locked_state, lower_bound
-from kuratui.theory.network import Components
 from kuratui.theory.optimal_weights import optimise_weights
 from tests.theory.samples import (
     KC,

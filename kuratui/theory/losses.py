@@ -1,0 +1,107 @@
+"""The locked state after the loss of one link, found from that of the intact network."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Unpack
+
+import numpy as np
+from scipy import sparse
+
+from kuratui.arrays import Floats, Matrix
+from kuratui.theory.continuation import Branch, Guess, Options, Point
+from kuratui.theory.links import NetworkLinks
+from kuratui.theory.loss_screening import FAILS, SURVIVES, UNDECIDED, Screening
+from kuratui.theory.network import Network
+
+# Shares of the intact network's load, from which to look for a state after a loss.
+_RETREATS = (0.8, 0.4, 0.0)
+# As a share of the load. That is about 0.02 rad.
+_SHORT_OF_FOLD = 2e-4
+# In the units of `work_per_loss`: about half a minute.
+_MOST_WORK = 3e7
+_NEWTON_STEPS_PER_LOSS = 15
+
+
+class LossCount(NamedTuple):
+    """`survived` is None where counting would take minutes."""
+
+    survived: int | None
+    losses: int
+
+
+class Losses:
+    """The branches of a network less one link, each started from a state of the intact `branch`.
+
+    That must have been followed as far as `point`. Any thread may ask.
+    """
+
+    def __init__(self, branch: Branch, links: NetworkLinks, point: Point | None) -> None:
+        self._branch, self._links = branch, links
+        # Among saddles nothing tells a guess that has landed on another branch.
+        self._guesses = [] if not point or branch.network.saddle else list(_guesses(branch, point))
+
+    def without(self, link: int) -> Branch:
+        network = self._links.lost_from(self._branch.network, link)
+        return self._branch.changed(network, self._guesses)
+
+
+def _guesses(branch: Branch, point: Point) -> Iterable[Guess]:
+    """Most losses hardly move the fold. The first guess stays near it, and lets the load give."""
+    network, passed = branch.network, branch.passed
+    if branch.scale and branch.is_fold(point):
+        across = network.components.centred(branch.tangent(point))
+        near = [each for each in passed if each.load <= point.load * (1 - _SHORT_OF_FOLD)]
+        yield (near or passed[:1])[-1]._replace(across=across / network.strain(across))
+    else:
+        yield Guess(point.phases, point.load)
+    before = None
+    for share in _RETREATS:
+        guess = [passed[0], *(each for each in passed if each.load <= share * point.load)][-1]
+        if guess is not before:
+            yield (before := guess)
+
+
+def work_per_loss(network: Network) -> float:
+    """Roughly in microseconds. It sets limits that do not depend on the machine."""
+    size, entries = network.size, network.values.size
+    if isinstance(network.weights, np.ndarray):
+        step = entries / 100 + size**3 / 1e5
+    else:
+        step = entries / 20 + (entries / 300) ** 1.5
+    slower = 5 if network.iterative or network.saddle or not network.components.symmetric else 1
+    return _NEWTON_STEPS_PER_LOSS * slower * (150 + step)
+
+
+def losses_survived(
+    omega: Floats,
+    weights: Matrix,
+    k: float,
+    *,
+    allowed: "Matrix | None" = None,
+    **options: Unpack[Options],
+) -> LossCount:
+    """How many losses of a single link leave a locked state at this budget.
+
+    A loss that splits the network is not survived, but does not count at all if it splits the
+    `allowed` links too, which are all pairs by default.
+    """
+    links = NetworkLinks.of(weights)
+    counted = ~links.splits
+    if allowed is None:
+        counted |= len(omega) > 2
+    elif links.splits.any():
+        own = NetworkLinks.of(allowed, both_ways=links.both_ways or None)
+        ends = own.source[own.splits], own.target[own.splits]
+        own_splits = sparse.csr_array((np.ones(len(ends[0])), ends), shape=weights.shape)
+        counted |= links.forward(sparse.csr_array(own_splits + own_splits.T)) == 0
+    total = int(counted.sum())
+    branch = Branch(omega, weights, **options)
+    if (point := branch.at(k)) is None:
+        return LossCount(0, total)
+
+    verdicts = Screening(branch, links, point).verdicts(np.where(links.splits, FAILS, UNDECIDED))
+    doubtful = np.flatnonzero(verdicts == UNDECIDED)
+    if len(doubtful) * work_per_loss(branch.network) > _MOST_WORK:
+        return LossCount(None, total)
+    losses = Losses(branch, links, point)
+    survived = sum(losses.without(link).reaches(point.load) for link in doubtful.tolist())
+    return LossCount(survived + int((verdicts == SURVIVES).sum()), total)
