@@ -20,6 +20,7 @@ _Truth = Literal["true", "false"]
 # Each has its type, its placeholder (None lists the choices) and its help.
 _Flags = dict[str, tuple[Any, str | None, str]]
 _ANY_FILE: _Flags = {
+    "unit": (str, "UNIT", "such as {units}."),
     "variable": (str, "NAME", "the array, sheet or file to take from an archive."),
     "encoding": (str, "NAME", "such as cp1251."),
     "delimiter": (str, "CHAR", "one character, tab, space, comma or semicolon."),
@@ -29,7 +30,11 @@ _ANY_FILE: _Flags = {
 _PER_NODE: _Flags = {
     "column": (str, "COLUMN", "their column, by name or by number from 1, or all."),
     "label_column": (str, "COLUMN", "the column of names, or none."),
-    "unit": (str, "UNIT", "such as {units}. They are converted to {unit}."),
+    "balance": (
+        Literal["slack", "even"],
+        None,
+        "who takes the power left over in a MATPOWER case.",
+    ),
     **_ANY_FILE,
 }
 _PER_LINK: _Flags = {
@@ -41,8 +46,10 @@ _PER_LINK: _Flags = {
     "directed": (_Truth, None, "whether a link acts one way only."),
     "first_id": (Literal["0", "1"], None, "ids are places in the list of frequencies."),
     "repeated": (Literal["sum", "mean", "max"], None, "how repeated links combine."),
+    "signed": (_Truth, None, "whether weights may be negative."),
     **_ANY_FILE,
 }
+_ONLY_FOR = {"balance": "frequencies", "signed": "network"}
 _Command = Callable[..., None]
 PhaseLag = Annotated[
     str | None,
@@ -106,9 +113,9 @@ def _parameters(command: _Command, optional: tuple[str, ...]) -> list[inspect.Pa
         file = typer.Option(metavar="FILE", help=DATA[key].help)
         parameters.append(_parameter(key, Annotated[str | None, file]))
     for key in ("frequencies", *optional):
-        data, unit = DATA[key], PARAMETERS[key].unit
+        data = DATA[key]
         for name, (kind, metavar, text) in _flags(key).items():
-            said = text.format(plural=data.plural, unit=unit, units=data.units)
+            said = text.format(plural=data.plural, units=data.units)
             title = PARAMETERS[key].label.capitalize()
             option = typer.Option(reading_flag(key, name), metavar=metavar, help=f"{title}: {said}")
             parameters.append(_parameter(_name(key, name), Annotated[kind | None, option]))
@@ -125,7 +132,8 @@ def _name(key: str, option: str) -> str:
 
 
 def _flags(key: str) -> _Flags:
-    return _PER_NODE if DATA[key].per == "node" else _PER_LINK
+    flags = _PER_NODE if DATA[key].per == "node" else _PER_LINK
+    return {name: flag for name, flag in flags.items() if _ONLY_FOR.get(name, key) == key}
 
 
 def _taken(given: dict[str, Any], key: str) -> dict[str, Any]:
@@ -144,6 +152,6 @@ def _parameter(name: str, annotation: Any, default: Any = None) -> inspect.Param
 
 
 def _value(key: str, text: str) -> str | int | bool:
-    if key in ("header", "directed"):
+    if key in ("header", "directed", "signed"):
         return text == "true"
     return int(text) if key == "first_id" else text

@@ -13,6 +13,8 @@ from kuratui.inputs import objects
 from kuratui.inputs.loading import Input, inputs_of
 from kuratui.inputs.options import DataFile
 
+_STILL_NEEDED = ("first_id", "directed", "signed")
+
 
 def as_files(inputs: Mapping[str, Any], scratch: Path) -> dict[str, Any]:
     """The inputs, by their preset keys, with each object replaced by a file in `scratch`.
@@ -41,9 +43,8 @@ def _saved_values(given: Input, stem: Path) -> dict[str, Any]:
     else:
         np.save(path := stem.with_suffix(".npy"), values.numbers)
     _pass_on_warnings(given)
-    return {"file": path} | (
-        {"unit": given.source.unit.symbol} if given.source.options.unit else {}
-    )
+    own = given.source.unit.symbol
+    return {"file": path} | ({"unit": own} if given.source.options.unit and own else {})
 
 
 def _saved_links(given: Input, stem: Path) -> dict[str, Any]:
@@ -67,7 +68,9 @@ def _saved_links(given: Input, stem: Path) -> dict[str, Any]:
     else:
         save_npz(path, graph.matrix)
     _pass_on_warnings(given)
-    kept = {name: options[name] for name in ("first_id", "directed") if name in options}
+    kept = {name: one for name, one in options.items() if name in _STILL_NEEDED}
+    if (unit := graph.unit) and unit.dimension in given.source.data.dimensions:
+        kept["unit"] = "s" if unit.dimension == "time" else unit.symbol
     is_one_way = objects.is_graph(given.data) and given.data.is_directed()
     return {"file": path} | ({"directed": True} if is_one_way else {}) | kept
 

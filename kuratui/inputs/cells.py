@@ -36,10 +36,13 @@ def has_decimal_comma(cell: str) -> bool:
     return "," in cell and bool(SPELLINGS[","].fullmatch(cell))
 
 
+def is_missing(cell: str) -> bool:
+    """Blank, a dash, or one of the ways to write that there is no number."""
+    return cell.lower().lstrip("+-") in _NOT_FINITE or bool(SPREADSHEET_ERROR.fullmatch(cell))
+
+
 def stands_for_number(cell: str) -> bool:
-    """A number, or one of the ways to write that a number is missing."""
-    missing = cell.lower().lstrip("+-") in _NOT_FINITE or SPREADSHEET_ERROR.fullmatch(cell)
-    return bool(cell) and (bool(missing) or is_number(cell))
+    return bool(cell) and (is_missing(cell) or is_number(cell))
 
 
 def integers(cells: Sequence[str]) -> list[int] | None:

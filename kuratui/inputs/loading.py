@@ -17,6 +17,7 @@ from kuratui.inputs.labels import NodeList
 from kuratui.inputs.network import read_network
 from kuratui.inputs.options import DataFile, NetworkFile, Options, ValuesFile
 from kuratui.inputs.source import Source
+from kuratui.inputs.units.written import is_one_number
 from kuratui.inputs.values import read_values
 from kuratui.model.parameters import DATA
 
@@ -47,9 +48,15 @@ class Input:
         return Content(objects.body_of(self.data, self.source, numbers_label=self.numbers_label))
 
 
+def is_data(key: str, given: object) -> bool:
+    """Not so None, nor one number that stands for all nodes."""
+    is_given = key in DATA and given is not None
+    return is_given and not (DATA[key].one_for_all and is_one_number(given))
+
+
 def inputs_of(given: Mapping[str, object], base: Path) -> dict[str, Input]:
-    """Those that are not None, by their preset keys."""
-    found = {key: _input(key, one, base) for key, one in given.items() if one is not None}
+    """Those that are data, by their preset keys."""
+    found = {key: _input(key, one, base) for key, one in given.items() if is_data(key, one)}
     numbers_label = objects.counts_rows_shuffled(one.data for one in found.values())
     return {key: replace(one, numbers_label=numbers_label) for key, one in found.items()}
 

@@ -50,7 +50,7 @@ def numbered_like(network: Graph, other: Graph, roster: NodeList, source: Source
         other.numbered_from_one and cells.are_shuffled_ids(network.labels)
     ):
         source.decisions.append("rows in the order of the network's")
-        return replace(network, matrix=other.matrix)
+        return replace(network, matrix=other.matrix, unit=other.unit, is_matrix=other.is_matrix)
     return other
 
 

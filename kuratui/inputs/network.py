@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from kuratui.inputs import cells
 from kuratui.inputs.arrays import NamedArray, real_array
-from kuratui.inputs.formats import matpower
+from kuratui.inputs.assembly import matrix_graph
 from kuratui.inputs.formats.attributed import AttributedGraph, graph_of
 from kuratui.inputs.formats.catalogue import Content
-from kuratui.inputs.graph import Graph, LinkList, assemble, matrix_graph, matrix_links
+from kuratui.inputs.graph import Graph, matrix_links
+from kuratui.inputs.grid import Case, branches
 from kuratui.inputs.labels import label_key, require_labels
 from kuratui.inputs.options import is_none
 from kuratui.inputs.source import Source, quoted
@@ -16,7 +17,7 @@ from kuratui.inputs.tables.edge_list import read_edge_list
 from kuratui.inputs.tables.margins import without_margins
 from kuratui.inputs.tables.matrix_table import read_matrix_table
 from kuratui.inputs.tables.rows import Rows, rows_of_array
-from kuratui.inputs.tables.weights import LENGTH_WORDS, Columns, length_unit, read_weights
+from kuratui.inputs.tables.weights import LENGTH_WORDS
 
 
 def read_network(content: Content, source: Source, n: int | None, labels: Collection[str]) -> Graph:
@@ -28,8 +29,8 @@ def read_network(content: Content, source: Source, n: int | None, labels: Collec
         return graph_of(body, source, labels)
     if label_column is not None and not is_none(label_column):
         raise source.error("it is no graph file.", "Remove `label_column`.")
-    if isinstance(body, matpower.Case):
-        return _from_case(body, source)
+    if isinstance(body, Case):
+        return branches(body, source)
     if isinstance(body, NamedArray):
         return _from_array(body, source, n)
     if (names := content.labels) is None:
@@ -41,18 +42,6 @@ def read_network(content: Content, source: Source, n: int | None, labels: Collec
         return graph
     source.decisions.append("labels from the centres")
     return replace(graph, labels=names)
-
-
-def _from_case(case: matpower.Case, source: Source) -> Graph:
-    if source.key not in matpower.GIVES:
-        raise source.error(f"a MATPOWER case has no {source.data.plural}. Give a table of them.")
-    source.decisions.append("MATPOWER case")
-    rows, ends, labels = matpower.branches(case, source)
-    names = {column: name for name, column in matpower.BRANCH_COLUMNS.items()}
-    asked = source.assuming(weight_column=source.options.weight_column or "1/x")
-    weights, _ = read_weights(Columns(names, [], lambda at: rows[:, at], [0] * len(rows)), asked)
-    links = LinkList(len(labels), ends[0], ends[1], weights, None, labels, are_parallel=True)
-    return assemble(links, False, source)
 
 
 def _from_table(rows: Rows, source: Source, n: int | None, labels: Collection[str]) -> Graph:
@@ -80,10 +69,11 @@ def _from_array(stored: NamedArray, source: Source, n: int | None) -> Graph:
         may_be_links = is_narrow and (stored.labels is None or len(array) != array.shape[1])
         if may_be_links or (options.layout == "edges" and array.ndim == 2):
             return _from_table(rows_of_array(array, source), source, n, ())
-    entries = matrix_links(array, source, labels=stored.labels)
+    heading = f"({stored.unit})" if stored.unit else stored.name
+    entries = matrix_links(array, source, labels=stored.labels, heading=heading)
     if stored.labels is not None:
         require_labels(stored.labels, entries.n, source)
     source.decisions.append("matrix with labels" if stored.labels else "matrix")
     if not stored.may_be_table and options.directed is None:
         source = source.assuming(directed=True)
-    return matrix_graph(replace(entries, unit=stored.unit or length_unit(stored.name)), source)
+    return matrix_graph(entries, source)

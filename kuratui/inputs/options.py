@@ -23,6 +23,16 @@ class DataFile(BaseModel):
     delimiter: str | None = None
     decimal: Literal[".", ","] | None = None
     header: bool | None = None
+    unit: str | None = None
+
+    @field_validator("unit")
+    @classmethod
+    def _known_unit(cls, given: str | None) -> str | None:
+        if given is not None and parse_unit(given) is None:
+            raise ValueError(
+                f"{given!r} is not a known unit. Give one like rad/s, Hz, GHz, rpm, h, nm or deg"
+            )
+        return given
 
     @field_validator("delimiter")
     @classmethod
@@ -40,16 +50,7 @@ class ValuesFile(DataFile):
 
     column: Column | None = None
     label_column: Column | None = None
-    unit: str | None = None
-
-    @field_validator("unit")
-    @classmethod
-    def _known_unit(cls, given: str | None) -> str | None:
-        if given is not None and parse_unit(given) is None:
-            raise ValueError(
-                f"{given!r} is not a known unit. Give one like rad/s, Hz, GHz, rpm, h, nm or deg"
-            )
-        return given
+    balance: Literal["slack", "even"] | None = None
 
 
 class NetworkFile(DataFile):
@@ -63,6 +64,7 @@ class NetworkFile(DataFile):
     directed: bool | None = None
     first_id: Literal[0, 1] | None = None
     repeated: Literal["sum", "mean", "max"] | None = None
+    signed: bool | None = None
 
 
 class Options(ValuesFile, NetworkFile):

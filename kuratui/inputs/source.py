@@ -53,7 +53,8 @@ class Source:
         return self.data.inverses and unit.dimension in ("time", "length")
 
     def takes(self, unit: Unit | None) -> bool:
-        return unit is not None and (unit.dimension == self.unit.dimension or self.is_inverse(unit))
+        dimensions = self.data.dimensions or (self.unit.dimension,)
+        return unit is not None and (unit.dimension in dimensions or self.is_inverse(unit))
 
     def assuming(self, **options: Any) -> "Source":
         """The same input under other options. What is said of either is said of both."""

@@ -8,9 +8,9 @@ import numpy as np
 from kuratui import limits
 from kuratui.inputs import cells
 from kuratui.inputs.arrays import NamedArray, is_vector, real_array
-from kuratui.inputs.conversion import Values, converted
-from kuratui.inputs.formats import matpower
+from kuratui.inputs.conversion import Values, converted, has_wrong_sign
 from kuratui.inputs.formats.catalogue import Content
+from kuratui.inputs.grid import Case, injections
 from kuratui.inputs.labels import require_distinct, require_labels
 from kuratui.inputs.options import is_none
 from kuratui.inputs.source import Source, counted
@@ -33,13 +33,10 @@ _KNOWN_WORDS = _VALUE_WORDS - {"m"} | INVERSE_WORDS
 
 def read_values(content: Content, source: Source) -> Values:
     body, options = content.body, source.options
-    if isinstance(body, matpower.Case):
-        if source.key not in matpower.GIVES or options.column is not None:
-            raise source.error(
-                "a MATPOWER case gives frequencies and a network, with no choice of column. "
-                f"Save the {source.data.plural} as a table of their own."
-            )
-        written = Values(*matpower.injections(body, source), heading="(MW)")
+    if isinstance(body, Case):
+        written = injections(body, source)
+    elif options.balance:
+        raise source.error("it is no MATPOWER case.", "Remove `balance`.")
     elif isinstance(body, NamedArray):
         written = _from_array(body, source)
     elif isinstance(body, Rows):
@@ -49,7 +46,12 @@ def read_values(content: Content, source: Source) -> Values:
     source.require(len(written.numbers), limits.OSCILLATORS, "values", "Use fewer.")
     labels = None if is_none(options.label_column) else written.labels
     remarks = f"{written.remarks} {content.name}"
-    return converted(replace(written, labels=labels, remarks=remarks), source)
+    values = converted(replace(written, labels=labels, remarks=remarks), source)
+    for at in np.flatnonzero(has_wrong_sign(values.numbers, source.data))[:1]:
+        problem = f"value no. {at + 1:,} is {'negative' if values.numbers[at] else 0}."
+        least = "above 0" if source.data.sign == "positive" else "of 0 or more"
+        raise source.error(f"{problem} Give {source.data.plural} {least}.")
+    return values
 
 
 def _from_array(stored: NamedArray, source: Source) -> Values:

@@ -37,13 +37,19 @@ class Data:
     help: str
     # Reading options that a user may need, as the explorer suggests them.
     example: str
-    # Some of the units that it takes.
+    # Some of the units that it takes. Without any, its numbers stay as they are.
     units: str = ""
     # The names that mark its array, sheet or file in an archive, if those are others.
     variables: str = ""
     sign: Literal["any", "not negative", "positive"] = "any"
     # Whether it may be given by its inverse, as periods or wavelengths.
     inverses: bool = False
+    # The dimensions that its unit may have, if the parameter has no unit to tell that.
+    dimensions: tuple[str, ...] = ()
+    # Whether one number may stand for all nodes. That number stays in the settings.
+    one_for_all: bool = False
+    # Whether a pair may be given none, by NaN or a blank cell.
+    gaps: bool = False
     # Whether its entries are the links themselves, and not something that links have. Then a
     # missing number is 1, and the numbers of a repeated link add up.
     makes_links: bool = False

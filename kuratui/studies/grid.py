@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from kuratui.arrays import Floats, Ints, Sparse
+from kuratui.inputs.loading import is_data
 from kuratui.model.choices import ALL_PAIRS
 from kuratui.model.keyed import Case
 from kuratui.model.parameters import ARRAYS, AXES, BUDGETS, FORMAT_1_AXES, INPUTS, MEASURES
@@ -55,7 +56,7 @@ class Grid:
     @property
     def sizes(self) -> tuple[int, ...]:
         """The values of N. A size that only the data know is 0 here; a `Study` has it."""
-        has_data = any(getattr(self.settings, key) is not None for key in INPUTS)
+        has_data = any(is_data(key, getattr(self.settings, key)) for key in INPUTS)
         return self.settings.n or (0 if has_data else _DEFAULT_N,)
 
     @functools.cached_property

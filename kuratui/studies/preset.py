@@ -9,6 +9,7 @@ from typing import Any
 
 from kuratui import limits
 from kuratui.errors import InputError
+from kuratui.inputs.loading import is_data
 from kuratui.inputs.oscillators import Oscillators
 from kuratui.inputs.text import decode, read_bytes
 from kuratui.inputs.yaml_source import KeyPath, ParsedYaml, dump_yaml, parse_yaml
@@ -192,7 +193,7 @@ class _Layers:
     ) -> "_Layers":
         displaced = displaced_by(keys)
         added = [
-            (key, _anchored(value, base) if key in INPUTS else value, source, path)
+            (key, _anchored(value, base) if is_data(key, value) else value, source, path)
             for key, value in keys.items()
         ]
         return _Layers((*self.without(*keys, *displaced).entries, *added))

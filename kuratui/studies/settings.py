@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from kuratui.inputs.options import DataFile, NetworkFile, ValuesFile
+from kuratui.inputs.units.written import is_one_number, parse_quantity
 from kuratui.model.checks import Number, as_written, axis, shown
 from kuratui.model.keyed import Keyed
 from kuratui.model.parameter import Parameter
@@ -60,6 +61,10 @@ def _checked(parameter: Parameter, value: Any) -> Any:
     if value is None and parameter.default is None:
         return None
     try:
+        if parameter.data and parameter.data.one_for_all and is_one_number(value):
+            return Number()(
+                parse_quantity(value, parameter.unit)[0] if isinstance(value, str) else value
+            )
         if parameter.data:
             return _data(value, inline=parameter.data.per == "node")
         assert parameter.check is not None

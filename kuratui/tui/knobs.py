@@ -45,7 +45,7 @@ class Knob:
 
     def text(self, study: Study, index: int = 0) -> str:
         value = self.value(study, index)
-        if self.key not in INPUTS:
+        if self.key not in INPUTS or isinstance(value, float):
             return number(value) if isinstance(value, float) else str(value)
         if isinstance(value, DataFile):
             return Path(value.file).name

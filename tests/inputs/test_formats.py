@@ -164,12 +164,10 @@ def test_a_mat_file_that_crashes_scipy_is_an_error(load):
 
 
 def test_a_matpower_case(load):
-    loaded = load(frequencies=CASE, network=CASE)
+    loaded = load(frequencies=(CASE, {"balance": "even"}), network=(CASE, {"weight_column": "1/x"}))
     assert (loaded.labels, loaded.frequencies.tolist()) == (("10", "30", "20"), [45, -50, 5])
     assert loaded.network.toarray().tolist() == [[0, 4, 0], [4, 0, 5], [0, 5, 0]]
     assert not loaded.warnings
-    changed = CASE + "mpc.bus(:, PD) = mpc.bus(:, PD) / 1e3;\n"
-    assert "without running" in load(frequencies=changed).warnings[0]
     with pytest.raises(InputError, match="names bus 50"):
         load(network=CASE.replace("20 40", "20 50"))
 

@@ -23,7 +23,7 @@ def test_lengths_come_in_the_order_of_the_network(load):
     loaded = load(network="a b 1\nb c 2\n", lengths=listed)
     assert np.array_equal(loaded.lengths.toarray(), LENGTHS)
     assert not loaded.warnings
-    assert loaded.notes[1].endswith("; in km")
+    assert "; in km" in loaded.notes[1]
     loaded = load(
         frequencies="name,f\nc,1\na,2\nb,3\n",
         network=",a,b,c\na,0,1,0\nb,1,0,3\nc,0,3,0\n",

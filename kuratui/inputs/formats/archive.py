@@ -9,7 +9,7 @@ import numpy as np
 from kuratui import limits
 from kuratui.inputs import cells
 from kuratui.inputs.arrays import NamedArray, is_vector
-from kuratui.inputs.formats.matpower import Case
+from kuratui.inputs.grid import COLUMNS, Case
 from kuratui.inputs.source import Source, quoted, some
 from kuratui.inputs.units.headings import INVERSE_WORDS
 
@@ -67,9 +67,12 @@ def pick(archive: Archive, source: Source) -> NamedArray | Case:
     if not shapes:
         raise source.error("it holds no numeric array. Save the array itself, not a table or cell.")
     for prefix in (name.removesuffix("branch") for name in shapes if name.endswith("branch")):
-        tables = [prefix + table for table in ("bus", "gen", "branch")]
-        if variable in (None, prefix.rstrip(".")) and all(table in shapes for table in tables):
-            return Case(*(np.atleast_2d(archive.load(table)).astype(float) for table in tables))
+        names = {name: prefix + name for name in (*COLUMNS, "baseMVA") if prefix + name in shapes}
+        if variable in (None, prefix.rstrip(".")) and {"bus", "gen", "branch"} <= names.keys():
+            tables = {
+                name: np.atleast_2d(archive.load(names[name])).astype(float) for name in names
+            }
+            return Case(tables, tables.pop("baseMVA").item() if "baseMVA" in tables else None)
     arrays = [name for name in shapes if name.rpartition(".")[2] not in _LABEL_VARIABLES]
     fitting = [name for name in arrays if _fits(shapes[name], source)]
     usual = by_name(fitting, source)

@@ -2,14 +2,16 @@
 
 import numbers
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kuratui.arrays import Floats
 from kuratui.inputs import cells
-from kuratui.inputs.graph import Graph, LinkList, assemble
+from kuratui.inputs.assembly import assemble
+from kuratui.inputs.conversion import Values
+from kuratui.inputs.graph import Graph, LinkList
 from kuratui.inputs.labels import label_key, positions, require_distinct
 from kuratui.inputs.options import is_none
 from kuratui.inputs.source import Source, counted, quoted
@@ -57,17 +59,18 @@ def graph_of(found: AttributedGraph, source: Source, known: Collection[str]) -> 
         end, node = ("target", edges[at].target) if side else ("source", edges[at].source)
         raise source.error(f"the {end} {quoted(node)} is no node. Add it.", line=edges[at].line)
     labels = _labels(found, ids, source, known)
-    weights, unit = _weights(edges, source)
+    weights = _weights(edges, source)
     lines = np.array([edge.line for edge in edges], dtype=np.int64)
     one_way = np.array([bool(edge.directed) for edge in edges], dtype=bool)
     if one_way.any() and not one_way.all():
         ends = np.hstack([ends, ends[::-1, ~one_way]])
         lines = np.concatenate([lines, lines[~one_way]])
-        weights = None if weights is None else np.concatenate([weights, weights[~one_way]])
+        if weights:
+            weights = replace(
+                weights, numbers=np.append(weights.numbers, weights.numbers[~one_way])
+            )
     directed = None if edges and edges[0].directed is None else bool(one_way.any())
-    links = LinkList(
-        len(ids), ends[0], ends[1], weights, lines, labels, are_parallel=True, unit=unit
-    )
+    links = LinkList(len(ids), ends[0], ends[1], weights, lines, labels, are_parallel=True)
     return assemble(links, directed, source)
 
 
@@ -120,7 +123,7 @@ def _goes_by_name(
     return places is not None and places == sorted(places) and cells.integers(names) is None
 
 
-def _weights(edges: Sequence[Edge], source: Source) -> tuple[Floats | None, str]:
+def _weights(edges: Sequence[Edge], source: Source) -> Values | None:
     names = dict(enumerate(dict.fromkeys(name for edge in edges for name in edge.data)))
     lines = [edge.line for edge in edges]
 

@@ -21,13 +21,22 @@ from kuratui.inputs.formats import (
 from kuratui.inputs.formats.attributed import AttributedGraph
 from kuratui.inputs.formats.format import File, Format, damage_reported, starts
 from kuratui.inputs.graph import Graph
+from kuratui.inputs.grid import Case
 from kuratui.inputs.source import Source
 from kuratui.inputs.tables.rows import Rows
 from kuratui.inputs.text import read_bytes
 
-Body: TypeAlias = Rows | NamedArray | AttributedGraph | Graph | matpower.Case
+Body: TypeAlias = Rows | NamedArray | AttributedGraph | Graph | Case
+
+
+def _is_psse(file: File) -> object:
+    """Its first line has a flag, the base power, perhaps a version, and a comment."""
+    first = r"@!IC\b|[01][ ,]+\d+\.\d*[\d ,.]*(?:/|\n(?=(?s:.*)\n *0 */))"
+    return starts(first)(file) or "END OF BUS DATA" in file.text
+
 
 _UNPACK = "Unpack it first."
+_CONVERT = "Convert it to a case with MATPOWER's {}, which also runs in Octave."
 _BINARY = (
     numpy_files.NPY,
     excel.WORKBOOK,
@@ -73,6 +82,10 @@ _TEXT = (
     Format("LGL", starts("", ".lgl")),
     Format("Cytoscape SIF", starts("", ".sif")),
     Format("Harwell-Boeing", starts(r".*\n(?: +\d+){4,5} *\n[RPIC][SURZH][AE] ", ".hb .rb")),
+    Format("PSS/E RAW", _is_psse, advice=_CONVERT.format("psse2mpc")),
+    Format(
+        "IEEE CDF", starts(r"(?i)(?:.*\n){0,5}BUS DATA FOLLOWS"), advice=_CONVERT.format("cdf2mpc")
+    ),
     matrix_market.MATRIX_MARKET,
     graphml.GRAPHML,
     gml.GML,

@@ -21,8 +21,8 @@ from kuratui.errors import InputError
 from kuratui.inputs.arrays import NamedArray
 from kuratui.inputs.formats.archive import Archive, pick, require_rows
 from kuratui.inputs.formats.format import File, Format, damage_reported, optional_library
-from kuratui.inputs.formats.matpower import Case
 from kuratui.inputs.formats.packed import require_unpacked_size
+from kuratui.inputs.grid import Case
 from kuratui.inputs.source import Source
 
 _NUMBERS = ("double", "single", "int", "uint", "logical", "sparse")

@@ -1,120 +1,178 @@
-"""A MATPOWER case as a Kuramoto model of its grid (Dörfler, Chertkov and Bullo, PNAS 2013).
+"""A MATPOWER case in a .m file: its tables, after the statements that scale their columns.
 
-The columns are those of appendix B in the MATPOWER manual. A case is a MATLAB program, and the
-libraries that read it without MATLAB pass over any code that changes its tables.
+A case is a MATLAB program, and the libraries that read it without MATLAB pass over any code that
+changes its tables. The feeder cases need theirs, as they are given in kW and ohms.
 """
 
+import contextlib
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
-from kuratui.arrays import Floats, Ints
+from kuratui.arrays import Floats
 from kuratui.inputs.formats.format import File, Format
-from kuratui.inputs.labels import require_distinct
-from kuratui.inputs.source import Source, counted, quoted
+from kuratui.inputs.formats.matlab_expressions import Unknown, Workspace
+from kuratui.inputs.grid import COLUMNS, USED_COLUMNS, Case
+from kuratui.inputs.source import Source, quoted
 
-GIVES = ("frequencies", "network")
-_TABLE = re.compile(r"^[ \t]*(?:\w+\.)?(bus|gen|branch)[ \t]*=[ \t]*\[([^\]]*)\]", re.M)
-_COMMENT = re.compile(r"(?ms:^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$)|%.*")
-_CHANGE = re.compile(r"^[ \t]*(?:\w+\.)?(?:bus|gen|branch)\(.*\)[ \t]*=.*", re.M)
-_BUS_ID, _BUS_TYPE, _LOAD = 0, 1, 2
-_GEN_BUS, _GENERATION, _GEN_STATUS = 0, 1, 7
-_BRANCH_STATUS = 10
-BRANCH_COLUMNS = {"r": 2, "x": 3, "b": 4, "rateA": 5}
-_ISOLATED = 4
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    bus: Floats
-    gen: Floats
-    branch: Floats
-
-
-def _code(text: str) -> str:
-    return _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
+_SAVE = "Run the case in MATLAB or Octave, and save it with MATPOWER's savecase."
+_START = re.compile(
+    r"^[ \t]*(?:(?:\w+\.)?(?:bus|gen|branch)[ \t]*=[ \t]*\[|function +mpc *=)", re.M
+)
+_NO_CODE = re.compile(
+    r"""(?P<text>'(?<![\w)\]}.']')[^'\n]*'|"[^"\n]*")|(?P<joint>\.\.\..*\n)"""
+    r"|(?ms:^[ \t]*[%#]\{[ \t]*$.*?^[ \t]*[%#]\}[ \t]*$)|[%#].*"
+)
+_BRACKET, _BRACKET_OR_END = re.compile(r"[\[\](){}]"), re.compile(r"[\[\](){};,\n]")
+_ASSIGNMENT = re.compile(r"([^=]*?)\s*(?<![~!<>])([-+*/^]?)=(?!=)\s*(.*)", re.S)
+_TARGET = re.compile(rf"(?:\w+\.)?({'|'.join(COLUMNS)}|baseMVA)\s*(\(.*\))?", re.S)
+_OPENS_BLOCK = ("if", "for", "parfor", "while", "switch", "try")
+_RUNS_OTHER_CODE = ("eval", "evalc", "evalin", "assignin", "load", "run", "source")
 
 
 def _fits(file: File) -> object:
-    return "branch" in file.text and "[" in file.text and _TABLE.search(_code(file.text))
+    may_be = "branch" in file.text or "mpc" in file.text
+    return may_be and _START.search(file.text) and _START.search(_code(file.text))
 
 
 def _read(file: File) -> Case:
-    source, code = file.source, _code(file.text)
-    found = {table[1]: table for table in _TABLE.finditer(code)}
-    if len(found) < 3:
-        raise source.error("a MATPOWER case needs the tables bus, gen and branch. Complete it.")
-    tables = {}
-    for name, table in found.items():
-        rows = [row.replace(",", " ").split() for row in re.split(r"[;\n]", table[2])]
+    source, program = file.source, _Program()
+    for line, statement in _statements(_code(file.text)):
         try:
-            tables[name] = np.array([row for row in rows if row], dtype=np.float64, ndmin=2)
+            if not program.run(statement):
+                break
+        except Unknown as error:
+            shown = quoted(" ".join(statement[:200].split()))
+            raise source.error(f"{shown} {error}. {_SAVE}", line=line) from None
+    return _case(program, source)
+
+
+def _case(program: "_Program", source: Source) -> Case:
+    tables = program.workspace.tables
+    if not {"bus", "gen", "branch"} <= tables.keys():
+        raise source.error(f"a MATPOWER case needs the tables bus, gen and branch. {_SAVE}")
+    if program.scaled:
+        source.decisions.append(f"{' and '.join(dict.fromkeys(program.scaled))} scaled as it says")
+    return Case(tables, program.workspace.numbers.get("baseMVA"))
+
+
+def _code(text: str) -> str:
+    """Without comments and the insides of texts. A vertical tab marks where a line was joined."""
+
+    def replacement(found: re.Match[str]) -> str:
+        return "''" if found["text"] else "\v" if found["joint"] else "\n" * found[0].count("\n")
+
+    return _NO_CODE.sub(replacement, text)
+
+
+def _statements(code: str) -> Iterator[tuple[int, str]]:
+    """Each with the line that it starts on."""
+    start = at = depth = 0
+    line = 1
+    while at <= len(code):
+        mark = (_BRACKET if depth else _BRACKET_OR_END).search(code, at)
+        at = mark.end() if mark else len(code) + 1
+        if mark and mark[0] not in ";,\n":
+            depth = depth + 1 if mark[0] in "[({" else max(depth - 1, 0)
+            continue
+        if statement := code[start : at - 1].strip():
+            yield line, statement
+        line += code.count("\n", start, at) + code.count("\v", start, at)
+        start = at
+
+
+class _Program:
+    """Follows what it can, and raises Unknown where anything else would change the grid."""
+
+    def __init__(self) -> None:
+        self.workspace = Workspace()
+        self.scaled: list[str] = []
+        self._structures = {"mpc"}
+        # Of the blocks around a statement, which may or may not run.
+        self._depth = 0
+        self._may_have_returned = False
+
+    def run(self, statement: str) -> bool:
+        """False where the case's own function ends."""
+        word = re.split(r"\W", statement[:20])[0]
+        if word in ("function", "return") and self.workspace.tables and not self._depth:
+            return False
+        if word in _RUNS_OTHER_CODE:
+            raise Unknown("may change the tables, and is not run")
+        if word in _OPENS_BLOCK or re.fullmatch(r"end\w*", statement):
+            self._depth = max(self._depth + (1 if word in _OPENS_BLOCK else -1), 0)
+        self._may_have_returned |= word == "return"
+        if word != "function" and (parts := _ASSIGNMENT.fullmatch(statement)):
+            target, operator, value = parts.groups()
+            self._assign(target, f"{target} {operator} ({value})" if operator else value)
+        return True
+
+    def _assign(self, target: str, value: str) -> None:
+        is_certain = not (self._depth or self._may_have_returned)
+        # The columns have their usual names already.
+        if re.fullmatch(r"idx_\w+(?:\(\))?", value):
+            return
+        if not (found := _TARGET.fullmatch(target)):
+            self._assign_other(target, value if is_certain else "")
+        elif found[1] != "baseMVA" and found[2]:
+            self._change(found[1], target, value, is_certain=is_certain)
+        elif not is_certain or found[2]:
+            raise Unknown("changes the case under a condition or in part, which is not followed")
+        elif found[1] == "baseMVA":
+            self.workspace.numbers["baseMVA"] = self.workspace.number(value)
+        else:
+            self.workspace.tables[found[1]] = self._table(value)
+            self._structures.add(target.rpartition(".")[0])
+
+    def _assign_other(self, target: str, value: str) -> None:
+        # Another field, such as gencost, has no part in the grid.
+        if re.match(r"\w+\.\w", target) and not re.search(r"[\s,]", target.partition("(")[0]):
+            return
+        for name in re.findall(r"\w+", re.sub(r"(?s)\(.*", "", target)):
+            is_case = name in self._structures or name in self.workspace.tables
+            if (is_case or name == "baseMVA") and self.workspace.tables:
+                raise Unknown("replaces the case, and is not run")
+            self.workspace.numbers.pop(name, None)
+        if target.isidentifier():
+            with contextlib.suppress(Unknown):
+                self.workspace.numbers[target] = self.workspace.number(value)
+
+    def _change(self, name: str, target: str, value: str, *, is_certain: bool) -> None:
+        refusal = Unknown(f"changes the table {name}, and only a scaling of whole columns is run")
+        try:
+            columns = self.workspace.columns(target)
+        except Unknown:
+            raise refusal from None
+        is_used = not USED_COLUMNS[name].isdisjoint(columns)
+        try:
+            factor = self.workspace.factor(target, value if is_certain else "")
+        except Unknown:
+            # An empty list deletes columns, and so moves the others.
+            if is_used or re.fullmatch(r"\[\s*\]", value):
+                raise refusal from None
+            factor = np.nan
+        with np.errstate(all="ignore"):
+            self.workspace.tables[name][:, columns] *= factor
+        self.scaled += [name] * is_used
+
+    def _table(self, value: str) -> Floats:
+        refusal = Unknown("is not plain numbers in rows of equal length")
+        if not (value.startswith("[") and value.endswith("]")):
+            raise refusal
+        lines = (row.replace(",", " ").split() for row in re.split(r"[;\n]", value[1:-1]))
+        rows = [row for row in lines if row]
+        if len(set(map(len, rows))) > 1 or "_" in value:
+            raise refusal
+        try:
+            return np.array(rows, dtype=np.float64, ndmin=2)
         except ValueError:
-            raise source.error(
-                f"the table {name} is not plain numbers in rows of equal length. "
-                "Save the case with MATPOWER's savecase.",
-                line=1 + code.count("\n", 0, table.start()),
-            ) from None
-    if change := _CHANGE.search(code):
-        source.warn(
-            f"its tables were read as they stand, without running {quoted(change[0].strip())}. "
-            "To apply that, save the case with MATPOWER's savecase."
-        )
-    return Case(**tables)
-
-
-def injections(case: Case, source: Source) -> tuple[Floats, list[str]]:
-    """Generation in service less load at each bus, in MW, and the buses' numbers."""
-    bus, labels = _buses(case, source)
-    gen, (at,) = _in_service(case, "gen", _GEN_STATUS, (_GEN_BUS,), source)
-    power = np.bincount(at, gen[:, _GENERATION], len(bus)) - bus[:, _LOAD]
-    if not np.isfinite(power).all():
-        raise source.error("a load or a generation is not a finite number. Correct it.")
-    source.decisions.append("MATPOWER case, generation less load")
-    return power, labels
-
-
-def branches(case: Case, source: Source) -> tuple[Floats, list[Ints], list[str]]:
-    """The rows of the branches in service, their two ends among the buses, and the buses."""
-    labels = _buses(case, source)[1]
-    return *_in_service(case, "branch", _BRANCH_STATUS, (0, 1), source), labels
-
-
-def _buses(case: Case, source: Source) -> tuple[Floats, list[str]]:
-    bus = _table(case, "bus", _LOAD, source)
-    live = bus[bus[:, _BUS_TYPE] != _ISOLATED]
-    if not len(live):
-        raise source.error("it has no bus in service. Check the file.")
-    if len(live) < len(bus):
-        source.decisions.append(f"{counted(len(bus) - len(live), 'isolated node')} left out")
-    labels = [f"{number:.15g}" for number in live[:, _BUS_ID]]
-    require_distinct(labels, None, source)
-    return live, labels
-
-
-def _table(case: Case, name: str, last_column: int, source: Source) -> Floats:
-    table = getattr(case, name)
-    if not table.size:
-        return np.empty((0, last_column + 1))
-    if table.ndim != 2 or table.shape[1] <= last_column:
-        raise source.error(f"the table {name} has too few columns for a MATPOWER case. Check it.")
-    return table
-
-
-def _in_service(
-    case: Case, name: str, status: int, ends: tuple[int, ...], source: Source
-) -> tuple[Floats, list[Ints]]:
-    table = _table(case, name, status, source)
-    buses = table[:, ends]
-    if len(unknown := np.setdiff1d(buses, case.bus[:, _BUS_ID])):
-        raise source.error(f"the table {name} names bus {unknown[0]:g}, which is missing. Add it.")
-    live = case.bus[case.bus[:, _BUS_TYPE] != _ISOLATED, _BUS_ID]
-    used = (table[:, status] > 0) & np.isin(buses, live).all(axis=1)
-    if not used.all():
-        source.decisions.append(f"{counted(int((~used).sum()), 'row')} of {name} out of service")
-    order = np.argsort(live)
-    return table[used], [order[np.searchsorted(live, end, sorter=order)] for end in buses[used].T]
+            pass
+        try:
+            numbers = {cell: self.workspace.cell(cell) for cell in set().union(*rows)}
+        except Unknown:
+            raise refusal from None
+        return np.array([[numbers[cell] for cell in row] for row in rows])
 
 
 CASE = Format("MATPOWER case", _fits, _read)

@@ -13,8 +13,10 @@ import numpy as np
 
 from kuratui.arrays import Ints, Matrix
 from kuratui.inputs import cells
+from kuratui.inputs.assembly import matrix_graph
+from kuratui.inputs.conversion import Values
 from kuratui.inputs.formats.format import File, Format, starts
-from kuratui.inputs.graph import Graph, LinkList, entries_of, matrix_graph, require_nodes
+from kuratui.inputs.graph import Graph, LinkList, entries_of, require_nodes
 from kuratui.inputs.labels import require_labels
 from kuratui.inputs.source import Source, quoted
 from kuratui.inputs.tables.numbers import to_numbers
@@ -74,7 +76,9 @@ def _read(file: File) -> Graph | Rows:
         sources, targets = np.divmod(np.arange(count), n)
     else:
         sources, targets = np.triu_indices(n)
-    weights = None if field == "pattern" else to_numbers([row[-1] for row in rows], lines, source)
+    weights = (
+        None if field == "pattern" else Values(to_numbers([row[-1] for row in rows], lines, source))
+    )
     labels = _labels(text, n, source)
     source.decisions.append("Matrix Market with labels" if labels else "Matrix Market")
     links = LinkList(n, sources, targets, weights, lines, labels)

@@ -12,8 +12,8 @@ from kuratui.arrays import Matrix
 from kuratui.inputs.arrays import NamedArray
 from kuratui.inputs.formats.archive import Archive, Shape, pick, require_rows
 from kuratui.inputs.formats.format import File, Format, starts
-from kuratui.inputs.formats.matpower import Case
 from kuratui.inputs.formats.packed import require_unpacked_size
+from kuratui.inputs.grid import Case
 from kuratui.inputs.source import Source
 
 

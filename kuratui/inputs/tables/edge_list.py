@@ -7,13 +7,15 @@ from itertools import chain
 
 import numpy as np
 
-from kuratui.arrays import Floats
 from kuratui.inputs import cells
-from kuratui.inputs.graph import Graph, LinkList, assemble
+from kuratui.inputs.assembly import assemble
+from kuratui.inputs.conversion import Values
+from kuratui.inputs.graph import Graph, LinkList
 from kuratui.inputs.labels import label_key
 from kuratui.inputs.source import Source, counted, quoted, some
 from kuratui.inputs.tables.rows import Row, Rows
 from kuratui.inputs.tables.sheet import Sheet, as_sheet
+from kuratui.inputs.tables.unit_cells import CellUnits, without_cell_units
 from kuratui.inputs.tables.weights import ROW_ID_WORDS, Columns, read_weights
 
 _END_WORDS = (
@@ -51,6 +53,7 @@ _DECLARED_DIRECTION = re.compile(
 
 def read_edge_list(split: Rows, source: Source, known_labels: Collection[str]) -> Graph:
     options = source.options
+    split, cell_units = without_cell_units(split, source)
     asked = {options.source_column, options.target_column, options.weight_column}
     asked.add(str(options.weight_column).removeprefix("1/"))
 
@@ -70,6 +73,11 @@ def read_edge_list(split: Rows, source: Source, known_labels: Collection[str]) -
     sheet = as_sheet(split, source, is_known_header)
     ends = _end_columns(sheet)
     names = sheet.labels(ends[0]), sheet.labels(ends[1])
+    # A node may be called 2h.
+    for column, labels in zip(ends, names, strict=True) if cell_units else ():
+        labels[:] = (
+            a + cell_units.get((at, column), "") for a, at in zip(labels, sheet.lines, strict=True)
+        )
     first_link = [names[0][0], names[1][0]]
     header_is_open = not sheet.header and not sheet.numeric and options.header is None
     is_lone_link = len(sheet.rows) == 1 and sheet.width == 2
@@ -89,11 +97,11 @@ def read_edge_list(split: Rows, source: Source, known_labels: Collection[str]) -
     if (sheet.header and not split.are_attributes) or ends != (0, 1):
         described += f" from {sheet.title(ends[0])} to {sheet.title(ends[1])}"
     source.decisions.append(described)
-    weights, unit = _weights(sheet, ends)
+    weights = _weights(sheet, ends, cell_units)
     _warn_of_links_out_of_service(sheet, ends)
     labels, index = _number_nodes(sheet, *names)
     sources, targets = (np.fromiter(map(index.__getitem__, end), np.int64) for end in names)
-    links = LinkList(len(labels), sources, targets, weights, sheet.lines, labels, unit=unit)
+    links = LinkList(len(labels), sources, targets, weights, sheet.lines, labels)
     return replace(
         assemble(links, _declared_direction(sheet, ends), source), lists_every_node=False
     )
@@ -105,7 +113,7 @@ def _are_nodes(names: Sequence[str], split: Rows, known_labels: Collection[str])
     )
 
 
-def _weights(sheet: Sheet, ends: tuple[int, int]) -> tuple[Floats | None, str]:
+def _weights(sheet: Sheet, ends: tuple[int, int], cell_units: CellUnits) -> Values | None:
     source, are_attributes = sheet.source, sheet.split.are_attributes
     names = {column: sheet.name(column) for column in range(sheet.width) if column not in ends}
     if sheet.is_nameless and source.options.weight_column is None:
@@ -114,7 +122,9 @@ def _weights(sheet: Sheet, ends: tuple[int, int]) -> tuple[Floats | None, str]:
     numeric = [
         c for c in names if c in sheet.numeric or (are_attributes and _has_numbers(sheet, c))
     ]
-    return read_weights(Columns(names, numeric, sheet.numbers, sheet.lines, sheet), source)
+    return read_weights(
+        Columns(names, numeric, sheet.numbers, sheet.lines, sheet, cell_units), source
+    )
 
 
 def _has_numbers(sheet: Sheet, column: int) -> bool:

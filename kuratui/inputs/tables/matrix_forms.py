@@ -30,7 +30,7 @@ def with_truth_as_numbers(split: Rows) -> Rows:
 
 
 def without_units_row(split: Rows, source: Source) -> Rows:
-    """One unit for all entries, below the names of the columns, changes no ratio of weights."""
+    """One unit for all entries, below the names of the columns, becomes the table's name."""
     rows, lines = split.cells, split.lines
     if len(rows) < 4 or len(rows) != len(rows[-1]) + 1 or len(rows[1]) != len(rows[-1]):
         return split
@@ -38,8 +38,9 @@ def without_units_row(split: Rows, source: Source) -> Rows:
     is_unit = set(others) == {unit} and not cells.stands_for_number(unit.strip("-"))
     if not (unit and is_unit) or corner in rows[0][1:] or not is_entries(rows[-1], len(rows[1])):
         return split
-    source.decisions.append(f"row of units ({unit}) skipped")
-    return replace(split, cells=[rows[0], *rows[2:]], lines=[lines[0], *lines[2:]])
+    source.decisions.append(f"row of units ({unit})")
+    name = f"({unit.strip('()[]')})"
+    return replace(split, cells=[rows[0], *rows[2:]], lines=[lines[0], *lines[2:]], name=name)
 
 
 def without_numbering(split: Rows) -> Rows:

@@ -17,6 +17,7 @@ from kuratui.inputs.tables.matrix_forms import (
 )
 from kuratui.inputs.tables.rows import WIDEST_LINK, Row, Rows, usual_width
 from kuratui.inputs.tables.sheet import numbers_in, require_width
+from kuratui.inputs.units.headings import read_heading
 from kuratui.safe_text import from_csv_cell
 
 
@@ -67,14 +68,18 @@ def read_matrix_table(split: Rows, source: Source, expected: int | None) -> Link
     columns = _column_order(block, lines, source)
     texts = [row[skip + column] for row in rows for column in columns]
     for diagonal in range(0, len(texts), block.size + 1):
-        if texts[diagonal] in ("", "-"):
+        is_ignored = not source.data.makes_links and cells.is_missing(texts[diagonal])
+        if is_ignored or texts[diagonal] in ("", "-"):
             texts[diagonal] = "0"
     cell_lines = [line for line in lines for _ in columns]
     matrix = numbers_in(texts, cell_lines, split, source).reshape(block.size, -1)
     source.decisions.append("matrix with labels" if labels else "matrix")
     if titles := block.start - bool(block.column_labels):
         source.decisions.append(f"{counted(titles, 'title row')} skipped")
-    return matrix_links(matrix, source, lines, labels)
+    above = [" ".join(row) for row in split.cells[:titles]]
+    corner = split.cells[block.start - 1][0] if block.row_labels and block.column_labels else ""
+    heading = corner if source.takes(read_heading(corner).unit) else split.name
+    return matrix_links(matrix, source, lines, labels, heading, " ".join([*split.comments, *above]))
 
 
 def _may_be_links_from_pandas(rows: list[Row]) -> bool:

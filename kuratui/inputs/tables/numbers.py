@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from kuratui.arrays import Floats
-from kuratui.inputs.cells import SPACING, SPELLINGS, is_number
+from kuratui.inputs.cells import SPACING, SPELLINGS, is_missing, is_number
 from kuratui.inputs.source import Source, quoted
 
 _TO_PYTHON = {
@@ -19,7 +19,7 @@ _EITHER_WAY = re.compile(r"[+\-−–]?[1-9]\d{0,2}[.,]\d{3}")
 def to_numbers(
     cells: Sequence[str], lines: Sequence[int], source: Source, *, comma_is_usual: bool = False
 ) -> Floats:
-    """Finite numbers, or an error that names the row.
+    """Finite numbers, or an error that names the row. Where the data may have gaps, those are NaN.
 
     `comma_is_usual` says that the rest of the file points to decimal commas.
     """
@@ -31,9 +31,10 @@ def to_numbers(
         numbers = np.array(
             [float(c.translate(to_python)) if spelling.fullmatch(c) else np.nan for c in cells]
         )
-    if not np.isfinite(numbers).all():
-        bad = int(np.argmin(np.isfinite(numbers)))
-        raise source.error(*_why_not_a_number(cells[bad], decimal), line=lines[bad])
+    for bad in np.flatnonzero(~np.isfinite(numbers)).tolist():
+        if not (source.data.gaps and is_missing(cells[bad])):
+            raise source.error(*_why_not_a_number(cells[bad], decimal), line=lines[bad])
+        numbers[bad] = np.nan
     if decimal == "," and "," in joined:
         source.decisions.append("decimal commas")
     return numbers

@@ -30,8 +30,9 @@ def without_cell_units(split: Rows, source: Source) -> tuple[Rows, CellUnits]:
         if not found or cells.is_number(cell) or not source.takes(_parsed(found[3])):
             return cell, ""
         # A first column may hold names like 2h or 10nm.
+        is_end = source.is_per_link and column < 2
         is_name = column == 0 and not found[2] and len(rows) > 1 and len(rows[-1]) > 1
-        return (cell, "") if is_name else (found[1], found[3])
+        return (cell, "") if is_name or is_end else (found[1], found[2] + found[3])
 
     sample = (*rows[:3], *cells.typical(rows))
     if not any(parted(cell, at)[1] for row in sample for at, cell in enumerate(row[:100])):
@@ -67,7 +68,12 @@ def _are_plainly_units(texts: set[str]) -> bool:
 def _with_units_joined(row: Row, source: Source) -> Row:
     joined: list[str] = []
     for cell in row:
-        if joined and cells.is_number(joined[-1]) and source.takes(_parsed(cell)):
+        # The first two cells of a link are its ends.
+        if (
+            len(joined) > 2 * source.is_per_link
+            and cells.is_number(joined[-1])
+            and source.takes(_parsed(cell))
+        ):
             joined[-1] += f" {cell}"
         else:
             joined.append(cell)

@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from kuratui.arrays import Floats
 from kuratui.inputs import cells
+from kuratui.inputs.conversion import Values
 from kuratui.inputs.options import is_none
 from kuratui.inputs.source import Source, quoted, some
 from kuratui.inputs.tables.sheet import Sheet, called
-from kuratui.inputs.units.symbols import tokens, unit_of
+from kuratui.inputs.tables.unit_cells import CellUnits
+from kuratui.inputs.units.headings import last_unit
+from kuratui.inputs.units.symbols import parse_unit
 from kuratui.model.parameters import DATA
 
 ROW_ID_WORDS = {"id", "uid", "index", "idx", "no", "nr", "edge", "link", "line", "key", "unnamed"}
@@ -43,6 +46,16 @@ class Columns:
     lines: Sequence[int]
     sheet: Sheet | None = None
     """The table, if they are in one."""
+    cell_units: CellUnits = field(default_factory=dict)
+
+    def units(self, column: int) -> list[str]:
+        """Those that stood in its cells, if any did."""
+        units = (
+            [self.cell_units.get((line, column), "") for line in self.lines]
+            if self.cell_units
+            else []
+        )
+        return units if any(units) else []
 
     @property
     def are_attributes(self) -> bool:
@@ -61,8 +74,8 @@ class Columns:
         raise source.choice(f"its links have no attribute {wanted!r}.", "weight_column", choices)
 
 
-def read_weights(columns: Columns, source: Source) -> tuple[Floats | None, str]:
-    """A number for each link, and their unit if it is stated."""
+def read_weights(columns: Columns, source: Source) -> Values | None:
+    """A number for each link, with what is said of their unit."""
     asked = source.options.weight_column
     is_inverse = str(asked).startswith("1/") and asked not in columns.names.values()
     if asked is None:
@@ -73,36 +86,38 @@ def read_weights(columns: Columns, source: Source) -> tuple[Floats | None, str]:
         column = columns.find(str(asked)[2:].strip() if is_inverse else asked, source)
     if column is None:
         source.decisions.append("no weights")
-        return None, ""
+        return None
     origin = "the inverse of " * is_inverse + "column " * (not columns.are_attributes)
     source.decisions.append(f"{source.data.plural} from {origin}{columns.title(column)}")
     numbers = columns.numbers(column)
-    unit = "" if source.data.makes_links else _unit(columns, column)
+    if (sheet := columns.sheet) and not is_inverse:
+        units = columns.units(column) or _column_of_units(sheet, column)
+        return Values(numbers, None, sheet.heading(column), units, " ".join(sheet.preamble))
     if not is_inverse:
-        return numbers, unit
+        return Values(numbers, heading=columns.names[column])
     if not numbers.all():
         fix = "Give the link a small positive value, or join its two nodes."
         raise source.error("0 has no inverse.", fix, line=columns.lines[list(numbers).index(0)])
     with np.errstate(over="ignore"):
-        return 1 / numbers, unit
+        return Values(1 / numbers)
 
 
-def _unit(columns: Columns, column: int) -> str:
-    if not (sheet := columns.sheet):
-        return length_unit(columns.names[column])
-    unit = length_unit(sheet.heading(column))
-    for at in range(sheet.width):
-        if cells.words(sheet.name(at))[-1:] in (["unit"], ["units"]):
-            unit, *others = dict.fromkeys(sheet.texts(at))
-            if others:
-                raise sheet.source.error("its lengths are in several units. Convert them to one.")
-    return unit
-
-
-def length_unit(name: str) -> str:
-    """The unit that ends a name like "length (km)" or delay_ms, if one does."""
-    unit = unit_of(tokens(name)[-1:]) if len(name) > 1 else None
-    return unit.symbol if unit and unit.dimension in ("length", "time") else ""
+def _column_of_units(sheet: Sheet, numbers: int) -> Sequence[str]:
+    """The nearest that is named so and fits, as a table of links may have several."""
+    source = sheet.source
+    for column in (*range(numbers + 1, sheet.width), *range(numbers)):
+        *owner, last = cells.words(sheet.name(column)) or [""]
+        if last in ("unit", "units"):
+            texts = set(sheet.texts(column)) - {""}
+            if texts and all(source.takes(parse_unit(text)) for text in texts):
+                if column == numbers + 1 or set(owner) <= {
+                    *cells.words(sheet.name(numbers)),
+                    *source.names,
+                }:
+                    return sheet.texts(column)
+            elif len(texts) > 1 and not source.data.makes_links and column == numbers + 1:
+                raise source.error(f"its {source.data.plural} are in several units. Convert them.")
+    return ()
 
 
 def _measured(columns: Columns) -> dict[int, set[str]]:
@@ -118,9 +133,13 @@ def _measured(columns: Columns) -> dict[int, set[str]]:
 def _named(columns: Columns, source: Source) -> int | None:
     words, usual, plural = _measured(columns), source.names, source.data.plural
     named = [column for column in words if not words[column].isdisjoint(usual)]
+    # A column of that very name is the one, and its cells that are no numbers will be named.
+    for column, name in columns.names.items() if not named else ():
+        if set(cells.words(re.sub(r"[(\[].*", "", name)) or [""]) <= usual:
+            return column
     if len(named) == 1 or len(words) == 1:
         column = (named or list(words))[0]
-        if not named and not length_unit(columns.names[column]):
+        if not named and not last_unit(columns.names[column]):
             source.warn(
                 f"{columns.title(column)} was taken for the {plural}.",
                 "Confirm it with `weight_column`.",
@@ -172,4 +191,4 @@ def _weight(columns: Columns, source: Source) -> int | None:
 
 def _has_other_unit(name: str) -> bool:
     """A length or a time, by its unit. The S of an admittance is not seconds."""
-    return bool(length_unit(name)) and not re.search(r"S\W*$", name)
+    return bool(last_unit(name)) and not re.search(r"S\W*$", name)

@@ -87,6 +87,17 @@ def read_heading(text: str, *, expects: str = "rate") -> Heading:
     return Heading(words, None, unknown, circumstance[0] if circumstance else _hint(parts))
 
 
+def last_unit(name: str) -> Unit | None:
+    """The length or time that ends a name like "length (km)" or delay_ms, if one does."""
+    parts = tokens(name)
+    unit = (
+        unit_of(parts[-1:])
+        if len(name) > 1 and not unit_of(parts[-3:] if parts[2:] else ())
+        else None
+    )
+    return unit if unit and unit.dimension in ("length", "time") else None
+
+
 def _hint(parts: list[str]) -> str | None:
     if len(parts) < 2:
         return parts[0] if parts and parts[0].casefold() in ("λ", "lambda", "wl") else None

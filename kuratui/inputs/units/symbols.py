@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-Dimension = Literal["rate", "time", "length", "angle", "plain"]
+Dimension = Literal["rate", "time", "length", "angle", "speed", "plain"]
 
 SPEED_OF_LIGHT = 299_792_458.0
 # The electronvolt over ħ, in rad/s. Both are exact in the SI.
@@ -23,7 +23,7 @@ class Unit:
     symbol: str
     dimension: Dimension
     size: float
-    """In rad/s, s, m or rad."""
+    """In rad/s, s, m, rad or m/s. It is 1 for a plain unit, whose numbers are taken as they are."""
     lacks_angle: bool = False
     """As in 1/s, which may count radians or cycles."""
 
@@ -57,6 +57,7 @@ _OTHERS: tuple[tuple[str, Dimension, float], ...] = (
     ("wk week", "time", 7 * 86400.0),
     ("yr year", "time", 365.25 * 86400),
     ("angstrom ångström å", "length", 1e-10),
+    ("mile", "length", 1609.344),
     ("micron", "length", 1e-6),
     ("deg degree °", "angle", math.pi / 180),
     ("cyc cycle rev revolution rotation turn beat breath flash flashes spike", "angle", math.tau),
@@ -72,7 +73,8 @@ def _spellings() -> tuple[dict[str, Unit], dict[str, Unit]]:
     for symbol, taken, names, dimension, size in _METRIC:
         for letter, prefix, factor in _PREFIXES:
             if letter in taken:
-                unit = exact[letter + symbol] = Unit(letter + symbol, dimension, size * factor)
+                scaled = size if dimension == "plain" else size * factor
+                unit = exact[letter + symbol] = Unit(letter + symbol, dimension, scaled)
                 loose.setdefault(unit.symbol.lower(), unit)
                 for name in names.split():
                     for start in (prefix, letter) if name == "sec" else (prefix,):
@@ -117,7 +119,8 @@ def unit_of(parts: Sequence[str]) -> Unit | None:
         case ["r" | "U" | "c", "/", below]:
             return _ratio(_simple("rev"), _simple(below))
         case [above, "/", below] | [above, below, "-1"]:
-            return _ratio(_simple(above), _simple(below))
+            top, bottom = _simple(above), _simple(below)
+            return _ratio(top, bottom) or _speed(top, bottom)
         # Names of variables lose the stroke, as in rad_s. But cycle_h is a period.
         case [above, below] if above.lower() not in ("cycle", "beat", "rotation", "turn"):
             return _ratio(_simple(above), _simple(below))
@@ -137,6 +140,12 @@ def reciprocal(unit: Unit | None) -> Unit | None:
 
 def _simple(name: str) -> Unit | None:
     return _EXACT.get(name) or _LOOSE.get(name.lower())
+
+
+def _speed(length: Unit | None, time: Unit | None) -> Unit | None:
+    if not (length and time and (length.dimension, time.dimension) == ("length", "time")):
+        return None
+    return Unit(f"{length.symbol}/{time.symbol}", "speed", length.size / time.size)
 
 
 def _ratio(angle: Unit | None, per: Unit | None) -> Unit | None:
