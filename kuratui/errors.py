@@ -4,8 +4,9 @@ A `Message` is a text whose places and options stay apart from its words, so tha
 can spell them as its users type them. Left alone, it reads as it would in a preset.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from threading import Event
 from typing import Any, Self, TypeAlias
 
 from kuratui.safe_text import printable
@@ -85,3 +86,18 @@ class InputError(KuratuiError, ValueError):
 
 class Cancelled(Exception):
     """A computation saw its stop signal."""
+
+
+def stop_check(stop: Event | None) -> Callable[[], None]:
+    """A function for a long loop to call, which raises `Cancelled` once `stop` is set."""
+
+    def check() -> None:
+        if stop is not None and stop.is_set():
+            raise Cancelled
+
+    return check
+
+
+def message_of(error: Exception) -> Message:
+    """To pass any error on as a part of another message."""
+    return error.message if isinstance(error, KuratuiError) else Message(str(error))

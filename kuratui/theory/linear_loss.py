@@ -9,9 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kuratui.arrays import Floats
-from kuratui.theory.components import Components
-from kuratui.theory.design_loss import LinkList, Trial
-from kuratui.theory.network import Network
+from kuratui.theory.design_loss import Trial
+from kuratui.theory.linear_flow import LosslessSystem
 
 # A link that stretches by more radians than this is charged, which holds it back from π/2.
 _FREE_STRETCH = 0.9
@@ -25,18 +24,15 @@ _EVEN_PART = 0.1
 class LinearLoss:
     """log(Σ θ² + a charge for overstretched links)."""
 
-    detuning: Floats
-    links: LinkList
-    components: Components
+    system: LosslessSystem
 
     def evaluate(self, shares: Floats, budget: float, guess: Floats) -> Trial | None:
         """None if the weights leave the network in more parts. The `guess` is not needed."""
-        links, components = self.links, self.components
-        network = Network(links.weights(_with_floor(shares), dense=links.dense), components)
-        solve = network.solver(np.zeros(links.size))
+        links, components = self.system.links, self.system.components
+        solve = self.system.network(_with_floor(shares)).solver(np.zeros(links.size))
         if solve is None:
             return None
-        phases = components.centred(solve(self.detuning / budget))
+        phases = components.centred(solve(self.system.detuning / budget))
         stretch = links.across(phases)
         excess = stretch - np.clip(stretch, -_FREE_STRETCH, _FREE_STRETCH)
         total = phases @ phases + _CHARGE * (excess @ excess)
@@ -46,7 +42,7 @@ class LinearLoss:
 
     def shares_for_sines(self, trial: Trial) -> Floats:
         """A link needs δ/sin δ times its weight to carry the same flow at the same stretch δ."""
-        stretch = np.minimum(np.abs(self.links.across(trial.phases)), _LONGEST_STRETCH)
+        stretch = np.minimum(np.abs(self.system.links.across(trial.phases)), _LONGEST_STRETCH)
         needed = _with_floor(trial.shares) / np.sinc(stretch / np.pi)
         return np.asarray(needed / needed.sum())
 

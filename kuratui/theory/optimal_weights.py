@@ -5,40 +5,29 @@ import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from operator import attrgetter
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from kuratui import limits
 from kuratui.arrays import Floats, Matrix
-from kuratui.errors import Cancelled, InputError
-from kuratui.theory.components import Components
-from kuratui.theory.design_loss import DesignLoss, LinkList, Trial
+from kuratui.errors import InputError, stop_check
+from kuratui.theory.design_loss import DesignLoss, Trial, slow_rate
+from kuratui.theory.feasible_weights import FeasibleWeights
+from kuratui.theory.linear_flow import LosslessSystem, cheapest_transport
 from kuratui.theory.linear_loss import LinearLoss
+from kuratui.theory.link_list import LinkList
 from kuratui.theory.locking import LockedState, lock_threshold, locked_state
-from kuratui.theory.network import Network
-from kuratui.theory.scaling import centre
-from kuratui.theory.share_descent import Loss, descend
+from kuratui.theory.share_descent import improved, pruned
 from kuratui.theory.strong_coupling import linearised_deficit
 
-# λ₀, in units of the frequencies' standard deviation. Larger trades r for faster relaxation.
-_SLOW_RATE = 0.01
-# A long, thin network is slow whatever its weights, so λ₀ is at most this share of its rate.
-_SLOW_SHARE = 0.05
 _ROUNDS = 10
 _STEPS_PER_ROUND = 40
-_TRANSPORT_STEPS = 200
-_TRANSPORT_STALLED = 1e-6
 _LINEAR_STEPS = 200
 _EVEN_BLENDS = (0.5, 0.15, 0.04, 0.01, 1e-3, 1e-4)
 _LAST_MARGIN = 1.001
 # Weights that need this much of the budget to lock were stopped by a fold, short of an optimum.
 _AT_FOLD = 0.99
-_STEPS_AFTER_PRUNING = 3
-_PRUNING_LOSS = 1e-4
 _PROGRESS_AT_START = 0.1
 _PROGRESS_AT_PRUNING = 0.95
 
@@ -76,7 +65,7 @@ def optimise_weights(
     """
     if not 0 < budget < math.inf:
         raise InputError(f"The budget is {budget}. Give a finite budget above 0.")
-    links = _allowed_links(len(omega), allowed)
+    links = LinkList.of(len(omega), allowed)
     given = None if start is None else _shares_of(start, links)
     report = progress or (lambda _: None)
 
@@ -97,31 +86,9 @@ def optimise_weights(
     return max(candidates, key=lambda one: (one.state.r if one.state else -1, -one.least_budget))
 
 
-def _allowed_links(size: int, allowed: "Matrix | None") -> LinkList:
-    if allowed is None:
-        limits.require(
-            size, limits.DENSE_OSCILLATORS, "all-to-all oscillators", "Give a sparse network."
-        )
-        first, second = np.triu_indices(size, 1)
-    else:
-        _require_shape(allowed, size, "The allowed links")
-        present = sparse.csr_array(allowed).astype(bool)
-        rows, columns = sparse.triu(present.multiply(present.T), 1).nonzero()
-        first, second = rows.astype(np.intp), columns.astype(np.intp)
-    if not len(first):
-        raise InputError("No two oscillators may pull each other. Allow links in both directions.")
-    return LinkList(size, first, second)
-
-
 def _shares_of(weights: Matrix, links: LinkList) -> Floats | None:
-    _require_shape(weights, links.size, "The starting weights")
-    values = np.asarray(weights[links.first, links.second] + weights[links.second, links.first])
+    values = np.abs(links.values(weights))
     return values / values.sum() if values.any() else None
-
-
-def _require_shape(matrix: Matrix, size: int, name: str) -> None:
-    if matrix.shape != (size, size):
-        raise InputError(f"{name} have shape {matrix.shape}, but there are {size} frequencies.")
 
 
 class _Search:
@@ -135,17 +102,16 @@ class _Search:
         self._omega = omega
         self._links = links
         self._report, self._progress = report, 0.0
-        self._stop = stop
+        self._stop, self._check_stop = stop, stop_check(stop)
         self._even = np.full(len(links.first), 1 / len(links.first))
-        self._components = Components.of(links.weights(self._even, dense=False))
-        self._detuning = self._components.centred(centre(omega)[1])
+        self._system = LosslessSystem.of(omega, links)
 
     def optima(self, budget: float, given: Floats | None) -> Iterator[Floats]:
         """The shares that descent reaches from each start, the most promising start first."""
         if not 0 < linearised_deficit(self._omega, self._weights(self._even)) < math.inf:
             yield self._even
             return
-        cheapest = self._cheapest_transport()
+        cheapest = cheapest_transport(self._system, self._transport_step)
         # Multiplying never revives a zero, so every link starts with some share.
         blends: list[Floats] = [
             (1 - blend) * cheapest + blend * self._even for blend in _EVEN_BLENDS
@@ -156,11 +122,7 @@ class _Search:
             return
         within_reach = budget > threshold.k
         working = budget if within_reach else _LAST_MARGIN * threshold.k
-        even_rate = self._network(self._even).slowest_rate(np.zeros(self._links.size))
-        slow_rate = min(_SLOW_RATE * self._detuning.std(), _SLOW_SHARE * working * even_rate)
-        loss_of_round = partial(
-            DesignLoss, self._detuning, self._links, self._components, slow_rate
-        )
+        loss_of_round = partial(DesignLoss, self._system, slow_rate(self._system, working))
 
         if within_reach:
             starts = self._starts(loss_of_round(0), blends, given, budget)
@@ -193,63 +155,27 @@ class _Search:
             # Kept for long, the loss's random vectors would be dodged by the slow modes.
             loss = loss_of_round(number)
             trial = loss.evaluate(trial.shares, budget, trial.phases) or trial
-            trial = self._improved(loss, trial, budget, _STEPS_PER_ROUND)
+            trial = improved(loss, trial, budget, _STEPS_PER_ROUND, self._check_stop)
             done = (number + 1) / _ROUNDS
             reached = (1 - done) * _PROGRESS_AT_START + done * _PROGRESS_AT_PRUNING
             self._progress = max(self._progress, reached)
             self._report(self._progress)
         return self._pruned(loss, trial, budget)
 
-    def _cheapest_transport(self) -> Floats:
-        """The shares that lock at the least budget.
-
-        Locking carries each oscillator's detuning away along the links, and a link needs at least
-        the weight of its flow. So the least budget is that of the flow with the least sum of
-        magnitudes, which reweighting each link by its own flow converges to.
-        """
-        shares, total = self._even, math.inf
-        for step in range(_TRANSPORT_STEPS):
-            self._check_stop()
-            solve = self._network(shares).solver(np.zeros(self._links.size))
-            if solve is None:
-                break
-            flows = shares * np.abs(self._links.across(solve(self._detuning)))
-            previous, total = total, flows.sum()
-            # The floor keeps a bridge that carries nothing from cutting the network.
-            shares = (1 - 1e-8) * flows / total + 1e-8 * self._even
-            self._report(_PROGRESS_AT_START * step / _TRANSPORT_STEPS)
-            if previous - total < _TRANSPORT_STALLED * total:
-                break
-        return shares
+    def _transport_step(self) -> None:
+        self._check_stop()
+        self._progress += (_PROGRESS_AT_START - self._progress) / 50
+        self._report(self._progress)
 
     def _linear_optimum(self, start: Floats, budget: float) -> Floats:
-        loss = LinearLoss(self._detuning, self._links, self._components)
+        loss = LinearLoss(self._system)
         trial = loss.evaluate(start, budget, np.zeros(self._links.size))
         if trial is None:
             return start
-        return loss.shares_for_sines(self._improved(loss, trial, budget, _LINEAR_STEPS))
+        return loss.shares_for_sines(improved(loss, trial, budget, _LINEAR_STEPS, self._check_stop))
 
     def _pruned(self, loss: DesignLoss, trial: Trial, budget: float) -> Floats:
-        """Without the links that matter to neither end, as far as the loss allows."""
-        links = self._links
-        strength = links.at_nodes(trial.shares, 1)
-        weaker_end = np.minimum(strength[links.first], strength[links.second])
-        for cutoff in np.logspace(-1.5, -8, 14):
-            self._check_stop()
-            kept = np.where(trial.shares > cutoff * weaker_end, trial.shares, 0)
-            pieces = connected_components(links.weights(kept, dense=False), directed=False)[0]
-            if pieces == len(self._components.anchors):
-                pruned = loss.evaluate(kept / kept.sum(), budget, trial.phases)
-                if pruned is not None:
-                    pruned = self._improved(loss, pruned, budget, _STEPS_AFTER_PRUNING)
-                    if pruned.loss < trial.loss + _PRUNING_LOSS:
-                        return pruned.shares
-        return trial.shares
-
-    def _improved(self, loss: Loss, trial: Trial, budget: float, steps: int) -> Trial:
-        for better in islice(descend(loss, budget, trial, self._check_stop), steps):
-            trial = better
-        return trial
+        return pruned(loss, trial, budget, FeasibleWeights(self._links), self._check_stop).shares
 
     def _trial(self, loss: DesignLoss, shares: Floats, budget: float) -> Trial | None:
         state = locked_state(self._omega, self._weights(shares), budget, stop=self._stop)
@@ -257,10 +183,3 @@ class _Search:
 
     def _weights(self, shares: Floats) -> Matrix:
         return self._links.weights(shares, dense=self._links.dense)
-
-    def _network(self, shares: Floats) -> Network:
-        return Network(self._weights(shares), self._components)
-
-    def _check_stop(self) -> None:
-        if self._stop is not None and self._stop.is_set():
-            raise Cancelled

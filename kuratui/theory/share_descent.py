@@ -7,12 +7,15 @@ updates. SciPy's L-BFGS-B would not do: its line search cannot back off from a l
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Protocol
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from kuratui.arrays import Floats
 from kuratui.theory.design_loss import Trial
+from kuratui.theory.feasible_weights import FeasibleWeights
 
 _MEMORY = 8
 _FIRST_STEP = 0.02
@@ -20,6 +23,8 @@ _BACKTRACKS = 20
 _SUFFICIENT_DECREASE = 1e-4
 _PATIENCE = 20
 _STALLED = 2e-5
+_STEPS_AFTER_PRUNING = 3
+_PRUNING_LOSS = 1e-4
 
 
 class Loss(Protocol):
@@ -27,7 +32,45 @@ class Loss(Protocol):
         """None where the loss has no value. `guess` has the phases of a nearby trial."""
 
 
-def descend(
+def improved(
+    loss: Loss, trial: Trial, budget: float, steps: int, check_stop: Callable[[], None]
+) -> Trial:
+    """After so many steps of descent, or fewer if the loss stalls."""
+    for better in islice(_descend(loss, budget, trial, check_stop), steps):
+        trial = better
+    return trial
+
+
+def pruned(
+    loss: Loss,
+    trial: Trial,
+    budget: float,
+    feasible: FeasibleWeights,
+    check_stop: Callable[[], None],
+) -> Trial:
+    """Without the shares of the links that matter to neither end, as far as the loss allows."""
+    links = feasible.links
+
+    def parts(shares: Floats) -> int:
+        weights = links.weights(feasible.at(shares, budget)[0], dense=False)
+        return int(connected_components(weights, directed=False)[0])
+
+    strength = links.at_nodes(trial.shares, 1)
+    weaker_end = np.minimum(strength[links.first], strength[links.second])
+    whole = parts(feasible.even)
+    for cutoff in np.logspace(-1.5, -8, 14):
+        check_stop()
+        kept = np.where(trial.shares > cutoff * weaker_end, trial.shares, 0)
+        if parts(kept) == whole and (
+            fewer := loss.evaluate(kept / kept.sum(), budget, trial.phases)
+        ):
+            fewer = improved(loss, fewer, budget, _STEPS_AFTER_PRUNING, check_stop)
+            if fewer.loss < trial.loss + _PRUNING_LOSS:
+                return fewer
+    return trial
+
+
+def _descend(
     loss: Loss, budget: float, trial: Trial, check_stop: Callable[[], None]
 ) -> Iterator[Trial]:
     """Ever better trials, until the loss stalls."""

@@ -7,9 +7,10 @@ from scipy.optimize import linprog
 
 from kuratui.errors import Cancelled, InputError
 from kuratui.theory import optimal_weights
-from kuratui.theory.components import Components
-from kuratui.theory.design_loss import DesignLoss, LinkList
+from kuratui.theory.design_loss import DesignLoss
+from kuratui.theory.linear_flow import LosslessSystem
 from kuratui.theory.linear_loss import LinearLoss
+from kuratui.theory.link_list import LinkList
 from kuratui.theory.locking import lock_threshold, locked_state, lower_bound
 from kuratui.theory.optimal_weights import optimise_weights
 from tests.theory.samples import (
@@ -75,12 +76,11 @@ def test_gradient_matches_finite_differences(size, is_linear):
     links = LinkList(size, *sparse.triu(chain(size) + sparse.eye_array(size, k=5)).nonzero())
     shares = rng.uniform(1, 2, len(links.first))
     shares /= shares.sum()
-    components = Components.of(links.weights(shares, dense=False))
-    detuning = components.centred(rng.normal(size=size))
-    loss, budget = DesignLoss(detuning, links, components, 0.3, 0), size
+    system = LosslessSystem.of(rng.normal(size=size), links)
+    loss, budget = DesignLoss(system, 0.3, 0), size
     if is_linear:
         # So small that some links are overstretched.
-        loss, budget = LinearLoss(detuning, links, components), 1
+        loss, budget = LinearLoss(system), 1
     trial = loss.evaluate(shares, budget, np.zeros(size))
     nudge = 1e-5 * shares * rng.normal(size=len(shares))
     up, down = (loss.evaluate(shares + sign * nudge, budget, trial.phases) for sign in (1, -1))
