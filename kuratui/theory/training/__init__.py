@@ -1,0 +1,1 @@
+"""Weights improved through the dynamics themselves, by the gradient of r in batches of runs."""

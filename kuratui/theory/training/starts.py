@@ -1,0 +1,67 @@
+"""Couplings K_ij = a_i a_j to start from, where a is a simple function of the frequency."""
+
+import numpy as np
+
+from kuratui.arrays import Floats, Sparse
+from kuratui.theory.training.motion import Motion
+
+_LEAST_SINE = 0.02
+# Of the mean row, for an oscillator that would need a negative one.
+_WEAKEST_ROW = 0.05
+_SCALINGS = 200
+
+
+def factors(motion: Motion, allowed: "Sparse | None", strength: float) -> dict[str, Floats]:
+    """The a of each start by its description. `strength` is the mean of Σ_j K_ij.
+
+    `allowed` has a 1 for each link, and is None for all pairs.
+    """
+    z = np.clip(motion.detuning / (motion.detuning.std() or 1), -6, 6)
+    # The outliers get more: under inertia they are the ones that are not captured.
+    formulas = {f"1 + {b:g} z²": 1 + b * z**2 for b in (1, 0.3, 3)}
+    formulas |= {f"1 + {b:g} |z|": 1 + b * np.abs(z) for b in (1, 4)}
+    if motion.noise:
+        # Under strong noise, a core that holds together beats a whole that does not.
+        formulas |= {f"1/(1 + {b:g} z²)": 1 / (1 + b * z**2) for b in (0.1, 0.5, 2)}
+    rows: dict[str, Floats] = {}
+    even = strength * motion.damping / motion.damping.mean()
+    if abs(sine := _typical_sine(motion, allowed, strength)) > _LEAST_SINE:
+        for b in np.sign(sine) * np.array([0.15, 0.3, 0.5]):
+            formulas[f"exp({b:g} z)"] = np.exp(b * z)
+        # With all phases equal, the lag slows each oscillator by sin α times its row. Rows that
+        # grow with the frequency then keep them equal.
+        for name, part in (("offset", 1), ("offset half", 0.5)):
+            wanted = np.maximum(even + part * motion.detuning / sine, _WEAKEST_ROW * strength)
+            rows[f"rows that let the lag {name} the detunings"] = wanted
+    if allowed is not None or np.ptp(motion.damping):
+        rows["rows in proportion to the dampings" if np.ptp(even) else "equal rows"] = even
+    return {
+        **{f"a_i a_j with {name}": _with_rows(each, allowed) for name, each in rows.items()},
+        **{
+            f"a_i a_j with a = {formula.replace('+ 1 ', '+ ')}, for a detuning of z σ": a
+            for formula, a in formulas.items()
+        },
+    }
+
+
+def _typical_sine(motion: Motion, allowed: "Sparse | None", strength: float) -> float:
+    """The mean of sin α_ij, with the lag that delays cause at the frequency of equal phases."""
+    nodes = np.arange(motion.size)
+    ends = (nodes, np.roll(nodes, 1)) if allowed is None else allowed.nonzero()
+    lags, delays = motion.on_links(*(each.astype(np.int64) for each in ends))
+    rate, frequency = strength / motion.damping.mean(), 0.0
+    for _ in range(50 if delays.any() else 0):
+        missing = -rate * np.sin(lags + frequency * delays).mean() - frequency
+        frequency += missing / (1 + rate * delays.mean())
+    return float(np.sin(lags + frequency * delays).mean())
+
+
+def _with_rows(rows: Floats, allowed: "Sparse | None") -> Floats:
+    """The a whose products on the allowed links sum to these rows, or as nearly as they can."""
+    a = np.ones(len(rows))
+    for _ in range(_SCALINGS):
+        others = a.sum() - a if allowed is None else np.asarray(allowed @ a)
+        a = np.sqrt(a * rows / np.where(others > 0, others, 1))
+        # Where the rows cannot be had, the factors drift apart for ever.
+        a = np.clip(a / np.exp(np.log(a).mean()), 1e-4, 1e4)
+    return a
