@@ -96,8 +96,3 @@ def stop_check(stop: Event | None) -> Callable[[], None]:
             raise Cancelled
 
     return check
-
-
-def message_of(error: Exception) -> Message:
-    """To pass any error on as a part of another message."""
-    return error.message if isinstance(error, KuratuiError) else Message(str(error))

@@ -139,9 +139,9 @@ class Training:
 
     @cached_property
     def _pattern(self) -> "Sparse | None":
-        return (
-            None if self.allowed is None else sparse.csr_array(self.allowed != 0, dtype=np.float64)
-        )
+        if self.allowed is None:
+            return None
+        return sparse.csr_array(self.allowed.astype(bool).astype(np.float64))
 
     def _product(self, a: Floats) -> Matrix:
         """The feasible coupling of the shape a_i a_j, as a `Contender` takes it."""
