@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from kuratui.cli.dynamics_flags import Delay, Inertia, Noise, Speed
 from kuratui.cli.failures import stop_on_signals
 from kuratui.cli.flags import COMMAND_LINE
 from kuratui.cli.options import Json, Workers
@@ -60,29 +61,11 @@ def design(
             metavar="TIME", help="Length of a run, in s or like 50ns. Default: 20 relaxation times."
         ),
     ] = None,
-    noise: Annotated[
-        str | None,
-        typer.Option(
-            metavar="D",
-            help="A free phase spreads with variance 2Dt. In rad^2/s, or as half the line width: "
-            "2MHz is 2 pi x 2e6 rad^2/s.",
-        ),
-    ] = None,
+    noise: Noise = None,
     phase_lag: PhaseLag = None,
-    inertia: Annotated[
-        str | None,
-        typer.Option(metavar="TIME", help="Every oscillator's inertia, in s or like 50ms."),
-    ] = None,
-    delay: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Every link's delay, in s or like 1ns.")
-    ] = None,
-    speed: Annotated[
-        str | None,
-        typer.Option(
-            metavar="V",
-            help="A link's delay grows by its length over this: the unit of --lengths per second.",
-        ),
-    ] = None,
+    inertia: Inertia = None,
+    delay: Delay = None,
+    speed: Speed = None,
     starts_locked: Annotated[
         bool,
         typer.Option(
@@ -120,7 +103,7 @@ def design(
         check_coupling_path(out, problem.n, problem.files)
     for warning in (
         *check_design(request),
-        *_unit_warnings(problem, budget=budget, error=error, noise=noise),
+        *problem.bare_rate_warnings(budget=budget, error=error, noise=noise),
     ):
         warn(warning)
     with (
@@ -145,20 +128,6 @@ def design(
         if out:
             found.save(out)
             say("\n".join(_written(found, request, out, inputs)))
-
-
-def _unit_warnings(problem: "Problem", **rates: str | None) -> Iterator[str]:
-    from kuratui.designing.quantities import lacks_unit
-
-    unit = problem.oscillators.frequency_unit
-    for name, text in rates.items():
-        bare = "rad²/s" if name == "noise" else "rad/s"
-        if unit and text and lacks_unit(text, bare):
-            factor = "2π × " * unit.endswith("Hz")
-            yield (
-                f"--{name} {text} is taken as {bare}, although the frequencies were in {unit}. "
-                f"For {factor}{text} {unit}, write --{name} {text}{unit}."
-            )
 
 
 def _as_json(found: "Design", problem: "Problem", method: str, out: Path | None) -> dict[str, Any]:

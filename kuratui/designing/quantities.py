@@ -20,9 +20,3 @@ def parameter(key: str, value: float | str) -> float:
     entry = PARAMETERS[key]
     assert entry.check is not None
     return in_unit(entry.unit, key, entry.check, value)
-
-
-def lacks_unit(text: str, own: str) -> bool:
-    """For text that `in_unit` took. 0 needs no unit."""
-    number, unit = parse_quantity(text, own)
-    return bool(number) and not unit

@@ -65,7 +65,7 @@ def _dynamics(design: Design, problem: Problem) -> Iterator[str]:
 
 
 def _columns(design: Design, problem: Problem) -> Iterator[_Column]:
-    rows, unit = design.rows, problem.oscillators.frequency_unit or "rad/s"
+    rows, unit = design.rows, problem.unit.symbol
 
     def column(above: str, name: str, field: str, style: str, absent: str = "-") -> _Column:
         values = (getattr(row, field) for row in rows)
@@ -74,7 +74,7 @@ def _columns(design: Design, problem: Problem) -> Iterator[_Column]:
     def k_lock(row: Coupling) -> str:
         if row.k_lock is None:
             return "none" if design.by_runs else "never"
-        return f"{rounded_up(row.k_lock / problem.unit_size):.4g}"
+        return f"{rounded_up(row.k_lock / problem.unit.size):.4g}"
 
     yield column("", "coupling", "title", "")
     if not design.theory_note:

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from kuratui import limits
 from kuratui.arrays import Sparse
-from kuratui.designing.problem import Problem
-from kuratui.designing.quantities import in_unit, parameter
+from kuratui.designing.problem import POSITIVE, Problem
+from kuratui.designing.quantities import in_unit
 from kuratui.errors import Message, Option
 from kuratui.inputs.options import DataFile
 from kuratui.inputs.oscillators import weightless_link_warning
 from kuratui.model.checks import Number, checked
-from kuratui.model.parameters import DATA, PARAMETERS
+from kuratui.model.parameters import DATA
 from kuratui.studies.dynamics import DYNAMICS_AXES, dynamics_of
 from kuratui.studies.dynamics_checks import dynamics_warnings
 from kuratui.studies.settings import Settings
@@ -21,7 +21,6 @@ from kuratui.studies.validation import BadKey
 from kuratui.theory.validity import locked_state_obstacle
 
 _DEFAULT_ERROR_IN_SIGMAS = 0.05
-_POSITIVE = Number(1e-100)
 # In units of 1/pace. The shortest run is the paper's.
 _SHORTEST_RUN, _LONGEST_RUN = 100, 10_000
 # Under an effect, waiting for the slowest mode of a large lattice would make a search take hours.
@@ -52,20 +51,16 @@ class Request:
     ) -> None:
         self.problem, self.method = problem, method
         self.starts_locked = starts_locked
-        self.budget = in_unit("rad/s", "budget", _POSITIVE, budget)
+        self.budget = problem.rate("budget", budget)
         self.error = _DEFAULT_ERROR_IN_SIGMAS * problem.sigma
         if error is not None:
-            self.error = in_unit("rad/s", "error", Number(0), error)
+            self.error = problem.rate("error", error, Number(0))
         self.seed = int(checked("seed", Number(0, 2**64 - 1, whole=True), seed))
         self.realizations = realizations
         if realizations is not None:
             counts = Number(1, limits.AXIS_VALUES, whole=True)
             self.realizations = int(checked("realizations", counts, realizations))
-        self.dynamics_keys = {
-            key: number
-            for key, value in (dynamics or {}).items()
-            if value is not None and (number := parameter(key, value)) != PARAMETERS[key].default
-        }
+        self.dynamics_keys = problem.dynamics_keys(dynamics or {})
         self.dynamics = dynamics_of(self.dynamics_keys, problem.oscillators)
         self.effects = self.dynamics.effects
         self.theory_obstacle = locked_state_obstacle(
@@ -73,7 +68,7 @@ class Request:
         )
         # For the theory. A delay shifts the common frequency, and with it the lag that links feel.
         self.lag = 0.0 if self.dynamics.longest_delay else self.dynamics.phase_lag
-        self.t_end = None if t_end is None else in_unit("s", "t_end", _POSITIVE, t_end)
+        self.t_end = None if t_end is None else in_unit("s", "t_end", POSITIVE, t_end)
         limits.require(
             (self.t_end or 0) * self.pace,
             limits.STEPS_PER_RUN,

@@ -122,7 +122,7 @@ def test_runs_that_are_too_short_are_named(cli):
         {"inertia": 1e12},
         {"inertia": 1, "inertias": [1, 2, 3]},
         {"lengths": [[0, 1, 0], [1, 0, 1], [0, 1, 0]]},
-        {"speed": "3 m/s"},
+        {"speed": "3 MHz"},
         {"budget": 1e9, "inertia": 1, "t_end": 99},
     ],
     ids=str,
