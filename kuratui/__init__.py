@@ -32,6 +32,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
+    if name in __all__:
+        import_module("kuratui.running.address_limit").respect_address_limit()
     # Loaded on first use and the lightest first, so that `--help` does not wait for numpy, nor
     # `load` for SciPy and numba.
     for module in ("trajectory", "runs", "coupling") if name in __all__ else ():

@@ -19,8 +19,8 @@ def main() -> None:
         if getattr(sys, stream) is None:
             setattr(sys, stream, open(os.devnull, "w"))  # noqa: PTH123, SIM115
     try:
-        from kuratui.cli.address_limit import respect_address_limit
         from kuratui.cli.failures import reporting_failures
+        from kuratui.running.address_limit import respect_address_limit
 
         with reporting_failures():
             respect_address_limit()

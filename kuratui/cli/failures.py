@@ -16,6 +16,7 @@ from typing import NoReturn
 from kuratui.cli.flags import COMMAND_LINE
 from kuratui.cli.output import say
 from kuratui.errors import Cancelled, InputError, KuratuiError, Message
+from kuratui.running.address_limit import limit_advice
 from kuratui.running.memory import address_limit, address_room
 from kuratui.running.threads import NO_THREAD, start_thread
 
@@ -56,13 +57,8 @@ def _memory_is_short(error: Exception) -> bool:
 
 
 def _memory_advice() -> str:
-    limit, smaller = address_limit(), "use a smaller n. `kuratui run --dry-run` estimates the need."
-    if limit == math.inf:
-        return f"Memory is short. Ask for more, or {smaller}"
-    return (
-        f"Memory is short: `ulimit -v` or `ulimit -d` allows {limit / 1e6:,.0f} MB, and the "
-        f"libraries alone can reserve 650 MB. Raise the limit, or {smaller}"
-    )
+    fix = limit_advice() if address_limit() < math.inf else "Ask for more, or use a smaller n."
+    return f"Memory is short. {fix} `kuratui run --dry-run` estimates the need."
 
 
 @contextlib.contextmanager

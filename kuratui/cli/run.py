@@ -15,7 +15,8 @@ from kuratui.errors import Cancelled, InputError, KuratuiError
 
 if TYPE_CHECKING:
     from kuratui.results.saved import Saved
-    from kuratui.running.runner import Progress, Run
+    from kuratui.running.progress import Progress
+    from kuratui.running.runner import Run
 
 _RESUME = "Finished runs are saved; the same command resumes."
 
@@ -156,8 +157,7 @@ def _print_estimates(jobs: list["Run"], workers: int | None) -> None:
     threads = min(workers or available_cores(), available_cores())
     rows, records = [], ["records"] if any(map(_recorded, jobs)) else []
     for job in jobs:
-        completed = [job.completed(name, lambda _: None) for name in job.preset.studies]
-        needs = estimate(completed, threads)
+        needs = estimate(job.saved_runs(), threads)
         runs = (f"{needs.runs:,}", f"{needs.runs_left:,}")
         sizes = (f"{needs.memory_bytes / 1e6:,.0f} MB", *(_recorded(job) or "-" for _ in records))
         rows.append((job.preset.name, *runs, duration(needs.seconds), *sizes, str(job.folder)))

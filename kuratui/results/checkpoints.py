@@ -18,6 +18,9 @@ from kuratui.studies.grid import Grid
 # By run number, and then by name.
 Vectors: TypeAlias = dict[int, dict[str, Floats]]
 
+# In the record that ends a zip file.
+_ENTRY_COUNT = slice(-12, -10)
+
 
 @dataclass(frozen=True, eq=False)
 class Finished:
@@ -99,6 +102,9 @@ class Checkpoints:
             if content.zip.testzip() or str(content["fingerprint"]) != self._fingerprint:
                 raise ValueError("not a checkpoint of this study")
             arrays = dict(content)
+        # No CRC covers the zip's directory, where one wrong length hides the arrays after it.
+        if len(arrays) != int.from_bytes(data[_ENTRY_COUNT], "little"):
+            raise ValueError("arrays are missing")
         # Format 1 has one vector to a run, whose meaning follows from the kind of study.
         if "vectors" in arrays:
             name = "state.phases" if self._study.kind.carries_state else "vector.mean_frequency"
@@ -114,7 +120,7 @@ class Checkpoints:
 
 
 def _fits(finished: Finished, study: Grid) -> bool:
-    """No CRC covers the list of a file's arrays, nor a file that a program has written anew."""
+    """A file that another program has written anew has the right CRCs, whatever it holds."""
     runs, measures = finished.runs, finished.measures
 
     def are_numbers(values: Floats, count: int) -> bool:

@@ -38,6 +38,11 @@ class CompletedRuns(Generic[_Grid_co]):
         self.states |= {run: v for run, v in finished.states.items() if run < self.r.size}
         self._forget_passed_states()
 
+    @property
+    def done(self) -> list[int]:
+        """The numbers of the runs that are known."""
+        return np.flatnonzero(~np.isnan(self.r)).tolist()
+
     def everything(self) -> Finished:
         runs = np.flatnonzero(~np.isnan(self.r))
         measures = {name: values.flat[runs] for name, values in self.measures.items()}

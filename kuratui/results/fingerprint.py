@@ -1,19 +1,15 @@
 """What makes two runs the same, and the record that a folder keeps of its own."""
 
-import hashlib
-import json
-import platform
-import sys
 from pathlib import Path
 
 from kuratui.errors import InputError
 from kuratui.inputs.options import DataFile
 from kuratui.model.parameters import FORMAT_1_KEYS, INPUTS, PARAMETERS
+from kuratui.results.machine import versions
 from kuratui.results.reading import reading_digest
-from kuratui.results.record import ANOTHER_FOLDER, FORMAT, Record, StudyRecord, file_hash
+from kuratui.results.record import ANOTHER_FOLDER, FORMAT, Record, StudyRecord, file_hash, json_hash
 from kuratui.studies.preset import Preset
 from kuratui.studies.study import Study
-from kuratui.version import __version__
 
 
 def describe(preset: Preset) -> tuple[Record, dict[str, Path]]:
@@ -49,17 +45,10 @@ def describe(preset: Preset) -> tuple[Record, dict[str, Path]]:
     return record, sources
 
 
-def versions() -> dict[str, str]:
-    """Of what has been loaded to compute the results."""
-    loaded = [name for name in ("numpy", "numba", "scipy") if name in sys.modules]
-    found = {"kuratui": __version__, "python": platform.python_version()}
-    return found | {name: getattr(sys.modules[name], "__version__", "") for name in loaded}
-
-
 def default_folder(record: Record) -> Path:
     """Under `results/`, with a hash that differs for other settings."""
     studies = {name: (s.fingerprint, s.realizations) for name, s in record.studies.items()}
-    return Path("results", f"{record.name}-{_digest([studies, record.quick])[:8]}")
+    return Path("results", f"{record.name}-{json_hash([studies, record.quick])[:8]}")
 
 
 def require_continuation(folder: Path, found: Record, wanted: Record) -> None:
@@ -89,8 +78,4 @@ def _fingerprint(study: Study, hashes: dict[Path, str]) -> str:
         deciding["n"] = study.sizes
     if settings.frequencies is not None:
         deciding["distribution"] = deciding["sigma"] = None
-    return _digest(deciding)
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+    return json_hash(deciding)

@@ -1,5 +1,6 @@
 """The results folder's record, run.json, and the copies of the input files."""
 
+import codecs
 import contextlib
 import fnmatch
 import hashlib
@@ -13,15 +14,27 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from kuratui.errors import InputError, Message, Option
-from kuratui.results.atomic import UNFINISHED_SUFFIX, make_folder, read_in_pieces, write_atomically
+from kuratui.results.atomic import (
+    UNFINISHED_SUFFIX,
+    make_folder,
+    read_errors,
+    read_in_pieces,
+    write_atomically,
+)
+from kuratui.results.machine import Machine
 
-FORMAT = 2
+FORMAT = 3
 RECORD = "run.json"
+SETTINGS = "settings.yaml"
 ANOTHER_FOLDER = Message("another folder with ", Option("out"), ".")
 
 # What file managers, editors, file systems and job logs leave in a folder that its owner calls
 # empty. Our own locks and drafts are hidden files too, and no result has such a name.
 _CLUTTER = re.compile(r"\..*|Thumbs\.db|desktop\.ini|Icon\r|lost\+found|nohup\.out|slurm-.*", re.I)
+
+
+class DamagedRecord(InputError):
+    """run.json is there, but cannot be trusted."""
 
 
 class StudyRecord(BaseModel):
@@ -44,6 +57,8 @@ class Record(BaseModel):
     studies: dict[str, StudyRecord]
     inputs: dict[str, str]
     versions: dict[str, str]
+    machines: list[Machine] = []
+    files: dict[str, str] = {}
 
     @property
     def fingerprints(self) -> dict[str, str]:
@@ -60,7 +75,13 @@ def read_record(folder: Path) -> Record:
                 f"{path} has format {version}, and this kuratui knows formats up to {FORMAT}. "
                 "Upgrade kuratui, or choose another folder."
             )
-        return Record.model_validate(content)
+        record = Record.model_validate(content)
+        # One wrong bit can turn the format's 3 into a 2.
+        if record.format < 3 and "checksum" not in content:
+            record.machines = [Machine(versions=record.versions)]
+        elif content.get("checksum") != _checksum(content):
+            raise ValueError("its checksum differs")
+        return record
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(f"{folder} has no {RECORD}. Give a folder made by kuratui run.") from None
     except OSError as error:
@@ -68,13 +89,30 @@ def read_record(folder: Path) -> Record:
     except InputError:
         raise
     except (ValidationError, ValueError, AttributeError, RecursionError):
-        raise InputError(
-            f"{path} is damaged, or is not kuratui's. Choose another folder."
+        raise DamagedRecord(
+            f"{path} is damaged or was edited, or is not kuratui's. The command that made the "
+            "folder can rewrite it. For any other run, choose another folder."
         ) from None
 
 
 def write_record(folder: Path, record: Record) -> None:
-    write_atomically(folder / RECORD, (json.dumps(record.model_dump(), indent=1) + "\n").encode())
+    content = json.loads(json.dumps(record.model_dump()))
+    content["checksum"] = _checksum(content)
+    write_atomically(folder / RECORD, (json.dumps(content, indent=1) + "\n").encode())
+
+
+def _checksum(content: dict[str, Any]) -> str:
+    """`complete` only chooses between the tables and the checkpoints, which have their own."""
+    return json_hash({key: content[key] for key in content.keys() - {"checksum", "complete"}})
+
+
+def json_hash(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def table_file(study: str, table: str) -> str:
+    """Its path within the folder, as `files` lists it."""
+    return Path(study, f"{table}.csv").as_posix()
 
 
 def existing_record(folder: Path) -> Record | None:
@@ -114,6 +152,20 @@ def file_hash(path: Path) -> str:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def is_changed(path: Path, digest: str) -> bool:
+    """A missing file is not, nor one that only got Windows line ends or a byte-order mark."""
+    with read_errors(path, missing_ok=True):
+        path.stat()
+        if file_hash(path) == digest:
+            return False
+        plain = hashlib.sha256()
+        with path.open("rb") as lines:
+            for line in lines:
+                plain.update(line.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n"))
+        return plain.hexdigest() != digest
+    return False
 
 
 def copy_input(source: Path, target: Path) -> None:

@@ -1,12 +1,17 @@
-"""The arrays that a study records, as `<name>/<run number>.npy` in its folder."""
+"""The arrays that a study records, as `<name>/<run number>.npy` in its folder.
+
+Four bytes follow the numbers, where numpy does not look: the CRC-32 of `<name>/<run number>` and
+the file so far. So a file carries its own proof, from a Dask worker too. Format 2 lacks them.
+"""
 
 import contextlib
 import io
 import math
 import os
 import re
+import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,10 +20,18 @@ from numpy.lib import format as npy
 
 from kuratui.arrays import Floats, Ints
 from kuratui.errors import InputError
-from kuratui.results.atomic import atomic_file, make_folder, read_errors
+from kuratui.results.atomic import (
+    PIECE_BYTES,
+    atomic_file,
+    make_folder,
+    read_errors,
+    read_in_pieces,
+    write_errors,
+)
 from kuratui.studies.records import Shapes, Sinks
 
 _TYPE = np.dtype("<f8")
+_CRC_BYTES = 4
 
 
 @dataclass(frozen=True)
@@ -26,6 +39,7 @@ class RunFiles:
     """A run's files are whole before a checkpoint names it. Threads may share this."""
 
     folder: Path
+    _checked: set[Path] = field(default_factory=set, init=False, repr=False, compare=False)
 
     def path(self, name: str, run: int) -> Path:
         return self.folder / name / f"{run}.npy"
@@ -36,7 +50,7 @@ class RunFiles:
         with contextlib.ExitStack() as files:
             sinks = {}
             for name, shape in shapes.items():
-                write = files.enter_context(self.creating(name, run))
+                write = files.enter_context(self._sealing(name, run))
                 write(_header(shape))
                 sinks[name] = _sink(write)
             yield sinks
@@ -47,15 +61,30 @@ class RunFiles:
         make_folder(self.folder / name)
         return atomic_file(self.path(name, run))
 
+    def remove(self, name: str, run: int) -> Path:
+        with write_errors(path := self.path(name, run)):
+            path.unlink(missing_ok=True)
+        return path
+
     def are_whole(self, run: int, shapes: Shapes) -> bool:
-        """Judged by their sizes, as reading them all would take as long as making them."""
-        return all(
-            _size(self.path(name, run)) == len(_header(shape)) + _TYPE.itemsize * math.prod(shape)
-            for name, shape in shapes.items()
-        )
+        """Judged by their sizes alone."""
+        extra = (_size(self.path(name, run)) - _bytes_of(shape) for name, shape in shapes.items())
+        return set(extra) <= {0, _CRC_BYTES}
+
+    def seal(self, name: str, run: int) -> bool:
+        """Whether the file is sound. One of format 2 is taken to be, and gets its CRC."""
+        try:
+            with self._opened(name, run) as (file, shape):
+                if os.fstat(file.fileno()).st_size == _bytes_of(shape):
+                    with self._sealing(name, run) as write:
+                        for piece in read_in_pieces(self.path(name, run)):
+                            write(piece)
+        except InputError:
+            return False
+        return True
 
     def mapped(self, name: str, run: int) -> Floats:
-        """Read-only, and read from the disk only where it is used."""
+        """Read-only. It is checked now, and takes memory only where it is used."""
         with self._opened(name, run) as (file, shape):
             return np.asarray(np.memmap(file, _TYPE, "r", file.tell(), shape))
 
@@ -76,23 +105,57 @@ class RunFiles:
             return np.concatenate([read(int(row), 1) for row in rows])
 
     @contextlib.contextmanager
+    def _sealing(self, name: str, run: int) -> Iterator[Callable[[bytes], object]]:
+        crc = _first_crc(name, run)
+
+        def take(data: bytes) -> None:
+            nonlocal crc
+            crc = zlib.crc32(data, crc)
+            write(data)
+
+        with self.creating(name, run) as write:
+            yield take
+            write(crc.to_bytes(_CRC_BYTES, "little"))
+
+    @contextlib.contextmanager
     def _opened(self, name: str, run: int) -> Iterator[tuple[BinaryIO, tuple[int, ...]]]:
         path = self.path(name, run)
         try:
             with read_errors(path, missing_ok=True), path.open("rb") as file:
                 shape = _shape_in(file)
-                size = file.tell() + _TYPE.itemsize * math.prod(shape)
-                if not shape or size != os.fstat(file.fileno()).st_size:
-                    raise ValueError("it is cut short")
+                if path not in self._checked:
+                    _check(file, _bytes_of(shape), _first_crc(name, run))
+                    self._checked.add(path)
+                file.seek(len(_header(shape)))
                 yield file, shape
                 return
             cause = "missing"
         except ValueError:
             cause = "damaged"
         raise InputError(
-            f"{path} cannot be read (it is {cause}). Delete it if it is there, and run the same "
-            "command again."
+            f"{path} cannot be read (it is {cause}). Run the same command again to compute it."
         )
+
+
+def _check(file: BinaryIO, size: int, crc: int) -> None:
+    extra = os.fstat(file.fileno()).st_size - size
+    if extra == _CRC_BYTES:
+        file.seek(0)
+        for start in range(0, size, PIECE_BYTES):
+            crc = zlib.crc32(file.read(min(PIECE_BYTES, size - start)), crc)
+        if file.read() != crc.to_bytes(_CRC_BYTES, "little"):
+            raise ValueError("its CRC differs")
+    elif extra:
+        raise ValueError("it is cut short")
+
+
+def _first_crc(name: str, run: int) -> int:
+    """A sound file in the place of another would be as wrong as a damaged one."""
+    return zlib.crc32(f"{name}/{run}".encode())
+
+
+def _bytes_of(shape: tuple[int, ...]) -> int:
+    return len(_header(shape)) + _TYPE.itemsize * math.prod(shape)
 
 
 def _size(path: Path) -> int:
@@ -112,7 +175,7 @@ def _shape_in(file: BinaryIO) -> tuple[int, ...]:
     start = file.read(len(_header(())))
     found = re.search(rb"'shape': \(([\d, ]*)\)", start)
     shape = tuple(map(int, re.findall(rb"\d+", found[1]))) if found else ()
-    if start != _header(shape):
+    if not shape or start != _header(shape):
         raise ValueError("its header is not ours")
     return shape
 

@@ -1,5 +1,7 @@
 """A results folder, read back."""
 
+import contextlib
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,7 +12,15 @@ from kuratui.results.checkpoints import Checkpoints
 from kuratui.results.completed import CompletedRuns
 from kuratui.results.fingerprint import describe
 from kuratui.results.reading import reading_digest, reads_alike
-from kuratui.results.record import RECORD, Record, file_hash, read_record
+from kuratui.results.record import (
+    RECORD,
+    SETTINGS,
+    Record,
+    file_hash,
+    is_changed,
+    read_record,
+    table_file,
+)
 from kuratui.results.run_files import RunFiles
 from kuratui.results.tables import Table, read_table, row_count
 from kuratui.results.tabulate import tabulate
@@ -47,17 +57,37 @@ def open_results(folder: Path, warn: Callable[[str], None]) -> Saved:
     outline = replace(outline_preset(source, record.name, folder), quick=record.quick)
     if set(outline.studies) != set(record.studies):
         raise InputError(f"{folder / RECORD} is damaged: its lists of studies differ.")
-    if record.complete:
-        tables = {
-            name: _read_tables(folder / name, grid, record.studies[name].tables, record.format)
-            for name, grid in outline.studies.items()
-        }
-    else:
-        tables = {
-            name: tabulate(completed, wanted_tables(outline, name))
-            for name, completed in _checkpointed(folder, record, source, outline, warn).items()
-        }
+    if SETTINGS in record.files and is_changed(folder / SETTINGS, record.files[SETTINGS]):
+        warn(f"{folder / SETTINGS} is damaged or was edited, so it may not repeat this run.")
+
+    @functools.cache
+    def checkpointed() -> dict[str, CompletedRuns[Grid]]:
+        return _checkpointed(folder, record, source, outline, warn)
+
+    tables = {}
+    for name, grid in outline.studies.items():
+        wanted = wanted_tables(outline, name)
+        if not record.complete:
+            tables[name] = tabulate(checkpointed()[name], wanted)
+        elif changed := _changed_table(folder, record, name):
+            problem = f"{changed} is damaged or was edited"
+            with contextlib.suppress(InputError):
+                if len(checkpointed()[name].done) == grid.runs:
+                    tables[name] = tabulate(checkpointed()[name], wanted)
+            if name not in tables:
+                raise InputError(f"{problem}. Run the same command again to rewrite it.")
+            warn(f"{problem}, so the checkpoints are used. The same command would rewrite it.")
+        else:
+            listed = record.studies[name].tables
+            tables[name] = _read_tables(folder / name, grid, listed, record.format)
     return Saved(folder, outline, tables, record.complete)
+
+
+def _changed_table(folder: Path, record: Record, study: str) -> Path | None:
+    """trace.csv can be huge, and is never read: that table is made from the arrays."""
+    files = (table_file(study, name) for name in record.studies[study].tables if name != "trace")
+    hashes = {folder / file: record.files[file] for file in files if file in record.files}
+    return next((path for path, digest in hashes.items() if is_changed(path, digest)), None)
 
 
 def _read_tables(folder: Path, grid: Grid, names: list[str], version: int) -> dict[str, Table]:

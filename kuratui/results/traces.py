@@ -1,12 +1,17 @@
 """The table `trace`, made from the runs' files. It can be far larger than memory."""
 
+import contextlib
 import functools
+import threading
 from collections.abc import Iterator
 
 import numpy as np
 
+from kuratui.errors import InputError
+from kuratui.results.atomic import read_errors
 from kuratui.results.run_files import RunFiles
 from kuratui.results.tables import Table, csv_chunks
+from kuratui.results.tabulate import until_stopped
 from kuratui.studies.columns import RUN
 from kuratui.studies.grid import Grid
 
@@ -46,6 +51,31 @@ def trace_csv(study: Grid, runs: Table, files: RunFiles) -> Iterator[bytes]:
             lines = lines_without_r(piece) % tuple(files.rows("trace", run, piece).tolist())
             lines = lines.replace(".0\n", "\n")[:-1]
             yield (start + lines.replace("\n", end + start) + end).encode()
+
+
+def runs_unlike_trace_csv(
+    study: Grid, realizations: int, files: RunFiles, stop: threading.Event
+) -> list[int]:
+    """Those whose file differs from the table that was written of this many realizations."""
+    path, unlike = files.folder / "trace.csv", []
+    in_order = np.arange(realizations * study.points).reshape(realizations, -1).T.ravel()
+    with read_errors(path, missing_ok=True), path.open("rb") as lines:
+        header = lines.readline().rstrip().split(b",")
+        column = header.index(b"r") if b"r" in header else len(header)
+        for run in until_stopped(in_order.tolist(), stop):
+            cells = (lines.readline().split(b",")[column:] for _ in range(study.intervals + 1))
+            written = np.fromiter(map(_first_number, cells), float)
+            # A file that cannot be read at all is computed again in any case.
+            with contextlib.suppress(InputError):
+                unlike += [] if np.array_equal(written, files.mapped("trace", run)) else [run]
+    return unlike
+
+
+def _first_number(cells: list[bytes]) -> float:
+    try:
+        return float(cells[0])
+    except (IndexError, ValueError):
+        return np.nan
 
 
 def _lines(table: Table) -> Iterator[str]:

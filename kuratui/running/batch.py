@@ -9,6 +9,7 @@ import numpy as np
 
 from kuratui.errors import Cancelled
 from kuratui.results.checkpoints import Finished, Vectors
+from kuratui.results.machine import Machine, this_machine
 from kuratui.results.run_files import RunFiles
 from kuratui.running.plan import Chain
 from kuratui.studies.study import Study
@@ -18,10 +19,11 @@ _NO_FILES = contextlib.nullcontext()
 
 @dataclass(frozen=True, eq=False)
 class BatchResult:
-    """A worker's answer: the runs that it made, and the chains that it hands back."""
+    """A worker's answer: the runs that it made and where, and the chains that it hands back."""
 
     finished: Finished
     unfinished: list[Chain]
+    machine: Machine | None = None
 
 
 def run_batch(
@@ -73,4 +75,4 @@ def run_batch(
     numbers = np.array(list(r), dtype=np.int64)
     measured = {name: np.array(values) for name, values in measures.items()}
     finished = Finished(numbers, np.array(list(r.values())), vectors, states, measured)
-    return BatchResult(finished, left[::-1])
+    return BatchResult(finished, left[::-1], this_machine() if r else None)

@@ -10,7 +10,7 @@ def available_cores() -> int:
     affinity = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
     granted = [len(affinity) or os.cpu_count() or 1, *core_quotas()]
     # Many clusters do not bind a task to its cores, and only say how many are its own.
-    per_task = os.environ.get("SLURM_CPUS_PER_TASK", "")
-    if per_task.isdecimal() and int(per_task):
-        granted.append(int(per_task))
+    for variable in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"):
+        if (told := os.environ.get(variable, "")).isdecimal() and int(told):
+            granted.append(int(told))
     return min(granted)

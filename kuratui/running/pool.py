@@ -103,7 +103,7 @@ def complete(
     pool: Pool,
     stop: threading.Event,
     files: RunFiles | None = None,
-) -> Iterator[Finished | None]:
+) -> Iterator[BatchResult | None]:
     """Fill in `completed`. Yields what is new, or None now and then for the caller to keep time."""
     planned = batches(completed, pool.batch_seconds)
     handed_back: deque[list[Chain]] = deque()
@@ -127,7 +127,7 @@ def complete(
             under_way -= 1
             completed.add(result.finished)
             handed_back += _halved(completed.study, result.unfinished)
-        yield result.finished if result else None
+        yield result
     raise Cancelled
 
 

@@ -63,7 +63,7 @@ def test_a_log_gets_plain_lines_and_the_folder_a_hashed_name(tiny):
     assert "12 runs computed" in done.stderr
     assert "\x1b" not in done.stdout + done.stderr
     record = json.loads((folder / "run.json").read_text())
-    assert (record["format"], record["complete"], record["quick"]) == (2, True, False)
+    assert (record["format"], record["complete"], record["quick"]) == (3, True, False)
     assert (record["settings"]["seed"], record["settings"]["t_end"]) == (5, 100)
 
 

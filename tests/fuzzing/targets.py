@@ -22,6 +22,7 @@ from kuratui.inputs.options import NetworkFile, ValuesFile
 from kuratui.inputs.oscillators import load_oscillators
 from kuratui.inputs.yaml_source import dump_yaml
 from kuratui.model.parameters import PARAMETERS
+from kuratui.results.record import read_record, write_record
 from kuratui.results.saved import open_results
 from kuratui.running.estimate import estimate
 from kuratui.running.runner import Observer, Run
@@ -130,7 +131,7 @@ def presets(generator):
     job = Run(preset, Path("out"))
     if sum(study.runs for study in preset.studies.values()) > 1e6:
         return None
-    needs = estimate([job.completed(name, print) for name in preset.studies], 1)
+    needs = estimate(job.saved_runs(), 1)
     assert needs.seconds >= 0 and needs.memory_bytes > 0
     small = all(max(study.sizes) <= 1000 for study in preset.studies.values())
     return job if small and needs.seconds < 0.5 else None
@@ -190,6 +191,9 @@ def show_and_resume(generator):
 
 def records(generator):
     record = folder_and_record(generator)
+    if generator.random() < 0.8:
+        # The checksum would turn all damage away at the door. Format 2 has none.
+        record = {key: value for key, value in record.items() if key != "checksum"} | {"format": 2}
     if generator.random() < 0.7:
         text = json.dumps(damaged_tree(record, generator, KEYS, samples.SETTINGS))
     else:
@@ -216,6 +220,9 @@ def checkpoints(generator):
 
 def results(generator):
     folder_and_record(generator)
+    if generator.random() < 0.5:
+        # As in format 2, where no hash keeps a damaged table from its reader.
+        write_record(Path("out"), read_record(Path("out")).model_copy(update={"files": {}}))
     path = generator.choice(sorted([*Path("out").glob("*/*.csv"), *Path("out").glob("*/*/0.npy")]))
     if path.suffix == ".csv":
         path.write_bytes(encoded(damaged_text(path.read_text(), generator), generator))

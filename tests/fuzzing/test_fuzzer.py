@@ -1,6 +1,5 @@
 """A short round of the fuzzer, and what its long rounds have found."""
 
-import json
 import re
 import subprocess
 import sys
@@ -13,6 +12,7 @@ import kuratui
 from kuratui.charts.panels import figure_of
 from kuratui.inputs.oscillators import load_oscillators
 from kuratui.inputs.tables.edge_list import named_ends
+from kuratui.results.record import read_record, write_record
 from kuratui.results.saved import open_results
 
 KEYS = {"n": 4, "k": 1, "realizations": 2, "t_end": 1, "study": "frequencies", "record": "trace"}
@@ -55,7 +55,7 @@ def test_a_trace_that_does_not_fit_its_header_or_its_settings(tmp_path):
     path.write_bytes(whole.replace(b"}", b"("))
     assert "damaged" in note()
     path.write_bytes(whole)
-    record = json.loads((tmp_path / "run.json").read_text())
-    record["settings"]["t_end"] = 2
-    (tmp_path / "run.json").write_text(json.dumps(record))
+    record = read_record(tmp_path)
+    record.settings["t_end"] = 2
+    write_record(tmp_path, record)
     assert "damaged" in note()

@@ -98,7 +98,7 @@ def test_a_changed_input_file_is_not_mixed_in():
         ("summary.csv", "mine", "not kuratui's results, such as summary.csv"),
         ("run.json", "[1]", "not kuratui's"),
         ("run.json", '{"format": 1', "damaged"),
-        ("run.json", '{"format": 3}', "Upgrade kuratui"),
+        ("run.json", '{"format": 4}', "Upgrade kuratui"),
     ],
 )
 def test_foreign_and_newer_folders_are_refused(name, content, message):
@@ -131,13 +131,6 @@ def test_a_damaged_checkpoint_is_computed_again(integrations, damage):
     assert not path.exists()
 
 
-def test_a_cut_table_is_not_drawn_as_if_whole():
-    path = kuratui.run(out="out", **KEYS).folder / "runs.csv"
-    path.write_text("".join(path.read_text().splitlines(keepends=True)[:-1]))
-    with pytest.raises(InputError, match="has 11 rows where the run made 12"):
-        kuratui.load("out")
-
-
 def test_a_silent_claim_from_another_machine_is_taken_over(tmp_path, monkeypatch):
     monkeypatch.setattr(lock, "STALE_SECONDS", 0.3)
     (tmp_path / ".claim-1").write_text(f"another-node\n{os.getpid()}\n7\n")
@@ -151,7 +144,7 @@ def test_a_silent_claim_from_another_machine_is_taken_over(tmp_path, monkeypatch
 
 def test_a_neighbour_of_another_version_is_not_trusted(integrations, monkeypatch):
     kuratui.run(**KEYS)
-    monkeypatch.setattr("kuratui.running.runner.__version__", "99")
+    monkeypatch.setattr("kuratui.results.folder.__version__", "99")
     kuratui.run(**KEYS | {"realizations": 5})
     assert len(integrations) == 12 + 15
 

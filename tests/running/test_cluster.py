@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import shutil
 import signal
 import socket
@@ -10,6 +11,7 @@ import sys
 from pathlib import Path
 
 import distributed
+import numba
 import pytest
 from distributed import Client
 
@@ -78,13 +80,17 @@ def test_a_killed_worker_costs_only_time(folder, unbroken, dask):
     assert csv_bytes(folder / "out") == unbroken
 
 
-def test_workers_get_input_files_through_the_scheduler(tmp_path, dask):
+def test_workers_get_input_files_through_the_scheduler_and_are_credited(tmp_path, dask):
     dask.workers(1)
+    dask.client.run(exec, "import platform; platform.node = lambda: 'far-away'", {})
     # Workers are sent the numbers, never a path to read.
     keys = {"frequencies": [1, 2, 4], "network": [[0, 1, 0], [1, 0, 1], [0, 1, 0]], "k": [1, 3]}
     remote = package.run(out=tmp_path / "remote", scheduler=dask.address, realizations=3, **keys)
     local = package.run(out=tmp_path / "local", realizations=3, **keys)
     assert csv_bytes(remote.folder) == csv_bytes(local.folder)
+    worker, command = json.loads((remote.folder / "run.json").read_text())["machines"]
+    assert (worker["host"], command["host"]) == ("far-away", platform.node())
+    assert worker["versions"]["numba"] == numba.__version__
 
 
 @pytest.mark.filterwarnings("ignore:The scheduler")

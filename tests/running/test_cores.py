@@ -8,6 +8,7 @@ from kuratui.running import cores
 from kuratui.running.cgroups import core_quotas, memory_limits
 
 VERSION_2 = "/ {}/unified rw - cgroup2 cgroup2 rw"
+SLURM = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE")
 
 
 def process_with(folder, groups, mount, files):
@@ -58,8 +59,10 @@ def test_memory_limits(tmp_path):
 
 
 @pytest.mark.parametrize(("told", "threads"), [("3", 3), ("99", 8), ("0", 8), ("", 8), ("x", 8)])
-def test_slurm_can_only_lower_the_number_of_cores(monkeypatch, told, threads):
+@pytest.mark.parametrize("variable", SLURM)
+def test_slurm_can_only_lower_the_number_of_cores(monkeypatch, variable, told, threads):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
     monkeypatch.setattr(cores, "core_quotas", list)
-    monkeypatch.setenv("SLURM_CPUS_PER_TASK", told)
+    for each in SLURM:
+        monkeypatch.setenv(each, told if each == variable else "50")
     assert cores.available_cores() == threads

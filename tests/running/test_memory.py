@@ -108,6 +108,17 @@ def test_under_any_ulimit_a_command_works_or_says_that_memory_is_short(tmp_path,
 
 
 @linux_only
+@pytest.mark.parametrize(("first", "megabytes"), [("pass", 100), ("import numpy", 330)])
+def test_python_raises_memory_error_where_the_libraries_do_not_fit(first, megabytes):
+    limit = f"resource.setrlimit(resource.RLIMIT_AS, ({megabytes * 10**6},) * 2)"
+    script = f"import resource; {first}; {limit}; import kuratui; kuratui.simulate(n=4)"
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=60
+    )
+    assert f"MemoryError: `ulimit -v` or `ulimit -d` allows {megabytes} MB" in done.stderr
+
+
+@linux_only
 def test_too_many_threads_for_a_ulimit_become_fewer(tmp_path):
     done = under_limit(900, "run", "a.yaml", "--workers", 300, cwd=tmp_path)
     assert done.returncode == 0, done.stderr

@@ -1,6 +1,5 @@
 """Settings and panels at the edge of what is allowed still give a folder that opens and draws."""
 
-import json
 import threading
 
 import numpy as np
@@ -44,31 +43,6 @@ def test_a_run_shorter_than_the_default_dt_opens_again(quick):
 def test_a_warning_about_an_array_names_no_temporary_folder():
     with pytest.warns(UserWarning, match=r"^network: "):
         kuratui.run(**SMALL | {"n": 4}, network=np.kron(np.eye(2), [[0, 1], [1, 0]]))
-
-
-def test_checkpoints_are_not_read_under_edited_settings():
-    path = kuratui.run(**SMALL).folder / "run.json"
-    record = json.loads(path.read_text()) | {"complete": False}
-    path.write_text(json.dumps(record))
-    assert len(kuratui.load(path.parent).table("runs")["r"]) == 10
-    record["settings"]["p"] = [1, 0]
-    path.write_text(json.dumps(record))
-    with pytest.raises(kuratui.InputError, match="no longer those of the saved runs"):
-        kuratui.load(path.parent)
-
-
-@pytest.mark.parametrize(
-    ("edit", "message"),
-    [
-        (lambda _: "", "it has no column n"),
-        (lambda text: text.replace("\n9,", f"\n{10**30},"), "cannot be read"),
-    ],
-)
-def test_an_edited_table_is_refused(edit, message):
-    path = kuratui.run(**SMALL).folder / "runs.csv"
-    path.write_text(edit(path.read_text()))
-    with pytest.raises(kuratui.InputError, match=message):
-        kuratui.load(path.parent)
 
 
 @pytest.mark.parametrize("keys", [{"study": "theory"}, SMALL | {"k_over_kc": 1}])

@@ -15,7 +15,8 @@ from kuratui.charts.description import Figure
 from kuratui.charts.panels import figure_of
 from kuratui.charts.terminal.drawing import draw_figure
 from kuratui.charts.terminal.look import Look
-from kuratui.running.runner import Observer, Progress, Run
+from kuratui.running.progress import Progress
+from kuratui.running.runner import Observer, Run
 from kuratui.studies.preset import Preset
 from kuratui.tui.bars import Hint, KeyBar, progress_bar
 from kuratui.tui.dialogs.base import Dialog, Sheet
