@@ -13,6 +13,7 @@ from kuratui.api.trajectory import Trajectory, recorded_trajectory
 from kuratui.errors import InputError
 from kuratui.model.checks import suggestion, worker_count
 from kuratui.model.parameters import ARRAYS
+from kuratui.results.finding import find_run
 from kuratui.results.saved import Saved, open_results
 from kuratui.results.traces import trace_table
 from kuratui.running.runner import Observer, Run
@@ -109,8 +110,8 @@ def run(
 
 @spelling_keywords()
 def load(folder: PathLike) -> Result:
-    """Open a results folder, complete or not."""
-    return Result(open_results(_path(folder), warn))
+    """Open a results folder, complete or not. A preset's name stands for its newest run."""
+    return Result(open_results(find_run(_path(folder), warn), warn))
 
 
 def _path(given: PathLike) -> Path:

@@ -4,15 +4,16 @@ from typing import Annotated, cast
 
 import typer
 from typer.core import TyperGroup
+from typer.models import CommandInfo
 
 from kuratui.cli import design, explore, presets, run, show, thresholds, verify
 from kuratui.cli.flags import COMMAND_LINE
+from kuratui.cli.help import GroupedCommand
 from kuratui.cli.options import Ascii, Workers
 from kuratui.version import __version__
 
 # Plain help: Rich's panels would double the time to print it.
 app = typer.Typer(
-    add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -24,6 +25,19 @@ app.command()(show.show)
 app.command()(verify.verify)
 app.command()(thresholds.thresholds)
 app.command()(design.design)
+for each in app.registered_commands:
+    each.cls = GroupedCommand
+
+
+def start(arguments: list[str]) -> None:
+    """Typer would build every flag of every command, some hundreds, before it looks at these."""
+    named = [each for each in app.registered_commands if [_name(each)] == arguments[:1]]
+    app.registered_commands = named or app.registered_commands
+    app(arguments, prog_name="kuratui")
+
+
+def _name(command: CommandInfo) -> str:
+    return getattr(command.callback, "__name__", "")
 
 
 @app.callback(invoke_without_command=True)

@@ -1,6 +1,5 @@
 """`kuratui explore`, which is also what `kuratui` alone does."""
 
-import gc
 import os
 import sys
 from pathlib import Path
@@ -8,7 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from kuratui.cli.completion import preset_names
 from kuratui.cli.options import Ascii, Assignments, Workers
+from kuratui.cli.process import keep_loaded_objects
 from kuratui.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,7 +24,10 @@ FrameRate = Annotated[
 
 def explore(
     preset: Annotated[
-        str | None, typer.Argument(help="Start from this preset: a path or a bundled name.")
+        str | None,
+        typer.Argument(
+            help="Start from this preset: a path or a bundled name.", autocompletion=preset_names
+        ),
     ] = None,
     assignments: Assignments = None,
     run: Annotated[bool, typer.Option("--run", help="Run PRESET and show its figure.")] = False,
@@ -35,21 +39,16 @@ def explore(
     """Explore interactively. This is also what kuratui alone does."""
     if run and preset is None:
         raise InputError("--run needs a preset, as in: kuratui explore fig1 --run")
-    # Imports make much and drop little, so collecting meanwhile only delays the first frame.
-    gc.disable()
-    try:
-        loaded = _load(preset, assignments or [])
-        _require_terminal(preset)
+    loaded = _load(preset, assignments or [])
+    _require_terminal(preset)
 
-        from rich.console import Console
+    from rich.console import Console
 
-        from kuratui.charts.terminal.look import Look
-        from kuratui.tui.launch import launch
-        from kuratui.tui.shell import Options
-    finally:
-        gc.freeze()
-        gc.enable()
+    from kuratui.charts.terminal.look import Look
+    from kuratui.tui.launch import launch
+    from kuratui.tui.shell import Options
 
+    keep_loaded_objects()
     look = Look.of(Console(stderr=True), ascii=ascii, dark=not light)
     launch(Options(look, loaded, run, workers, fps))
 

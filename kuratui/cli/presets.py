@@ -4,12 +4,16 @@ from typing import Annotated
 
 import typer
 
+from kuratui.cli.completion import bundled_names
 from kuratui.cli.output import show_line, table_lines
 from kuratui.errors import InputError
 
 
 def presets(
-    name: Annotated[str | None, typer.Argument(help="Print this preset, to copy and edit.")] = None,
+    name: Annotated[
+        str | None,
+        typer.Argument(help="Print this preset, to copy and edit.", autocompletion=bundled_names),
+    ] = None,
 ) -> None:
     """List the bundled presets, or print one."""
     from kuratui.inputs.text import read_text

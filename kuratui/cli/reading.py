@@ -10,7 +10,7 @@ import typer
 
 from kuratui.cli.output import say
 from kuratui.errors import InputError
-from kuratui.model.parameters import DATA, PARAMETERS
+from kuratui.model.parameters import DATA
 
 if TYPE_CHECKING:
     from kuratui.designing.problem import Problem
@@ -116,8 +116,12 @@ def _parameters(command: _Command, optional: tuple[str, ...]) -> list[inspect.Pa
         data = DATA[key]
         for name, (kind, metavar, text) in _flags(key).items():
             said = text.format(plural=data.plural, units=data.units)
-            title = PARAMETERS[key].label.capitalize()
-            option = typer.Option(reading_flag(key, name), metavar=metavar, help=f"{title}: {said}")
+            option = typer.Option(
+                reading_flag(key, name),
+                metavar=metavar,
+                help=said[0].upper() + said[1:],
+                rich_help_panel=key,
+            )
             parameters.append(_parameter(_name(key, name), Annotated[kind | None, option]))
     return parameters
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from kuratui.cli.completion import presets_to_run
 from kuratui.cli.failures import stop_on_signals
 from kuratui.cli.options import Ascii, Assignments, Workers
 from kuratui.cli.output import duration, say, show_figure, show_line, warn
@@ -27,6 +28,7 @@ def run(
         typer.Argument(
             metavar="[PRESET]...",
             help="A path, a bundled name, or all (the paper's). Without one, --set is the preset.",
+            autocompletion=presets_to_run,
         ),
     ] = None,
     out: Annotated[

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from kuratui.cli.completion import run_names
 from kuratui.cli.options import Ascii
 from kuratui.cli.output import say, show_figure, show_line, warn
 from kuratui.errors import InputError
@@ -13,7 +14,12 @@ from kuratui.errors import InputError
 
 def show(
     folder: Annotated[
-        Path, typer.Argument(metavar="DIR", help="A folder made by kuratui run, or their parent.")
+        Path,
+        typer.Argument(
+            metavar="DIR",
+            help="A folder made by kuratui run, their parent, or a preset's name.",
+            autocompletion=run_names,
+        ),
     ],
     export: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save as .png, .pdf or .svg instead.")
@@ -23,13 +29,16 @@ def show(
     """Draw results, also those of a run that is still going. Of a parent folder, list the runs."""
     from kuratui.charts.image.export import check_export, export_figure
     from kuratui.charts.panels import figure_of
-    from kuratui.cli.listing import listing_lines, runs_inside
+    from kuratui.cli.listing import listing_lines, state_line
     from kuratui.cli.summary import summary_lines
-    from kuratui.results.record import RECORD
+    from kuratui.results.finding import find_run, runs_inside
+    from kuratui.results.lock import activities
+    from kuratui.results.record import RECORD, read_record
     from kuratui.results.saved import open_results
 
     if export:
         check_export(export)
+    folder = find_run(folder, warn)
     if not os.path.lexists(folder / RECORD) and (inside := runs_inside(folder)):
         if export:
             raise InputError(f"{folder} is a parent of runs. Export one, such as {inside[0]}.")
@@ -44,3 +53,8 @@ def show(
     for line in summary_lines(saved):
         show_line(line)
     show_figure(figure_of(saved), ascii=ascii)
+    # Last, where it stays on the screen. The run may have come to its end meanwhile.
+    if not saved.complete:
+        activity, record = activities([folder])[folder], read_record(folder)
+        ended = "The run has just ended. Show it again to see all of it."
+        show_line(ended if record.complete else state_line(activity, *saved.runs))

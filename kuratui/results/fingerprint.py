@@ -11,6 +11,8 @@ from kuratui.results.record import ANOTHER_FOLDER, FORMAT, Record, StudyRecord, 
 from kuratui.studies.preset import Preset
 from kuratui.studies.study import Study
 
+DEFAULT_PARENT = Path("results")
+
 
 def describe(preset: Preset) -> tuple[Record, dict[str, Path]]:
     """The record of a run not yet begun, and the source of each input file that it names."""
@@ -48,7 +50,7 @@ def describe(preset: Preset) -> tuple[Record, dict[str, Path]]:
 def default_folder(record: Record) -> Path:
     """Under `results/`, with a hash that differs for other settings."""
     studies = {name: (s.fingerprint, s.realizations) for name, s in record.studies.items()}
-    return Path("results", f"{record.name}-{json_hash([studies, record.quick])[:8]}")
+    return DEFAULT_PARENT / f"{record.name}-{json_hash([studies, record.quick])[:8]}"
 
 
 def require_continuation(folder: Path, found: Record, wanted: Record) -> None:

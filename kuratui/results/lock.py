@@ -14,8 +14,9 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 from kuratui.errors import Cancelled, KuratuiError
 from kuratui.results.atomic import write_errors
@@ -25,6 +26,7 @@ _PREFIX = ".claim-"
 HEARTBEAT_SECONDS = 1.0
 # A lock from another host is dead after this long without a heartbeat.
 STALE_SECONDS = 20.0
+_WATCHED_HEARTBEATS = 3
 
 
 class FolderLock:
@@ -64,7 +66,7 @@ class FolderLock:
 
     def _claim(self) -> bool:
         """False if another process moved first, so that all must be looked at again."""
-        latest = max(self._numbers(), default=0)
+        latest = max(_numbers(self._folder), default=0)
         try:
             if latest:
                 self._wait_until_dead(self._path(latest))
@@ -84,25 +86,19 @@ class FolderLock:
             # NFS keeps a hidden copy of a file that is removed while open.
             with self._file:
                 held = self._held()
-            for number in sorted(self._numbers()) if held else ():
+            for number in sorted(_numbers(self._folder)) if held else ():
                 self._path(number).unlink()
 
     def _held(self) -> bool:
         try:
             there = self._path(self._number).stat()
-            latest = max(self._numbers(), default=0)
+            latest = max(_numbers(self._folder), default=0)
         except (FileNotFoundError, NotADirectoryError):
             return False
         return latest == self._number and os.path.samestat(there, os.fstat(self._file.fileno()))
 
     def _path(self, number: int) -> Path:
         return self._folder / f"{_PREFIX}{number}"
-
-    def _numbers(self) -> list[int]:
-        """Not by glob, to which a folder that cannot be read is empty."""
-        names = (path.name for path in self._folder.iterdir())
-        ends = (name.removeprefix(_PREFIX) for name in names if name.startswith(_PREFIX))
-        return [int(end) for end in ends if end.isdecimal() and end == str(int(end))]
 
     def _write_heartbeat(self, beat: int) -> None:
         # On a full disk the run itself fails, with a better message than this could give.
@@ -138,13 +134,13 @@ class FolderLock:
                     first, start, waited = now, time.monotonic(), 0
                 if now != first and len(now) == 3:
                     raise KuratuiError(
-                        f"{self._folder} is in use by process {now[1]} on {now[0].split('/')[0]}. "
+                        f"{self._folder} is in use by {_process(now)}. "
                         "Wait for it to end, or choose ",
                         ANOTHER_FOLDER,
                     )
                 if waited > STALE_SECONDS or _is_dead_here(now):
                     return
-            if waited > 3 * HEARTBEAT_SECONDS and not told:
+            if waited > _WATCHED_HEARTBEATS * HEARTBEAT_SECONDS and not told:
                 told = True
                 self._warn(
                     f"Another process left a lock on {self._folder}. "
@@ -152,6 +148,55 @@ class FolderLock:
                 )
             if self._stop.wait(0.1):
                 raise Cancelled
+
+
+class Activity(NamedTuple):
+    """A run that is `stopped` gave its lock back, and one that was `killed` left it behind.
+
+    A `silent` one is dead, suspended or cut off: only its own host could tell which.
+    """
+
+    state: Literal["running", "silent", "killed", "stopped"]
+    process: str = ""
+
+
+def activities(folders: Iterable[Path]) -> dict[Path, Activity]:
+    """Only reads. All locks are watched together, for a few heartbeats at the most."""
+    first = {folder: _latest_lock(folder) for folder in folders}
+    found = dict.fromkeys(first, Activity("silent"))
+    deadline = time.monotonic() + _WATCHED_HEARTBEATS * HEARTBEAT_SECONDS
+    while True:
+        for folder in [folder for folder in found if found[folder].state == "silent"]:
+            if (now := _latest_lock(folder)) is None:
+                found[folder] = Activity("stopped")
+            elif _is_dead_here(now):
+                found[folder] = Activity("killed", _process(now))
+            elif len(now) == 3:
+                beats = now != first[folder]
+                found[folder] = Activity("running" if beats else "silent", _process(now))
+        if time.monotonic() > deadline or all(each.state != "silent" for each in found.values()):
+            return found
+        time.sleep(HEARTBEAT_SECONDS / 10)
+
+
+def _latest_lock(folder: Path) -> list[str] | None:
+    """Its lines, which are none if it cannot be read. None without a lock."""
+    with contextlib.suppress(OSError):
+        if not (latest := max(_numbers(folder), default=0)):
+            return None
+        return (folder / f"{_PREFIX}{latest}").read_text(errors="replace").split()
+    return []
+
+
+def _numbers(folder: Path) -> list[int]:
+    """Not by glob, to which a folder that cannot be read is empty."""
+    names = (path.name for path in folder.iterdir())
+    ends = (name.removeprefix(_PREFIX) for name in names if name.startswith(_PREFIX))
+    return [int(end) for end in ends if end.isdecimal() and end == str(int(end))]
+
+
+def _process(fields: list[str]) -> str:
+    return f"process {fields[1]} on {fields[0].split('/')[0]}"
 
 
 @functools.cache

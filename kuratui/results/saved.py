@@ -53,10 +53,7 @@ class Saved:
 def open_results(folder: Path, warn: Callable[[str], None]) -> Saved:
     """Only reads, so it is safe while the run goes on. A finished run needs no input file."""
     record = read_record(folder)
-    source = ParsedYaml(str(folder / RECORD), record.settings)
-    outline = replace(outline_preset(source, record.name, folder), quick=record.quick)
-    if set(outline.studies) != set(record.studies):
-        raise InputError(f"{folder / RECORD} is damaged: its lists of studies differ.")
+    source, outline = _outline(folder, record)
     if SETTINGS in record.files and is_changed(folder / SETTINGS, record.files[SETTINGS]):
         warn(f"{folder / SETTINGS} is damaged or was edited, so it may not repeat this run.")
 
@@ -81,6 +78,23 @@ def open_results(folder: Path, warn: Callable[[str], None]) -> Saved:
             listed = record.studies[name].tables
             tables[name] = _read_tables(folder / name, grid, listed, record.format)
     return Saved(folder, outline, tables, record.complete)
+
+
+def runs_done(folder: Path, record: Record) -> tuple[int, int]:
+    """How many the checkpoints hold, of how many. Unlike `open_results`, this reads no data."""
+    done = total = 0
+    for name, grid in _outline(folder, record)[1].studies.items():
+        checkpoints = Checkpoints(folder / name, record.studies[name].fingerprint, grid)
+        done, total = done + len(CompletedRuns(grid, checkpoints.read()).done), total + grid.runs
+    return done, total
+
+
+def _outline(folder: Path, record: Record) -> tuple[ParsedYaml, Outline]:
+    source = ParsedYaml(str(folder / RECORD), record.settings)
+    outline = replace(outline_preset(source, record.name, folder), quick=record.quick)
+    if set(outline.studies) != set(record.studies):
+        raise InputError(f"{folder / RECORD} is damaged: its lists of studies differ.")
+    return source, outline
 
 
 def _changed_table(folder: Path, record: Record, study: str) -> Path | None:

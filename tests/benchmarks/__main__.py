@@ -6,12 +6,13 @@ import os
 # One core each. This must be set before numpy loads.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from tests.benchmarks import design, dynamics, networks, ratios, records, release, scaling
+from tests.benchmarks import design, dynamics, networks, ratios, records, release, scaling, start
 
 TABLES = {
     "records": lambda _: records.memory(),
     "large": lambda _: dynamics.scaling(),
     "waiting": lambda options: scaling.report(not options.short),
+    "start": lambda _: start.report(),
     "graphs": lambda _: records.graphs(),
     "all-pairs": lambda options: ratios.report(options.realizations, not options.short),
     "dynamics": lambda options: dynamics.report(options.realizations),

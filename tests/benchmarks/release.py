@@ -61,9 +61,9 @@ _ALL_PAIRS = {
 
 
 @contextlib.contextmanager
-def released_source():
+def released_source(commit=FIRST_RELEASE):
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         yield Path(folder)
 

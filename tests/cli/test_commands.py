@@ -144,7 +144,7 @@ def test_show_lists_the_runs_in_a_parent_folder(tmp_path):
     listed = kuratui("show", "results", cwd=tmp_path).stdout.splitlines()
     assert [line.split() for line in listed[1:]] == [
         ["other", "-", "unreadable"],
-        ["more/new", "2020-01-02", "08:30", "partial", "run"],
+        ["more/new", "2020-01-02", "08:30", "partial,", "stopped", "at", "100%", "run"],
         ["old", "2020-01-01", "08:30", "complete", "[b]One\\x1b"],
     ]
 

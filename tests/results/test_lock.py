@@ -95,6 +95,20 @@ def test_a_lock_that_cannot_be_read_is_not_taken_for_dead(tmp_path, monkeypatch)
         ours.check()
 
 
+def test_onlookers_tell_the_living_from_the_dead_and_write_nothing(tmp_path):
+    folders = [tmp_path / name for name in ("running", "silent", "killed", "stopped")]
+    for folder, host in zip(folders, ("", "far/1", lock._host_id(), ""), strict=True):
+        folder.mkdir()
+        if host:
+            (folder / ".claim-1").write_text(f"{host}\n{NO_PROCESS}\n7\n")
+    with lock_on(folders[0]), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lock, "_WATCHED_HEARTBEATS", 100)
+        found = lock.activities(folders)
+    assert [each.state for each in found.values()] == [folder.name for folder in folders]
+    assert found[folders[1]].process == f"process {NO_PROCESS} on far"
+    assert len(list(tmp_path.glob("*/*"))) == 2
+
+
 def test_a_folder_with_only_clutter_counts_as_empty(tmp_path):
     clutter = [tmp_path / name for name in (".DS_Store", "._x", "Thumbs.db", "slurm-17.out")]
     for path in clutter:

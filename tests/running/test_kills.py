@@ -1,8 +1,10 @@
 """Real processes, broken off and resumed."""
 
 import random
+import re
 import resource
 import signal
+import socket
 
 import pytest
 
@@ -42,13 +44,17 @@ def test_a_live_run_can_be_shown_but_not_joined(folder):
     (folder / "long.yaml").write_text("studies: {sweep: {realizations: 100000}}\npanels: [{}]")
     process = running(folder)
     try:
-        assert "PARTIAL" in kuratui("show", "out", cwd=folder).stdout
+        shown = kuratui("show", "out", cwd=folder).stdout
+        done = re.search(r"PARTIAL: ([\d,]+) of", shown)[1]
+        assert f"Running as process {process.pid} on {socket.gethostname()}: {done} of" in shown
         second = kuratui("run", "long.yaml", "--out", "out", cwd=folder)
         assert second.returncode == 1
         assert f"in use by process {process.pid}" in second.stderr
         assert process.poll() is None
     finally:
         process.kill()
+    process.wait()
+    assert "partial, killed at 0%" in kuratui("show", ".", cwd=folder).stdout
 
 
 def test_processes_that_start_together_leave_a_right_folder(folder, unbroken):
