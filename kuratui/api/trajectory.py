@@ -49,6 +49,7 @@ class Trajectory:
     metastability: float | None
     locked: float | None
     phase_locking: Floats | None = field(repr=False)
+    fit: float | None = None
 
 
 @spelling_keywords()

@@ -65,7 +65,8 @@ def labels_of(groups: list[Group], saved: Saved) -> list[str]:
     axes = {study: varying(among) for study, among in by_study.items()}
     labels = []
     for group in groups:
-        parts = [value_label(column, group.key[column]) for column in axes[group.study]]
+        units = saved.preset.studies[group.study].units
+        parts = [value_label(column, group.key[column], units) for column in axes[group.study]]
         if len(by_study) > 1 and (not parts or sum(map(bool, axes.values())) > 1):
             parts.insert(0, saved.preset.studies[group.study].settings.title or group.study)
         labels.append(", ".join(parts))

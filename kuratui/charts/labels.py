@@ -1,6 +1,7 @@
 """How the columns of result tables are called on a chart."""
 
 from kuratui.model.parameters import AXES, MEASURES, PARAMETERS, STEPPED_AXES
+from kuratui.studies.units import COLUMN_UNITS, DisplayUnits
 
 AXIS_LABELS = {
     **{key: PARAMETERS[key].axis_label or PARAMETERS[key].label for key in AXES},
@@ -11,6 +12,8 @@ AXIS_LABELS = {
     "metastability_mean": "metastability",
     "locked": "share locked",
     "locked_mean": "share locked",
+    "fit": "fit to the target",
+    "fit_mean": "fit to the target",
     "omega": "Ω",
     "mean_frequency": "mean θ̇",
     "k_eff": "K̃/K",
@@ -27,6 +30,8 @@ AXIS_LABELS = {
     "k_unstable": "incoherence unstable",
     "k_lock_over_kc": "locked state ends",
     "k_lock": "locked state ends",
+    "gain_unstable": "incoherence unstable",
+    "gain_lock": "locked state ends",
     "r_at_lock": "r where the locked state ends",
 }
 
@@ -46,7 +51,7 @@ def axis_label(column: str) -> str:
     return AXIS_LABELS.get(column, column)
 
 
-def value_label(column: str, value: float | str) -> str:
+def value_label(column: str, value: float | str, units: DisplayUnits) -> str:
     """How a legend names the series that has this value in a column."""
     if isinstance(value, str):
         return value
@@ -55,4 +60,4 @@ def value_label(column: str, value: float | str) -> str:
     if column == "p" and value == 0:
         return "p = 0 (uniform)"
     label = PARAMETERS[column].label if column in AXES else axis_label(column)
-    return f"{label} = {value:.7g}"
+    return f"{label} = {units.text(value, COLUMN_UNITS.get(column, ''), 7)}"

@@ -19,6 +19,7 @@ from kuratui.theory.validity import LOCKED_BRANCH, STRONG_BRANCH, uniform_curve_
 _THRESHOLD_COLUMNS = {
     "k_over_kc": ("k_unstable_over_kc", "k_lock_over_kc"),
     "k": ("k_unstable", "k_lock"),
+    "gain": ("gain_unstable", "gain_lock"),
 }
 _MOST_NAMED = 4
 
@@ -44,7 +45,7 @@ def overlaid(chart: Chart, panel: Panel, saved: Saved, curves: list[Curve]) -> C
             series += _threshold_curves(panel, thresholds[0][1], chart)
         else:
             marks += _marks(panel.x, thresholds, chart)
-        notes += _notes("Not marked", _statuses(chart, panel, thresholds))
+        notes += _notes("Not marked", _statuses(chart, panel, thresholds, saved))
         if axis_label("k_lock") in [each.label for each in series] + [each.label for each in marks]:
             drawn = [saved.preset.studies[curve.study].settings for curve in curves]
             all_pairs = all(x.network is None and x.topology == ("all",) for x in drawn)
@@ -81,7 +82,7 @@ def exact_curve_of(
 def threshold_rules(
     column: str, values: Mapping[str, float], slot: int | None = None
 ) -> list[Mark]:
-    """Marks on an axis of `k` or `k_over_kc`, from a row of the thresholds table."""
+    """Marks on an axis of the budget, from a row of the thresholds table."""
     known = [name for name in _THRESHOLD_COLUMNS[column] if np.isfinite(values[name])]
     return [Mark(axis_label(name), float(values[name]), "x", slot) for name in known]
 
@@ -110,14 +111,15 @@ def _exact_curves(
 
 
 def _statuses(
-    chart: Chart, panel: Panel, thresholds: list[tuple[Curve, Table]]
+    chart: Chart, panel: Panel, thresholds: list[tuple[Curve, Table]], saved: Saved
 ) -> Iterator[tuple[str, str]]:
     """For each curve, or each row of a heat map: its name, and why a mark is missing, if one is."""
     for curve, rows in thresholds:
         for row, status in enumerate(rows.get("status", ())):
             name = "" if chart.heatmap else chart.series[curve.slot].label
             if chart.heatmap and panel.y[0] in rows:
-                name = value_label(panel.y[0], rows[panel.y[0]][row])
+                units = saved.preset.studies[curve.study].units
+                name = value_label(panel.y[0], rows[panel.y[0]][row], units)
             yield from ((name, "" if reason == OK else reason) for reason in status.split("; "))
 
 

@@ -12,14 +12,16 @@ from kuratui.charts.groups import Group, groups_of, labels_of
 from kuratui.charts.labels import ERROR_COLUMNS, axis_label
 from kuratui.charts.overlays import Curve, overlaid
 from kuratui.charts.recorded import picture, with_traces
+from kuratui.charts.units import in_units
 from kuratui.errors import InputError
-from kuratui.model.parameters import BUDGETS
+from kuratui.model.parameters import FORMAT_1_BUDGETS
 from kuratui.results.reductions import OK
 from kuratui.results.saved import Saved
 from kuratui.results.tables import Table
 from kuratui.studies.default_panels import panels_of
 from kuratui.studies.panel import Panel
 from kuratui.studies.records import BY_OSCILLATOR
+from kuratui.studies.units import DisplayUnits
 
 _BINS = 40
 _MOST_SERIES = 40
@@ -31,12 +33,20 @@ def figure_of(saved: Saved) -> Figure:
     preset, (done, total) = saved.preset, saved.runs
     notes = [] if saved.complete else [f"PARTIAL: {done:,} of {total:,} runs are done."]
     notes += ["QUICK: smaller than the preset asks for."] if preset.quick else []
-    charts = tuple(_chart(panel, saved) for panel in panels_of(preset))
+    charts = tuple(_in_users_units(panel, saved) for panel in panels_of(preset))
     columns = min(preset.columns, len(charts))
     return Figure(preset.title or preset.name, charts, columns, " ".join(notes))
 
 
-def _chart(panel: Panel, saved: Saved) -> Chart:
+def _in_users_units(panel: Panel, saved: Saved) -> Chart:
+    studies = saved.preset.studies
+    units = studies[panel.study_names(studies)[0]].units
+    x, y, color = panel.own_units
+    # A label of the user's own was written for the numbers of the table.
+    return in_units(_chart(panel, saved, units), units, x, "" if panel.y_label else y, color)
+
+
+def _chart(panel: Panel, saved: Saved, units: DisplayUnits) -> Chart:
     groups = [
         group
         for name in panel.study_names(saved.preset.studies)
@@ -57,12 +67,12 @@ def _chart(panel: Panel, saved: Saved) -> Chart:
         f"share of {counted}" if panel.kind == "histogram" else _column_label(panel, panel.y[0])
     )
     studies = [saved.preset.studies[group.study] for group in groups]
-    if panel.y[0] == "inverse_slope" and all(study.along in BUDGETS for study in studies):
+    if panel.y[0] == "inverse_slope" and all(study.along in FORMAT_1_BUDGETS for study in studies):
         y_label += ", in K_c"
     y_label = f"1 − {y_label}" if panel.deficit else y_label
     bottom, top = panel.y_range or (None, None)
     y = Axis(panel.y_label or y_label, bottom, top, log=panel.deficit)
-    chart = Chart(panel.title, x, y, note=" ".join([*notes, *_remarks(panel, groups)]))
+    chart = Chart(panel.title, x, y, note=" ".join([*notes, *_remarks(panel, groups, units)]))
     if not groups:
         return chart
     try:
@@ -89,7 +99,7 @@ def _column_label(panel: Panel, column: str) -> str:
     return f"{label} − {label}(p = 0)" if panel.lead and column in panel.measured else label
 
 
-def _remarks(panel: Panel, groups: list[Group]) -> Iterator[str]:
+def _remarks(panel: Panel, groups: list[Group], units: DisplayUnits) -> Iterator[str]:
     """Why points are missing or doubtful, from the table's `status`."""
     places: dict[str, list[float]] = {}
     if panel.kind == "histogram":
@@ -100,7 +110,7 @@ def _remarks(panel: Panel, groups: list[Group]) -> Iterator[str]:
             if status != OK and (not drawn or "edge" in status):
                 places.setdefault(status, []).append(group.rows[panel.x][row])
     for status, values in places.items():
-        distinct = [f"{value:g}" for value in sorted(set(values))]
+        distinct = [units.text(value, panel.own_units[0]) for value in sorted(set(values))]
         listed = ", ".join(distinct)
         if len(distinct) > 3:
             listed = f"{distinct[0]} … {distinct[-1]} ({len(distinct)} points)"

@@ -9,6 +9,7 @@ from kuratui.results.reductions import OK
 from kuratui.results.saved import Saved
 from kuratui.results.tables import Table, row_count
 from kuratui.studies.records import kept_arrays
+from kuratui.studies.units import COLUMN_UNITS, DisplayUnits
 
 _MOST_ROWS = 12
 _PRINTED = ("summary", "transition", "loop_area", "peaks")
@@ -23,11 +24,13 @@ def summary_lines(saved: Saved) -> Iterator[str]:
         yield f"{saved.folder / name}: {', '.join(files) if saved.complete else 'partial'}"
         for table in _PRINTED:
             if 0 < row_count(tables.get(table, {})) <= _MOST_ROWS:
-                yield from (f"  {line}" for line in _lines(tables[table]))
+                yield from (
+                    f"  {line}" for line in _lines(tables[table], saved.preset.studies[name].units)
+                )
                 yield ""
 
 
-def _lines(table: Table) -> list[str]:
+def _lines(table: Table, units: DisplayUnits) -> list[str]:
     """Axes that do not vary are left out and a status is a footnote, to fit 80 columns."""
     constant = {name for name, values in table.items() if len(set(values.tolist())) == 1}
     hidden = {"status", *(constant & {*AXES} - {"p", *(BUDGETS if "r_mean" in table else ())})}
@@ -36,7 +39,14 @@ def _lines(table: Table) -> list[str]:
         table = {means.get(name, name): values for name, values in table.items()}
         hidden |= {"r_std", *(f"{name}_sem" for name in MEASURES)}
     names = sorted((name for name in table if name not in hidden), key=lambda n: n not in AXES)
-    shown = {name: list(map(_cell, table[name].tolist())) for name in names}
+    shown = {}
+    for name in names:
+        unit = units.chosen.get(COLUMN_UNITS.get(name, ""))
+        # Without a space, so that awk still finds a word for each column.
+        heading = f"{name}({unit.symbol})" if unit else name
+        shown[heading] = list(
+            map(_cell, (table[name] / unit.size if unit else table[name]).tolist())
+        )
     statuses = dict.fromkeys(status for status in table.get("status", ()) if status != OK)
     signs = {status: "*" * count for count, status in enumerate(statuses, 1)}
     if signs:

@@ -123,6 +123,11 @@ def text(value: Any) -> str:
     return str(value)
 
 
+def words(value: Any) -> tuple[str, ...]:
+    """A check that takes one text, or a list of any."""
+    return tuple(map(text, value if isinstance(value, list | tuple) else [value]))
+
+
 def optional(check: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """The same check, which also lets None pass."""
     return lambda value: None if value is None else check(value)
@@ -135,7 +140,7 @@ def axis(check: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, ...]]:
         given = given.tolist() if hasattr(given, "tolist") else given
         values: list[Any] = []
         for item in given if isinstance(given, list | tuple | range) else [given]:
-            values += _inclusive_range(item) if isinstance(item, Mapping) else [item]
+            values += inclusive_range(item) if isinstance(item, Mapping) else [item]
             limits.require(len(values), limits.AXIS_VALUES, "values on an axis", "Give fewer.")
         if not values:
             raise ValueError("the list is empty. Give at least one value.")
@@ -144,7 +149,7 @@ def axis(check: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, ...]]:
     return expand
 
 
-def _inclusive_range(given: Mapping[Any, Any]) -> list[float]:
+def inclusive_range(given: Mapping[Any, Any]) -> list[float]:
     keys = ("from", "to", "step")
     for key in given:
         if key not in keys:
@@ -173,6 +178,6 @@ def as_written(values: tuple[Any, ...]) -> Any:
         step = Decimal(repr(values[1])) - Decimal(repr(values[0]))
         written = {"from": values[0], "to": values[-1], "step": type(values[0])(step)}
         even = abs(values[0] + float(step) * (len(values) - 1) - values[-1]) < float(step)
-        if even and tuple(_inclusive_range(written)) == values:
+        if even and tuple(inclusive_range(written)) == values:
             return written
     return list(values)

@@ -11,15 +11,17 @@ from typing import Any
 
 from kuratui import limits
 from kuratui.engine.accuracy import TIGHTEST_TOLERANCE
-from kuratui.model.checks import Number, angle, one_of, some_of, text
+from kuratui.model.checks import Number, angle, one_of, some_of, text, words
 from kuratui.model.choices import ALL_PAIRS, DISTRIBUTIONS, TOPOLOGIES
 from kuratui.model.nudges import cycle, ladder, linear, third_digit
 from kuratui.model.parameter import Data, Parameter, Theory
 
 SIGMA = Number(1e-50, 1e50)
 # What `record` takes: a number for each run, or an array.
-MEASURES = ("metastability", "locked")
+RECORDED_MEASURES = ("metastability", "locked")
 ARRAYS = ("trace", "phases", "phase_locking")
+# `target` asks for the last one.
+MEASURES = (*RECORDED_MEASURES, "fit")
 _POSITIVE = Number(1e-100)
 _DECADE = (1, 1.5, 2, 3, 5, 7)
 _LENGTH_NAMES = "length lengths len distance distances dist km mm delay delays"
@@ -43,14 +45,19 @@ _TABLE = (
         **_MOTION_ONLY,
     ),
     Parameter(
-        "record", (), some_of(*MEASURES, *ARRAYS), theories=~Theory.STRONG_COUPLING, **_MOTION_ONLY
+        "record",
+        (),
+        some_of(*RECORDED_MEASURES, *ARRAYS),
+        theories=~Theory.STRONG_COUPLING,
+        **_MOTION_ONLY,
     ),
+    Parameter("units", (), words, theories=Theory.ALL, decides=False, **_MOTION_ONLY),
     Parameter(
         "k_over_kc",
         None,
         Number(0),
         axis=True,
-        displaces=("k",),
+        displaces=("k", "gain"),
         label="K/K_c",
         group="coupling",
         hint="The budget. At 1, uniform coupling of all pairs starts to order.",
@@ -254,9 +261,23 @@ _TABLE = (
         ),
         displaces=("n",),
         label="target",
-        group="your data",
+        group="network",
         hint="Enter opens a measured matrix, to compare with the phase locking.",
         theories=~Theory.STRONG_COUPLING,
+    ),
+    Parameter(
+        "gain",
+        None,
+        Number(0),
+        axis=True,
+        displaces=("k_over_kc", "k"),
+        label="gain",
+        group="network",
+        hint="The budget over the network's own. At 1 and p = 0, it runs as it stands.",
+        nudge=linear(0.01, 0.1),
+        gauge=2,
+        theories=~Theory.STRONG_COUPLING,
+        **_MOTION_ONLY,
     ),
     Parameter(
         "topology",
@@ -488,12 +509,14 @@ _TABLE = (
         theories=Theory.ALL,
         **_MOTION_ONLY,
     ),
+    # A speed that is written with a unit sets it. Without one, a speed is in that of the lengths.
+    Parameter("speed_unit", None, one_of("m/s"), theories=Theory.ALL, **_MOTION_ONLY),
     Parameter(
         "k",
         None,
         Number(0),
         axis=True,
-        displaces=("k_over_kc",),
+        displaces=("k_over_kc", "gain"),
         label="K",
         unit="rad/s",
         group="result",
@@ -507,11 +530,13 @@ _TABLE = (
 PARAMETERS = {parameter.key: parameter for parameter in _TABLE}
 DATA = {parameter.key: parameter.data for parameter in _TABLE if parameter.data}
 INPUTS = tuple(DATA)
-BUDGETS = ("k_over_kc", "k")
+# Each of these sets the budget. Tables have both of the first two, and count them in K_c.
+FORMAT_1_BUDGETS = ("k_over_kc", "k")
+BUDGETS = (*FORMAT_1_BUDGETS, "gain")
 
 # Saved folders depend on these two lists, so they never change. Any other key has a column only in
 # a study that sets it, and counts in a fingerprint only while it is off its default.
-FORMAT_1_AXES = ("n", "distribution", "p", "epsilon", "keep", *BUDGETS)
+FORMAT_1_AXES = ("n", "distribution", "p", "epsilon", "keep", *FORMAT_1_BUDGETS)
 FORMAT_1_KEYS = frozenset(
     {*FORMAT_1_AXES, "study", "sigma", "realizations", "seed", "t_end", "dt", "average_last"}
     | {"tolerance", "frequencies", "initial_phases", "network"}

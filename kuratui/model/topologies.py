@@ -1,5 +1,6 @@
 """Generated networks: undirected, with equal links, and built in time linear in those."""
 
+import functools
 import math
 
 import numpy as np
@@ -21,6 +22,20 @@ def lattice_width(n: int) -> int:
 def expected_links(topology: str, n: int, degree: float) -> int:
     """About how many entries the matrix has, which is two for each link."""
     return math.ceil(n * _LATTICE_DEGREES.get(topology, degree))
+
+
+def mean_degree(topology: str, n: int, degree: float, seed: int, index: int) -> float:
+    """Of the graph of realization number `index`, exactly."""
+    if topology == ALL_PAIRS:
+        return n - 1
+    if topology in _EVEN_DEGREE:
+        return degree * (1 - degree / (2 * n) * (topology == "scale_free"))
+    return _entries(topology, n, degree, *((seed, index) if topology in DRAWN else (0, 0))) / n
+
+
+@functools.lru_cache(maxsize=4096)
+def _entries(topology: str, n: int, degree: float, seed: int, index: int) -> int:
+    return graph(topology, n, degree, 0, seed, index).nnz
 
 
 def degree_problem(topology: str, n: int, degree: float) -> str | None:

@@ -3,7 +3,7 @@
 import functools
 import threading
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from kuratui.arrays import Floats, Ints
 from kuratui.errors import Cancelled
 from kuratui.model.keyed import Case
-from kuratui.model.parameters import BUDGETS
+from kuratui.model.parameters import BUDGETS, FORMAT_1_BUDGETS
 from kuratui.results import reductions
 from kuratui.results.completed import CompletedRuns
 from kuratui.results.reductions import OK, Statistics, statistics
@@ -190,28 +190,41 @@ class _Tables:
 
     @functools.cached_property
     def _budgets(self) -> dict[str, Floats]:
-        """K/K_c and K by [realization, case, step]; one realization stands for all that agree."""
+        """Each by [realization, case, step]; one realization stands for all that agree."""
         study = self._study
-        count = len(self._r) if "cauchy" in study.axes["distribution"] else 1
-
-        @functools.cache
-        def of_sample(n: int, distribution: str) -> list[float]:
-            case = study.cases[0].at(n=n, distribution=distribution)
-            return [study.k_c(case, index) for index in range(count)]
-
-        sizes = study.steps if study.along == "n" else ()
-        by_case = [[of_sample(n, x.distribution) for n in sizes or [x.n]] for x in study.cases]
-        k_c = np.moveaxis(np.array(by_case), -1, 0)
         held = study.steps if study.along in BUDGETS else self._cases[study.budget_key][:, None]
         axis = np.broadcast_to(held, (1, *self._r.shape[1:]))
-        if study.budget_key == "k":
-            return {"k_over_kc": axis / np.where(k_c > 0, k_c, np.nan), "k": axis}
-        return {"k_over_kc": axis, "k": axis * k_c}
+        k_c = self._by_point(study.k_c, ("n", "distribution"), "cauchy")
+        if study.budget_key == "k_over_kc":
+            return {"k_over_kc": axis, "k": axis * k_c}
+        k = axis
+        if study.budget_key == "gain":
+            k = axis * self._by_point(study.own_budget, ("n", "topology", "degree"), "random")
+        return {"k_over_kc": k / np.where(k_c > 0, k_c, np.nan), "k": k, study.budget_key: axis}
+
+    def _by_point(
+        self, find: Callable[[Case, int], float], keys: tuple[str, ...], drawn: str
+    ) -> Floats:
+        """What depends on these axes alone, and on the realization where one of them is `drawn`."""
+        study = self._study
+        count = len(self._r) if any(drawn in study.axes[key] for key in keys) else 1
+        steps = [{study.along: step} for step in study.steps] if study.along in keys else [{}]
+
+        @functools.cache
+        def of_values(*values: Any) -> list[float]:
+            case = study.cases[0].at(**dict(zip(keys, values, strict=True)))
+            return [find(case, index) for index in range(count)]
+
+        by_case = [
+            [of_values(*(step.get(key, getattr(case, key)) for key in keys)) for step in steps]
+            for case in study.cases
+        ]
+        return np.moveaxis(np.array(by_case), -1, 0)
 
     @property
     def _positions(self) -> Floats:
         """Where each step lies along its axis, in the shape of the budgets. K counts in K_c."""
-        if self._study.along in BUDGETS:
+        if self._study.along in FORMAT_1_BUDGETS:
             return self._budgets["k_over_kc"]
         return np.broadcast_to(self._study.steps, (1, *self._r.shape[1:]))
 

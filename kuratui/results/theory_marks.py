@@ -29,6 +29,8 @@ class TheoryMarks(NamedTuple):
     k_lock: float
     r_at_lock: float
     status: str
+    gain_unstable: float = math.nan
+    gain_lock: float = math.nan
 
 
 def theory_marks(study: Study, case: Case, stop: threading.Event | None = None) -> TheoryMarks:
@@ -67,6 +69,7 @@ def theory_marks(study: Study, case: Case, stop: threading.Event | None = None) 
     unstable = math.nan if unstable is None else unstable
     k_lock, r_at_lock = (lock.k, lock.r) if lock else (math.nan, math.nan)
     marks = (unstable, unstable * k_c, k_lock / (k_c or np.nan), k_lock, r_at_lock)
+    gains = np.array([unstable * k_c, k_lock]) / study.own_budget(case, 0)
     # Digits past the solvers' accuracy would depend on the machine's linear algebra.
-    a, b, c, d, e = (float(f"{value:.6g}") for value in marks)
-    return TheoryMarks(a, b, c, d, e, "; ".join(reasons) or OK)
+    a, b, c, d, e, *as_gains = (float(f"{value:.6g}") for value in (*marks, *gains))
+    return TheoryMarks(a, b, c, d, e, "; ".join(reasons) or OK, *as_gains)

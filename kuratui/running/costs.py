@@ -81,15 +81,21 @@ def _recording_seconds(study: Study, case: Case) -> float:
     seconds = 2e-3 * len(shapes) + 2e-9 * bytes_on_disk(shapes)
     if "trace" in shapes or "phases" in shapes:
         seconds += 1e-9 * samples * (2 * case.n + 1000 * ("trace" in shapes))
-    if "phase_locking" in shapes:
+    if _pairs_phases(study):
         seconds += 1e-9 * study.window / study.dt * case.n * (50 + case.n / 4)
     return seconds
 
 
 def _recording_bytes(study: Study, case: Case) -> float:
     """Pieces of the phases on their way, and the sums of a phase-locking matrix."""
-    pieces = 50 * max(case.n, 2**17) if BY_OSCILLATOR & {*study.arrays} else 0
-    return pieces + 42 * case.n**2 * ("phase_locking" in study.arrays)
+    pieces = (
+        50 * max(case.n, 2**17) if BY_OSCILLATOR & {*study.arrays} or _pairs_phases(study) else 0
+    )
+    return pieces + 42 * case.n**2 * _pairs_phases(study)
+
+
+def _pairs_phases(study: Study) -> bool:
+    return "phase_locking" in study.arrays or "fit" in study.measures
 
 
 def _links(study: Study, case: Case) -> int | None:
@@ -101,7 +107,7 @@ def _links(study: Study, case: Case) -> int | None:
 def _fixed_step(study: Study, case: Case) -> float:
     """From the detuning and the largest row sum that are typical of such a sample."""
     sigma = study.sigma
-    k = case.k_over_kc * frequencies.critical_coupling("", sigma) if case.k is None else case.k
+    k = study.budget(case, 0, frequencies.critical_coupling("", sigma))
     extreme = math.sqrt(case.n if case.distribution == "cauchy" else 2 * math.log(case.n))
     hub = max(1.0, extreme / 1.2) ** min(case.p, 20)
     if study.links(case) is not None:

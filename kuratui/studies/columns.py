@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from kuratui.model.checks import Number
-from kuratui.model.parameters import AXES, BUDGETS, FORMAT_1_AXES, PARAMETERS
+from kuratui.model.parameters import AXES, BUDGETS, FORMAT_1_AXES, FORMAT_1_BUDGETS, PARAMETERS
 
 # Only a study whose oscillators have names has this column.
 LABEL = "label"
@@ -49,7 +49,7 @@ class Columns:
 
 def half_columns(along: str) -> dict[str, str]:
     """The place of a transition and its error are named after their axis, such as `noise_half`."""
-    if along in BUDGETS:
+    if along in FORMAT_1_BUDGETS:
         return {"half": "k_half_over_kc", "half_error": "k_half_error"}
     return {name: f"{along}_{name}" for name in ("half", "half_error")}
 

@@ -49,5 +49,6 @@ def _fitting(study: Grid) -> Iterator[dict[str, Any]]:
         keys = {"table": name, "where": {study.along: chosen, "realization": realizations}}
         title = name.capitalize().replace("_", " ")
         if len(values) > 1 == count:
-            title += f" at {PARAMETERS[study.along].label} = {chosen[0]:g}"
+            along = PARAMETERS[study.along]
+            title += f" at {along.label} = {study.units.text(chosen[0], along.unit)}"
         yield keys | {"title": title} | ({"y_range": [0, 1]} if name == "trace" else {})

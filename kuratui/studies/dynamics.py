@@ -12,9 +12,13 @@ from kuratui.studies.settings import Settings
 DYNAMICS_AXES = ("noise", "phase_lag", "inertia", "delay", "speed")
 
 
-def dynamics_of(values: Mapping[str, Any], data: Oscillators) -> Dynamics:
+def dynamics_of(
+    values: Mapping[str, Any], data: Oscillators, speed_unit: str | None = None
+) -> Dynamics:
     """`values` has one for each axis, as a case does. Those that it lacks have their default."""
     keys = {key: values[key] for key in DYNAMICS_AXES if key in values}
+    if speed_unit:
+        keys["speed"] = data.bare_speed(keys["speed"])
     if data.inertias is not None:
         keys["inertia"] = data.inertias
     return Dynamics(**keys, lengths=data.lengths)
@@ -24,5 +28,7 @@ def extreme_dynamics(settings: Settings, data: Oscillators) -> Dynamics:
     """The most noise and the longest delay of all the cases, and each of their inertias."""
     extremes = {"noise": max(settings.noise), "inertia": np.array(settings.inertia)}
     return dynamics_of(
-        extremes | {"delay": max(settings.delay), "speed": min(settings.speed)}, data
+        extremes | {"delay": max(settings.delay), "speed": min(settings.speed)},
+        data,
+        settings.speed_unit,
     )

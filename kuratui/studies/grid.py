@@ -13,12 +13,13 @@ from kuratui.inputs.loading import is_data
 from kuratui.model.choices import ALL_PAIRS
 from kuratui.model.keyed import Case
 from kuratui.model.parameters import ARRAYS, AXES, BUDGETS, FORMAT_1_AXES, INPUTS, MEASURES
-from kuratui.model.topologies import graph
+from kuratui.model.topologies import graph, mean_degree
 from kuratui.studies.columns import LABELS, RUN, TRACE
 from kuratui.studies.kinds import KINDS
 from kuratui.studies.kinds.kind import Axes, Kind
 from kuratui.studies.records import BY_OSCILLATOR
 from kuratui.studies.settings import Settings
+from kuratui.studies.units import DisplayUnits
 
 # What the `distribution` column says for the user's own frequencies.
 GIVEN = "given"
@@ -42,14 +43,14 @@ class Grid:
     def kind(self) -> Kind:
         return KINDS[self.settings.study]
 
-    @property
+    @functools.cached_property
     def budget_key(self) -> str:
-        """Which of `k` and `k_over_kc` the study holds fixed."""
-        return "k" if self.settings.k else "k_over_kc"
+        """The one of `BUDGETS` that the study holds fixed."""
+        return next((key for key in BUDGETS if getattr(self.settings, key)), "k_over_kc")
 
     @property
     def along(self) -> str:
-        """The axis that the steps follow. Either name of the budget means the one in use."""
+        """The axis that the steps follow. Any name of the budget means the one in use."""
         along: str | None = self.settings.along
         return self.budget_key if along is None or along in BUDGETS else along
 
@@ -65,7 +66,7 @@ class Grid:
         axes = {key: getattr(settings, key) or (None,) for key in AXES}
         # A theory is for N → ∞, so no limit on the grid bounds its `n`.
         axes["n"] = self.sizes if self.kind.integrates else self.sizes[:1]
-        axes[self.budget_key] = settings.k or settings.k_over_kc or _DEFAULT_K_OVER_KC
+        axes[self.budget_key] = getattr(settings, self.budget_key) or _DEFAULT_K_OVER_KC
         if settings.frequencies is not None:
             axes["distribution"] = (GIVEN,)
         return axes
@@ -124,14 +125,34 @@ class Grid:
             return None
         return graph(case.topology, case.n, case.degree, case.rewire, self.settings.seed, index)
 
+    @functools.cached_property
+    def units(self) -> DisplayUnits:
+        """Saved settings spell them out, as a `Study` finds them."""
+        return DisplayUnits.named(self.settings.units)
+
     def k_c(self, case: Case, index: int) -> float:
         """NaN, as it takes the data."""
         return math.nan
+
+    def own_budget(self, case: Case, index: int) -> float:
+        """The K that a gain of 1 stands for. NaN if that takes the data."""
+        if self.settings.network is not None or not case.n:
+            return math.nan
+        return mean_degree(case.topology, case.n, case.degree, self.settings.seed, index)
+
+    def budget(self, case: Case, index: int, k_c: float | None = None) -> float:
+        """K itself, however the case gives it. A `k_c` that is at hand saves a Cauchy draw."""
+        if case.k is not None:
+            return case.k
+        if case.gain is not None:
+            return case.gain * self.own_budget(case, index)
+        return case.k_over_kc * (self.k_c(case, index) if k_c is None else k_c)
 
     @functools.cached_property
     def axis_columns(self) -> tuple[str, ...]:
         """The axes of format 1, and any newer one that the settings name."""
         named = {*FORMAT_1_AXES, *self.settings.given, self.along}
+        named -= {"gain"} - {self.budget_key}
         return tuple(key for key in AXES if key in named)
 
     @functools.cached_property
@@ -141,6 +162,8 @@ class Grid:
         for name in self.measures:
             tables["summary"] = tables["summary"].then(f"{name}_mean", f"{name}_sem")
             tables["runs"] = tables["runs"].then(name)
+        if self.settings.gain and "thresholds" in tables:
+            tables["thresholds"] = tables["thresholds"].then("gain_unstable", "gain_lock")
         if self.arrays:
             tables["runs"] = tables["runs"].then(RUN)
         if BY_OSCILLATOR & {*self.arrays}:
@@ -155,7 +178,8 @@ class Grid:
     @functools.cached_property
     def measures(self) -> tuple[str, ...]:
         """The recorded numbers, of which each run has one."""
-        return tuple(name for name in self.settings.record if name in MEASURES)
+        asked = {*self.settings.record, *["fit"] * (self.settings.target is not None)}
+        return tuple(name for name in MEASURES if name in asked)
 
     @functools.cached_property
     def arrays(self) -> tuple[str, ...]:

@@ -6,11 +6,13 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, PlainValidator
 
 from kuratui.model.checks import Number, axis, one_of, optional, shown, suggestion, text
-from kuratui.model.parameters import ARRAYS, BUDGETS, MEASURES
+from kuratui.model.parameters import ARRAYS, FORMAT_1_BUDGETS, MEASURES
 from kuratui.studies.columns import LABEL, TEXT_COLUMNS
 from kuratui.studies.grid import Grid
+from kuratui.studies.quantities import in_own_unit
 from kuratui.studies.records import BY_OSCILLATOR
-from kuratui.studies.validation import BadKey
+from kuratui.studies.units import COLUMN_UNITS
+from kuratui.studies.validation import BadKey, validated
 
 Names = Annotated[tuple[str, ...], PlainValidator(axis(text))]
 Text = Annotated[str, PlainValidator(text)]
@@ -34,7 +36,9 @@ def _selection(value: Any) -> dict[str, tuple[Any, ...]]:
     if not isinstance(value, Mapping):
         raise ValueError(f"{shown(value)} will not do. Give columns and values: {{p: [0, 1]}}.")
     return {
-        str(column): axis(text if column in TEXT_COLUMNS else Number())(wanted)
+        str(column): axis(text if column in TEXT_COLUMNS else Number())(
+            in_own_unit(wanted, own, []) if (own := COLUMN_UNITS.get(column)) else wanted
+        )
         for column, wanted in value.items()
     }
 
@@ -81,13 +85,22 @@ class Panel(BaseModel):
         """The columns whose values it shows."""
         return {"heatmap": (self.color,), "histogram": (self.x,)}.get(self.kind, self.y)
 
+    @property
+    def own_units(self) -> tuple[str, str, str]:
+        """The model's units of what it draws across, up, and in colour; "" for plain numbers."""
+        if self.table in BY_OSCILLATOR:
+            return "s" if self.table == "phases" else "", "", ""
+        up = {COLUMN_UNITS.get(column, "") for column in self.y if self.kind != "histogram"}
+        x, color = (COLUMN_UNITS.get(column, "") for column in (self.x, self.color))
+        return x, up.pop() if len(up) == 1 else "", color
+
     def study_names(self, studies: Mapping[str, Grid]) -> tuple[str, ...]:
         return self.study or tuple(studies)[:1]
 
     def with_defaults(self, studies: Mapping[str, Grid]) -> "Panel":
         """With those that depend on its table, or on the axis that its study steps along."""
         study, defaults = studies[self.study_names(studies)[0]], _ARRAY_DEFAULTS.get(self.table, {})
-        if study.along not in BUDGETS and study.along in study.tables.get(self.table, ()):
+        if study.along not in FORMAT_1_BUDGETS and study.along in study.tables.get(self.table, ()):
             defaults = {"x": study.along}
         unset = {key: value for key, value in defaults.items() if key not in self.model_fields_set}
         return self.model_copy(update=unset)
@@ -129,8 +142,9 @@ class Panel(BaseModel):
             known = [name for name in columns if name not in unfit]
             if column not in known:
                 problem = f"{shown(column)} is not a column of {self.table} that fits here."
-                is_measure = column.removesuffix("_mean") in {*MEASURES} - {*study.measures}
-                hint = "Add it to record." if is_measure else suggestion(column, known)
+                hint = suggestion(column, known)
+                if (measure := column.removesuffix("_mean")) in {*MEASURES} - {*study.measures}:
+                    hint = "Give a target." if measure == "fit" else "Add it to record."
                 raise BadKey((key,), f"{problem} {hint}")
 
     def _check_lead(self, study: Grid) -> None:
@@ -140,3 +154,19 @@ class Panel(BaseModel):
         if self.deficit or {"exact", "half"} & {*self.overlay}:
             problem = "deficit and the overlays exact and half are for r itself."
             raise BadKey(("lead",), f"{problem} Leave them out of this panel.")
+
+
+def declared_panel(keys: Mapping[Any, Any], studies: Mapping[str, Grid]) -> Panel:
+    """Raises BadKey. The ranges come last, because their units depend on what is drawn."""
+    ranges = {key: keys[key] for key in ("x_range", "y_range") if key in keys}
+    panel: Panel = validated(Panel, {**keys, **dict.fromkeys(ranges)})
+    panel.check(studies)
+    for key, own in zip(
+        ("x_range", "y_range"), panel.with_defaults(studies).own_units, strict=False
+    ):
+        if own and key in ranges:
+            try:
+                ranges[key] = in_own_unit(ranges[key], own, [])
+            except ValueError as error:
+                raise BadKey((key,), str(error)) from None
+    return validated(Panel, {**keys, **ranges})

@@ -17,11 +17,11 @@ from kuratui.model.checks import Number, shown, suggestion
 from kuratui.model.parameters import INPUTS, PARAMETERS
 from kuratui.studies.bundled import bundled_presets
 from kuratui.studies.grid import AnyGrid, Grid
-from kuratui.studies.panel import Panel
+from kuratui.studies.panel import Panel, declared_panel
 from kuratui.studies.settings import Settings, displaced_by
 from kuratui.studies.study import Study
 from kuratui.studies.topology_checks import graph_warnings
-from kuratui.studies.validation import BadKey, require_known, validated
+from kuratui.studies.validation import BadKey, require_known
 
 _FIGURE_KEYS = ("studies", "panels", "columns")
 # Names become folders, so they are portable and cannot be one of the run's own files.
@@ -270,8 +270,7 @@ def _panels(source: ParsedYaml, given: Any, studies: Mapping[str, Grid]) -> tupl
     panels = []
     for index, keys in enumerate(given):
         try:
-            panel = validated(Panel, _mapping(source, ("panels", index), keys, "a panel"))
-            panel.check(studies)
+            panel = declared_panel(_mapping(source, ("panels", index), keys, "a panel"), studies)
         except BadKey as error:
             raise InputError(f"{source.locate(('panels', index, *error.path))}: {error}") from None
         panels.append(panel)

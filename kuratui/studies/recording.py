@@ -11,6 +11,7 @@ from kuratui.engine.integrators.integrator import State
 from kuratui.engine.sampling import Sampler
 from kuratui.model.frequencies import Realization
 from kuratui.model.locked_group import locked_group
+from kuratui.studies.fit import fit
 from kuratui.studies.records import Sinks
 from kuratui.studies.study import Study
 
@@ -58,7 +59,8 @@ class Recording:
         needs_phases = study.kind.keeps_mean_frequency or "locked" in record
         self._before = flow.phases if needs_phases else None
         self._spread = _Spread() if "metastability" in record else None
-        self._locking = _PhaseLocking(len(flow.phases)) if "phase_locking" in self._sinks else None
+        needs_pairs = "phase_locking" in self._sinks or "fit" in study.measures
+        self._locking = _PhaseLocking(len(flow.phases)) if needs_pairs else None
         self._sampler = Sampler(
             self.window,
             max(1, round(self.window / study.dt)),
@@ -78,7 +80,11 @@ class Recording:
             if study.kind.keeps_mean_frequency:
                 vectors["mean_frequency"] = frequency + self._offset
         if self._locking:
-            self._sinks["phase_locking"](self._locking.matrix())
+            matrix = self._locking.matrix()
+            if "fit" in study.measures:
+                measures["fit"] = fit(matrix, study.oscillators.target)
+            if "phase_locking" in self._sinks:
+                self._sinks["phase_locking"](matrix)
         state = flow.state() if study.kind.carries_state else None
         if state and "phases" in self._sinks:
             lost = flow.phases - state["phases"] + self._offset * study.t_end

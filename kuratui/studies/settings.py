@@ -5,11 +5,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from kuratui.inputs.options import DataFile, NetworkFile, ValuesFile
-from kuratui.inputs.units.written import is_one_number, parse_quantity
+from kuratui.inputs.units.symbols import Unit
+from kuratui.inputs.units.written import is_one_number
 from kuratui.model.checks import Number, as_written, axis, shown
 from kuratui.model.keyed import Keyed
 from kuratui.model.parameter import Parameter
 from kuratui.model.parameters import FORMAT_1_KEYS, PARAMETERS
+from kuratui.studies.quantities import in_own_unit, require_one_power
+from kuratui.studies.units import DisplayUnits
 from kuratui.studies.validation import BadKey, require_known, validated
 
 
@@ -24,8 +27,20 @@ class Settings(Keyed):
 
     def __init__(self, /, **keys: Any) -> None:
         require_known(keys, list(PARAMETERS))
-        self.given = {key: _checked(PARAMETERS[key], value) for key, value in keys.items()}
-        super().__init__({key: each.setting for key, each in PARAMETERS.items()} | self.given)
+        typed: dict[str, list[Unit]] = {key: [] for key in keys}
+        self.given = {k: _checked(PARAMETERS[k], value, typed[k]) for k, value in keys.items()}
+        if typed.get("speed"):
+            self.given["speed_unit"] = "m/s"
+        require_one_power(typed)
+        named = [unit.symbol for key in PARAMETERS for unit in typed.get(key, ())]
+        if symbols := [*self.given.get("units", ()), *named]:
+            try:
+                self.given["units"] = DisplayUnits.named(symbols).symbols
+            except ValueError as error:
+                raise BadKey(("units",), str(error)) from None
+        defaults = {key: each.setting for key, each in PARAMETERS.items()}
+        # A gain scales the network as it stands, unless p is asked to reweight it.
+        super().__init__(defaults | ({"p": (0.0,)} if self.given.get("gain") else {}) | self.given)
 
     def changed(self, /, **changes: Any) -> "Settings":
         """A checked copy, without the keys that the changes displace."""
@@ -57,14 +72,17 @@ def displaced_by(keys: Iterable[Any]) -> set[str]:
     return {other for key in keys if key in PARAMETERS for other in PARAMETERS[key].displaces}
 
 
-def _checked(parameter: Parameter, value: Any) -> Any:
+def _checked(parameter: Parameter, value: Any, units: list[Unit]) -> Any:
+    """Adds the units that the value is written in to `units`."""
     if value is None and parameter.default is None:
         return None
     try:
-        if parameter.data and parameter.data.one_for_all and is_one_number(value):
-            return Number()(
-                parse_quantity(value, parameter.unit)[0] if isinstance(value, str) else value
-            )
+        is_one_for_all = parameter.data and parameter.data.one_for_all and is_one_number(value)
+        is_file = parameter.data and not (is_one_for_all or isinstance(value, list | tuple))
+        if parameter.unit and not is_file:
+            value = in_own_unit(value, parameter.unit, units)
+        if is_one_for_all:
+            return Number()(value)
         if parameter.data:
             return _data(value, inline=parameter.data.per == "node")
         assert parameter.check is not None

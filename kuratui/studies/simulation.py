@@ -68,8 +68,7 @@ class Simulation:
     @property
     def k(self) -> float:
         """The budget itself, however the case gives it."""
-        case = self.case
-        return case.k_over_kc * self.realization.k_c if case.k is None else case.k
+        return self.study.budget(self.case, self.index, self.realization.k_c)
 
     def strengths(self) -> Floats:
         """Σ_j K_ij of each oscillator."""

@@ -21,7 +21,9 @@ from kuratui.model.scheme import Scheme, no_weight
 from kuratui.model.topologies import expected_links
 from kuratui.studies.dynamics import dynamics_of, extreme_dynamics
 from kuratui.studies.dynamics_checks import check_dynamics_size, dynamics_warnings
+from kuratui.studies.fit import check_target
 from kuratui.studies.grid import Grid
+from kuratui.studies.quantities import check_power
 from kuratui.studies.records import Shapes, array_shapes, bytes_on_disk
 from kuratui.studies.settings import Settings
 from kuratui.studies.topology_checks import (
@@ -29,6 +31,7 @@ from kuratui.studies.topology_checks import (
     check_topologies,
     idle_key_warnings,
 )
+from kuratui.studies.units import DisplayUnits
 from kuratui.studies.validation import BadKey, require_within
 
 # In a window of this many 1/σ, a quarter of uncoupled oscillators would pass for locked.
@@ -55,6 +58,10 @@ class Study(Grid):
     def sigma(self) -> float:
         given = self.oscillators.frequencies
         return self.settings.sigma if given is None else frequencies.spread(given)
+
+    @functools.cached_property
+    def units(self) -> DisplayUnits:
+        return DisplayUnits.of(self.oscillators, self.sigma, self.settings.units)
 
     @property
     def t_end(self) -> float:
@@ -90,6 +97,10 @@ class Study(Grid):
             return self.realization(case, index).k_c
         return frequencies.critical_coupling(case.distribution, self.sigma)
 
+    def own_budget(self, case: Case, index: int) -> float:
+        given = self.oscillators.own_budget
+        return super().own_budget(case, index) if given is None else given
+
     def start_phases(self, realization: Realization, case: Case | None = None) -> Floats:
         """For the first case, unless another is named."""
         if (case or self.cases[0]).start == "aligned":
@@ -105,7 +116,7 @@ class Study(Grid):
 
     def dynamics(self, case: Case) -> Dynamics:
         """Which effects act in this case, and how strongly."""
-        dynamics = dynamics_of(vars(case), self.oscillators)
+        dynamics = dynamics_of(vars(case), self.oscillators, self.settings.speed_unit)
         if self.kind.carries_state and self.along in ("delay", "speed"):
             longest = extreme_dynamics(self.settings, self.oscillators).longest_delay
             return replace(dynamics, later_delay=longest)
@@ -135,6 +146,8 @@ class Study(Grid):
         defaults = {"t_end": self.t_end, "dt": self.dt, self.budget_key: self.axes[self.budget_key]}
         if self.oscillators.n is None:
             defaults["n"] = self.sizes
+        if symbols := self.units.symbols:
+            defaults["units"] = symbols
         if self.settings.along in BUDGETS:
             defaults["along"] = None
         return self.settings.changed(**defaults)
@@ -160,8 +173,9 @@ class Study(Grid):
 
     def _check_consistency(self) -> None:
         settings, data = self.settings, self.oscillators
-        if settings.k is not None and settings.k_over_kc is not None:
-            raise BadKey(("k",), "k and k_over_kc both set the budget. Keep one of the two.")
+        if len(keys := [key for key in BUDGETS[::-1] if getattr(settings, key)]) > 1:
+            both = f"{keys[0]} and {keys[1]} both set the budget. Keep one of the two."
+            raise BadKey((keys[0],), both)
         if data.n is not None and settings.n not in (None, (data.n,)):
             raise BadKey(("n",), f"the data have {data.n} oscillators. Leave n out.")
         if data.n is not None and data.n < 2:
@@ -175,6 +189,9 @@ class Study(Grid):
         if settings.dt is not None and self.dt > self.t_end:
             raise BadKey(("dt",), f"{self.dt:g} is longer than t_end, {self.t_end:g}. Shorten it.")
         self.kind.check(settings)
+        named = DisplayUnits.named(settings.units).chosen.get("rad/s")
+        check_power(named, data, "k" if settings.k else "units")
+        check_target(data)
         check_topologies(settings, data, self.sizes)
         check_dynamics_on_topologies(settings, data)
 
@@ -185,7 +202,7 @@ class Study(Grid):
             raise BadKey(("frequencies",), f"{problem} Give them in another unit.")
         if self.sigma == 0 and max(settings.p) > 0:
             raise BadKey(("frequencies",), "they are all equal. ", no_weight().message)
-        if self.sigma == 0 and settings.k is None:
+        if self.sigma == 0 and self.budget_key == "k_over_kc":
             raise BadKey(
                 ("k_over_kc",),
                 "K_c is 0 for equal frequencies. Give the budget as ",
@@ -204,7 +221,10 @@ class Study(Grid):
         points, budget_key = self.points, self.budget_key
         per_run = sum(self.sizes) / len(self.sizes) if self.kind.keeps_mean_frequency else 1
         rows = points * settings.realizations * per_run
-        budget = max(self.axes[budget_key]) * (1 if settings.k else 2 * self.sigma)
+        # No generated graph has more than all pairs, and few have much more than their degree.
+        widest = max(self.sizes) if ALL_PAIRS in settings.topology else max(*settings.degree, 6)
+        units = {"k": 1, "k_over_kc": 2 * self.sigma, "gain": self.oscillators.own_budget or widest}
+        budget = max(self.axes[budget_key]) * units[budget_key]
         checks: list[tuple[str, float, int, Part, Part]] = [
             (budget_key, points, limits.GRID_POINTS, "points in the grid", "Use fewer values."),
             ("realizations", rows, limits.RESULT_ROWS, "rows of results", "Ask for fewer."),

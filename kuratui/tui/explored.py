@@ -28,10 +28,11 @@ _COUNTS = {
 
 
 class Budget(NamedTuple):
-    """The budget in both of its units, and the K_c that links them."""
+    """The budget in each of its units, and K_c."""
 
     k: float
     k_over_kc: float
+    gain: float
     k_c: float
 
 
@@ -50,7 +51,9 @@ def single_case_of(study: Study) -> Study:
             keys[key] = values[0] if isinstance(default, str) else _nearest(values, default)
     if study.oscillators.n is None:
         keys["n"] = _nearest(study.sizes, 512)
-    if settings.k:
+    if settings.gain:
+        keys["gain"] = _nearest(settings.gain, 1)
+    elif settings.k:
         keys["k"] = _nearest(settings.k, SINGLE_K_OVER_KC * study.k_c(study.cases[0], 0))
     else:
         keys["k_over_kc"] = _nearest(settings.k_over_kc or [SINGLE_K_OVER_KC], SINGLE_K_OVER_KC)
@@ -65,7 +68,7 @@ def main_study(preset: Preset) -> Study:
 def is_single_case(preset: Preset) -> bool:
     """Whether the explorer can show all of this preset at once."""
     settings = main_study(preset).settings
-    axes = (settings.k, settings.k_over_kc, main_study(preset).cases)
+    axes = (*(getattr(settings, key) for key in BUDGETS), main_study(preset).cases)
     return len(preset.studies) == 1 and all(len(axis or ()) <= 1 for axis in axes)
 
 
@@ -76,7 +79,7 @@ def changed(study: Study, /, **keys: Any) -> Study:
         _require_count(key, keys[key])
     # No row sets the time between samples, so a preset's must not stand in the way.
     keys |= {"dt": None} if keys.keys() & {"t_end", "sigma"} else {}
-    return _within_reach(study.settings.changed(**keys), study.oscillators)
+    return _within_reach(_changed_settings(study, keys), study.oscillators)
 
 
 def with_file(study: Study, key: str, source: Mapping[str, Any] | None, **keys: Any) -> Study:
@@ -87,8 +90,9 @@ def with_file(study: Study, key: str, source: Mapping[str, Any] | None, **keys: 
     if key == "frequencies":
         # Times and an absolute budget were in the units of the old frequencies.
         keys |= {"t_end": None, "dt": None}
-        keys["k_over_kc"] = study.settings.k_over_kc or SINGLE_K_OVER_KC
-    loaded = Study.load(study.settings.changed(**keys))
+        if not study.settings.gain:
+            keys["k_over_kc"] = study.settings.k_over_kc or SINGLE_K_OVER_KC
+    loaded = Study.load(_changed_settings(study, keys))
     return _within_reach(loaded.settings, loaded.oscillators)
 
 
@@ -103,22 +107,22 @@ def is_uniform(study: Study) -> bool:
 
 
 def apart_from(study: Study, *keys: str) -> Hashable:
-    """Equal for studies that differ only in these keys. Either budget stands for both."""
+    """Equal for studies that differ only in these keys. One budget stands for all."""
     left_out = {*keys, *(BUDGETS if {*keys} & {*BUDGETS} else ())}
     kept = tuple(item for item in vars(study.settings).items() if item[0] not in left_out)
     return kept, study.oscillators
 
 
 def budget(study: Study, index: int) -> Budget:
-    """In one realization. Only Cauchy samples differ in it."""
-    case, held = study.cases[0], study.steps[0]
+    """In one realization. Only Cauchy samples and random graphs differ in it."""
+    case = study.cases[0]
     if case.distribution == "cauchy":
         k_c = _cauchy_k_c(study.settings.seed, index, case.n, study.sigma)
     else:
         k_c = study.k_c(case, index)
-    if study.settings.k:
-        return Budget(held, held / k_c if k_c else math.nan, k_c)
-    return Budget(held * k_c, held, k_c)
+    k = study.budget(case, index, k_c)
+    found = Budget(k, k / k_c if k_c else math.nan, k / study.own_budget(case, index), k_c)
+    return found._replace(**{study.budget_key: study.steps[0]})
 
 
 def same_oscillators(one: Study, other: Study) -> bool:
@@ -141,6 +145,11 @@ def as_preset(study: Study) -> str:
 @functools.lru_cache(maxsize=16)
 def _cauchy_k_c(seed: int, index: int, n: int, sigma: float) -> float:
     return frequencies.drawn(seed, index, n, "cauchy", sigma).k_c
+
+
+def _changed_settings(study: Study, keys: Mapping[str, Any]) -> Settings:
+    """The default of p depends on the budget's key, but a row changes only itself."""
+    return study.settings.changed(**{"p": study.settings.p, **keys})
 
 
 def _nearest(values: Sequence[float], wanted: float) -> float:

@@ -63,7 +63,7 @@ class Knob:
         return 10.0 ** (decades * _POWER_OF_RATE.get(self.parameter.unit, 0))
 
     def is_set(self, study: Study) -> bool:
-        return self.value(study) != self.parameter.default
+        return not self.follows(study) and self.value(study) != self.parameter.default
 
     def fixed_by(self, study: Study) -> str | None:
         """The input that determines this setting, if one does."""
@@ -71,7 +71,7 @@ class Knob:
         return next((key for key in given if self.key in PARAMETERS[key].displaces), None)
 
     def follows(self, study: Study) -> bool:
-        """Of K and K/K_c, the one set last is held and the other follows."""
+        """Of the budgets, the one set last is held and the others follow."""
         return self.key in BUDGETS and getattr(study.settings, self.key) is None
 
     def nudged(self, study: Study, index: int, direction: int, coarse: bool) -> Study:

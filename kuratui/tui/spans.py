@@ -113,7 +113,7 @@ class Spans(NamedTuple):
     @classmethod
     def usual(cls, study: Study) -> "Spans":
         """Equal frequencies have no K_c."""
-        keys = ("k_over_kc" if study.sigma else "k", "p")
+        keys = ("gain" if study.settings.gain else "k_over_kc" if study.sigma else "k", "p")
         return cls(*(Span.suggested(knob_of(key), study) for key in keys))
 
     def holding(self, study: Study) -> "Spans":
@@ -122,7 +122,7 @@ class Spans(NamedTuple):
     def with_axis(self, name: str, span: Span) -> "Spans":
         """If the other axis has that setting, it takes over what this one had."""
         old, other = self if name == "x" else self[::-1]
-        if span.key == other.key or {span.key, other.key} == {*BUDGETS}:
+        if span.key == other.key or {span.key, other.key} <= {*BUDGETS}:
             other = old
         return Spans(span, other) if name == "x" else Spans(other, span)
 
@@ -157,6 +157,7 @@ def stepped(study: Study, span: Span, kind: str, **keys: Any) -> Study:
     """The study that `kuratui run` would make along a span. Raises InputError."""
     if kind == "hysteresis" and span.key not in RAMPED_AXES:
         raise InputError(f"A ramp cannot follow {span.knob.label}. Press x for another setting.")
+    keys = {"p": study.settings.p} | keys
     keys |= {"study": kind, "along": None if span.key in BUDGETS else span.key}
     keys[span.key] = span.as_axis(X_STEPS)
     return Study(study.settings.changed(**keys), study.oscillators)

@@ -17,6 +17,8 @@ BASE = {"n": 9, "k_over_kc": 0.9, "realizations": 2, "t_end": 6}
 OTHER = {
     "title": "Another",
     "study": "hysteresis",
+    "units": "MHz",
+    "speed_unit": "m/s",
     "along": "noise",
     "record": "locked",
     "degree": 4.0,
@@ -25,7 +27,12 @@ OTHER = {
     "tolerance": 1e-4,
 }
 # Keys that a parameter needs beside it to have any effect.
-BESIDE = {"k": {"k": 1.5}, "center": {"delay": 0.5}, "speed": {"lengths": "links.npy"}}
+BESIDE = {
+    "k": {"k": 1.5},
+    "gain": {"gain": 0.15},
+    "center": {"delay": 0.5},
+    "speed": {"lengths": "links.npy"},
+}
 BESIDE |= {key: {"topology": "small_world"} for key in ("degree", "rewire")}
 
 
@@ -38,7 +45,9 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 def base_for(key):
     keys = BASE | BESIDE.get(key, {})
-    return {name: value for name, value in keys.items() if name != "k_over_kc" or "k" not in keys}
+    return {
+        name: value for name, value in keys.items() if name != "k_over_kc" or key not in BUDGETS[1:]
+    }
 
 
 def two_values(key):
@@ -59,11 +68,13 @@ def fingerprint(keys):
 @pytest.mark.parametrize("key", PARAMETERS)
 def test_each_parameter_changes_the_fingerprint(key):
     first, second = (fingerprint(base_for(key) | {key: value}) for value in two_values(key))
-    # More realizations extend a folder, and a title changes no number.
-    assert (first != second) == (key not in ("title", "realizations"))
+    # More realizations extend a folder, and a title or a unit changes no number.
+    assert (first != second) == (key not in ("title", "units", "realizations"))
 
 
-@pytest.mark.parametrize("key", [key for key in PARAMETERS if key not in BASE and key != "k"])
+@pytest.mark.parametrize(
+    "key", [key for key in PARAMETERS if key not in BASE and key not in BUDGETS]
+)
 def test_spelling_out_a_default_keeps_the_fingerprint(key):
     assert fingerprint(BASE | {key: PARAMETERS[key].default}) == fingerprint(BASE)
 

@@ -188,4 +188,5 @@ def test_nudging_k_draws_no_cauchy_sample_again(monkeypatch):
     k_c = study.k_c(study.cases[0], 2)
     assert explored.budget(study, 2).k_c == k_c
     monkeypatch.delattr(frequencies, "drawn")
-    assert explored.budget(KNOBS[0].nudged(study, 2, 1, True), 2) == (1.3 * k_c, 1.3, k_c)
+    nudged = KNOBS[0].nudged(study, 2, 1, True)
+    assert explored.budget(nudged, 2) == (1.3 * k_c, 1.3, 1.3 * k_c / 511, k_c)

@@ -70,8 +70,9 @@ class RunsJob(Job):
 
     def result(self) -> Runs:
         if self._result is None:
-            kept = (self._completed.r, *self._completed.measures.values())
-            self._result = Runs(self._study, *(values[:, 0].copy() for values in kept))
+            done = self._completed
+            measures = {name: values[:, 0].copy() for name, values in done.measures.items()}
+            self._result = Runs(self._study, done.r[:, 0].copy(), measures)
         runs: Runs = self._result
         return runs
 

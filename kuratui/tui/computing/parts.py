@@ -67,7 +67,8 @@ def _graph_job(study: Study) -> Job:
 
 def _theory_of(study: Study, span: Span, stop: threading.Event) -> Predictions:
     case = vars(study.cases[0].at(keep=1.0))
-    unit = 1.0 if span.key == "k_over_kc" else explored.budget(study, 0).k_c or 1.0
+    k_c = explored.budget(study, 0).k_c or 1.0
+    unit = {"k_over_kc": 1.0, "k": k_c, "gain": k_c / study.own_budget(study.cases[0], 0)}[span.key]
     obstacle = uniform_curve_obstacle(vars(study.settings) | case)
     if uniform := exact_curve_of(study.settings, case, span.low / unit, span.high / unit):
         uniform = replace(uniform, x=uniform.x * unit)

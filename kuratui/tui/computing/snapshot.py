@@ -83,11 +83,11 @@ class Live:
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """`r[realization, step]`, NaN until it is known, and likewise the share that is `locked`."""
+    """`r[realization, step]`, NaN until it is known, and likewise the other `measures`."""
 
     study: Study
     r: Floats
-    locked: Floats | None = None
+    measures: Mapping[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -95,7 +95,7 @@ def command_words(study: Study) -> Iterator[str]:
     yield "kuratui run"
     settings = study.settings
     for key, value in settings.as_written().items():
-        if getattr(settings, key) != PARAMETERS[key].setting:
+        if getattr(settings, key) != PARAMETERS[key].setting or (key == "p" and settings.gain):
             yield f"--set {shlex.quote(f'{key}={one_line_yaml(value)}')}"
 
 

@@ -21,6 +21,7 @@ from kuratui.tui.panes.naming import (
     NOW,
     PINNED,
     SCHEME,
+    budget_columns,
     budget_label,
     percent,
     scheme_label,
@@ -103,15 +104,16 @@ class HistogramPane(ChartPane):
         runs = scene.now.ensemble
         if runs is None or not (done := np.flatnonzero(~np.isnan(runs.r[:, 0]))).size:
             return {}
-        k, k_over_kc, _ = np.transpose([budget(runs.study, int(index)) for index in done])
-        columns: Table = {"k_over_kc": k_over_kc, "k": k, "realization": done, "r": runs.r[done, 0]}
-        columns |= {} if runs.locked is None else {"locked": runs.locked[done, 0]}
+        budgets = [budget_columns(runs.study, int(index)) for index in done]
+        columns: Table = {key: np.array([each[key] for each in budgets]) for key in budgets[0]}
+        columns |= {"realization": done, "r": runs.r[done, 0]}
+        columns |= {name: values[done, 0] for name, values in runs.measures.items()}
         return with_settings(runs.study, None, columns)
 
 
 def short_run(study: Study, k: float | None = None) -> str:
     """The run length in units of 1/K_c, if order has too little time to grow at this budget."""
-    held, _, k_c = budget(study, 0)
+    held, *_, k_c = budget(study, 0)
     is_short = k_c and max(held if k is None else k, k_c) * study.t_end < _SHORT_RUN
     return f"{k_c * study.t_end:.2g}/K_c" if is_short else ""
 
@@ -147,8 +149,10 @@ def _summary(runs: Runs, scene: Scene, width: int) -> Text:
         error = f" ± {found.sem:.{digits}f}" if done.size > 1 else ""
         mean = spelled(f"{found.mean:.{digits}f}{error}", look)
         parts.append(Text.assemble(look.pick("r̄ = ", "mean "), (mean, "bold")))
-    if done.size and runs.locked is not None:
-        share = percent(float(np.nanmean(runs.locked)))
+    if "fit" in runs.measures and (fit := statistics(runs.measures["fit"][:, 0])).size:
+        parts.append(Text.assemble("fit ", (spelled(f"{fit.mean:.3f}", look), "bold")))
+    if done.size and "locked" in runs.measures:
+        share = percent(float(np.nanmean(runs.measures["locked"])))
         parts.append(
             Text.assemble((share, "bold"), " of oscillators locked" if wide else " of osc. locked")
         )

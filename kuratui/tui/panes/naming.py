@@ -3,7 +3,7 @@
 import numpy as np
 
 from kuratui.arrays import Ints
-from kuratui.model.parameters import BUDGETS
+from kuratui.model.parameters import BUDGETS, PARAMETERS
 from kuratui.results.tables import Table, row_count
 from kuratui.studies.columns import LABEL
 from kuratui.studies.study import Study
@@ -20,7 +20,7 @@ def scheme_label(study: Study) -> str:
 
 
 def budget_label(study: Study) -> str:
-    return f"{'K' if study.settings.k else 'K/K_c'} = {number(study.steps[0])}"
+    return f"{PARAMETERS[study.budget_key].label} = {number(study.steps[0])}"
 
 
 def start_label(study: Study) -> str:
@@ -63,9 +63,14 @@ def with_settings(study: Study, index: int | None, columns: Table) -> Table:
     """The case in front of each row, as in a run's tables, and with an `index` the budget too."""
     keys = {key: getattr(study.cases[0], key) for key in study.axis_columns if key not in BUDGETS}
     if index is not None:
-        k, k_over_kc, _ = budget(study, index)
-        keys |= {"k_over_kc": k_over_kc, "k": k, "realization": index}
+        keys |= budget_columns(study, index) | {"realization": index}
     return {key: np.full(row_count(columns), value) for key, value in keys.items()} | columns
+
+
+def budget_columns(study: Study, index: int) -> dict[str, float]:
+    """Those that a run's tables have."""
+    found = budget(study, index)
+    return {key: getattr(found, key) for key in BUDGETS if key in study.axis_columns}
 
 
 def percent(share: float) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from kuratui.arrays import Floats
+from kuratui.model.parameters import BUDGETS
 from kuratui.results.reductions import statistics
 from kuratui.results.tables import Table
 from kuratui.tui import explored
@@ -67,7 +68,7 @@ class ScanPane(ChartPane):
     def rows(self, scene: Scene, r: Floats, columns: Table) -> Table:
         """For the points of `r[realization, point]` that have runs, with their own `columns`."""
         found, study = statistics(r), scene.now.study
-        if not {"k", "k_over_kc"} & columns.keys():
+        if not {*BUDGETS} & columns.keys():
             columns = columns | {study.budget_key: np.full(r.shape[1], study.steps[0])}
         columns = columns | dict(
             zip(("r_mean", "r_std", "r_sem", "realizations"), found, strict=True)
