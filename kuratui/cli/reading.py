@@ -33,7 +33,7 @@ _PER_NODE: _Flags = {
     "balance": (
         Literal["slack", "even"],
         None,
-        "who takes the power left over in a MATPOWER case.",
+        "who takes a MATPOWER case's surplus.",
     ),
     **_ANY_FILE,
 }
@@ -137,7 +137,8 @@ def _name(key: str, option: str) -> str:
 
 def _flags(key: str) -> _Flags:
     flags = _PER_NODE if DATA[key].per == "node" else _PER_LINK
-    return {name: flag for name, flag in flags.items() if _ONLY_FOR.get(name, key) == key}
+    kept = (name for name in flags if name != "unit" or DATA[key].units)
+    return {name: flags[name] for name in kept if _ONLY_FOR.get(name, key) == key}
 
 
 def _taken(given: dict[str, Any], key: str) -> dict[str, Any]:

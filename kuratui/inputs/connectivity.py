@@ -6,7 +6,6 @@ from itertools import islice
 import numpy as np
 
 from kuratui.arrays import Floats, Ints, Sparse
-from kuratui.inputs.graph import is_directed
 from kuratui.inputs.source import Source, counted, quoted, some
 
 Labels = Sequence[str] | None
@@ -121,3 +120,7 @@ def _node(index: int, labels: Labels) -> str:
 
 def _nodes(indices: Ints, labels: Labels) -> str:
     return some([_node(index, labels) for index in indices[:_SHOWN]], len(indices))
+
+
+def is_directed(matrix: Sparse) -> bool:
+    return bool((matrix - matrix.T).count_nonzero())

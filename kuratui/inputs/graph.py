@@ -9,6 +9,7 @@ import numpy as np
 from kuratui import limits
 from kuratui.arrays import Ints, Matrix, Sparse
 from kuratui.inputs.arrays import real_array
+from kuratui.inputs.connectivity import is_directed
 from kuratui.inputs.conversion import Values
 from kuratui.inputs.source import Source, quoted
 from kuratui.inputs.units.symbols import Unit
@@ -109,7 +110,3 @@ def entries_of(matrix: Matrix) -> tuple[bool, list[tuple[int, int, float]]]:
     kept = sparse.coo_array(links if (directed := is_directed(links)) else sparse.tril(links))
     rows = zip(kept.row.tolist(), kept.col.tolist(), kept.data.tolist(), strict=True)
     return not directed, list(rows)
-
-
-def is_directed(matrix: Sparse) -> bool:
-    return bool((matrix - matrix.T).count_nonzero())

@@ -10,12 +10,10 @@ from numpy.typing import NDArray
 
 from kuratui.arrays import Floats, Ints, Matrix, Sparse
 from kuratui.errors import InputError, Option
+from kuratui.inputs.connectivity import is_directed
 from kuratui.inputs.gaps import Gaps
-from kuratui.inputs.graph import is_directed
-from kuratui.inputs.units.symbols import Unit
+from kuratui.inputs.units.symbols import NO_UNIT, Unit
 from kuratui.model.parameters import DATA
-
-_NO_UNIT = Unit("", "plain", 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +66,11 @@ class Oscillators:
     @property
     def lengths_are_delays(self) -> bool:
         """They were given as times, and are in s."""
-        return self.lengths is not None and self.units.get("lengths", _NO_UNIT).dimension == "time"
+        return self.lengths is not None and self.units.get("lengths", NO_UNIT).dimension == "time"
 
     def bare_speed(self, metres_per_second: float) -> float:
         """The same speed in the unit of the lengths per second. Raises InputError."""
-        unit = self.units.get("lengths", _NO_UNIT)
+        unit = self.units.get("lengths", NO_UNIT)
         if self.lengths is None or self.lengths_are_delays:
             return metres_per_second
         if unit.dimension != "length":

@@ -13,11 +13,11 @@ from kuratui.inputs import objects
 from kuratui.inputs.conversion import Values
 from kuratui.inputs.formats.catalogue import Content, read_content
 from kuratui.inputs.graph import Graph
+from kuratui.inputs.grid import Case
 from kuratui.inputs.labels import NodeList
 from kuratui.inputs.network import read_network
-from kuratui.inputs.options import DataFile, NetworkFile, Options, ValuesFile
+from kuratui.inputs.options import NetworkFile, Options, ValuesFile, is_data, located
 from kuratui.inputs.source import Source
-from kuratui.inputs.units.written import is_one_number
 from kuratui.inputs.values import read_values
 from kuratui.model.parameters import DATA
 
@@ -42,16 +42,13 @@ class Input:
         n, labels = (nodes.n, set(nodes.labels or ())) if nodes else (None, set())
         return read_network(self._content(), source, n, labels)
 
+    def holds_grid(self) -> bool:
+        return self.path is not None and isinstance(self._content().body, Case)
+
     def _content(self) -> Content:
         if self.path is not None:
             return read_content(self.path, self.source)
         return Content(objects.body_of(self.data, self.source, numbers_label=self.numbers_label))
-
-
-def is_data(key: str, given: object) -> bool:
-    """Not so None, nor one number that stands for all nodes."""
-    is_given = key in DATA and given is not None
-    return is_given and not (DATA[key].one_for_all and is_one_number(given))
 
 
 def inputs_of(given: Mapping[str, object], base: Path) -> dict[str, Input]:
@@ -59,15 +56,6 @@ def inputs_of(given: Mapping[str, object], base: Path) -> dict[str, Input]:
     found = {key: _input(key, one, base) for key, one in given.items() if is_data(key, one)}
     numbers_label = objects.counts_rows_shuffled(one.data for one in found.values())
     return {key: replace(one, numbers_label=numbers_label) for key, one in found.items()}
-
-
-def file_of(given: Any) -> Path | None:
-    """The file behind an input that `load_oscillators` has accepted. None for an object."""
-    if objects.are_options(given):
-        given = given.get("file")
-    elif isinstance(given, DataFile):
-        given = given.file
-    return _path(os.fspath(given), Path()) if isinstance(given, str | os.PathLike) else None
 
 
 def _input(key: str, given: Any, base: Path) -> Input:
@@ -91,12 +79,4 @@ def _input(key: str, given: Any, base: Path) -> Input:
             f"The options are {', '.join(model.model_fields)}."
         ) from None
     source = Source(key, Options.model_construct(**dict(options)))
-    return Input(source, None if is_object else _path(options.file, base), data)
-
-
-def _path(file: str, base: Path) -> Path:
-    try:
-        return base / Path(file).expanduser()
-    except (RuntimeError, ValueError):
-        # Not a home folder after all, like Excel's ~$book.csv.
-        return base / file
+    return Input(source, None if is_object else located(options.file, base), data)

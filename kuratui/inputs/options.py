@@ -3,11 +3,16 @@
 cli/reading.py says what each option means.
 """
 
-from typing import Annotated, Literal
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, StrictStr, field_validator
 
 from kuratui.inputs.units.symbols import parse_unit
+from kuratui.inputs.units.written import is_one_number
+from kuratui.model.parameters import DATA
 
 Column = Annotated[StrictInt, Field(ge=1)] | StrictStr
 
@@ -73,3 +78,24 @@ class Options(ValuesFile, NetworkFile):
 
 def is_none(column: int | str | None) -> bool:
     return isinstance(column, str) and column.lower() == "none"
+
+
+def is_data(key: str, given: object) -> bool:
+    """Not so None, nor one number that stands for all nodes."""
+    is_given = key in DATA and given is not None
+    return is_given and not (DATA[key].one_for_all and is_one_number(given))
+
+
+def file_of(given: Any) -> Path | None:
+    """The file behind an input that `load_oscillators` has accepted. None for an object."""
+    if isinstance(given, Mapping | DataFile) and not hasattr(given, "tocoo"):
+        given = dict(given).get("file")
+    return located(os.fspath(given), Path()) if isinstance(given, str | os.PathLike) else None
+
+
+def located(file: str, base: Path) -> Path:
+    try:
+        return base / Path(file).expanduser()
+    except (RuntimeError, ValueError):
+        # Not a home folder after all, like Excel's ~$book.csv.
+        return base / file

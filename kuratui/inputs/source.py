@@ -9,7 +9,7 @@ from typing import Any
 from kuratui import limits
 from kuratui.errors import InputError, Message, Option, Part, Place, joined
 from kuratui.inputs.options import Options
-from kuratui.inputs.units.symbols import Unit, parse_unit
+from kuratui.inputs.units.symbols import NO_UNIT, Unit, parse_unit
 from kuratui.model.parameter import Data
 from kuratui.model.parameters import DATA, PARAMETERS
 
@@ -42,7 +42,8 @@ class Source:
     @functools.cached_property
     def unit(self) -> Unit:
         """The one that the model uses."""
-        return parse_unit(PARAMETERS[self.key].unit) or Unit("", "plain", 1.0)
+        entry = PARAMETERS.get(self.key)
+        return (parse_unit(entry.unit) if entry else None) or NO_UNIT
 
     @property
     def place(self) -> Place:

@@ -530,6 +530,17 @@ _TABLE = (
 PARAMETERS = {parameter.key: parameter for parameter in _TABLE}
 DATA = {parameter.key: parameter.data for parameter in _TABLE if parameter.data}
 INPUTS = tuple(DATA)
+# Only `design` takes these, so they are no key of a study.
+DATA["costs"] = Data(
+    "link",
+    "cost",
+    "costs",
+    names="cost costs price prices",
+    help="The price of a unit of each link's weight. The budget then counts prices.",
+    example="weight_column: km",
+    sign="not negative",
+    gaps=True,
+)
 # Each of these sets the budget. Tables have both of the first two, and count them in K_c.
 FORMAT_1_BUDGETS = ("k_over_kc", "k")
 BUDGETS = (*FORMAT_1_BUDGETS, "gain")

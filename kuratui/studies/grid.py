@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from kuratui.arrays import Floats, Ints, Sparse
-from kuratui.inputs.loading import is_data
+from kuratui.inputs.options import is_data
 from kuratui.model.choices import ALL_PAIRS
 from kuratui.model.keyed import Case
 from kuratui.model.parameters import ARRAYS, AXES, BUDGETS, FORMAT_1_AXES, INPUTS, MEASURES

@@ -9,7 +9,7 @@ from typing import Any
 
 from kuratui import limits
 from kuratui.errors import InputError
-from kuratui.inputs.loading import is_data
+from kuratui.inputs.options import is_data
 from kuratui.inputs.oscillators import Oscillators
 from kuratui.inputs.text import decode, read_bytes
 from kuratui.inputs.yaml_source import KeyPath, ParsedYaml, dump_yaml, parse_yaml

@@ -10,6 +10,7 @@ from kuratui.inputs.formats.format import File, Format
 from kuratui.inputs.graph import entries_of
 from kuratui.inputs.tables.notation import table_of
 from kuratui.inputs.tables.rows import Rows
+from kuratui.inputs.units.symbols import Unit
 from kuratui.safe_text import csv_cell
 
 # Up to here a full table is small, and easier to read than a list of links.
@@ -28,8 +29,14 @@ def _read(file: File) -> Rows:
 def _write(matrix: Matrix, labels: Sequence[str] | None) -> bytes:
     n = matrix.shape[0]
     is_full = n <= _ALWAYS_A_MATRIX or 4 * len(matrix.nonzero()[0]) > n * n
-    lines = (_matrix_lines if is_full else _link_lines)(matrix, labels)
-    return "".join(f"{line}\n" for line in lines).encode()
+    if not is_full:
+        return edge_list_bytes(matrix, labels, None)
+    return "".join(f"{line}\n" for line in _matrix_lines(matrix, labels)).encode()
+
+
+def edge_list_bytes(matrix: Matrix, labels: Sequence[str] | None, unit: Unit | None) -> bytes:
+    """With the weights in `unit`, which their heading then names."""
+    return "".join(f"{line}\n" for line in _link_lines(matrix, labels, unit)).encode()
 
 
 def _cell(label: str) -> str:
@@ -48,16 +55,17 @@ def _matrix_lines(matrix: Matrix, labels: Sequence[str] | None) -> Iterator[str]
         yield ",".join([*names[index : index + 1], *map(repr, weights)])
 
 
-def _link_lines(matrix: Matrix, labels: Sequence[str] | None) -> Iterator[str]:
+def _link_lines(matrix: Matrix, labels: Sequence[str] | None, unit: Unit | None) -> Iterator[str]:
     symmetric, entries = entries_of(matrix)
     names = [_cell(label) for label in labels or map(str, range(1, matrix.shape[0] + 1))]
     kind = "undirected" if symmetric else "directed"
-    yield "source,target,weight,type"
+    heading, size = (f"weight ({unit.symbol})", unit.size) if unit else ("weight", 1.0)
+    yield f"source,target,{heading},type"
     # A row of weight 0 for each node keeps their order, and the nodes that have no link.
     for name in names:
         yield f"{name},{name},0.0,{kind}"
     for row, column, weight in entries:
-        yield f"{names[column]},{names[row]},{weight!r},{kind}"
+        yield f"{names[column]},{names[row]},{weight / size!r},{kind}"
 
 
 TABLE = Format("Text table", lambda _: True, _read, write=_write, suffix=".csv")

@@ -28,6 +28,7 @@ class Unit:
     """As in 1/s, which may count radians or cycles."""
 
 
+NO_UNIT = Unit("", "plain", 1.0)
 _PREFIXES = (
     *(("P", "peta", 1e15), ("T", "tera", 1e12), ("G", "giga", 1e9), ("M", "mega", 1e6)),
     *(("k", "kilo", 1e3), ("", "", 1.0), ("c", "centi", 1e-2), ("m", "milli", 1e-3)),
