@@ -17,6 +17,7 @@ from kuratui.model.checks import Number, shown, suggestion
 from kuratui.model.parameters import INPUTS, PARAMETERS
 from kuratui.studies.bundled import bundled_presets
 from kuratui.studies.grid import AnyGrid, Grid
+from kuratui.studies.idle_keys import list_warnings
 from kuratui.studies.panel import Panel, declared_panel
 from kuratui.studies.settings import Settings, displaced_by
 from kuratui.studies.study import Study
@@ -48,7 +49,7 @@ class Preset(Outline):
     """Studies with their data, ready to run."""
 
     studies: Mapping[str, Study]
-    # About the preset's own file.
+    # About how it was written, which its settings no longer show.
     doubts: tuple[str, ...] = ()
 
     def as_written(self) -> dict[str, Any]:
@@ -87,7 +88,7 @@ def load_preset(reference: str | os.PathLike[str], overrides: ParsedYaml | None 
         )
     preset = build_preset(source, path.stem, path.parent, overrides)
     guess = f"{reference} was read as cp1252, which may garble its text. Save it as UTF-8."
-    return replace(preset, doubts=(guess,)) if assumed else preset
+    return replace(preset, doubts=(guess, *preset.doubts)) if assumed else preset
 
 
 def find_preset(reference: str | os.PathLike[str]) -> Path:
@@ -123,8 +124,15 @@ def build_preset(
 ) -> Preset:
     """Check a preset's keys, and read its data files, whose paths start at `base`."""
     loaded: dict[tuple[Any, ...], Oscillators] = {}
-    parts = _parts(source, base, overrides, lambda layers: layers.study(source.name, loaded))
-    return Preset(name, *parts)
+    doubts: list[str] = []
+
+    def make_study(layers: _Layers) -> Study:
+        study = layers.study(source.name, loaded)
+        doubts.extend(list_warnings(layers.keys(), study.oscillators, study.sizes[0]))
+        return study
+
+    parts = _parts(source, base, overrides, make_study)
+    return Preset(name, *parts, doubts=tuple(doubts))
 
 
 def outline_preset(source: ParsedYaml, name: str, base: Path) -> Outline:
@@ -198,9 +206,12 @@ class _Layers:
         ]
         return _Layers((*self.without(*keys, *displaced).entries, *added))
 
+    def keys(self) -> dict[Any, Any]:
+        return {key: value for key, value, _, _ in self.entries}
+
     def settings(self) -> Settings:
         try:
-            keys = {key: value for key, value, _, _ in self.entries}
+            keys = self.keys()
             require_known(keys, list(PARAMETERS), _FIGURE_KEYS)
             return Settings(**keys)
         except BadKey as error:

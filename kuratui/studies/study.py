@@ -23,13 +23,13 @@ from kuratui.studies.dynamics import dynamics_of, extreme_dynamics
 from kuratui.studies.dynamics_checks import check_dynamics_size, dynamics_warnings
 from kuratui.studies.fit import check_target
 from kuratui.studies.grid import Grid
+from kuratui.studies.idle_keys import idle_key_warnings
 from kuratui.studies.quantities import check_power
 from kuratui.studies.records import Shapes, array_shapes, bytes_on_disk
 from kuratui.studies.settings import Settings
 from kuratui.studies.topology_checks import (
     check_dynamics_on_topologies,
     check_topologies,
-    idle_key_warnings,
 )
 from kuratui.studies.units import DisplayUnits
 from kuratui.studies.validation import BadKey, require_within
@@ -112,7 +112,9 @@ class Study(Grid):
         """With the network of realization number `index`, which this builds if it is generated."""
         generated = self.graph(case, index)
         network = self.oscillators.network if generated is None else generated
-        return Scheme(case.p, case.epsilon, case.keep, network)
+        # At p = 0, ε changes no weight, and `keep` still has the detunings to rank the pairs by.
+        epsilon = 1.0 if case.p == 0 and case.keep < 1 else case.epsilon
+        return Scheme(case.p, epsilon, case.keep, network)
 
     def dynamics(self, case: Case) -> Dynamics:
         """Which effects act in this case, and how strongly."""
@@ -158,9 +160,6 @@ class Study(Grid):
             weighted = max(settings.p) > 0 and ALL_PAIRS in settings.topology
             if weighted and (warning := weightless_link_warning(self.oscillators)):
                 found.append(warning)
-            if settings.sigma != 1 or settings.distribution != ("normal",):
-                idle = " and distribution have no effect on your own frequencies."
-                found.append(Message(Option("sigma"), idle))
         if self.along not in BUDGETS and len(self.axes[self.along]) == 1:
             found.append(f"along: {self.along} has one value, so nothing changes. Give it several.")
         if "locked" in self.measures and 0 < (span := self.sigma * self.window) < _LOCKING_SPAN:
@@ -168,7 +167,7 @@ class Study(Grid):
                 f"locked: in a window of only {span:.2g}/σ, many free oscillators do not drift "
                 "apart, and count as locked. Raise t_end or average_last."
             )
-        found += idle_key_warnings(settings)
+        found += idle_key_warnings(settings, self.oscillators)
         return [*found, *dynamics_warnings(settings, self.oscillators, self.t_end)]
 
     def _check_consistency(self) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from kuratui import limits
 from kuratui.errors import Message, Option
 from kuratui.inputs.oscillators import Oscillators, weightless_link_warning
-from kuratui.model.choices import ALL_PAIRS, DRAWN, LATTICES
+from kuratui.model.choices import ALL_PAIRS, DRAWN
 from kuratui.model.topologies import degree_problem, expected_links, graph
 from kuratui.studies.dynamics_checks import check_dynamics
 from kuratui.studies.settings import Settings
@@ -48,13 +48,6 @@ def check_dynamics_on_topologies(settings: Settings, data: Oscillators) -> None:
         if topology not in (ALL_PAIRS, *DRAWN):
             widest = graph(topology, n, max(settings.degree), 0, 0, 0)
         check_dynamics(settings, replace(data, network=widest))
-
-
-def idle_key_warnings(settings: Settings) -> Iterator[str]:
-    if settings.degree != (6,) and {*settings.topology} <= {ALL_PAIRS, *LATTICES}:
-        yield "degree has no effect on all pairs or on a lattice. Choose another topology."
-    if settings.rewire != (0.1,) and "small_world" not in settings.topology:
-        yield Message("rewire has no effect without ", Option("topology", "small_world"), ".")
 
 
 def graph_warnings(settings: Settings, data: Oscillators, sizes: tuple[int, ...]) -> Iterator[str]:

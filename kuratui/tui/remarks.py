@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 
 from kuratui.inputs.oscillators import Oscillators
 from kuratui.studies.dynamics_checks import dynamics_warnings
+from kuratui.studies.idle_keys import idle_key_warnings
 from kuratui.studies.study import Study
-from kuratui.studies.topology_checks import idle_key_warnings
 from kuratui.tui.wording import in_own_words
 
 
@@ -22,7 +22,7 @@ _LATEST: WeakKeyDictionary[Oscillators, tuple[Hashable, Remarks]] = WeakKeyDicti
 
 def remarks_on(study: Study) -> Remarks:
     settings, data, case = study.settings, study.oscillators, study.cases[0]
-    cheap = (*idle_key_warnings(settings), *dynamics_warnings(settings, data, study.t_end))
+    cheap = (*idle_key_warnings(settings, data), *dynamics_warnings(settings, data, study.t_end))
     token = (case.p > 0, case.topology, cheap)
     latest = _LATEST.get(data)
     if latest is None or latest[0] != token:
