@@ -19,8 +19,15 @@ _STATES = {
 }
 
 
-def state_line(activity: Activity, done: int, total: int) -> str:
-    """Of a partial run."""
+def state_line(folder: Path) -> str:
+    """Empty for a complete run."""
+    if read_record(folder).complete:
+        return ""
+    activity = activities([folder])[folder]
+    # It may have come to its end while its lock was watched.
+    if (record := read_record(folder)).complete:
+        return ""
+    done, total = runs_done(folder, record)
     return _STATES[activity.state].format(
         process=activity.process or "its process",
         progress=f"{done:,} of {total:,} runs are saved ({_share(done, total)})",

@@ -1,6 +1,7 @@
 """`kuratui show`."""
 
 import os
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -32,8 +33,7 @@ def show(
     from kuratui.cli.listing import listing_lines, state_line
     from kuratui.cli.summary import summary_lines
     from kuratui.results.finding import find_run, runs_inside
-    from kuratui.results.lock import activities
-    from kuratui.results.record import RECORD, read_record
+    from kuratui.results.record import RECORD
     from kuratui.results.saved import open_results
 
     if export:
@@ -45,6 +45,9 @@ def show(
         for line in listing_lines(folder, inside):
             show_line(line)
         return
+    # At once, as the marks of theory in a partial run's figure can take long.
+    if state := "" if export else state_line(folder):
+        show_line(state)
     saved = open_results(folder, warn)
     if export:
         export_figure(figure_of(saved), export, warn)
@@ -53,8 +56,6 @@ def show(
     for line in summary_lines(saved):
         show_line(line)
     show_figure(figure_of(saved), ascii=ascii)
-    # Last, where it stays on the screen. The run may have come to its end meanwhile.
-    if not saved.complete:
-        activity, record = activities([folder])[folder], read_record(folder)
-        ended = "The run has just ended. Show it again to see all of it."
-        show_line(ended if record.complete else state_line(activity, *saved.runs))
+    if state and sys.stdout.isatty():
+        # The figure has pushed it off the screen.
+        show_line(state)
