@@ -34,7 +34,9 @@ def tiny(tmp_path):
 def every_preset(tmp_path_factory):
     folder = tmp_path_factory.mktemp("all")
     further = [name for name in bundled_presets() if name not in PAPER_PRESETS]
-    done = kuratui("run", "all", *further, "--quick", "--out", "out", cwd=folder)
+    done = kuratui(
+        "run", "all", *further, "--quick", "--set=realizations=2", "--out=out", cwd=folder
+    )
     assert done.returncode == 0, done.stderr
     return folder / "out", done.stderr
 

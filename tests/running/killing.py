@@ -23,16 +23,17 @@ studies:
 panels: [{study: sweep}]
 """
 SIGNALS = (signal.SIGKILL, signal.SIGINT, signal.SIGKILL, signal.SIGTERM, signal.SIGHUP)
-# Checkpoints so often that a short run has many, and that kills land inside their writing.
+# A batch and a checkpoint for every run, so that kills land inside their writing.
 EAGER = [
     sys.executable,
     "-c",
-    "import kuratui.cli, kuratui.running.runner as r; r.CHECKPOINT_SECONDS = 0; kuratui.cli.main()",
+    "import kuratui.cli, kuratui.running.runner as r; r.CHECKPOINT_SECONDS = 0; "
+    "r.Threads.batch_seconds = r.Threads._LONGEST_SECONDS = 0; kuratui.cli.main()",
 ]
 
 
-def write_preset(folder, scale):
-    (folder / "long.yaml").write_text(PRESET % (12 * scale, 400 * scale))
+def write_preset(folder, realizations=4, t_end=100):
+    (folder / "long.yaml").write_text(PRESET % (realizations, t_end))
 
 
 def start(folder, out, *more, command=COMMAND):
@@ -45,11 +46,11 @@ def start(folder, out, *more, command=COMMAND):
     )
 
 
-def kill_once(folder, out, number, delay, command=COMMAND):
-    """Whether the signal came before the end. The delay counts from the run's claim."""
-    before = set((folder / out).glob(".claim-*"))
+def kill_once(folder, out, number, delay, command=COMMAND, after=".claim-*"):
+    """Whether the signal came before the end. The delay counts from a new file like `after`."""
+    before = set((folder / out).glob(after))
     process = start(folder, out, command=command)
-    wait_until(lambda: set((folder / out).glob(".claim-*")) - before or process.poll() is not None)
+    wait_until(lambda: set((folder / out).glob(after)) - before or process.poll() is not None)
     time.sleep(delay)
     process.send_signal(number)
     log = process.communicate()[1]
@@ -71,7 +72,7 @@ def main(wanted):
     generator, kills, rounds = random.Random(0), 0, 0
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        write_preset(folder, 8)
+        write_preset(folder, 96, 3200)
         finish(folder, "unbroken")
         while kills < wanted:
             rounds, history = rounds + 1, []

@@ -71,7 +71,10 @@ def dask(tmp_path):
 
 def test_a_killed_worker_costs_only_time(folder, unbroken, dask):
     victim, _ = dask.workers(2)
-    run = start(folder, "out", "--scheduler", dask.file)
+    # In small batches, so that each worker gets some.
+    script = "import kuratui.cli, kuratui.running.cluster as c; c.Cluster.batch_seconds = 0.03"
+    command = [sys.executable, "-c", f"{script}; kuratui.cli.main()"]
+    run = start(folder, "out", "--scheduler", dask.file, command=command)
     wait_until(lambda: all(dask.client.processing().values()) or run.poll() is not None)
     victim.kill()
     assert run.poll() is None

@@ -120,6 +120,17 @@ def runs_in(folder):
     return len(kuratui.load(folder).table("runs")["r"])
 
 
+def state_of(folder):
+    """Many failures leave the same files behind, but for random names and the lock's heartbeat."""
+    return frozenset(
+        (
+            re.sub("[0-9a-f]{16}", "", str(path)),
+            path.is_file() and "claim" not in path.name and path.read_bytes(),
+        )
+        for path in folder.rglob("*")
+    )
+
+
 @pytest.mark.filterwarnings("error::UserWarning", "error::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("seed", range(int(os.environ.get("KURATUI_DISK_SEEDS", 1))))
 @pytest.mark.parametrize("earlier", [0, 1], ids=["a new folder", "one that holds runs"])
@@ -133,6 +144,7 @@ def test_any_file_operation_may_fail(tmp_path, monkeypatch, seed, earlier):
     unbroken = saved_bytes(run(tmp_path, "unbroken", earlier + 1).folder)
     kept = runs_in(run(tmp_path, "earlier", earlier).folder) if earlier else 0
     generator, out, threads = random.Random(seed), tmp_path / "out", set(threading.enumerate())
+    resumed = set()
 
     for n in itertools.count(1):
         shutil.rmtree(out, ignore_errors=True)
@@ -151,8 +163,9 @@ def test_any_file_operation_may_fail(tmp_path, monkeypatch, seed, earlier):
             assert saved_bytes(out) == unbroken, disk.failed
         if not disk.failed:
             break
-        if not out.exists():
+        if not out.exists() or (state := state_of(out)) in resumed:
             continue
+        resumed.add(state)
         run(tmp_path, "out", earlier + 1)
         assert saved_bytes(out) == unbroken, disk.failed
         assert not list(out.rglob(".*")), disk.failed

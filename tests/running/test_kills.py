@@ -11,6 +11,13 @@ import pytest
 from tests.command import csv_bytes, kuratui, wait_until
 from tests.running.killing import EAGER, SIGNALS, finish, kill_once, start
 
+# At the start, in each study and among the tables, so that few kills come too late.
+MOMENTS = [
+    ".claim-*",
+    *[f"{study}/checkpoints/*.npz" for study in ("sweep", "ramp", "ramp", "frequencies")],
+    "sweep/*.csv",
+]
+
 
 def running(folder):
     process = start(folder, "out", "--workers", "1", command=EAGER)
@@ -18,15 +25,14 @@ def running(folder):
     return process
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_kills_at_random_moments_change_no_byte(folder, unbroken, seed):
-    generator = random.Random(seed)
+def test_kills_at_random_moments_change_no_byte(folder, unbroken):
+    generator = random.Random(0)
     # The first kill is certain to land, however fast the machine.
     first = running(folder)
     first.kill()
     assert first.wait() == -signal.SIGKILL
-    for number in SIGNALS:
-        kill_once(folder, "out", number, generator.uniform(0, 2), EAGER)
+    for number, moment in zip(SIGNALS * 2, MOMENTS, strict=False):
+        kill_once(folder, "out", number, generator.uniform(0, 0.03), EAGER, moment)
     assert finish(folder, "out") > 0
     assert csv_bytes(folder / "out") == unbroken
     assert not list((folder / "out").rglob(".*"))
@@ -45,8 +51,9 @@ def test_a_live_run_can_be_shown_but_not_joined(folder):
     process = running(folder)
     try:
         shown = kuratui("show", "out", cwd=folder).stdout
-        done = re.search(r"PARTIAL: ([\d,]+) of", shown)[1]
-        assert f"Running as process {process.pid} on {socket.gethostname()}: {done} of" in shown
+        state = rf"Running as process {process.pid} on {socket.gethostname()}: [1-9][\d,]* of 4,1"
+        assert re.match(state, shown)
+        assert "PARTIAL" in shown
         second = kuratui("run", "long.yaml", "--out", "out", cwd=folder)
         assert second.returncode == 1
         assert f"in use by process {process.pid}" in second.stderr
