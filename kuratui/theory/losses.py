@@ -22,10 +22,14 @@ _NEWTON_STEPS_PER_LOSS = 15
 
 
 class LossCount(NamedTuple):
-    """`survived` is None where counting would take minutes."""
+    """`survived` is None where counting would take minutes.
+
+    `failed` has the source and target of each loss that is not survived, if the state locks.
+    """
 
     survived: int | None
     losses: int
+    failed: tuple[tuple[int, int], ...] = ()
 
 
 class Losses:
@@ -103,5 +107,8 @@ def losses_survived(
     if len(doubtful) * work_per_loss(branch.network) > _MOST_WORK:
         return LossCount(None, total)
     losses = Losses(branch, links, point)
-    survived = sum(losses.without(link).reaches(point.load) for link in doubtful.tolist())
-    return LossCount(survived + int((verdicts == SURVIVES).sum()), total)
+    for link in doubtful.tolist():
+        verdicts[link] = SURVIVES if losses.without(link).reaches(point.load) else FAILS
+    fails = counted & (verdicts == FAILS)
+    failed = tuple(zip(links.source[fails].tolist(), links.target[fails].tolist(), strict=True))
+    return LossCount(total - len(failed), total, failed)

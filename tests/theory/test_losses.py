@@ -57,7 +57,8 @@ def test_the_count_is_that_of_a_fresh_continuation_for_each_loss(kind, margin):
     omega, weights, keys = system(kind)
     k, links = margin * lock_threshold(omega, weights, **keys).k, NetworkLinks.of(weights)
     each = [locks_without(link, links, omega, weights, k, **keys) for link in range(len(links))]
-    assert losses_survived(omega, weights, k, **keys) == (sum(each), len(each))
+    failed = tuple(map(tuple, np.column_stack([links.source, links.target])[~np.array(each)]))
+    assert losses_survived(omega, weights, k, **keys) == (sum(each), len(each), failed)
     assert 0 < sum(each) < len(each) or margin > 1.1
 
 
@@ -87,11 +88,11 @@ def test_the_bounds_settle_many_losses_and_none_wrongly(weights, lag, margin, mo
 def test_a_split_counts_unless_the_allowed_links_split_there_too():
     omega, tree = np.arange(4.0), chain(4)
     with_a_loop = tree + sparse.csr_array(([1.0, 1.0], ([0, 2], [2, 0])), shape=(4, 4))
-    assert losses_survived(omega, tree, 100) == (0, 3)
-    assert losses_survived(omega, tree, 100, allowed=with_a_loop) == (0, 2)
-    assert losses_survived(omega, tree, 100, allowed=tree) == (0, 0)
-    assert losses_survived(omega, with_a_loop, 100, allowed=with_a_loop) == (3, 3)
-    assert losses_survived(omega, with_a_loop, 0.1) == (0, 4)
+    assert losses_survived(omega, tree, 100)[:2] == (0, 3)
+    assert losses_survived(omega, tree, 100, allowed=with_a_loop) == (0, 2, ((0, 1), (1, 2)))
+    assert losses_survived(omega, tree, 100, allowed=tree) == (0, 0, ())
+    assert losses_survived(omega, with_a_loop, 100, allowed=with_a_loop) == (3, 3, ())
+    assert losses_survived(omega, with_a_loop, 0.1) == (0, 4, ())
 
 
 def test_a_count_that_would_take_too_long_is_not_guessed(monkeypatch):
