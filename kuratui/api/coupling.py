@@ -6,9 +6,9 @@ from kuratui.designing.answer import Coupling, Design
 from kuratui.designing.comparison import check_design, find_design
 from kuratui.designing.problem import Problem
 from kuratui.designing.request import Request
-from kuratui.designing.thresholds import Thresholds, find_thresholds
+from kuratui.designing.thresholds import Thresholds, find_thresholds, threshold_warnings
 from kuratui.designing.workers import working
-from kuratui.inputs.oscillators import NetworkInput, ValuesInput, weightless_link_warning
+from kuratui.inputs.oscillators import NetworkInput, ValuesInput
 from kuratui.model.checks import worker_count
 from kuratui.studies.dynamics import DYNAMICS_AXES
 
@@ -22,20 +22,21 @@ def thresholds(
     p: float = 1.0,
     network: "NetworkInput | None" = None,
     phase_lag: float | str = 0.0,
+    dampings: ValuesInput | None = None,
+    lags: "NetworkInput | None" = None,
 ) -> Thresholds:
     """The least budget at which weights |Ω_i − Ω_j|^p keep the locked state of strong coupling.
 
     Other states, such as twisted ones on a ring, may lock below it. Each input is an array in
     rad/s, a pandas object, a path, or a mapping with reading options and `file` or `data`;
     `network` may be a SciPy sparse matrix or a NetworkX graph too. `phase_lag` is in rad, or text
-    such as "30 deg". Raises InputError for bad input.
+    such as "30 deg", and `lags` adds one for each link. A MATPOWER file needs no other input: with
+    `p=0` it is taken as it stands. Raises InputError for bad input.
     """
-    problem = Problem.read(frequencies, network=network)
+    problem = Problem.read(frequencies, network=network, dampings=dampings, lags=lags)
     with working(1) as pool:
         found = find_thresholds(problem, p, pool, phase_lag)
-    warn(*problem.oscillators.warnings)
-    if found.p > 0:
-        warn(*filter(None, [weightless_link_warning(problem.oscillators)]))
+    warn(*threshold_warnings(problem, found.p))
     return found
 
 

@@ -93,6 +93,11 @@ class Problem:
                 return unit
         return _RADIANS_PER_SECOND
 
+    @property
+    def base_unit(self) -> str:
+        """That of the numbers in files and JSON: rad/s, or a grid's MW."""
+        return self.unit.symbol if self.unit.dimension == "plain" else "rad/s"
+
     def as_rate(self, value: float, digits: int = 6) -> str:
         """In the user's unit, and also in rad/s if that was converted."""
         unit, text = self.unit, as_text(value, self.unit, digits)

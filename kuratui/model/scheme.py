@@ -65,9 +65,10 @@ def link_weights(scheme: Scheme, omega: Floats, error_omega: Floats | None) -> F
     _, weights = _powers(
         scheme, lambda x: x.repeat(degrees) - x.take(network.indices), omega, error_omega
     )
-    weights *= network.data / network.data.max()
+    weights *= network.data / np.abs(network.data).max()
     if scheme.keep < 1:
-        weights *= weights >= _weakest_kept(scheme, weights) * (1 - _TIE)
+        sizes = np.abs(weights)
+        weights *= sizes >= _weakest_kept(scheme, sizes) * (1 - _TIE)
     return _at_unit_budget(weights, len(omega))
 
 
@@ -103,7 +104,8 @@ def _weakest_kept(scheme: Scheme, strengths: Floats) -> float:
 
 
 def _at_unit_budget(weights: Floats, n: int) -> Floats:
-    total = weights.sum()
+    # Only a network has negative weights, and a dense matrix is too large to copy lightly.
+    total = (np.abs(weights) if weights.ndim == 1 else weights).sum()
     if not total > 0:
         raise no_weight()
     weights *= n / total

@@ -20,6 +20,14 @@ NO_ONSET = "no mean-field instability for this case"
 _CAUCHY_WITH_NOISE = "Cauchy frequencies with noise have no limit N → ∞"
 
 
+def unstable_because(link_name: str) -> str:
+    """For a saddle, which a negative weight makes."""
+    return (
+        f"unstable in this equation, because of the negative weight of {link_name}. Runs will "
+        "leave it, even where a real grid, with its controls, would not"
+    )
+
+
 def uniform_curve_obstacle(values: Mapping[str, Any]) -> str:
     """For r(K) of uniform coupling at N → ∞, whatever p is."""
     # At p = 0, ε changes nothing.

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.optimize import minimize_scalar
 from typer.main import get_command
 
 import kuratui
@@ -52,8 +53,60 @@ def test_a_long_chain_needs_no_dense_matrix():
     heaviest_flow = np.abs(np.cumsum(omega - omega.mean())).max()
     found = kuratui.thresholds(omega, p=0, network=chain(n))
     assert found.k_lock == pytest.approx(heaviest_flow * 2 * (n - 1) / n, rel=1e-5)
-    with pytest.raises(kuratui.InputError, match=r"over the limit.*sparse network"):
-        kuratui.thresholds(omega)
+
+
+def test_many_oscillators_on_all_pairs_need_no_matrix_either():
+    """Uniform coupling locks from K = (1 − 1/N) min H / mean √(1 − (Ω/H)²)."""
+    omega = np.linspace(-1, 1, 2 * limits.DENSE_LOCKING)
+    least = minimize_scalar(
+        lambda h: h / np.sqrt(1 - (omega / h) ** 2).mean(),
+        bounds=(1, 1.001),
+        options={"xatol": 1e-10},
+    )
+    assert kuratui.thresholds(omega, p=0).k_lock == pytest.approx(least.fun * (1 - 1 / len(omega)))
+
+
+def case_file(*branches):
+    """Bus 1 sends 90 MW to bus 3. Each branch is from, to, reactance and shift in degrees."""
+    rows = [f"{a} {b} 0 {x} 0 0 0 0 0 {shift} 1 -360 360;" for a, b, x, shift in branches]
+    buses = [
+        f"{n} {3 if n == 1 else 1} {90 * (n == 3)} 0 0 0 1 1 0 1 1 1.1 0.9;" for n in (1, 2, 3)
+    ]
+    tables = {"bus": buses, "gen": ["1 90 0 0 0 1 100 1 200 0;"], "branch": rows}
+    text = "".join(f"mpc.{name} = [\n{chr(10).join(x)}\n];\n" for name, x in tables.items())
+    Path("grid.m").write_text(f"function mpc = grid\nmpc.baseMVA = 100;\n{text}")
+
+
+def test_a_lone_case_brings_its_network_its_shifts_and_its_unit(cli):
+    case_file((1, 2, 0.5, 0), (2, 3, 0.5, 0), (1, 3, 0.5, 20))
+    turns = np.linspace(0, 3, 100_001)
+    margin = 200 * (np.sin(turns / 2) + np.sin(turns - math.radians(20))).max() / 90
+    found = cli("thresholds grid.m --p 0 --json").json
+    assert (found["k_given"], found["k_lock"]) == pytest.approx((400, 400 / margin))
+    assert (found["unit"], found["stable"]) == ("MW", True)
+    assert f"{margin:.4g} times k_lock" in cli("thresholds grid.m --p 0").out
+    assert "400 MW" in (reweighted := cli("thresholds grid.m").out)
+    assert "--p 0" in " ".join(reweighted.split())
+
+
+def test_a_series_capacitor_makes_a_saddle_and_is_named(cli):
+    case_file((1, 2, 0.5, 0), (2, 3, -0.25, 0))
+    found = kuratui.thresholds("grid.m", p=0)
+    assert (found.k_lock, found.stable, found.unstable_link) == (
+        *(pytest.approx(400 * 90 / 200), False),
+        ("2", "3"),
+    )
+    assert "negative weight of 2–3" in " ".join(cli("thresholds grid.m --p 0").out.split())
+
+
+def test_dampings_and_lags_reach_the_theory(cli):
+    """A pair with the lag α both ways locks from K cos α = |ΔΩ|/2."""
+    for name, text in {"pair": "0\n4\n", "gamma": "1\n3\n", "lags": "0 0.5\n0.5 0\n"}.items():
+        Path(f"{name}.txt").write_text(text)
+    damped = cli("thresholds pair.txt --dampings gamma.txt --json").json
+    assert (damped["k_lock"], damped["k_lower_bound"]) == pytest.approx((1, 1))
+    lagged = kuratui.thresholds("pair.txt", lags="lags.txt", phase_lag=0.2)
+    assert lagged.k_lock == pytest.approx(2 / math.cos(0.7))
 
 
 def test_an_isolated_node_is_an_answer_with_a_warning(cli):
