@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -25,16 +26,20 @@ class Scale:
     log: bool = False
     names: tuple[str, ...] = ()
 
+    @cached_property
+    def _straight_ends(self) -> list[float]:
+        return list(_straighten(np.array([self.low, self.high]), self.log))
+
     def fraction(self, values: Floats | float) -> Floats:
         """0 at `low`, 1 at `high`, and NaN for a value that the axis cannot hold."""
-        low, high = _straighten(np.array([self.low, self.high]), self.log)
+        low, high = self._straight_ends
         with np.errstate(over="ignore"):
             fraction: Floats = (_straighten(values, self.log) - low) / (high - low)
-        return np.clip(fraction, -1e9, 1e9)
+        return np.minimum(np.maximum(fraction, -1e9), 1e9)
 
     def between(self, start: float, end: float) -> "Scale":
         """The range between two fractions of this one, which may lie beyond it."""
-        low, high = _straighten(np.array([self.low, self.high]), self.log)
+        low, high = self._straight_ends
         ends = np.array([low + start * (high - low), high + (end - 1) * (high - low)])
         ends = 10 ** np.clip(ends, -305, 305) if self.log else ends
         return replace(self, low=float(ends[0]), high=float(ends[1]))
@@ -112,10 +117,11 @@ def _heights(series: Series, x: Scale) -> list[Floats]:
 
 def _straighten(values: Floats | float, log: bool) -> Floats:
     """Values along a linear ruler, with NaN for those that have no place on it."""
-    usable = np.isfinite(values) & (np.greater(values, 0) if log else True)
+    usable = np.isfinite(values)
     if log:
+        usable &= np.greater(values, 0)
         return np.log10(np.where(usable, np.clip(values, 1 / _LARGEST, _LARGEST), np.nan))
-    return np.where(usable, np.clip(values, -_LARGEST, _LARGEST), np.nan)
+    return np.where(usable, np.minimum(np.maximum(values, -_LARGEST), _LARGEST), np.nan)
 
 
 def _extremes(values: Floats) -> list[float]:

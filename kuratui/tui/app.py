@@ -1,5 +1,6 @@
 """The Textual app: the theme, the palette, the dialogs, and the worker's lifetime."""
 
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -7,11 +8,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
-from textual.filter import LineFilter
+from textual.driver import Driver
+from textual.filter import ANSIToTruecolor, LineFilter
 from textual.screen import Screen
 
 from kuratui.studies.study import Study
 from kuratui.tui import explored
+from kuratui.tui.changed_cells import sending_changes
 from kuratui.tui.commands import COMMANDS
 from kuratui.tui.computing.worker import Worker
 from kuratui.tui.layout import Layout
@@ -32,6 +35,7 @@ class Explorer(Shell):
     CSS_PATH = "app.tcss"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+c", "interrupt", priority=True),
+        Binding("ctrl+l", "redraw", priority=True),
         Binding("ctrl+z", "suspend_process", priority=True),
     ]
 
@@ -51,6 +55,11 @@ class Explorer(Shell):
         self.animation_level = "none"
         self._use_theme()
 
+    def get_driver_class(self) -> type[Driver]:
+        # On Windows, Textual cuts a frame into pieces at any character.
+        driver = super().get_driver_class()
+        return driver if sys.platform == "win32" else sending_changes(driver)
+
     def get_default_screen(self) -> MainScreen:
         self.main = MainScreen(self.session, self._first_layout, self.options.frames_per_second)
         return self.main
@@ -69,7 +78,9 @@ class Explorer(Shell):
         self.background.stop()
 
     def get_line_filters(self) -> Sequence[LineFilter]:
-        return [*super().get_line_filters(), *[self._ascii_only] * self.look.ascii]
+        # No style of the full themes has an ANSI colour to convert.
+        usual = (f for f in super().get_line_filters() if not isinstance(f, ANSIToTruecolor))
+        return [*usual, *[self._ascii_only] * self.look.ascii]
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         for command in COMMANDS:
@@ -149,6 +160,9 @@ class Explorer(Shell):
             self.session.paused = False
             self.main.action_restart(0)
 
+    def action_redraw(self) -> None:
+        self.screen.refresh(layout=True)
+
     def action_interrupt(self) -> None:
         self.exit(return_code=_INTERRUPTED)
 
@@ -159,7 +173,7 @@ class Explorer(Shell):
     def on_mount(self) -> None:
         self.theme_changed_signal.subscribe(self, lambda _: self.main.update())
         # After Ctrl+Z the terminal is blank, and frames only send what has changed.
-        self.app_resume_signal.subscribe(self, lambda _: self.screen.refresh(layout=True))
+        self.app_resume_signal.subscribe(self, lambda _: self.action_redraw())
 
     def _use_theme(self) -> None:
         theme = theme_for(self.look)

@@ -42,12 +42,21 @@ class Frames:
         now = self._loop.time()
         if self._last_for_key <= now:
             self._last_for_key = max(now, self._last_for_key + _KEY_FRAME_SECONDS)
-        self._key_waits = True
-        self._schedule(self._last_for_key)
+        self._schedule_urgent(self._last_for_key)
+
+    def hasten(self) -> None:
+        """The next frame at once. Any thread may ask."""
+        # Once the program has ended, the loop takes no more calls.
+        with contextlib.suppress(RuntimeError):
+            self._loop.call_soon_threadsafe(self._schedule_urgent, 0.0)
 
     def close(self) -> None:
         self._closed = True
         self._orders.put(((), False))
+
+    def _schedule_urgent(self, when: float) -> None:
+        self._key_waits = True
+        self._schedule(when)
 
     def _schedule(self, when: float) -> None:
         self._due = when if self._due is None else min(when, self._due)

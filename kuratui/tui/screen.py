@@ -70,6 +70,7 @@ class MainScreen(Screen[None]):
 
     def on_mount(self) -> None:
         self.app.messages.changed = self._show_messages
+        self.session.worker.finished = self.frames.hasten
         self.lay_out(self.arrangement)
 
     def on_unmount(self) -> None:

@@ -1,6 +1,8 @@
-"""Time the real explorer in a pseudo-terminal, at N = 512 and p = 1. Linux only.
+"""The real explorer in a pseudo-terminal, at N = 512 and p = 1, beside its last release.
 
-python -m tests.benchmarks.explorer [--minutes 10] [--size 200x50]
+python -m tests.benchmarks.explorer [--size 200x50] [--minutes 10] [PART ...]
+
+It needs Linux and the git history.
 """
 
 import argparse
@@ -10,36 +12,34 @@ import re
 import statistics
 import sys
 import time
+from functools import partial
 from pathlib import Path
+
+import psutil
 
 # So that it runs by its path too.
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from kuratui.model.frequencies import critical_coupling
+from tests.benchmarks.release import ROOT, released_source
 from tests.tui.terminal import Terminal
 
+RELEASE = "a6888e0"
 _COMPLETE = r"100/100(?: runs)? +r̄ = ([\d.]+ ± [\d.]+)"
 _HOME = "\x1b[H"
 # From K/K_c = 1.1, down and up again through the range where each step changes the mean of r.
 _WALK = [("h", k / 100) for k in range(109, 104, -1)] + [("l", k / 100) for k in range(106, 111)]
 
 
-def report(name, seconds):
-    median, worst = statistics.median(seconds) * 1e3, max(seconds) * 1e3
-    figures = f"median {median:5.0f} ms   worst {worst:5.0f} ms   of {len(seconds):3}"
-    print(f"{name:<40}{figures}", flush=True)
-
-
-def first_frame(size):
-    with Terminal(size=size) as terminal:
+def first_frame(start):
+    with start() as terminal:
         return terminal.wait_for(r"(?s)\A(?=.*realizations)(?=.*Live r\(t\))(?=.*Histogram)")
 
 
-def key_under_load(size):
+def key_under_load(start):
     """The ensemble is too large to finish, so every worker is busy all the time."""
-    settings = ("--set", "k_over_kc=1.1", "--set", "realizations=100000")
     numbers, charts = [], []
-    with Terminal("explore", *settings, size=size) as terminal:
+    with start("k_over_kc=1.1", "realizations=100000") as terminal:
         terminal.wait_for(r"\d{3}/100000")
         for turn, (key, k_over_kc) in enumerate(_WALK * 5):
             terminal.watch(0.25 + 0.013 * (turn % 8))
@@ -49,10 +49,10 @@ def key_under_load(size):
     return numbers, charts
 
 
-def with_map(size):
+def with_map(start):
     """The first coarse grid ends in the upper right corner. The map is then busy for a minute."""
     settings, cursor = [], []
-    with Terminal("explore", "--set", "k_over_kc=1.1", size=size) as terminal:
+    with start("k_over_kc=1.1") as terminal:
         terminal.wait_for(_COMPLETE)
         terminal.send(f"8{'L' * 5}{_HOME}")
         coarse = terminal.wait_for(r"K/K_c = 2, p = 8: r̄ = \d")
@@ -88,56 +88,105 @@ def memory(terminal, minutes):
         while time.monotonic() < began + 6 * minutes * tenth:
             terminal.send(next(keys))
             terminal.watch(0.25)
-        pages = int(Path(f"/proc/{terminal.process.pid}/statm").read_text().split()[1])
-        samples.append(pages * os.sysconf("SC_PAGE_SIZE") / 1e6)
+        samples.append(psutil.Process(terminal.process.pid).memory_info().rss / 1e6)
     return samples
 
 
-def cpu_share(terminal, seconds=4):
-    def used():
-        fields = Path(f"/proc/{terminal.process.pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-
-    before = used()
+def load(terminal, seconds=4):
+    """The share of a core that it takes, and the kB that it sends in a second."""
+    process = psutil.Process(terminal.process.pid)
+    before, sent = sum(process.cpu_times()[:2]), len(terminal.output)
     terminal.watch(seconds)
-    return (used() - before) / seconds
+    used = sum(process.cpu_times()[:2]) - before
+    return 100 * used / seconds, (len(terminal.output) - sent) / seconds / 1e3
+
+
+def starting(start):
+    yield "First frame (ms)", [first_frame(start) for _ in range(5)]
+
+
+def under_load(start):
+    numbers, charts = key_under_load(start)
+    yield "Key to new settings, workers busy (ms)", numbers
+    yield "Key to redrawn charts, workers busy (ms)", charts
+
+
+def mapping(start):
+    coarse, cursor, settings = with_map(start)
+    yield "Key to a coarse map (ms)", [coarse]
+    yield "Key to the cursor, as the map computes (ms)", cursor
+    yield "Key to settings, as the map computes (ms)", settings
+
+
+def realizations(start):
+    for name, noise in (("realizations", 0), ("noisy realizations", 0.05)):
+        with start("k_over_kc=1.1", f"noise={noise}") as terminal:
+            terminal.wait_for(_COMPLETE)
+            yield f"Key to 100 {name} (ms)", ensembles(terminal)
+
+
+def playing(start):
+    """Once r(t) fills its pane and scrolls. Drifting phases change more cells than locked ones."""
+    for state, budget in (("locked", 1.2), ("drifting", 0.8)):
+        with start(f"k_over_kc={budget}") as terminal:
+            terminal.wait_for(_COMPLETE)
+            terminal.watch(10)
+            terminal.send(" ")
+            # A large screen has a curve to finish, and falls silent only then.
+            terminal.wait_for(r"(?s)\A(?!.*(busy|computing)).*paused", timeout=600)
+            terminal.watch(1)
+            paused = load(terminal)[0]
+            terminal.send(" ")
+            shares, rates = zip(*(load(terminal) for _ in range(3)), strict=True)
+        yield f"CPU while playing, {state} (%)", shares
+        yield f"Sent while playing, {state} (kB/s)", rates
+    yield "CPU while paused (%)", [paused]
+
+
+PARTS = {part.__name__: part for part in (starting, under_load, mapping, realizations, playing)}
+
+
+def explorer(source, size, *settings):
+    words = [word for setting in settings for word in ("--set", setting)]
+    return Terminal("explore", *words, size=size, cwd=source, env={"PYTHONPATH": str(source)})
+
+
+def compare(part, starts):
+    for (name, old), (_, new) in zip(*(list(part(start)) for start in starts), strict=True):
+        scale = 1e3 if name.endswith("(ms)") else 1
+        medians = [scale * statistics.median(each) for each in (old, new)]
+        cells = "".join(
+            f"{median:9.1f} {f'({scale * max(each):.0f})':<7}"
+            for median, each in zip(medians, (old, new), strict=True)
+        )
+        ratio = f"{medians[1] / medians[0]:.2f}" if medians[0] else "-"
+        print(f"{name:<45}{cells}{ratio}", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--minutes", type=float, default=10, help="length of the memory run")
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; all by default")
+    parser.add_argument(
+        "--minutes", type=float, default=0, help="length of a run that watches memory"
+    )
     parser.add_argument("--size", default="80x24", help="columns and rows of the terminal")
     arguments = parser.parse_args()
     size = tuple(map(int, arguments.size.split("x")))
     print(f"{arguments.size}, {len(os.sched_getaffinity(0))} cores, load {os.getloadavg()[0]:.1f}")
-
-    report("first frame", [first_frame(size) for _ in range(5)])
-    numbers, charts = key_under_load(size)
-    report("key to new settings, under full load", numbers)
-    report("key to new charts, under full load", charts)
-    coarse, cursor, settings = with_map(size)
-    report("key to a coarse map", [coarse])
-    report("key to the cursor, as the map computes", cursor)
-    report("key to settings, as the map computes", settings)
-    noisy = ("--set", "k_over_kc=1.1", "--set", "noise=0.05")
-    with Terminal("explore", *noisy, size=size) as terminal:
-        terminal.wait_for(_COMPLETE)
-        report("key to 100 noisy realizations", ensembles(terminal))
-    with Terminal("explore", "--set", "k_over_kc=1.1", size=size) as terminal:
-        terminal.wait_for(_COMPLETE)
-        report("key to 100 realizations", ensembles(terminal))
-        terminal.send(" ")
-        # A large screen has a curve to finish, and falls silent only then.
-        while terminal.read(3):
-            pass
-        paused = cpu_share(terminal)
-        terminal.send(" ")
-        print(f"CPU once finished: {cpu_share(terminal):.1%} playing, {paused:.1%} paused")
-        megabytes = " ".join(f"{mb:.0f}" for mb in memory(terminal, arguments.minutes))
-        print(f"MB over {arguments.minutes:g} minutes: {megabytes}")
-        terminal.send("q")
-        terminal.wait_for_exit()
-        report("q to exit", [time.monotonic() - terminal.since])
+    print(f"{'Median (worst)':<45}{RELEASE:>9}{'now':>17}{'ratio':>13}")
+    with released_source(RELEASE) as source:
+        starts = [partial(explorer, folder, size) for folder in (source, ROOT)]
+        for start in starts:
+            # This compiles.
+            with start("noise=0.05") as terminal:
+                terminal.wait_for(_COMPLETE, timeout=600)
+        for name in arguments.parts or PARTS:
+            compare(PARTS[name], starts)
+    if arguments.minutes:
+        with explorer(ROOT, size) as terminal:
+            terminal.wait_for(_COMPLETE)
+            megabytes = " ".join(f"{mb:.0f}" for mb in memory(terminal, arguments.minutes))
+            print(f"MB over {arguments.minutes:g} minutes: {megabytes}")
 
 
 if __name__ == "__main__":

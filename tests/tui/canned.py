@@ -43,7 +43,7 @@ def made_up():
     return Snapshot(
         study,
         live=live,
-        ensemble=Runs(study, ensemble, ensemble),
+        ensemble=Runs(study, ensemble, {"locked": ensemble}),
         sweep=Scan(spans, k, p[:0], spread * [up, uniform], 2),
         ramp=Scan(spans, np.append(k, k[::-1]), p[:0], spread * there_and_back, 2),
         map=Scan(spans, k, p, spread * np.outer(1 - p / 11.3, up), 2),

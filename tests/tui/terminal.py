@@ -11,12 +11,13 @@ import sys
 import termios
 import time
 
-_ESCAPE = re.compile(rb"\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(?:\x07|\x1b\\))")
+from tests.tui.emulator import Emulator
+
 _TAKE_TERMINAL = "import fcntl, termios; fcntl.ioctl(0, termios.TIOCSCTTY, 0)\n"
 
 
 class Terminal:
-    """`output` is what the program has written since the last `send`.
+    """`output` is what the program has written since the last `send`, and `text` its screen.
 
     Unless the terminal is `controlling`, the program gets no SIGHUP when it goes away.
     """
@@ -30,6 +31,7 @@ class Terminal:
         terminal = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "PYTHONUTF8": "1"}
         program = _TAKE_TERMINAL * controlling + "from kuratui.cli import main; main()"
         self.output, self.since = b"", time.monotonic()
+        self.screen = Emulator(*size)
         self.process = subprocess.Popen(
             [sys.executable, "-c", program, *arguments],
             stdin=self.slave,
@@ -51,7 +53,7 @@ class Terminal:
 
     @property
     def text(self):
-        return _ESCAPE.sub(b"", self.output).decode(errors="replace")
+        return self.screen.text
 
     def send(self, keys):
         self.output, self.since = b"", time.monotonic()
@@ -61,7 +63,8 @@ class Terminal:
         if self.master is None:
             time.sleep(seconds)
         elif select.select([self.master], [], [], seconds)[0]:
-            self.output += os.read(self.master, 1 << 16)
+            self.output += (data := os.read(self.master, 1 << 16))
+            self.screen.feed(data)
             return True
         return False
 
@@ -71,7 +74,7 @@ class Terminal:
             self.read(left)
 
     def wait_for(self, pattern, timeout=120):
-        """Seconds from the start, or from the last `send`, until `pattern` is written."""
+        """Seconds from the start, or from the last `send`, until `pattern` is on screen."""
         while not re.search(pattern, self.text):
             assert time.monotonic() < self.since + timeout, f"no {pattern} in {self.text[-2000:]}"
             assert self.read(0.05) or self.process.poll() is None, self.text[-2000:]

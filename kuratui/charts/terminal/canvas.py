@@ -1,9 +1,12 @@
 """A grid of terminal cells that data are painted on."""
 
+from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+from rich.style import Style
 from rich.text import Span, Text
 
 from kuratui.arrays import Floats, Ints
@@ -32,18 +35,27 @@ class Canvas:
         self.paint(bits > 0, earlier | bits, ink)
 
     def lines(self, look: Look) -> list[Text]:
-        lines = []
-        for glyphs, pens in zip(self.glyphs, self.inks << 8 | self.grounds, strict=True):
-            borders = [0, *(np.flatnonzero(np.diff(pens)) + 1).tolist(), self.columns]
-            spans = [
-                Span(start, end, ink_style(look, pen >> 8, pen & 0xFF))
-                for (start, end), pen in zip(
-                    pairwise(borders), pens[borders[:-1]].tolist(), strict=True
-                )
-                if pen
-            ]
-            lines.append(Text(glyphs.astype("<u4").tobytes().decode("utf-32-le"), spans=spans))
-        return lines
+        text = self.glyphs.astype("<u4").tobytes().decode("utf-32-le")
+        pens = self.inks << 8 | self.grounds
+        begins = np.ones(pens.shape, dtype=bool)
+        begins[:, 1:] = pens[:, 1:] != pens[:, :-1]
+        starts, styles = np.flatnonzero(begins), _styles(look)
+        spans: list[list[Span]] = [[] for _ in range(self.rows)]
+        stretches = pairwise([*starts.tolist(), pens.size])
+        for (start, end), pen in zip(stretches, pens.ravel()[starts].tolist(), strict=True):
+            if pen:
+                row, column = divmod(start, self.columns)
+                spans[row].append(Span(column, column + end - start, styles(pen)))
+        return [
+            Text(text[row * self.columns : (row + 1) * self.columns], spans=each)
+            for row, each in enumerate(spans)
+        ]
+
+
+@cache
+def _styles(look: Look) -> Callable[[int], Style]:
+    """By pen alone, as hashing a look for each stretch would cost more than the rest."""
+    return cache(lambda pen: ink_style(look, pen >> 8, pen & 0xFF))
 
 
 def code_points(glyphs: str) -> Ints:

@@ -169,6 +169,8 @@ class SeriesPainter:
         canvas.paint(shape > 0, glyphs[shape], self._ink(series.slot))
 
     def _paint_marks(self, canvas: Canvas) -> None:
+        if not self._chart.marks:
+            return
         rows, columns = np.indices(canvas.glyphs.shape)
         taken: set[tuple[str, int]] = set()
         for mark in self._chart.marks:

@@ -4,6 +4,8 @@ Coordinates are in dots from the lower left, 2 × 4 to a cell. A result holds th
 each cell, top row first.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from kuratui.arrays import Floats, Ints
@@ -12,24 +14,30 @@ from kuratui.charts.terminal.plotext_canvas import trace
 # By height within the cell, from the bottom, and by side.
 DOT_BITS = np.array([[0x40, 0x80], [0x04, 0x20], [0x02, 0x10], [0x01, 0x08]])
 _DASH, _DASH_PERIOD = 2.0, 6.0
+_MOST_REMEMBERED = 2000
 
 
 def scatter_dots(x: Floats, y: Floats, columns: int, rows: int) -> Ints:
     """A dot for each point that lies on the canvas."""
     inside = (x >= 0) & (x < 2 * columns) & (y >= 0) & (y < 4 * rows)
-    dots = np.zeros((rows, 4, columns, 2), dtype=np.int64)
     across, up = x[inside].astype(np.int64), y[inside].astype(np.int64)
-    dots[up // 4, up % 4, across // 2, across % 2] = 1
-    bits: Ints = np.einsum("rhcs,hs->rc", dots, DOT_BITS)
-    return bits[::-1]
+    bits = np.zeros((rows, columns), dtype=np.int64)
+    np.bitwise_or.at(bits, (rows - 1 - up // 4, across // 2), DOT_BITS[up % 4, across % 2])
+    return bits
 
 
 def curve_dots(x: Floats, y: Floats, columns: int, rows: int, *, dashed: bool = False) -> Ints:
     """NaN lifts the pen."""
+    draw = _remembered_curve if x.size <= _MOST_REMEMBERED else _curve
+    return draw(np.array([x, y], dtype=np.float64).tobytes(), columns, rows, dashed).copy()
+
+
+def _curve(points: bytes, columns: int, rows: int, dashed: bool) -> Ints:
+    x, y = np.frombuffer(points).reshape(2, -1)
     if x.size < 2:
         return scatter_dots(x, y, columns, rows)
     x, y = _envelope(x, y, 2 * columns)
-    gap = np.pad(np.isnan(x + y), 1, constant_values=True)
+    gap = np.concatenate([[True], np.isnan(x + y), [True]])
     alone = gap[:-2] & gap[2:]
     bits = scatter_dots(x[alone], y[alone], columns, rows)
 
@@ -46,6 +54,10 @@ def curve_dots(x: Floats, y: Floats, columns: int, rows: int, *, dashed: bool = 
     starts = np.flatnonzero(np.column_stack([lifted, np.zeros_like(lifted)])[needed])
     vertices = ends[needed]
     return bits | trace(vertices[:, 0], vertices[:, 1], starts, columns, rows)
+
+
+# Most curves of a live chart are the same as in the frame before.
+_remembered_curve = lru_cache(maxsize=32)(_curve)
 
 
 def _envelope(x: Floats, y: Floats, width: int) -> tuple[Floats, Floats]:
@@ -68,15 +80,15 @@ def _envelope(x: Floats, y: Floats, width: int) -> tuple[Floats, Floats]:
 
 def _straightened(points: Floats) -> Floats:
     """Drop the vertices that move the line by a fraction of a dot: plotext is paid by the point."""
+    # As complex numbers, which take a third of the calls.
+    path = points.view(np.complex128)[:, 0]
     for _ in range(3):
-        before, middle, after = points[:-2:2], points[1:-1:2], points[2::2]
-        chord, arm = after - before, middle - before
-        length_squared = np.maximum(np.sum(chord**2, axis=1), 1e-12)
-        along = np.clip(np.sum(arm * chord, axis=1) / length_squared, 0, 1)
-        keep = np.ones(len(points), dtype=bool)
-        keep[1:-1:2] = ~(np.hypot(*(arm - along[:, None] * chord).T) < 0.2)
-        points = points[keep]
-    return points
+        chord, arm = path[2::2] - path[:-2:2], path[1:-1:2] - path[:-2:2]
+        along = (arm * chord.conj()).real / np.maximum(np.abs(chord) ** 2, 1e-12)
+        keep = np.ones(len(path), dtype=bool)
+        keep[1:-1:2] = ~(np.abs(arm - along.clip(0, 1) * chord) < 0.2)
+        path = path[keep]
+    return path[:, None].view(np.float64)
 
 
 def _clip(points: Floats, corner: Ints) -> tuple[Floats, Floats]:
@@ -84,8 +96,8 @@ def _clip(points: Floats, corner: Ints) -> tuple[Floats, Floats]:
     tails, steps = points[:-1], np.diff(points, axis=0)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         to_origin, to_corner = -tails / steps, (corner - tails) / steps
-    enters = np.maximum(np.minimum(to_origin, to_corner).max(axis=1), 0)
-    leaves = np.minimum(np.maximum(to_origin, to_corner).min(axis=1), 1)
+    enters = np.maximum(np.maximum(*np.minimum(to_origin, to_corner).T), 0)
+    leaves = np.minimum(np.minimum(*np.maximum(to_origin, to_corner).T), 1)
     seen = enters <= leaves
     tails, steps = tails[seen], steps[seen]
     return tails + enters[seen, None] * steps, tails + leaves[seen, None] * steps

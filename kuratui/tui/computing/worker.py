@@ -18,8 +18,10 @@ from kuratui.tui.computing.snapshot import Live, Snapshot
 from kuratui.tui.spans import Spans
 from kuratui.tui.wording import explained
 
-# After a change the threads wait this long: the screen answers first, and a held key costs nothing.
-_GIVE_WAY_SECONDS = 0.04
+# The threads wait this long for the screen to answer a key, or to show what they have finished.
+_GIVE_WAY_SECONDS = 0.006
+# Changes this close together come from a held key, and nothing is computed between them.
+_HELD_KEY_SECONDS = 0.06
 
 
 class _Orders(NamedTuple):
@@ -50,7 +52,9 @@ class Worker:
         self._must_restart = self._must_retune = True
         self._moving = self._aligned = False
         self._samples_due = self._kicks_due = 0
-        self._resume_at = 0.0
+        self._resume_at = self._configured_at = 0.0
+        # Any thread calls it once a part is whole, which is worth a frame out of turn.
+        self.finished: Callable[[], None] = lambda: None
 
     def start(self) -> None:
         threading.Thread(target=self._serve, name="kuratui-live", daemon=True).start()
@@ -69,7 +73,9 @@ class Worker:
                 self._aligned &= not restart
                 self._interrupt_live(restart)
             self._study, self._spans = study, spans
-            self._resume_at = time.monotonic() + _GIVE_WAY_SECONDS
+            before, self._configured_at = self._configured_at, time.monotonic()
+            is_held = self._configured_at - before < _HELD_KEY_SECONDS
+            self._give_way(_HELD_KEY_SECONDS if is_held else _GIVE_WAY_SECONDS)
             self._renew_jobs()
 
     def restart(self, index: int, aligned: bool = False) -> None:
@@ -115,6 +121,9 @@ class Worker:
                 computing=computing,
                 settled=not (computing or self._moving or self._live_has_orders()),
             )
+
+    def _give_way(self, seconds: float) -> None:
+        self._resume_at = max(self._resume_at, time.monotonic() + seconds)
 
     def _interrupt_live(self, restart: bool) -> None:
         self._live_stop.set()
@@ -162,6 +171,9 @@ class Worker:
                 continue
             with self._changed:
                 job.deliver(outcome)
+                if job.done and not job.stop.is_set():
+                    self._give_way(_GIVE_WAY_SECONDS)
+                    self.finished()
                 self._changed.notify_all()
 
     def _live_has_orders(self) -> bool:

@@ -12,7 +12,7 @@ from kuratui.arrays import Floats
 from kuratui.charts.description import Axis, Chart, Series
 from kuratui.charts.terminal.canvas import Canvas
 from kuratui.charts.terminal.look import FRAME, Look, ink_style, slot_ink
-from kuratui.charts.terminal.strokes import curve_dots, scatter_dots
+from kuratui.charts.terminal.strokes import scatter_dots
 from kuratui.tui.computing.snapshot import Live, Track
 from kuratui.tui.panes.naming import SCHEME, SECOND, UNIFORM, scheme_label
 
@@ -100,7 +100,9 @@ def _circle(live: Live, track: Track, slot: int, columns: int, rows: int, look: 
 
     tip = track.order
     arrow = _arrow(tip)[: 2 if look.ascii else None]
-    put(curve_dots(*dots(arrow)), look.pick("", "*"), slot_ink(SECOND))
+    # Its strokes as close points, which costs less than tracing lines.
+    strokes = np.linspace(arrow[:-1], arrow[1:], max(int(radius), 0) + 2).ravel()
+    put(scatter_dots(*dots(strokes.astype(complex))), look.pick("", "*"), slot_ink(SECOND))
     if look.ascii:
         put(scatter_dots(*dots(np.array([tip]))), "@", slot_ink(SECOND))
         put(scatter_dots(*dots(np.array([0j]))), "+", slot_ink(SECOND))
