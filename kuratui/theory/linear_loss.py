@@ -16,8 +16,6 @@ from kuratui.theory.linear_flow import LosslessSystem
 _FREE_STRETCH = 0.9
 _CHARGE = 30.0
 _LONGEST_STRETCH = 1.5
-# This part of the budget is spread evenly, or the network would fall into balanced pieces.
-_EVEN_PART = 0.1
 
 
 @dataclass(frozen=True)
@@ -25,11 +23,13 @@ class LinearLoss:
     """log(Σ θ² + a charge for overstretched links)."""
 
     system: LosslessSystem
+    # This part of the budget is spread evenly, or the network would fall into balanced pieces.
+    even_part: float = 0.1
 
     def evaluate(self, shares: Floats, budget: float, guess: Floats) -> Trial | None:
         """None if the weights leave the network in more parts. The `guess` is not needed."""
         links, components = self.system.links, self.system.components
-        solve = self.system.network(_with_floor(shares)).solver(np.zeros(links.size))
+        solve = self.system.network(self._with_floor(shares)).solver(np.zeros(links.size))
         if solve is None:
             return None
         phases = components.centred(solve(self.system.detuning / budget))
@@ -37,15 +37,14 @@ class LinearLoss:
         excess = stretch - np.clip(stretch, -_FREE_STRETCH, _FREE_STRETCH)
         total = phases @ phases + _CHARGE * (excess @ excess)
         adjoint = solve(components.centred(phases + _CHARGE * links.at_nodes(excess, -1)))
-        gradient = (_EVEN_PART - 1) * links.size * links.across(adjoint) * stretch
+        gradient = (self.even_part - 1) * links.size * links.across(adjoint) * stretch
         return Trial(shares, phases, float(np.log(total)), gradient / total)
 
     def shares_for_sines(self, trial: Trial) -> Floats:
         """A link needs δ/sin δ times its weight to carry the same flow at the same stretch δ."""
         stretch = np.minimum(np.abs(self.system.links.across(trial.phases)), _LONGEST_STRETCH)
-        needed = _with_floor(trial.shares) / np.sinc(stretch / np.pi)
+        needed = self._with_floor(trial.shares) / np.sinc(stretch / np.pi)
         return np.asarray(needed / needed.sum())
 
-
-def _with_floor(shares: Floats) -> Floats:
-    return (1 - _EVEN_PART) * shares + _EVEN_PART / len(shares)
+    def _with_floor(self, shares: Floats) -> Floats:
+        return (1 - self.even_part) * shares + self.even_part / len(shares)

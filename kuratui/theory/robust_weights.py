@@ -21,12 +21,14 @@ from kuratui.theory.demands import Cases, Demand, Demands
 from kuratui.theory.design_loss import DesignLoss, Trial, slow_rate
 from kuratui.theory.feasible_weights import FeasibleWeights
 from kuratui.theory.linear_flow import LosslessSystem, cheapest_transport
-from kuratui.theory.share_descent import improved, pruned
+from kuratui.theory.linear_loss import LinearLoss
+from kuratui.theory.share_descent import Loss, improved, pruned
 
-# N times the weight of the charge, in each round. A stiff charge would slow the first rounds, but
-# just above the least budget a soft one lets descent run into a fold, where it stays.
-_FROM_AFAR, _NEAR_THE_LEAST = (3, 15, *[75] * 10), (750,) * 8
-_FEWEST_ROUNDS, _PATIENCE = 6, 4
+# N times the weight of the charge: in each round on the linear equation, and then on the full one.
+# A stiff charge slows descent, but just above the least budget a soft one lets it run into a fold.
+_FROM_AFAR, _NEAR_THE_LEAST = ((3, 15), 75), ((), 750)
+_ROUNDS = 10
+_FEWEST_ROUNDS, _PATIENCE = 4, 2
 _STEPS_PER_ROUND = 50
 _FIRST_BOUND, _LOOSEST_BOUND = 0.95, 1.4
 # The margin that the bounds aim at, and the most that one round may move them.
@@ -38,7 +40,7 @@ _ANY_SPAN = 1e12
 # Of the budget that fills every link, at which shares would no longer matter.
 _BELOW_THE_CAPS = 0.85
 _SPARE = 1.002
-_EVEN_PART = 1e-4
+_LINEAR_EVEN_PART, _TRANSPORT_EVEN_PART = 0.03, 1e-4
 
 # For each demand: by what factor all weights could shrink, and the cases that miss the aim.
 _Margins: TypeAlias = dict[Demand, tuple[float, Ints]]
@@ -105,7 +107,7 @@ class _ChargedLoss:
     feasible: FeasibleWeights
     charge: AngleCharge
     bounds: AngleBounds
-    design: DesignLoss | None = None
+    design: Loss | None = None
     stiffness: float = 0.0
 
     def evaluate(self, shares: Floats, budget: float, guess: Floats) -> Trial | None:
@@ -120,6 +122,10 @@ class _ChargedLoss:
             return Trial(shares, flow.phases, math.log(charge + 1e-6), gradient)
         gradient = by_shares(locked.gradient + self.stiffness * whole * slope)
         return Trial(shares, locked.phases, locked.loss + self.stiffness * charge, gradient)
+
+
+def _blended(shares: Floats, even_part: float) -> Floats:
+    return (1 - even_part) * shares + even_part / len(shares)
 
 
 def _moved(intact: float, after_loss: Floats, margins: _Margins) -> tuple[float, Floats]:
@@ -152,13 +158,13 @@ class _Search:
 
     def solve(self, budget: float) -> tuple[Floats, float | None]:
         """The best weights, or else those that need the least budget, and what they need."""
-        if (weights := self._best(budget, self._feasible.even, _FROM_AFAR)) is not None:
+        if (weights := self._best(budget, self._feasible.even, *_FROM_AFAR)) is not None:
             return weights, None
         cheapest, least = self._cheapest()
         # Under a cap, more can be worse: weights that all come near it are all alike.
         for spent in (budget, least) if least < budget else (budget,):
             if self.meets_all(weights := self._feasible.link_weights(cheapest, spent)):
-                better = self._best(spent, cheapest, _NEAR_THE_LEAST)
+                better = self._best(spent, cheapest, *_NEAR_THE_LEAST)
                 return weights if better is None else better, None
         return self._feasible.link_weights(cheapest, budget), max(least, _SPARE * budget)
 
@@ -168,7 +174,9 @@ class _Search:
     def unmet(self, weights: Floats) -> tuple[Demand, ...]:
         return tuple(one for one in self._demands.names if not self._cases.meets(one, weights))
 
-    def _best(self, budget: float, start: Floats, schedule: Sequence[float]) -> Floats | None:
+    def _best(
+        self, budget: float, start: Floats, linear: Sequence[float], stiffness: float
+    ) -> Floats | None:
         """The weights of the highest r that met the demands in any round."""
         system, feasible, links = self._system, self._feasible, self._system.links
         if not (system.detuning.any() and system.can_lock):
@@ -177,7 +185,12 @@ class _Search:
         rate = slow_rate(system, budget)
         intact, after_loss = _FIRST_BOUND, np.full(len(links), _FIRST_BOUND)
         shares, phases, best, nearest = start, None, None, 0.0
-        for number, stiffness in enumerate(schedule):
+        for softer in linear:
+            charge = self._loss(shares, budget, intact, after_loss)
+            loss = replace(charge, design=LinearLoss(system, 0), stiffness=softer / links.size)
+            # Some weight everywhere keeps the network from falling into balanced pieces.
+            shares = _blended(self._descended(loss, shares, budget), _LINEAR_EVEN_PART)
+        for number in range(_ROUNDS):
             charge = self._loss(shares, budget, intact, after_loss)
             design = DesignLoss(system, rate, number)
             loss = replace(charge, design=design, stiffness=stiffness / links.size)
@@ -186,9 +199,6 @@ class _Search:
                 break
             trial = improved(loss, trial, budget, _STEPS_PER_ROUND, self._monitor.step)
             shares, phases = trial.shares, trial.phases
-            if stiffness < schedule[-1]:
-                # Under a soft charge the angles overshoot, which is no fault of the bounds.
-                continue
             margins = self._margins(feasible.link_weights(shares, budget))
             deficit = float(np.sum(np.sin(phases / 2) ** 2))
             previous, nearest = nearest, min(margin for margin, _ in margins.values())
@@ -216,8 +226,7 @@ class _Search:
         for squeeze in _SQUEEZES if 0 < min(least, most) < math.inf else ():
             budget = min(budget, 2 * least, most)
             loss = self._loss(shares, budget, squeeze, squeeze * bounds)
-            if trial := loss.evaluate(shares, budget, shares):
-                shares = improved(loss, trial, budget, _STEPS_PER_ROUND, self._monitor.step).shares
+            shares = self._descended(loss, shares, budget)
             budget = self._least_budget(shares, budget)
             if budget < least:
                 best, least = shares, budget
@@ -226,7 +235,7 @@ class _Search:
             shares = cheapest_transport(
                 self._system, self._monitor.check_stop, self._feasible.price
             )
-            shares = (1 - _EVEN_PART) * shares + _EVEN_PART * self._feasible.even
+            shares = _blended(shares, _TRANSPORT_EVEN_PART)
             if (budget := self._least_budget(shares, guess)) < least:
                 best, least = shares, budget
         return best, _SPARE * least
@@ -253,6 +262,12 @@ class _Search:
         lost = self._cases.of("loss", self._feasible.link_weights(shares, budget))
         bounds = AngleBounds(intact, lost, after_loss[lost])
         return _ChargedLoss(self._system, self._feasible, self._charge, bounds)
+
+    def _descended(self, loss: _ChargedLoss, shares: Floats, budget: float) -> Floats:
+        """A round with a loss that needs no locked state."""
+        if (trial := loss.evaluate(shares, budget, np.zeros(0))) is None:
+            return shares
+        return improved(loss, trial, budget, _STEPS_PER_ROUND, self._monitor.step).shares
 
     def _locked_start(self, loss: _ChargedLoss, shares: Floats, budget: float) -> Trial | None:
         """These shares if they lock, and else those that the charge alone leads to."""
