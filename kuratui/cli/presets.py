@@ -1,5 +1,6 @@
 """`kuratui presets`."""
 
+import re
 from typing import Annotated
 
 import typer
@@ -23,7 +24,9 @@ def presets(
 
     texts = {known: read_text(path) for known, path in bundled_presets().items()}
     if name is None:
-        rows = [(known, parse_yaml(text, known).data["title"]) for known, text in texts.items()]
+        # Parsing them whole would be a quarter of this command's time.
+        titles = {known: re.findall(r"(?m)^title:.*", text)[0] for known, text in texts.items()}
+        rows = [(known, parse_yaml(line, known).data["title"]) for known, line in titles.items()]
         for line in table_lines(("name", "title"), rows):
             show_line(line)
     elif name in texts:

@@ -154,6 +154,7 @@ def test_show_lists_the_runs_in_a_parent_folder(tmp_path):
 def test_presets_lists_and_prints(tmp_path):
     listed = kuratui("presets", cwd=tmp_path).stdout.splitlines()[1:]
     assert [line.split()[0] for line in listed] == list(bundled_presets())
+    assert listed[1].split(maxsplit=1) == ["fig2", "Fig. 2: finite size"]
     assert kuratui("presets", "fig1", cwd=tmp_path).stdout == bundled_presets()["fig1"].read_text()
 
 
