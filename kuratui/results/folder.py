@@ -147,8 +147,8 @@ class ResultsFolder:
             if (earlier.complete and not completed.done) or not reads_alike(saved, completed):
                 raise InputError(
                     f"{self.path} holds runs of an earlier kuratui, which stay. They do not "
-                    "repeat here, so its input files may have been read differently. Move the "
-                    "folder away, or choose ",
+                    "repeat here: its input files are read differently, or an error has been "
+                    "corrected since. Move the folder away, or choose ",
                     ANOTHER_FOLDER,
                 )
 

@@ -34,7 +34,18 @@ def test_the_format_1_folder_opens_draws_and_extends(integrations):
     assert old.table("frequencies", "own")["label"][:3].tolist() == ["a", "b", "c"]
     assert all(chart.series for chart in figure_of(open_results(Path("old"), pytest.fail)).charts)
 
-    more = kuratui.run(FIXTURES / "format-1.yaml", out="old", **{"sweep.realizations": 3})
+    # Format 1 ignored `keep` at p = 0 and ε < 1, so the study `ramp` must not be continued.
+    with pytest.raises(InputError, match="an error has been corrected"):
+        kuratui.run(FIXTURES / "format-1.yaml", out="old")
+    record = json.loads(Path("old/run.json").read_text())
+    del (
+        record["studies"]["ramp"],
+        record["settings"]["studies"]["ramp"],
+        record["settings"]["panels"],
+    )
+    Path("old/run.json").write_text(json.dumps(record))
+    Path("old/others.yaml").write_text(json.dumps(record["settings"]))
+    more = kuratui.run("old/others.yaml", out="old", **{"sweep.realizations": 3})
     # Ten new runs, and the four that show that the files of `own` are read as they were.
     assert len(integrations) == 14
     runs = more.table("runs", "sweep")
@@ -74,6 +85,10 @@ def test_a_preset_still_means_the_same_runs_columns_and_folder(name, digest):
     for study, table in tables_of(old.folder):
         saved, again = old.table(table, study), new.table(table, study)
         assert list(again)[: len(saved)] == list(saved)
+        if (name, study) == ("format-1", "ramp"):
+            # Its runs at p = 0 have been corrected, and the optimum compares with them.
+            rows = saved["p"] > 0 if "p" in saved else slice(0)
+            saved, again = ({c: v[rows] for c, v in each.items()} for each in (saved, again))
         for column, values in saved.items():
             if values.dtype == object:
                 assert again[column].tolist() == values.tolist()
