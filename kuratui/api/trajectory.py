@@ -10,16 +10,17 @@ from numpy.typing import NDArray
 
 from kuratui import limits
 from kuratui.api.given import preset_from
-from kuratui.api.keywords import spelling_keywords
+from kuratui.api.keywords import spelling_keywords, warn
 from kuratui.arrays import Floats, Sparse
 from kuratui.errors import InputError
 from kuratui.model.checks import Number, checked, shown, suggestion
 from kuratui.model.keyed import Case
-from kuratui.model.parameters import AXES, BUDGETS, MEASURES
+from kuratui.model.parameters import AXES, BUDGETS, MEASURES, STARTED_LOCKED
 from kuratui.results.saved import Saved
 from kuratui.results.tables import Table, row_count
 from kuratui.studies.columns import LABEL, RUN
 from kuratui.studies.grid import SINGLE_K_OVER_KC, Grid
+from kuratui.studies.locked_start import missed_start_warning
 from kuratui.studies.records import kept_arrays
 from kuratui.studies.study import Study
 from kuratui.studies.validation import require_within
@@ -68,6 +69,9 @@ def simulate(*, realization: int = 0, **settings: Any) -> Trajectory:
     simulation = Simulation(study, case, index)
     outcome = simulation.run(sinks={name: _filling(array) for name, array in arrays.items()})
     numbers = {"k": simulation.k, "r": outcome.r, **outcome.measures}
+    row = {name: np.array([value]) for name, value in (numbers | vars(case)).items()}
+    for warning in missed_start_warning(study, row):
+        warn(warning)
     return _trajectory(study, case, index, arrays, numbers, study.oscillators.labels)
 
 
@@ -104,7 +108,11 @@ def _trajectory(
         k=float(numbers["k"]),
         mean_r=float(numbers["r"]),
         phase_locking=arrays.get("phase_locking"),
-        **{name: float(numbers[name]) if name in numbers else None for name in MEASURES},
+        **{
+            name: float(numbers[name]) if name in numbers else None
+            for name in MEASURES
+            if name != STARTED_LOCKED
+        },
     )
 
 

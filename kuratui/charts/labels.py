@@ -14,6 +14,8 @@ AXIS_LABELS = {
     "locked_mean": "share locked",
     "fit": "fit to the target",
     "fit_mean": "fit to the target",
+    "started_locked": "started locked",
+    "started_locked_mean": "share that started locked",
     "omega": "Ω",
     "mean_frequency": "mean θ̇",
     "k_eff": "K̃/K",

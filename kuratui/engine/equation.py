@@ -4,7 +4,11 @@ import ctypes
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from kuratui.arrays import Floats
+from kuratui.engine.dynamics import Dynamics
+from kuratui.engine.events import Event, LinkFactors
 from kuratui.engine.native.compilation import routine
 from kuratui.engine.native.gil_handover import FLAG
 from kuratui.engine.native.lanes import (
@@ -26,6 +30,7 @@ from kuratui.engine.native.lanes import (
 from kuratui.engine.native.records import Address, record
 from kuratui.engine.native.sincos import TURN, nearest_turn, sincos
 from kuratui.engine.native.wide import wide, width_of
+from kuratui.engine.operators.modified import corrected_operator, scaled_rows
 from kuratui.engine.operators.operator import Operator, address, aligned_zeros, padded, sums
 
 # Rows of the working memory. The SLOPES take seven rows: θ̇ at the start of a step, five rows for
@@ -58,19 +63,33 @@ class EquationRecord(ctypes.Structure):
 
 
 class Equation:
-    """θ̇_i = Ω_i + K Σ_j W_ij sin(θ_j − θ_i − α), with W scaled so that Σ W_ij = N.
+    """θ̇_i = (Ω_i + K Σ_j W_ij sin(θ_j − θ_i − α)) / γ_i, with W scaled so that Σ |W_ij| = N.
 
     This is the only place where the budget K is applied. `stiffness` bounds the size of the
     Jacobian's eigenvalues at any phases. With inertia or noise, this is the force and not θ̇.
     """
 
     def __init__(
-        self, operator: Operator, omega: Floats, k: float, phases: Floats, lag: float
+        self, operator: Operator, free: Floats, k: float, phases: Floats, dynamics: Dynamics
     ) -> None:
-        self.operator, self.k, self.slots = operator, k, operator.slots
-        n, (weight, stiffness) = len(self.slots), operator.sum_and_stiffness
-        self.strength = k * (n / weight)
-        self.stiffness = self.strength * stiffness
+        """`free` has each Ω_i/γ_i."""
+        n, (weight, stiffness) = len(operator.slots), operator.sum_and_stiffness
+        self.k, self.slots, self.strength = k, operator.slots, k * (n / weight)
+        self.stiffness = self.undamped_stiffness = self.strength * stiffness
+        self._dampings, lag = dynamics.dampings, dynamics.common_lag
+        # The rows are scaled by at most 1, which keeps them within the range of a single.
+        self.row_factors: Floats | None = None
+        if self._dampings is not None:
+            weakest = float(self._dampings.min())
+            self.row_factors = weakest / self._dampings
+            operator = scaled_rows(operator, self.row_factors)
+            self.strength, k = self.strength / weakest, k / weakest
+            self.stiffness = self.strength * operator.sum_and_stiffness[1]
+        self.operator = self._intact = self._exact = operator
+        # What events have changed so far.
+        self.link_factors: LinkFactors = {}
+        self.shifts: dict[int, float] = {}
+        self._weights: dict[tuple[int, int], complex] = {}
         # What the operator may add to θ̇ in single precision. The RMS of the row sums is at most
         # the geometric mean of their mean and their largest.
         self.single_rounding = operator.rounding * math.sqrt(k * self.stiffness or 1e-300)
@@ -80,7 +99,7 @@ class Equation:
         self.rows = self._memory[: ROWS * stride].reshape(ROWS, stride)
         # Uniform weights include W_ii, whose pull sin(−α) is taken out again here.
         self.self_pull = -self.strength * math.sin(lag) if operator.uniform else 0.0
-        self.rows[OMEGA][self.slots] = omega - self.self_pull if self.self_pull else omega
+        self.rows[OMEGA][self.slots] = free - self.self_pull if self.self_pull else free
         self.rows[PHASES][self.slots] = phases
         self.record = EquationRecord(
             n=n,
@@ -98,7 +117,34 @@ class Equation:
 
     def replace_operator(self, operator: Operator) -> None:
         """By one with the same weights and slots, and at most two rows more of scratch."""
-        self.operator, self.record.operator = operator, address(operator.table)
+        self._intact = operator
+        self._use(operator)
+
+    def allow_for(self, factor: float) -> None:
+        """Before the integrator is made: events will multiply links by up to this factor."""
+        if factor > 1:
+            self.stiffness *= factor
+            self.undamped_stiffness *= factor
+            self.single_rounding *= factor
+
+    def apply(self, event: Event) -> None:
+        """Only between two steps. What was evaluated before it no longer holds."""
+        for i, kick in event.kicks.items():
+            self.rows[PHASES, self.slots[i]] += kick
+        for i, shift in event.shifts.items():
+            self.shifts[i] = self.shifts.get(i, 0.0) + shift
+            damping = 1.0 if self._dampings is None else self._dampings[i]
+            self.rows[OMEGA, self.slots[i]] += shift / damping
+        if event.link is not None:
+            self.link_factors[min(event.link), max(event.link)] = event.factor
+            self.link_factors = {ends: x for ends, x in self.link_factors.items() if x != 1}
+            changes = {
+                entry: (factor - 1) * self._weight(*entry)
+                for ends, factor in self.link_factors.items()
+                for entry in (ends, ends[::-1])
+            }
+            self._use(corrected_operator(self._intact, changes) if changes else self._intact)
+            self.record.pull_mask = -1
 
     def add_single_precision(self) -> None:
         """Only if the operator can run in it."""
@@ -111,6 +157,19 @@ class Equation:
 
     def unwrapped_phases(self) -> Floats:
         return (self.rows[PHASES] + TURN * self.rows[TURNS])[self.slots]
+
+    def _use(self, operator: Operator) -> None:
+        self.operator, self.record.operator = operator, address(operator.table)
+        if self.record.single_memory:
+            self.record.single_operator = address(operator.single_precision.table)
+
+    def _weight(self, i: int, j: int) -> complex:
+        """Read off the operator itself, so that a cut leaves nothing of an approximate weight."""
+        if (i, j) not in self._weights:
+            unit = np.zeros(len(self.slots))
+            unit[j] = 1
+            self._weights[i, j] = complex(self._exact.times(unit)[i])
+        return self._weights[i, j]
 
 
 class System(NamedTuple):

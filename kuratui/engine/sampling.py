@@ -67,6 +67,10 @@ class Samples(ctypes.Structure):
     filled_rows: int
 
 
+# Kernels never write to it, so threads share it.
+NO_SAMPLES = Samples()
+
+
 class Sampler:
     """Asks a flow for r at `intervals` + 1 even times over the next `span`, both ends included.
 

@@ -1,5 +1,6 @@
 """The cheapest engine operator for a scheme."""
 
+import math
 import weakref
 from collections.abc import Callable
 
@@ -11,9 +12,11 @@ from kuratui.engine.operators import moments
 from kuratui.engine.operators.blocks import dense_blocks, dense_operator, dense_places
 from kuratui.engine.operators.cut_off import most_detuned
 from kuratui.engine.operators.mixture import mixture_operator
+from kuratui.engine.operators.modified import lagged_operator
 from kuratui.engine.operators.multipole import multipole_operator
 from kuratui.engine.operators.operator import Operator, aligned_zeros, padded
-from kuratui.engine.operators.sparse import fastest_layout
+from kuratui.engine.operators.sparse import SparseLayout, fastest_layout
+from kuratui.model.dynamics import on_links
 from kuratui.model.scheme import Scheme, link_weights, no_weight, weight_matrix
 
 # The share of non-zero entries at which sparse rows and dense blocks cost about the same.
@@ -51,16 +54,60 @@ def scheme_operator(
     return mixture_operator(exact, error, scheme.shares)
 
 
-def matrix_operator(weights: Matrix) -> Operator:
+def matrix_operator(weights: Matrix, lags: "Sparse | None" = None) -> Operator:
     """Sparse rows or dense blocks, whichever is faster for these weights."""
+    if lags is not None:
+        return _operator_with_lags(weights, lags)
     if isinstance(weights, np.ndarray):
         if np.count_nonzero(weights) > _DENSE_ABOVE * weights.size:
-            symmetric = np.array_equal(weights, weights.T)
-            return dense_operator(len(weights), dense_blocks(weights), symmetric=symmetric)
+            return _with_sizes(_dense, weights)
         from scipy.sparse import csr_array
 
         weights = csr_array(weights)
-    return _layout_of(weights)(weights.data)
+    return _with_sizes(_layout_of(weights), weights.data)
+
+
+def ordered_operator(weights: Sparse) -> Operator:
+    """The oscillators keep their own order, as a delay on each link needs."""
+    return _with_sizes(SparseLayout(weights, np.arange(weights.shape[0])).operator, weights.data)
+
+
+def _with_sizes(make: _OperatorMaker, weights: Floats) -> Operator:
+    operator = make(weights)
+    if weights.min() < 0:
+        operator.set_sizes(make(np.abs(weights)), math.pi)
+    return operator
+
+
+def _dense(weights: Floats) -> Operator:
+    symmetric = np.array_equal(weights, weights.T)
+    return dense_operator(len(weights), dense_blocks(weights), symmetric=symmetric)
+
+
+def _operator_with_lags(weights: Matrix, lags: Sparse) -> Operator:
+    """Often only a few links have a lag, and then the part with their sines costs little."""
+    from scipy.sparse import csr_array
+
+    make: _OperatorMaker = _dense
+    if (links := csr_array(weights)).nnz > _DENSE_ABOVE * math.prod(links.shape):
+        values, angles = links.toarray(), lags.toarray()
+    else:
+        make, values, angles = fastest_layout(links).operator, links.data, on_links(lags, links)
+    sines = values * np.sin(angles)
+    operator = make(values * np.cos(angles))
+    if np.count_nonzero(sines) > _DENSE_ABOVE * sines.size:
+        operator = lagged_operator(operator, make(sines))
+    elif sines.any():
+        few = csr_array(
+            sines if make is _dense else (sines, links.indices, links.indptr),
+            links.shape,
+            copy=True,
+        )
+        few.eliminate_zeros()
+        operator = lagged_operator(operator, SparseLayout(few, operator.slots).operator(few.data))
+    widest = float(np.abs(angles[values != 0]).max()) if values.min() >= 0 else math.pi
+    operator.set_sizes(make(np.abs(values)), widest)
+    return operator
 
 
 def _network_operator(scheme: Scheme, omega: Floats, error_omega: Floats | None) -> Operator:
@@ -70,7 +117,7 @@ def _network_operator(scheme: Scheme, omega: Floats, error_omega: Floats | None)
     if (layout := _LAYOUTS.get(id(network))) is None:
         layout = _LAYOUTS[id(network)] = _layout_of(network)
         weakref.finalize(network, _LAYOUTS.pop, id(network), None)
-    return layout(link_weights(scheme, omega, error_omega))
+    return _with_sizes(layout, link_weights(scheme, omega, error_omega))
 
 
 def _layout_of(network: Sparse) -> _OperatorMaker:

@@ -20,8 +20,9 @@ SIGMA = Number(1e-50, 1e50)
 # What `record` takes: a number for each run, or an array.
 RECORDED_MEASURES = ("metastability", "locked")
 ARRAYS = ("trace", "phases", "phase_locking")
-# `target` asks for the last one.
-MEASURES = (*RECORDED_MEASURES, "fit")
+# `target` asks for `fit`, and `start: locked` for the last one.
+STARTED_LOCKED = "started_locked"
+MEASURES = (*RECORDED_MEASURES, "fit", STARTED_LOCKED)
 _POSITIVE = Number(1e-100)
 _DECADE = (1, 1.5, 2, 3, 5, 7)
 _LENGTH_NAMES = "length lengths len distance distances dist km mm delay delays"
@@ -389,12 +390,12 @@ _TABLE = (
     Parameter(
         "start",
         "random",
-        one_of("random", "aligned"),
+        one_of("random", "aligned", "locked"),
         axis=True,
         label="start",
         group="dynamics",
-        hint="aligned starts all phases at 0, to find the locked branch.",
-        nudge=cycle("random", "aligned"),
+        hint="aligned starts all phases at 0, and locked in the locked state.",
+        nudge=cycle("random", "aligned", "locked"),
         theories=~Theory.STRONG_COUPLING,
     ),
     Parameter(
@@ -511,6 +512,8 @@ _TABLE = (
     ),
     # A speed that is written with a unit sets it. Without one, a speed is in that of the lengths.
     Parameter("speed_unit", None, one_of("m/s"), theories=Theory.ALL, **_MOTION_ONLY),
+    # studies/events.py checks it, as its numbers have units of several kinds.
+    Parameter("events", (), label="events", reweights=False),
     Parameter(
         "k",
         None,

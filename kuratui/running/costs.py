@@ -1,6 +1,7 @@
 """What one run takes, to within a factor of a few: for batches and forecasts, never for results."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,12 +20,18 @@ _STEPS_LOOKED_AT = 5
 def estimated_seconds(study: Study, case: Case) -> float:
     """The mean over the steps of this case."""
     points = _some_steps(study, case)
-    return sum(_seconds(study, at) + _recording_seconds(study, at) for at in points) / len(points)
+    running = sum(_seconds(study, at) + _recording_seconds(study, at) for at in points) / len(
+        points
+    )
+    return running + _start_seconds(study, case)
 
 
 def working_bytes(study: Study, case: Case) -> float:
     """The most that one thread holds while it sets up and makes a run of this case."""
-    return max(_bytes(study, at) + _recording_bytes(study, at) for at in _some_steps(study, case))
+    points = _some_steps(study, case)
+    return max(
+        _bytes(study, at) + _recording_bytes(study, at) + _start_bytes(study, at) for at in points
+    )
 
 
 def _some_steps(study: Study, case: Case) -> list[Case]:
@@ -48,18 +55,22 @@ def _seconds(study: Study, case: Case) -> float:
         per_evaluation = case.n**2 / 4
     else:
         per_evaluation = case.n * (8 if case.p % 1 else 2 + case.p / 4) * (1 + (case.epsilon < 1))
-    evaluations = 14 * max(1.0, study.t_end * study.sigma) * max(1.0, min(case.p, 8) / 2)
+    if study.oscillators.lags is not None and study.oscillators.lengths is None:
+        per_evaluation, setting_up = 2 * per_evaluation, 2.5 * setting_up
+    evaluations = 14 * max(1.0, study.t_end * study.pace) * max(1.0, min(case.p, 8) / 2)
     if study.dynamics(case).needs_fixed_steps:
         steps = max(study.t_end / _fixed_step(study, case), study.intervals if case.noise else 1)
         evaluations = steps * (2 if case.noise else 4)
         per_evaluation += 4 * case.n
-    return setting_up + 1e-9 * evaluations * (per_evaluation + 100)
+    # An event sets the integrator up again, and with it the delay of each link.
+    per_event = 2e-4 + (6e-7 * links if links and study.oscillators.lengths is not None else 0)
+    return setting_up + len(study.events) * per_event + 1e-9 * evaluations * (per_evaluation + 100)
 
 
 def _bytes(study: Study, case: Case) -> float:
     if (links := _links(study, case)) is not None:
         per_link = 130 if study.oscillators.lengths is None else 280
-        held = 320 * case.n + per_link * links
+        held = 320 * case.n + (per_link + 30 * (study.oscillators.lags is not None)) * links
     elif study.needs_dense_matrix(case):
         held = 45 * case.n**2
     else:
@@ -74,6 +85,21 @@ def _bytes(study: Study, case: Case) -> float:
     # A ramp also holds the past that it came from, and the one that it hands on.
     copies = 4 if study.kind.carries_state else 1
     return held + 200 * case.n + copies * min(history, limits.HISTORY_BYTES)
+
+
+def _start_seconds(study: Study, case: Case) -> float:
+    """Of continuing the locked state, which a delay needs several times and a ramp only once."""
+    if case.start != "locked":
+        return 0.0
+    links = study.links(case)
+    solving = 5e-7 * case.n**2 * max(1, case.n / 2000) if links is None else 5e-6 * links
+    times = 5 if study.dynamics(case).longest_delay else 1
+    return (4e-3 + solving) * times / (len(study.steps) if study.kind.carries_state else 1)
+
+
+def _start_bytes(study: Study, case: Case) -> float:
+    links = study.links(case)
+    return (case.start == "locked") * (60 * case.n**2 if links is None else 350 * links)
 
 
 def _recording_seconds(study: Study, case: Case) -> float:
@@ -99,9 +125,10 @@ def _pairs_phases(study: Study) -> bool:
 
 
 def _links(study: Study, case: Case) -> int | None:
-    """Lengths make a network even of all pairs."""
-    links, lengths = study.links(case), study.oscillators.lengths
-    return lengths.nnz if links is None and lengths is not None else links
+    """Lengths and lags make a network even of all pairs."""
+    links, data = study.links(case), study.oscillators
+    has_own = data.lengths is not None or data.lags is not None
+    return case.n * (case.n - 1) if links is None and has_own else links
 
 
 def _fixed_step(study: Study, case: Case) -> float:
@@ -113,9 +140,14 @@ def _fixed_step(study: Study, case: Case) -> float:
     if study.links(case) is not None:
         hub *= math.sqrt(case.n) / 2 if case.topology == "scale_free" else 2
     tolerance = study.settings.tolerance or step_tolerance(
-        case.n, study.t_end * sigma, noisy=case.noise > 0
+        case.n, study.t_end * study.pace, noisy=case.noise > 0
     )
     # The fastest oscillator, and enough at rest for an RMS of σ.
-    omega = np.pad([extreme * sigma], (0, min(int(extreme**2), 100)))
-    step = study.dynamics(case).longest_step(omega, k, 2 * k * min(hub, case.n / 2), tolerance)
+    free = np.pad([extreme * study.pace], (0, min(int(extreme**2), 100)))
+    dynamics = study.dynamics(case)
+    if dynamics.dampings is not None or study.events:
+        first = study.realization(case, 0)
+        dynamics = replace(dynamics, frame=first.offset / study.mean_damping)
+        free = dynamics.free_velocities(first.omega)
+    step = dynamics.longest_step(free, k, 2 * k * min(hub, case.n / 2), tolerance)
     return min(step, study.t_end)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from kuratui.errors import KuratuiError
+from kuratui.errors import KuratuiError, Message
 from kuratui.results.atomic import make_folder
 from kuratui.results.checkpoints import Checkpoints, Finished
 from kuratui.results.completed import CompletedRuns
@@ -24,6 +24,7 @@ from kuratui.results.tabulate import tabulate
 from kuratui.running.pool import Pool, Threads, complete
 from kuratui.running.progress import Progress, ProgressCounter
 from kuratui.studies.default_panels import wanted_tables
+from kuratui.studies.locked_start import missed_start_warning
 from kuratui.studies.preset import Preset
 from kuratui.studies.study import Study
 
@@ -80,6 +81,9 @@ class Run:
             lock.check()
             results.write_tables(name, tables[name], stop)
         results.finish()
+        for name, found in completed.items():
+            for warning in missed_start_warning(found.study, tables[name].get("runs", {})):
+                observer.warn(Message(f"{name}: " if name else "", warning))
         return Saved(self.folder, self.preset, tables, complete=True)
 
     def _require_room(self, completed: dict[str, CompletedRuns[Study]]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from kuratui.model.parameters import PARAMETERS
+from kuratui.model.parameters import PARAMETERS, STARTED_LOCKED
 from kuratui.studies.grid import Grid
 from kuratui.studies.kinds import KINDS
 from kuratui.studies.panel import Panel
@@ -34,7 +34,7 @@ def _fitting(study: Grid) -> Iterator[dict[str, Any]]:
     """The keys of its kind's panels, and of one for each record."""
     shape = (study.axes, study.along, len(study.cases))
     yield from study.kind.default_panels(*shape)
-    for name in study.measures:
+    for name in (name for name in study.measures if name != STARTED_LOCKED):
         (keys,) = KINDS["sweep"].default_panels(*shape)
         place = {"heatmap": "color", "histogram": "x"}.get(keys.get("kind", ""), "y")
         # Like r, the locked share runs from 0 to 1.

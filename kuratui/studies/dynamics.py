@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from kuratui.arrays import Floats
 from kuratui.engine.dynamics import Dynamics
 from kuratui.inputs.oscillators import Oscillators
 from kuratui.studies.settings import Settings
@@ -21,7 +22,9 @@ def dynamics_of(
         keys["speed"] = data.bare_speed(keys["speed"])
     if data.inertias is not None:
         keys["inertia"] = data.inertias
-    return Dynamics(**keys, lengths=data.lengths)
+    if data.lengths_are_delays:
+        keys["speed"] = 1.0
+    return Dynamics(**keys, lengths=data.lengths, dampings=data.dampings, lags=data.lags)
 
 
 def extreme_dynamics(settings: Settings, data: Oscillators) -> Dynamics:
@@ -32,3 +35,9 @@ def extreme_dynamics(settings: Settings, data: Oscillators) -> Dynamics:
         data,
         settings.speed_unit,
     )
+
+
+def initial_velocities(settings: Settings, data: Oscillators, n: int) -> Floats | None:
+    """In the user's frame, if any are given."""
+    given = settings.initial_velocities
+    return np.full(n, given) if isinstance(given, float) else data.initial_velocities

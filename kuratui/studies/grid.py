@@ -12,7 +12,15 @@ from kuratui.arrays import Floats, Ints, Sparse
 from kuratui.inputs.options import is_data
 from kuratui.model.choices import ALL_PAIRS
 from kuratui.model.keyed import Case
-from kuratui.model.parameters import ARRAYS, AXES, BUDGETS, FORMAT_1_AXES, INPUTS, MEASURES
+from kuratui.model.parameters import (
+    ARRAYS,
+    AXES,
+    BUDGETS,
+    FORMAT_1_AXES,
+    INPUTS,
+    MEASURES,
+    STARTED_LOCKED,
+)
 from kuratui.model.topologies import graph, mean_degree
 from kuratui.studies.columns import LABELS, RUN, TRACE
 from kuratui.studies.kinds import KINDS
@@ -179,6 +187,7 @@ class Grid:
     def measures(self) -> tuple[str, ...]:
         """The recorded numbers, of which each run has one."""
         asked = {*self.settings.record, *["fit"] * (self.settings.target is not None)}
+        asked |= {STARTED_LOCKED} if "locked" in self.settings.start else set()
         return tuple(name for name in MEASURES if name in asked)
 
     @functools.cached_property

@@ -18,6 +18,7 @@ from kuratui.model.parameters import INPUTS, PARAMETERS
 from kuratui.studies.bundled import bundled_presets
 from kuratui.studies.grid import AnyGrid, Grid
 from kuratui.studies.idle_keys import list_warnings
+from kuratui.studies.locked_start import saddle_warning
 from kuratui.studies.panel import Panel, declared_panel
 from kuratui.studies.settings import Settings, displaced_by
 from kuratui.studies.study import Study
@@ -71,6 +72,7 @@ class Preset(Outline):
         for study in self.studies.values():
             found += study.warnings()
             found += graph_warnings(study.settings, study.oscillators, study.sizes)
+            found += saddle_warning(study)
         return list(dict.fromkeys(found))
 
     def as_yaml(self) -> str:

@@ -24,7 +24,9 @@ def _smaller(study: Study) -> Study:
         "realizations": min(settings.realizations, max(4, settings.realizations // 20))
     }
     if study.oscillators.n is None:
-        largest = max(_LARGEST_N, min(min(study.sizes), math.ceil(2 * max(settings.degree))))
+        # Events name their nodes by place, and their links in a graph of just that size.
+        needed = math.inf if settings.events else math.ceil(2 * max(settings.degree))
+        largest = max(_LARGEST_N, min(min(study.sizes), needed))
         changes["n"] = tuple(n for n in study.sizes if n <= largest) or (largest,)
     for key in {study.along, study.budget_key}:
         values = changes.get(key, study.axes[key])

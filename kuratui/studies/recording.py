@@ -9,7 +9,6 @@ from kuratui.arrays import Floats
 from kuratui.engine.flow import Flow
 from kuratui.engine.integrators.integrator import State
 from kuratui.engine.sampling import Sampler
-from kuratui.model.frequencies import Realization
 from kuratui.model.locked_group import locked_group
 from kuratui.studies.fit import fit
 from kuratui.studies.records import Sinks
@@ -38,10 +37,8 @@ class Recording:
     if they have a sink, and none is ever held whole while it grows with time.
     """
 
-    def __init__(
-        self, study: Study, realization: Realization, start: State | None, sinks: Sinks
-    ) -> None:
-        self._study, self._offset, self._sinks = study, realization.offset, sinks
+    def __init__(self, study: Study, frame: float, start: State | None, sinks: Sinks) -> None:
+        self._study, self._offset, self._sinks = study, frame, sinks
         self.window = study.window
         self.lead_in = study.t_end - self.window
         # A ramp hands on phases without their turns, and in the frame of the mean frequency.

@@ -11,6 +11,7 @@ from kuratui.model.checks import Number, as_written, axis, shown
 from kuratui.model.keyed import Keyed
 from kuratui.model.parameter import Parameter
 from kuratui.model.parameters import FORMAT_1_KEYS, PARAMETERS
+from kuratui.studies.events import checked_events
 from kuratui.studies.quantities import in_own_unit, require_one_power
 from kuratui.studies.units import DisplayUnits
 from kuratui.studies.validation import BadKey, require_known, validated
@@ -60,6 +61,8 @@ class Settings(Keyed):
             if isinstance(value, DataFile):
                 options = value.model_dump(exclude_none=True)
                 written[key] = options if len(options) > 1 else value.file
+            elif key == "events":
+                written[key] = [event.as_written() for event in value]
             elif isinstance(value, tuple):
                 written[key] = as_written(value) if PARAMETERS[key].axis else list(value)
             else:
@@ -77,6 +80,8 @@ def _checked(parameter: Parameter, value: Any, units: list[Unit]) -> Any:
     if value is None and parameter.default is None:
         return None
     try:
+        if parameter.key == "events":
+            return checked_events(value, units)
         is_one_for_all = parameter.data and parameter.data.one_for_all and is_one_number(value)
         is_file = parameter.data and not (is_one_for_all or isinstance(value, list | tuple))
         if parameter.unit and not is_file:

@@ -1,22 +1,26 @@
 """One realization of one case, ready to run. Importing this loads numba."""
 
+import functools
 import operator
 import threading
 from dataclasses import replace
 
-from kuratui.arrays import Floats
+import numpy as np
+
+from kuratui.arrays import Floats, Matrix
 from kuratui.engine.accuracy import step_tolerance
 from kuratui.engine.dynamics import Dynamics
 from kuratui.engine.flow import Flow
 from kuratui.engine.integrators.integrator import State
-from kuratui.engine.operators.sparse import sparse_operator
 from kuratui.model.choices import DRAWN
-from kuratui.model.dynamics import links_with_lengths
+from kuratui.model.dynamics import link_values
 from kuratui.model.frequencies import initial_phases
 from kuratui.model.keyed import Case
-from kuratui.model.operators import scheme_operator
-from kuratui.model.parameters import AXES, PARAMETERS
-from kuratui.model.scheme import weight_matrix
+from kuratui.model.operators import matrix_operator, ordered_operator, scheme_operator
+from kuratui.model.parameters import AXES, PARAMETERS, STARTED_LOCKED
+from kuratui.model.scheme import Scheme, weight_matrix
+from kuratui.studies.dynamics import initial_velocities
+from kuratui.studies.locked_start import locked_start
 from kuratui.studies.recording import Outcome, Recording
 from kuratui.studies.records import Sinks
 from kuratui.studies.study import Study
@@ -37,17 +41,24 @@ class Simulation:
     def __init__(self, study: Study, case: Case, index: int) -> None:
         self.study, self.case, self.index = study, case, index
         self.realization = study.realization(case, index)
-        error_omega = self.realization.error_omega if case.epsilon < 1 else None
-        scheme, omega, data = study.scheme(case, index), self.realization.omega, study.oscillators
-        self._links = None
-        if data.lengths is None:
-            self._operator = scheme_operator(scheme, omega, error_omega, self._tolerance)
+        length, data, self._links = study.t_end * study.pace, study.oscillators, None
+        default = step_tolerance(case.n, length, noisy=case.noise > 0)
+        self._tolerance = study.settings.tolerance or default
+        self._set_up = _set_up(case)
+        # By case, and shared with the simulations that `at` makes.
+        self._locked_starts: dict[Case, State | None] = {}
+        if data.lengths is not None:
+            links = link_values(self._weights(), data.lengths, data.lags)
+            # If all of them are 0, the operator has to do the links' work.
+            self._links = links if links.lengths.any() else None
+        if self._links:
+            self._operator = ordered_operator(self._links.weights)
+        elif data.lags is not None:
+            self._operator = matrix_operator(self._weights(), data.lags)
         else:
-            weights = weight_matrix(scheme, omega, error_omega)
-            self._links = links_with_lengths(weights, data.lengths, data.labels)
-            self._operator = sparse_operator(self._links.weights)
+            self._operator = scheme_operator(*self._scheme(), self._tolerance)
 
-    @property
+    @functools.cached_property
     def has_fixed_weights(self) -> bool:
         """Whether every realization has the same, so that only the initial phases differ."""
         case, is_given = self.case, self.study.oscillators.frequencies is not None
@@ -56,10 +67,10 @@ class Simulation:
     def at(self, case: Case, index: int) -> "Simulation":
         """Another case or realization, which shares this one's set-up if it can."""
         shares_draws = index == self.index or self.has_fixed_weights
-        if not (shares_draws and _set_up(case) == _set_up(self.case)):
+        if not (shares_draws and _set_up(case) == self._set_up):
             return Simulation(self.study, case, index)
         other = object.__new__(Simulation)
-        vars(other).update(vars(self), case=case, index=index)
+        other.__dict__ = vars(self) | {"case": case, "index": index}
         if index != self.index:
             phases = initial_phases(self.study.settings.seed, index, case.n)
             other.realization = replace(self.realization, phases=phases)
@@ -74,10 +85,27 @@ class Simulation:
         """Σ_j K_ij of each oscillator."""
         return self.k * self._operator.row_shares()
 
+    @property
+    def frame(self) -> float:
+        """ΣΩ/Σγ. The phases of a flow are those in the frame that turns at this frequency."""
+        return self.realization.offset / self.study.mean_damping
+
+    def start_state(self, stop: threading.Event | None = None) -> State:
+        """As `start` asks. Finding a locked state may take long, and `stop` cancels that."""
+        case, omega = self.case, self.realization.omega
+        state = {"phases": self.study.start_phases(self.realization, case)}
+        if case.start != "locked":
+            return state
+        if case not in self._locked_starts:
+            weights, dynamics = self._weights(), self._dynamics()
+            self._locked_starts[case] = locked_start(omega, weights, self.k, dynamics, stop)
+        found = self._locked_starts[case]
+        return (found or state) | {STARTED_LOCKED: np.array([float(found is not None)])}
+
     def flow(self, start: State | None = None) -> Flow:
-        """From `start`, or else from the realization's own initial phases."""
+        """From `start`, or else from the `start_state`."""
         study, realization = self.study, self.realization
-        start = start or {"phases": study.start_phases(realization, self.case)}
+        start = start or self.start_state()
         # A noisy path is known only at its steps, so those fall on the samples.
         sample_time = study.t_end / (study.intervals if self.case.noise else 1)
         return Flow(
@@ -97,24 +125,41 @@ class Simulation:
         sinks: Sinks | None = None,
     ) -> Outcome:
         """Integrate for `t_end`, and average over the window at its end."""
+        start = start or self.start_state(stop)
         flow, recording = self.flow(start), self.recording(start, sinks or {})
         flow.advance(recording.lead_in, *recording.throughout, stop=stop)
         flow.advance(recording.window, *recording.open_window(flow), stop=stop)
-        return recording.outcome(flow)
+        outcome = recording.outcome(flow)
+        if STARTED_LOCKED in self.study.measures:
+            started = start.get(STARTED_LOCKED, np.zeros(1))
+            outcome.measures[STARTED_LOCKED] = float(started[0])
+            if outcome.state:
+                outcome.state[STARTED_LOCKED] = started
+        return outcome
 
     def recording(self, start: State | None, sinks: Sinks) -> Recording:
         if "omega" in sinks:
             sinks["omega"](self.study.user_frequencies(self.case, self.index))
-        return Recording(self.study, self.realization, start, sinks)
+        return Recording(self.study, self.frame, start, sinks)
 
-    @property
-    def _tolerance(self) -> float:
-        study, case = self.study, self.case
-        length = study.t_end * study.sigma
-        return study.settings.tolerance or step_tolerance(case.n, length, noisy=case.noise > 0)
+    def _scheme(self) -> tuple[Scheme, Floats, Floats | None]:
+        """With the frequencies that it takes."""
+        error_omega = self.realization.error_omega if self.case.epsilon < 1 else None
+        return self.study.scheme(self.case, self.index), self.realization.omega, error_omega
+
+    def _weights(self) -> Matrix:
+        return weight_matrix(*self._scheme())
 
     def _dynamics(self) -> Dynamics:
-        dynamics, key = self.study.dynamics(self.case), (self.study.settings.seed, self.index)
-        if not dynamics.needs_fixed_steps:
+        study, dynamics = self.study, self.study.dynamics(self.case)
+        if not (dynamics.needs_fixed_steps or dynamics.dampings is not None):
             return dynamics
-        return replace(dynamics, links=self._links, frame=self.realization.offset, noise_key=key)
+        given = initial_velocities(study.settings, study.oscillators, self.case.n)
+        return replace(
+            dynamics,
+            lengths=dynamics.lengths if self._links else None,
+            links=self._links,
+            frame=self.frame,
+            initial_velocities=None if given is None else given - self.frame,
+            noise_key=(study.settings.seed, self.index),
+        )

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import operator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import numpy as np
 from kuratui import limits
 from kuratui.arrays import Floats
 from kuratui.engine.dynamics import Dynamics
+from kuratui.engine.events import Event
 from kuratui.errors import Message, Option, Part
 from kuratui.inputs.oscillators import Oscillators, load_oscillators, weightless_link_warning
 from kuratui.model import frequencies
@@ -19,23 +21,22 @@ from kuratui.model.keyed import Case
 from kuratui.model.parameters import BUDGETS, INPUTS, SIGMA
 from kuratui.model.scheme import Scheme, no_weight
 from kuratui.model.topologies import expected_links
-from kuratui.studies.dynamics import dynamics_of, extreme_dynamics
-from kuratui.studies.dynamics_checks import check_dynamics_size, dynamics_warnings
+from kuratui.studies.dynamics import DYNAMICS_AXES, dynamics_of, extreme_dynamics
+from kuratui.studies.dynamics_checks import check_dynamics, check_dynamics_size, dynamics_warnings
+from kuratui.studies.event_checks import event_warnings, matched_events
 from kuratui.studies.fit import check_target
 from kuratui.studies.grid import Grid
 from kuratui.studies.idle_keys import idle_key_warnings
 from kuratui.studies.quantities import check_power
 from kuratui.studies.records import Shapes, array_shapes, bytes_on_disk
 from kuratui.studies.settings import Settings
-from kuratui.studies.topology_checks import (
-    check_dynamics_on_topologies,
-    check_topologies,
-)
+from kuratui.studies.topology_checks import check_topologies
 from kuratui.studies.units import DisplayUnits
 from kuratui.studies.validation import BadKey, require_within
 
 # In a window of this many 1/σ, a quarter of uncoupled oscillators would pass for locked.
 _LOCKING_SPAN = 5
+_dynamics_values = operator.attrgetter(*DYNAMICS_AXES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,15 +64,24 @@ class Study(Grid):
     def units(self) -> DisplayUnits:
         return DisplayUnits.of(self.oscillators, self.sigma, self.settings.units)
 
+    @functools.cached_property
+    def mean_damping(self) -> float:
+        return dynamics_of({}, self.oscillators).mean_damping
+
     @property
+    def pace(self) -> float:
+        """The spread of the free velocities if the dampings are equal. Without any, it is σ."""
+        return self.sigma / self.mean_damping
+
+    @functools.cached_property
     def t_end(self) -> float:
-        return self.settings.t_end or 100 / (self.sigma or 1)
+        return self.settings.t_end or 100 * self.mean_damping / (self.sigma or 1)
 
-    @property
+    @functools.cached_property
     def dt(self) -> float:
-        return self.settings.dt or min(self.t_end, 0.05 / (self.sigma or 1))
+        return self.settings.dt or min(self.t_end, 0.05 * self.mean_damping / (self.sigma or 1))
 
-    @property
+    @functools.cached_property
     def window(self) -> float:
         """The last part of a run, over which r is averaged."""
         return self.t_end * self.settings.average_last
@@ -79,6 +89,10 @@ class Study(Grid):
     @property
     def sizes(self) -> tuple[int, ...]:
         return super().sizes if self.oscillators.n is None else (self.oscillators.n,)
+
+    @functools.cached_property
+    def events(self) -> tuple[Event, ...]:
+        return matched_events(self.settings, self.oscillators, self.sizes, self.t_end)
 
     def realization(self, case: Case, index: int) -> Realization:
         seed, given = self.settings.seed, self.oscillators.frequencies
@@ -102,8 +116,8 @@ class Study(Grid):
         return super().own_budget(case, index) if given is None else given
 
     def start_phases(self, realization: Realization, case: Case | None = None) -> Floats:
-        """For the first case, unless another is named."""
-        if (case or self.cases[0]).start == "aligned":
+        """For the first case, unless another is named. A `Simulation` finds a locked start."""
+        if (case or self.cases[0]).start != "random":
             return np.zeros(len(realization.omega))
         given = self.oscillators.initial_phases
         return realization.phases if given is None else given
@@ -118,11 +132,20 @@ class Study(Grid):
 
     def dynamics(self, case: Case) -> Dynamics:
         """Which effects act in this case, and how strongly."""
-        dynamics = dynamics_of(vars(case), self.oscillators, self.settings.speed_unit)
-        if self.kind.carries_state and self.along in ("delay", "speed"):
-            longest = extreme_dynamics(self.settings, self.oscillators).longest_delay
-            return replace(dynamics, later_delay=longest)
-        return dynamics
+        values = _dynamics_values(case)
+        if values not in self._dynamics:
+            dynamics = dynamics_of(vars(case), self.oscillators, self.settings.speed_unit)
+            dynamics = replace(dynamics, events=self.events)
+            if self.kind.carries_state and self.along in ("delay", "speed"):
+                longest = extreme_dynamics(self.settings, self.oscillators).longest_delay
+                dynamics = replace(dynamics, later_delay=longest)
+            self._dynamics[values] = dynamics
+        return self._dynamics[values]
+
+    @functools.cached_property
+    def _dynamics(self) -> dict[tuple[float, ...], Dynamics]:
+        """Each run asks, and building one would show in the time of a small run."""
+        return {}
 
     def links(self, case: Case) -> int | None:
         """About how many entries the network has, without building it. None for all pairs."""
@@ -131,7 +154,9 @@ class Study(Grid):
         return None if self.oscillators.network is None else self.oscillators.network.nnz
 
     def needs_dense_matrix(self, case: Case) -> bool:
-        return case.topology == ALL_PAIRS and self.scheme(case).needs_dense_matrix
+        if self.links(case) is not None:
+            return False
+        return self.oscillators.lags is not None or self.scheme(case).needs_dense_matrix
 
     def array_shapes(self, case: Case) -> Shapes:
         """Of what one run records."""
@@ -162,12 +187,13 @@ class Study(Grid):
                 found.append(warning)
         if self.along not in BUDGETS and len(self.axes[self.along]) == 1:
             found.append(f"along: {self.along} has one value, so nothing changes. Give it several.")
-        if "locked" in self.measures and 0 < (span := self.sigma * self.window) < _LOCKING_SPAN:
+        if "locked" in self.measures and 0 < (span := self.pace * self.window) < _LOCKING_SPAN:
             found.append(
                 f"locked: in a window of only {span:.2g}/σ, many free oscillators do not drift "
                 "apart, and count as locked. Raise t_end or average_last."
             )
         found += idle_key_warnings(settings, self.oscillators)
+        found += event_warnings(settings, self.events, self.oscillators)
         return [*found, *dynamics_warnings(settings, self.oscillators, self.t_end)]
 
     def _check_consistency(self) -> None:
@@ -189,10 +215,10 @@ class Study(Grid):
             raise BadKey(("dt",), f"{self.dt:g} is longer than t_end, {self.t_end:g}. Shorten it.")
         self.kind.check(settings)
         named = DisplayUnits.named(settings.units).chosen.get("rad/s")
-        check_power(named, data, "k" if settings.k else "units")
+        check_power(named, data, "k" if settings.k else "events" if settings.events else "units")
         check_target(data)
         check_topologies(settings, data, self.sizes)
-        check_dynamics_on_topologies(settings, data)
+        check_dynamics(settings, data, max(self.sizes))
 
     def _check_frequencies(self, given: Floats) -> None:
         settings, network = self.settings, self.oscillators.network
@@ -236,14 +262,14 @@ class Study(Grid):
             ),
             (
                 "t_end",
-                self.t_end * self.sigma,
+                self.t_end * self.pace,
                 limits.STEPS_PER_RUN,
                 "steps in one run (about σ times its length)",
                 "Lower it: its unit is the inverse of the frequencies'.",
             ),
             (
                 budget_key,
-                self.t_end * budget,
+                self.t_end * budget / self.mean_damping,
                 limits.RADIANS_PER_RUN,
                 Message("for K·", Option("t_end")),
                 "Lower it.",
@@ -262,7 +288,7 @@ class Study(Grid):
         for check in checks:
             require_within(*check)
         check_dynamics_size(
-            settings, self.oscillators, max(self.sizes), self.sigma, budget, self.t_end
+            settings, self.oscillators, self.events, max(self.sizes), self.sigma, budget, self.t_end
         )
 
     def _check_records(self) -> None:

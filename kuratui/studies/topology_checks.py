@@ -7,9 +7,8 @@ from dataclasses import replace
 from kuratui import limits
 from kuratui.errors import Message, Option
 from kuratui.inputs.oscillators import Oscillators, weightless_link_warning
-from kuratui.model.choices import ALL_PAIRS, DRAWN
+from kuratui.model.choices import ALL_PAIRS
 from kuratui.model.topologies import degree_problem, expected_links, graph
-from kuratui.studies.dynamics_checks import check_dynamics
 from kuratui.studies.settings import Settings
 from kuratui.studies.validation import BadKey, require_within
 
@@ -32,22 +31,6 @@ def check_topologies(settings: Settings, data: Oscillators, sizes: tuple[int, ..
             Message("Lower degree or ", Option("n"), "."),
         )
         require_within("degree", links, limits.LINKS, "links", fix)
-
-
-def check_dynamics_on_topologies(settings: Settings, data: Oscillators) -> None:
-    """`check_dynamics`, for which `lengths` must cover every link that can come up."""
-    if data.lengths is None:
-        check_dynamics(settings, data)
-        return
-    n = data.lengths.shape[0]
-    for topology in settings.topology:
-        if topology in DRAWN and (missing := n * (n - 1) - data.lengths.nnz):
-            problem = f"a {topology} graph may link any pair, but {missing:,} links have no length."
-            raise BadKey(("lengths",), f"{problem} Give each a length above 0, or give a network.")
-        widest = data.network
-        if topology not in (ALL_PAIRS, *DRAWN):
-            widest = graph(topology, n, max(settings.degree), 0, 0, 0)
-        check_dynamics(settings, replace(data, network=widest))
 
 
 def graph_warnings(settings: Settings, data: Oscillators, sizes: tuple[int, ...]) -> Iterator[str]:

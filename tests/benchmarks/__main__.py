@@ -6,7 +6,17 @@ import os
 # One core each. This must be set before numpy loads.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from tests.benchmarks import design, dynamics, networks, ratios, records, release, scaling, start
+from tests.benchmarks import (
+    design,
+    dynamics,
+    events,
+    networks,
+    ratios,
+    records,
+    release,
+    scaling,
+    start,
+)
 
 TABLES = {
     "records": lambda _: records.memory(),
@@ -17,6 +27,8 @@ TABLES = {
     "all-pairs": lambda options: ratios.report(options.realizations, not options.short),
     "dynamics": lambda options: dynamics.report(options.realizations),
     "halving": lambda _: dynamics.halved_steps(),
+    "lags": lambda _: events.lags(),
+    "cuts": lambda _: events.cuts(),
     "release": lambda _: release.report(),
     "presets": lambda _: release.paper_presets(share=0.2),
     "design": lambda _: design.report(),

@@ -6,20 +6,25 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 
-def trajectory(omega, coupling, start, times, lag=0.0, inertia=0.0, delay=0.0):
-    """θ by (time, oscillator). `inertia` may be a vector and `delay` a matrix.
+def trajectory(
+    omega, coupling, start, times, lag=0.0, inertia=0.0, delay=0.0, *, dampings=1.0, **more
+):
+    """θ by (time, oscillator). `inertia` may be a vector, and `lag` and `delay` matrices.
 
+    `more` may have the first `velocities`, and `events` as a preset gives them, by place.
     Delays go by the method of steps: over the shortest one, the past is a known function.
     """
-    n = len(omega)
+    n, omega, intact, coupling = len(omega), np.array(omega, float), coupling, coupling.copy()
     inertia, delay = np.broadcast_to(inertia, n), np.broadcast_to(delay, (n, n))
-    heavy, linked = inertia > 0, coupling > 0
+    heavy, linked = inertia > 0, coupling != 0
     delays, which = np.unique(delay[linked], return_inverse=True)
     sources, ends, pieces = np.nonzero(linked)[1], [], []
+    velocities = np.broadcast_to(more.get("velocities", omega / dampings), n)
+    events = sorted(more.get("events", ()), key=lambda event: event["t"])
 
     def past(t):
-        if t <= 0:
-            return start + omega * t
+        if t <= 0 or not pieces:
+            return start + velocities * t
         return pieces[min(bisect.bisect_left(ends, t), len(ends) - 1)](t)[:n]
 
     def slope(t, state):
@@ -27,15 +32,25 @@ def trajectory(omega, coupling, start, times, lag=0.0, inertia=0.0, delay=0.0):
         felt = np.zeros((n, n))
         felt[linked] = np.array([past(t - tau) if tau else theta for tau in delays])[which, sources]
         force = omega + (coupling * np.sin(felt - theta[:, None] - lag)).sum(axis=1)
-        change = np.where(heavy, (force - velocity) / np.where(heavy, inertia, 1), 0)
-        return np.concatenate([np.where(heavy, velocity, force), change])
+        change = np.where(heavy, (force - dampings * velocity) / np.where(heavy, inertia, 1), 0)
+        return np.concatenate([np.where(heavy, velocity, force / dampings), change])
 
-    now, state = 0.0, np.concatenate([start, omega])
+    def happen(event):
+        for i, j in [event[key] for key in ("cut", "restore") if key in event]:
+            coupling[[i, j], [j, i]] = intact[[i, j], [j, i]] * ("restore" in event)
+        for changed, key in ((omega, "shift"), (state, "kick")):
+            for i, amount in event.get(key, {}).items():
+                changed[i] += amount
+
+    now, state = 0.0, np.concatenate([start, velocities])
     method = "LSODA" if 0 < inertia[heavy].min(initial=1) < 0.01 else "DOP853"
     while now < times[-1]:
-        end = min(now + (delays[0] or np.inf), times[-1])
+        while events and events[0]["t"] <= now:
+            happen(events.pop(0))
+        end = min(now + delays[delays > 0].min(initial=np.inf), times[-1])
+        end = min(end, events[0]["t"]) if events else end
         found = solve_ivp(slope, (now, end), state, method, dense_output=True, rtol=1e-9, atol=1e-9)
-        now, state = end, found.y[:, -1]
+        now, state = end, found.y[:, -1].copy()
         ends.append(end)
         pieces.append(found.sol)
     return np.array([past(t) for t in times])

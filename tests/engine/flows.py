@@ -11,8 +11,10 @@ from kuratui.studies.study import Study
 
 
 def simulation(index=0, **keys):
-    """The data are arrays."""
-    data = {key: keys.pop(key) for key in INPUTS if key in keys}
+    """The data are arrays. A network may have negative weights."""
+    data = {key: keys.pop(key) for key in INPUTS if key in keys and not np.isscalar(keys[key])}
+    if isinstance(data.get("network"), np.ndarray):
+        data["network"] = {"data": data["network"], "signed": True}
     lists = {key: list(data[key]) for key in ("frequencies",) if key in data}
     study = Study(Settings(**keys, **lists), load_oscillators(**data))
     return Simulation(study, study.cases[0], index)
@@ -23,8 +25,21 @@ def phases_over(run, intervals, flow=None):
     pieces, t_end = [], run.study.t_end
     (flow or run.flow()).advance(t_end, Sampler(t_end, intervals, on_phases=pieces.append))
     times = np.linspace(0, t_end, intervals + 1)
-    return times, np.vstack(pieces) + run.realization.offset * times[:, None]
+    return times, np.vstack(pieces) + run.frame * times[:, None]
 
 
 def last_phases(**keys):
     return phases_over(simulation(**keys), 1)[1][-1]
+
+
+def fitted_order(keys, start=None, tolerances=(1e-6, 1e-7, 1e-8, 1e-9)):
+    """Of the fixed steps, from the phases at the end."""
+
+    def end(tolerance):
+        flow = simulation(**keys, tolerance=tolerance).flow(start)
+        flow.advance(keys["t_end"])
+        return flow.integrator.clock.h, flow.phases
+
+    steps, ends = zip(*map(end, tolerances), strict=True)
+    errors = np.abs(np.array(ends) - end(1e-11)[1]).max(axis=1)
+    return np.polyfit(np.log(steps), np.log(errors), 1)[0]

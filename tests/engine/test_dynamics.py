@@ -9,7 +9,7 @@ from kuratui import limits
 from kuratui.engine.integrators import integrator
 from kuratui.errors import InputError
 from tests.engine.delayed_reference import trajectory
-from tests.engine.flows import last_phases, phases_over, simulation
+from tests.engine.flows import fitted_order, last_phases, phases_over, simulation
 from tests.reference import coupling_matrix
 
 FOUR = {"frequencies": [0.5, 1.5, 2.25, 3.75], "initial_phases": [0, 1, 2, 3], "k": 2, "t_end": 10}
@@ -131,17 +131,6 @@ def test_every_phase_matches_scipy(keys):
 @pytest.mark.parametrize("key", ["delay", "inertia"])
 def test_an_effect_far_below_a_step_changes_nothing(key):
     assert last_phases(**FOUR, **{key: 1e-12}) == pytest.approx(last_phases(**FOUR), abs=1e-5)
-
-
-def fitted_order(keys, start=None, tolerances=(1e-6, 1e-7, 1e-8, 1e-9)):
-    def end(tolerance):
-        flow = simulation(**keys, tolerance=tolerance).flow(start)
-        flow.advance(keys["t_end"])
-        return flow.integrator.clock.h, flow.phases
-
-    steps, ends = zip(*map(end, tolerances), strict=True)
-    errors = np.abs(np.array(ends) - end(1e-11)[1]).max(axis=1)
-    return np.polyfit(np.log(steps), np.log(errors), 1)[0]
 
 
 @pytest.mark.parametrize("keys", [{"inertia": 1}, {"inertias": [0, 2, 0, 0.5]}], ids=list)

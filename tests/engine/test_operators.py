@@ -13,12 +13,13 @@ import kuratui.engine
 from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
 from kuratui.engine.native.compilation import Kernel
 from kuratui.engine.native.lanes import OPERATOR_SIGNATURE
-from kuratui.engine.operators.sparse import sparse_operator
+from kuratui.engine.operators.modified import corrected_operator, scaled_rows
+from kuratui.engine.operators.moments import uniform_operator
 from kuratui.engine.operators.widened import widened_operator
 from kuratui.model.choices import DISTRIBUTIONS
 from kuratui.model.frequencies import centred, drawn
-from kuratui.model.operators import matrix_operator, scheme_operator
-from kuratui.model.scheme import Scheme
+from kuratui.model.operators import matrix_operator, ordered_operator, scheme_operator
+from kuratui.model.scheme import Scheme, weight_matrix
 from tests.engine.applying import apply
 from tests.reference import coupling_matrix
 
@@ -148,12 +149,57 @@ SHAPES = {
 def test_every_layout_equals_the_double_sum_in_both_precisions(shape, n):
     weights, phases = network(shape, n, seed=n), np.random.default_rng(n).uniform(0, 1, n)
     vectors, row_sums = (np.sin(phases), np.cos(phases)), weights.sum(axis=1)
-    for operator in (matrix_operator(weights), sparse_operator(csr_array(weights))):
+    for operator in (matrix_operator(weights), ordered_operator(csr_array(weights))):
         assert worst_row_error(operator, weights, phases) < 1e-13
         singles = apply(operator.single_precision, *vectors, np.float32)
         errors = np.linalg.norm(np.subtract(singles, apply(operator, *vectors)), axis=1)
         assert errors.max() < operator.rounding * np.linalg.norm(row_sums)
         assert np.array_equal(apply(widened_operator(operator), *vectors), singles)
+
+
+def modified_operators(n):
+    """Each with its complex weights, at unit budget before any row is scaled."""
+    draw = np.random.default_rng(n)
+    angles, factors, signs = draw.normal(size=(n, n)), draw.random(n), draw.choice([-1, 1], (n, n))
+    yield scaled_rows(uniform_operator(n), factors), factors[:, None] * (1 - np.eye(n))
+    for shape in ("ring", "hub", "symmetric"):
+        weights = network(shape, n) * signs
+        for lags in (angles, angles * (angles > 1.5)):
+            lagged = matrix_operator(weights, csr_array(lags))
+            turned = weights * np.exp(-1j * lags)
+            yield lagged, turned
+        yield scaled_rows(lagged, factors), factors[:, None] * turned
+        changes = {(0, n - 1): -turned[0, -1], (1, 0): 0.5j}
+        cut = turned.copy()
+        cut[0, -1], cut[1, 0] = 0, cut[1, 0] + 0.5j
+        yield corrected_operator(lagged, changes), cut
+
+
+@pytest.mark.parametrize("n", [3, 31, 64])
+def test_lags_scaled_rows_and_corrections_equal_the_double_sum(n):
+    arrows = np.exp(1j * np.random.default_rng(0).uniform(0, 7, n))
+    for operator, weights in modified_operators(n):
+        exact, largest = weights @ arrows, np.abs(weights).sum(axis=1).max()
+        for each, kind, error in (
+            (operator, float, 1e-13),
+            (operator.single_precision, "f4", 1e-6),
+        ):
+            sines, cosines = apply(each, arrows.imag, arrows.real, kind)
+            assert np.abs(cosines + 1j * sines - exact).max() < error * max(1, largest)
+
+
+@pytest.mark.parametrize("shape", ["ring", "symmetric"])
+def test_the_budget_and_the_stiffness_count_the_sizes_of_signed_weights(shape):
+    sizes = network(shape, 40)
+    signed = sizes * np.random.default_rng(0).choice([-1, 1], sizes.shape)
+    expected = matrix_operator(sizes).sum_and_stiffness
+    lags = csr_array(np.ones_like(sizes))
+    for operator in (matrix_operator(signed), matrix_operator(sizes, lags)):
+        assert operator.sum_and_stiffness == pytest.approx(expected)
+        assert operator.row_shares() == pytest.approx(sizes.sum(axis=1))
+    kept = weight_matrix(Scheme(0, keep=0.3, network=csr_array(signed)), np.zeros(40))
+    same = weight_matrix(Scheme(0, keep=0.3, network=csr_array(sizes)), np.zeros(40))
+    assert kept.toarray() == pytest.approx(same.toarray() * np.sign(signed))
 
 
 def test_realizations_on_one_network_get_their_own_weights():
@@ -178,6 +224,7 @@ def test_no_operator_kernel_escapes_these_tests():
     tested = {scheme_operator(Scheme(*s), sample.omega, sample.error_omega).kernel for s in SCHEMES}
     networks = [matrix_operator(network(shape, 100)) for shape in SHAPES]
     tested |= {operator.kernel for operator in networks} | {widened_operator(networks[0]).kernel}
+    tested |= {operator.kernel for operator, _ in modified_operators(20)}
     narrow = {operator.single_precision.kernel for operator in networks}
     assert {k for k in kernels if k in tested or k.in_single_precision in narrow} == kernels
 

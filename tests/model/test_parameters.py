@@ -23,6 +23,7 @@ OTHER = {
     "record": "locked",
     "degree": 4.0,
     "dt": 0.1,
+    "events": [{"t": 1, "cut": [0, 1]}],
     "average_last": 0.5,
     "tolerance": 1e-4,
 }

@@ -20,6 +20,7 @@ studies:
   sweep: {realizations: %d}
   ramp: {study: hysteresis, realizations: 2, t_end: %d, k_over_kc: {from: 0.5, to: 1, step: 0.02}}
   frequencies: {study: frequencies, realizations: 2}
+  jolt: {n: 24, p: 1, realizations: 1, start: locked, events: [{t: 85, kick: {2: 3}}]}
 panels: [{study: sweep}]
 """
 SIGNALS = (signal.SIGKILL, signal.SIGINT, signal.SIGKILL, signal.SIGTERM, signal.SIGHUP)

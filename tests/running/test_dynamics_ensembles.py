@@ -151,9 +151,15 @@ def test_the_mean_frequency_is_in_the_frame_of_the_center(tmp_path):
         ({"speed": 0}, "speed: 0 is out of range"),
         ({"center": 1, "frequencies": [1, 2]}, "center: your frequencies decide this"),
         ({"start": "aligned", "initial_phases": [1, 2]}, "start: your initial_phases decide"),
-        ({"lengths": [[0, 1, 0], [1, 0, 1], [0, 1, 0]]}, "lengths: .* 2 links have no length"),
         (
-            {"lengths": [[0, 1, 0], [1, 0, 0], [0, 0, 0]], "network": 1 - np.eye(3)},
+            {"lengths": [[0, 1, np.nan], [1, 0, 1], [np.nan, 1, 0]]},
+            "lengths: .* 2 links have no length",
+        ),
+        (
+            {
+                "lengths": [[0, 1, np.nan], [1, 0, np.nan], [np.nan, np.nan, 0]],
+                "network": 1 - np.eye(3),
+            },
             "lengths: the link from no. 3 to no. 1 has no length, nor have 3 more",
         ),
         ({"study": "theory", "noise": 0.1}, "noise: a theory study"),

@@ -71,8 +71,11 @@ def test_a_topology_acts_as_that_network_does(keys):
         ({"topology": "random", "degree": 0.1}, "less than one link"),
         ({"topology": "random", "degree": 1000, "n": 10**6}, "links is over the limit"),
         ({"topology": "ring", "network": 1 - np.eye(16)}, "topology: your network"),
-        ({"topology": "random", "lengths": np.eye(16, k=1)}, "may link any pair"),
-        ({"topology": "ring", "lengths": np.eye(16, k=1)}, "has no length"),
+        (
+            {"topology": "random", "lengths": np.where(np.eye(16, k=1), 1, np.nan)},
+            "may link any pair",
+        ),
+        ({"topology": "ring", "lengths": np.where(np.eye(16, k=1), 1, np.nan)}, "has no length"),
         ({"topology": "smallworld"}, "Did you mean small_world"),
     ],
 )

@@ -19,6 +19,7 @@ from kuratui.engine.equation import (
     row,
     system_of,
 )
+from kuratui.engine.events import Event
 from kuratui.engine.integrators import taylor_weights
 from kuratui.engine.integrators.chebyshev import chebyshev_step
 from kuratui.engine.integrators.control import (
@@ -86,8 +87,14 @@ class Adaptive:
 
     def __init__(self, equation: Equation, tolerance: float) -> None:
         self._equation, self.shift = equation, 0.0
+        record, operator = equation.record, equation.operator
+        widest_lag = abs(math.atan2(record.lag_sine, record.lag_cosine)) + operator.widest_lag
+        self._lag_tangent = math.tan(widest_lag) if widest_lag < math.pi / 2 else math.inf
+        self._start(tolerance, _pays_high_order(operator, tolerance))
+
+    def _start(self, tolerance: float, is_tight: bool) -> None:
+        equation, self._is_tight = self._equation, is_tight
         n = len(equation.slots)
-        is_tight = _pays_high_order(equation.operator, tolerance)
         order = taylor_weights.HIGH_ORDER if is_tight else taylor_weights.LOW_ORDER
         table, self._kernels = taylor_weights.weight_table(order), (ctypes.c_int64 * KERNELS)()
         self.control = Control(
@@ -96,6 +103,7 @@ class Adaptive:
             single_rounding=equation.single_rounding
             if n >= _FEWEST_IN_SINGLE_PRECISION
             else math.inf,
+            lag_tangent=self._lag_tangent,
             kernels=addressof(self._kernels),
             method=TAYLOR if is_tight else DORMAND_PRINCE,
             steps_before_taylor=_TAYLOR_SET_UP // equation.operator.cost,
@@ -122,6 +130,17 @@ class Adaptive:
             self._load(self.control.wanted)
             return PAUSED
         return FAILED if status == PAUSED and self.control.steps > limits.STEPS_PER_RUN else status
+
+    def expect(self, time: float) -> None:
+        """The flow ends a stretch there, and the steps land on the end of any stretch."""
+        self.control.lag_tangent = math.inf if time < math.inf else self._lag_tangent
+
+    def apply(self, event: Event) -> None:
+        """What was learnt about steps and methods does not hold for the changed motion."""
+        before = self.control
+        self._equation.apply(event)
+        self._start(before.tolerance, self._is_tight)
+        self.control.coasted, self.control.evaluations = before.coasted, before.evaluations
 
     def phases(self) -> Floats:
         return self._equation.unwrapped_phases() + (self.shift + self.control.coasted)
@@ -182,7 +201,7 @@ def _step_on(
             reads_pull = control.method == TAYLOR or control.wanted == HUBS
             if not control.is_exact and (reads_pull or may_be_locked(spread, left)):
                 _evaluate(system, control)
-            elif locked_for_good(system, spread, left):
+            elif locked_for_good(system, control.lag_tangent, spread, left):
                 return _coast(system, control, first, second, common)
             elif _work_done(control, first, second) >= pause_at:
                 return PAUSED

@@ -24,6 +24,9 @@ class Control(ctypes.Structure):
     kernels: Address
     wanted: int
 
+    # Of the widest lag on any link. Infinite if that or a coming event forbids an early stop.
+    lag_tangent: float
+
     # Of the current stretch.
     duration: float
     time: float

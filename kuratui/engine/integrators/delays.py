@@ -1,6 +1,7 @@
 """The pull of the past: for one delay on any operator, and for a delay on each link."""
 
 import ctypes
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from kuratui.engine.dynamics import Dynamics, LinkValues, history_rows, require_
 from kuratui.engine.equation import (
     COSINES,
     OMEGA,
+    PHASES,
     PULL_C,
     PULL_S,
     ROWS,
@@ -59,6 +61,8 @@ class Past(ctypes.Structure):
     rows: int
     history: Address
     now: int
+    # Whether the step under way ends on the grid, which a part before an event does not.
+    ends_step: bool
     # For each stage and delay: the place of the oldest node, and the weights.
     places: Address
     weights: Address
@@ -80,25 +84,51 @@ class Delays:
     def __init__(
         self, equation: Equation, dynamics: Dynamics, h: float, stages: tuple[float, ...]
     ) -> None:
-        self._slots, self._h = equation.slots, h
+        self._equation, self._dynamics, self._slots, self._h = equation, dynamics, equation.slots, h
         n, size = len(self._slots), equation.operator.size
         reach = max(dynamics.longest_delay, dynamics.later_delay)
         require_history(n, reach, h)
         self._scratch = aligned_zeros(2 * size)
         self.past = Past(rows=history_rows(reach, h), scratch=address(self._scratch))
+        rows = self.past.rows
         if dynamics.links:
-            self._by_link(dynamics.links, dynamics, stages)
+            slack = n * rows // 8 + rows
+            self._memory = aligned_zeros(2 * (n * rows + slack + 1))
+            self.past.links, self.past.latest_now = dynamics.links.weights.nnz, rows - 1 + slack
         else:
-            found = [stencils(np.array([dynamics.delay]), h, stage) for stage in stages]
-            self._places, self._weights = map(np.concatenate, zip(*found, strict=True))
-            self._memory = aligned_zeros(self.past.rows * 2 * size)
+            self._memory = aligned_zeros(rows * 2 * size)
             self.past.uniform = equation.operator.uniform
         if self.past.uniform:
             # A delayed W_ii pulls differently on each, so it is taken out of the pull itself.
             equation.rows[OMEGA, self._slots] += equation.self_pull
             equation.record.pull_mask = -1
         self.past.history = address(self._memory)
+        self.prepare(stages, ends_step=True)
+
+    def prepare(self, stages: tuple[float, ...], *, ends_step: bool) -> None:
+        """The stencils of these stages, for the links as events have left them."""
+        if self._dynamics.links:
+            self._by_link(self._dynamics.links, stages)
+        else:
+            delay = np.array([self._dynamics.delay])
+            found = [stencils(delay, self._h, stage) for stage in stages]
+            self._places, self._weights = map(np.concatenate, zip(*found, strict=True))
         self.past.places, self.past.weights = address(self._places), address(self._weights)
+        self.past.ends_step = ends_step
+
+    def note_kicks(self, kicks: Mapping[int, float], fraction: float) -> None:
+        """Before they happen, at this fraction of a step.
+
+        Interpolation puts a jump halfway between two nodes. A share of it in the earlier node
+        moves its centre to the true time, so that the pull is right once it has passed.
+        """
+        slots = self._slots[list(kicks)]
+        before = self._equation.rows[PHASES, slots]
+        after = before + list(kicks.values())
+        jump = np.array([np.sin(after) - np.sin(before), np.cos(after) - np.cos(before)])
+        self._history()[-1 if self.past.links else self.past.now][:, slots] += (
+            0.5 - fraction
+        ) * jump
 
     def fill(self, start: State, velocities: Floats) -> None:
         """The kernel first evaluates the present, as the end of the step before it."""
@@ -119,12 +149,19 @@ class Delays:
         oldest = max(self.past.now + 1 - rows, 0)
         return self._memory[2 * oldest :][: 2 * n * rows].reshape(n, rows, 2).transpose(1, 2, 0)
 
-    def _by_link(self, links: LinkValues, dynamics: Dynamics, stages: tuple[float, ...]) -> None:
+    def _by_link(self, links: LinkValues, stages: tuple[float, ...]) -> None:
         matrix, rows, n = links.weights, self.past.rows, len(self._slots)
         pulled = np.repeat(np.arange(n), np.diff(matrix.indptr))
+        dynamics, row_factors, sizes = self._dynamics, self._equation.row_factors, matrix.data
+        if row_factors is not None:
+            sizes = sizes * row_factors[pulled]
+        for (i, j), factor in self._equation.link_factors.items():
+            ends = matrix.indices
+            is_changed = (pulled == i) & (ends == j) | (pulled == j) & (ends == i)
+            sizes = np.where(is_changed, factor * sizes, sizes)
         travel = links.lengths / dynamics.speed
-        turn = dynamics.frame * travel
-        parts = matrix.data[:, None, None] * np.stack([np.cos(turn), np.sin(turn)], -1)[:, None]
+        turn = dynamics.frame * travel + links.lags
+        parts = sizes[:, None, None] * np.stack([np.cos(turn), np.sin(turn)], -1)[:, None]
 
         self._places = np.empty((len(stages), matrix.nnz), dtype=np.int64)
         # The weights stream through the cache at every step, so they are kept in single precision.
@@ -138,11 +175,7 @@ class Delays:
             self._places[index] = 2 * (matrix.indices.astype(np.int64) * rows + oldest)[order]
             singles[index] = (weights[:, :, None] * parts)[order]
             self._starts[index, 1:] = np.cumsum(np.bincount(group, minlength=2 * n))
-
-        slack = n * rows // 8 + rows
-        self._memory = aligned_zeros(2 * (n * rows + slack + 1))
-        self.past.links, self.past.starts = matrix.nnz, address(self._starts)
-        self.past.latest_now = rows - 1 + slack
+        self.past.starts = address(self._starts)
 
 
 @routine
@@ -163,7 +196,7 @@ def couple_delayed(system: System, past: Past, stage: int, first: bool, last: bo
             store(s, system.size + i, load(row(system, COSINES), i))
     if fresh or first:
         _couple_by_operator(system, past, stage)
-    if last:
+    if last and past.ends_step:
         past.now = (past.now + 1) % past.rows
 
 
@@ -212,7 +245,7 @@ def _couple_by_link(system: System, past: Past, stage: int, first: bool, last: b
         store(ws, i, load(settled_s, i) + more_s)
         store(wc, i, load(settled_c, i) + more_c)
     turn_pull(system, system.size)
-    if last:
+    if last and past.ends_step:
         past.now += 1
         if past.now == past.latest_now:
             moved = 2 * (past.now + 1 - rows)

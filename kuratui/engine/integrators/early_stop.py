@@ -31,12 +31,13 @@ def slope_statistics(system: System) -> tuple[float, float]:
 
 
 @routine
-def _provably_locked(system: System, slope_range: float) -> bool:
+def _provably_locked(system: System, lag_tangent: float, slope_range: float) -> bool:
     """Whether all θ̇ lie within `slope_range` of each other, and must stay so.
 
-    They must if all phases lie within a quarter turn, less the lag: every cos(θ_j − θ_i − α) is
-    then positive, so each θ̇ is drawn towards the others, on any network. An unstable equilibrium
-    never passes. The argument fails with noise, inertia or delay.
+    They must if all phases lie within a quarter turn, less the widest lag: every
+    cos(θ_j − θ_i − α) is then positive, so each θ̇ is drawn towards the others, on any network and
+    with any dampings. An unstable equilibrium never passes. The argument fails with noise, inertia,
+    delay or a negative weight.
     """
     s, c, slopes = row(system, SINES), row(system, COSINES), row(system, SLOPES)
     x, y = mean_field(system)
@@ -51,8 +52,8 @@ def _provably_locked(system: System, slope_range: float) -> bool:
             slowest, fastest = min(slowest, slopes[i]), max(fastest, slopes[i])
     # Angles add up to less than a right angle when their tangents' pairwise products sum below 1.
     products = -behind * ahead
-    products += (ahead - behind) * abs(system.lag_sine / system.lag_cosine)
-    return system.lag_cosine > 0 and products < 0.999 and fastest - slowest < slope_range
+    products += (ahead - behind) * lag_tangent
+    return products < 0.999 and fastest - slowest < slope_range
 
 
 @routine
@@ -62,5 +63,6 @@ def may_be_locked(spread: float, time_left: float) -> bool:
 
 
 @routine
-def locked_for_good(system: System, spread: float, time_left: float) -> bool:
-    return may_be_locked(spread, time_left) and _provably_locked(system, _LOCKED_SLIP / time_left)
+def locked_for_good(system: System, lag_tangent: float, spread: float, time_left: float) -> bool:
+    slope_range = _LOCKED_SLIP / time_left
+    return may_be_locked(spread, time_left) and _provably_locked(system, lag_tangent, slope_range)

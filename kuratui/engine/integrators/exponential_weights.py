@@ -25,7 +25,7 @@ _SERIES_TERMS = 16
 _MASSLESS = 1e30
 
 
-def coefficients(inertia: Floats, h: float, noise: float) -> Floats:
+def coefficients(inertia: Floats, h: float, noise: float | Floats) -> Floats:
     """`table[row, oscillator]`, for the method of order 2 with noise, and of order 4 without."""
     z = h / np.maximum(inertia, h / _MASSLESS)
     phi = _phi_functions(np.array([z / 2, z, 2 * z]))
@@ -37,7 +37,7 @@ def coefficients(inertia: Floats, h: float, noise: float) -> Floats:
     table = np.zeros((ROWS, len(z)))
     table[CARRY], table[DECAY], table[PUSH], table[RAMP] = h * whole[1], whole[0], t1, t2
     table[MASSLESS] = z > _MASSLESS / 2
-    if noise:
+    if np.any(noise):
         table[VELOCITY_WEIGHTS], table[VELOCITY_WEIGHTS + 2] = v1 - v2, v2
         table[PHASE_NOISE:] = _noise_factors(z, h, noise, whole, phi[:, 2])
         table[SHARED_NOISE:] *= 1 - table[MASSLESS]
@@ -63,7 +63,9 @@ def _phi_functions(z: Floats) -> Floats:
     return np.where(z < 1, from_series, from_exponential)
 
 
-def _noise_factors(z: Floats, h: float, noise: float, whole: Floats, twice: Floats) -> Floats:
+def _noise_factors(
+    z: Floats, h: float, noise: float | Floats, whole: Floats, twice: Floats
+) -> Floats:
     """The Cholesky factor of the covariance of the increments of θ and θ̇."""
     # Two forms of one expression, each free of cancellation on its side.
     share = np.where(z < 1, z * z * (4 * twice[3] - 2 * whole[3]), 1 - 2 * whole[1] + twice[1])

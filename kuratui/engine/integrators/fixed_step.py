@@ -2,9 +2,11 @@
 
 Noise and a history both need such a grid. It starts when the flow does and never moves: a stretch
 that ends within a step leaves the step pending, so cutting a run into stretches changes nothing.
+An event within a step splits it in two, so the grid and the history stay as they are.
 """
 
 import ctypes
+import functools
 import math
 from ctypes import addressof
 
@@ -24,6 +26,7 @@ from kuratui.engine.equation import (
     row,
     system_of,
 )
+from kuratui.engine.events import Event
 from kuratui.engine.integrators import exponential_weights
 from kuratui.engine.integrators.delays import Delays, Past
 from kuratui.engine.integrators.exponential_steps import (
@@ -49,6 +52,7 @@ from kuratui.engine.operators.operator import address, aligned_zeros, in_slots
 from kuratui.engine.operators.widened import widened_operator
 from kuratui.engine.sampling import (
     ANGLES,
+    NO_SAMPLES,
     QUARTIC,
     Samples,
     Step,
@@ -61,6 +65,7 @@ from kuratui.engine.sampling import (
 
 # Times that differ by this fraction of a step differ by rounding.
 _SLACK = 1e-6
+_WHOLE = (0.0, 1.0)
 
 
 @record
@@ -71,6 +76,10 @@ class Clock(ctypes.Structure):
     origin: float
     duration: float
     steps: int
+    # The fractions of that step at which the part under way begins and ends.
+    begun: float
+    until: float
+    # Whether the force is known.
     started: bool
     # Whether a step is taken but not yet accepted, and whether its polynomial has been fitted.
     pending: bool
@@ -88,22 +97,27 @@ class FixedStep:
     def __init__(
         self,
         equation: Equation,
-        omega: Floats,
+        free: Floats,
         start: State,
         dynamics: Dynamics,
         tolerance: float,
         sample_time: float,
     ) -> None:
         self._equation, self._cost = equation, equation.operator.cost
-        longest = dynamics.longest_step(omega, equation.k, equation.stiffness, tolerance)
+        bounds = (equation.k, equation.undamped_stiffness, tolerance, equation.stiffness)
+        longest = dynamics.longest_step(free, *bounds)
         h = sample_time / max(1, math.ceil(sample_time / longest - _SLACK))
-        self.clock = Clock(h=h)
-        velocities = start.get("velocities", omega)
+        self.clock = Clock(h=h, until=1.0)
+        # In steps, from the start. `_part` is what the table and the stencils are made for.
+        self._event_at, self._part = math.inf, _WHOLE
+        velocities = start.get("velocities", dynamics.initial_velocities)
+        velocities = free if velocities is None else velocities
         equation.rows[SLOPES, equation.slots] = velocities
 
         self._force = aligned_zeros(equation.operator.size)
         self._method = StepRecord(force=address(self._force))
-        self._set_table(np.atleast_1d(dynamics.inertia), dynamics.noise)
+        self._inertia, self._noise = dynamics.per_damping()
+        self._set_table(h)
         if dynamics.noise:
             self._set_noise(dynamics, int(start.get("noise_steps", [0])[0]))
         operator = equation.operator
@@ -112,7 +126,7 @@ class FixedStep:
 
         self._delays, self._past = None, Past()
         if dynamics.longest_delay or dynamics.later_delay:
-            self._delays = Delays(equation, dynamics, h, (1,) if dynamics.noise else (1, 0.5))
+            self._delays = Delays(equation, dynamics, h, self._stages(*_WHOLE))
             self._delays.fill(start, velocities)
             self._past = self._delays.past
             self._cost += self._past.links
@@ -124,9 +138,32 @@ class FixedStep:
     def step_on(self, first: Samples, second: Samples) -> int:
         if self.clock.duration > limits.STEPS_PER_RUN * self.clock.h:
             return FAILED
-        records = (self._equation.record, self.clock, self._method, self._past, first, second)
         # A step takes up to four evaluations.
-        return _advance(*map(addressof, records), 1 + evaluations_per_call(self._cost) // 4)
+        steps, clock = 1 + evaluations_per_call(self._cost) // 4, self.clock
+        ahead = self._event_at - clock.steps
+        if ahead <= clock.begun + _SLACK:
+            return FINISHED
+        part = (clock.begun, ahead if ahead < 1 - _SLACK else 1.0)
+        if part != self._part:
+            self._prepare(*part)
+        return self._run(first, second, int(min(steps, ahead + _SLACK)) if part == _WHOLE else 1)
+
+    def expect(self, time: float) -> None:
+        self._event_at = float(time) / self.clock.h
+
+    def apply(self, event: Event) -> None:
+        """The past up to here, and the force, are first completed under the old equation."""
+        equation, begun = self._equation, self.clock.begun
+        self._run(NO_SAMPLES, NO_SAMPLES, 0)
+        if self._delays and event.kicks:
+            self._delays.note_kicks(event.kicks, begun)
+        equation.apply(event)
+        if self._delays:
+            # Just after the grid's node, so that a link without delay sees the kick.
+            self._delays.prepare((max(begun, _SLACK),), ends_step=False)
+            self._part = (begun, begun)
+        self.clock.started = False
+        self._run(NO_SAMPLES, NO_SAMPLES, 0)
 
     def phases(self) -> Floats:
         equation = self._equation
@@ -141,11 +178,28 @@ class FixedStep:
             **(self._delays.memory() if self._delays else {}),
         }
 
-    def _set_table(self, inertia: Floats, noise: float) -> None:
-        table, shared = (
-            exponential_weights.coefficients(inertia, self.clock.h, noise),
-            len(inertia) == 1,
-        )
+    def _run(self, first: Samples, second: Samples, steps: int) -> int:
+        records = (self._equation.record, self.clock, self._method, self._past, first, second)
+        status: int = _advance(*map(addressof, records), steps)
+        return status
+
+    def _prepare(self, begun: float, until: float) -> None:
+        """For the part of a step between these fractions."""
+        # The first evaluation fills the history's newest row, which takes a whole step's stencils.
+        self._run(NO_SAMPLES, NO_SAMPLES, 0)
+        self._part, self.clock.until = (begun, until), until
+        self._set_table((until - begun) * self.clock.h)
+        if self._delays:
+            self._delays.prepare(self._stages(begun, until), ends_step=until == 1)
+
+    def _stages(self, begun: float, until: float) -> tuple[float, ...]:
+        return (until,) if self._method.streams else (until, (begun + until) / 2)
+
+    def _set_table(self, h: float) -> None:
+        if shared := len(self._inertia) == 1:
+            table = _shared_table(float(self._inertia[0]), h, float(self._noise))
+        else:
+            table = exponential_weights.coefficients(self._inertia, h, self._noise)
         # An odd number of cache lines, as in the equation's memory.
         stride = WIDTH if shared else self._equation.operator.size | WIDTH
         self._table = aligned_zeros(len(table) * stride).reshape(len(table), stride)
@@ -163,6 +217,12 @@ class FixedStep:
         self._normals = aligned_zeros(method.streams * NOISE_BLOCK * len(self._present))
         method.present, method.names = address(self._present), address(self._names)
         method.normals = address(self._normals)
+
+
+@functools.lru_cache(maxsize=256)
+def _shared_table(inertia: float, h: float, noise: float) -> Floats:
+    """It takes longer than a short run does, and the runs of an ensemble share a few steps."""
+    return exponential_weights.coefficients(np.array([inertia]), h, noise)
 
 
 _RECORDS = (EquationRecord, Clock, StepRecord, Past, Samples, Samples)
@@ -183,8 +243,8 @@ def _advance(
     if not clock.started:
         start_force(system, method, past)
         clock.started = True
-    status, pause_at = PAUSED, clock.steps + steps
-    while status == PAUSED and clock.steps < pause_at:
+    status = PAUSED
+    while status == PAUSED and steps > 0:
         if not clock.pending:
             if method.streams:
                 heun_step(system, method, past)
@@ -198,7 +258,8 @@ def _advance(
             interpolate(system, _step(system, clock), clock.duration)
         else:
             accept_step(system)
-            clock.steps, clock.pending = clock.steps + 1, False
+            clock.steps += clock.until == 1
+            clock.begun, clock.pending, steps = clock.until % 1, False, steps - 1
         status = FINISHED if last else PAUSED
     wait_for_python(ints_at(equation.gil_flag))
     return status
@@ -207,12 +268,13 @@ def _advance(
 @routine
 def _end_of_step(clock: Clock) -> float:
     """Counted from the start of the stretch."""
-    return (clock.steps + 1) * clock.h - clock.origin
+    return (clock.steps + clock.until) * clock.h - clock.origin
 
 
 @routine
 def _step(system: System, clock: Clock) -> Step:
-    return Step(_end_of_step(clock) - clock.h, clock.h, row(system, QUARTIC), 4)
+    h = (clock.until - clock.begun) * clock.h
+    return Step(_end_of_step(clock) - h, h, row(system, QUARTIC), 4)
 
 
 @routine
@@ -225,7 +287,7 @@ def _sample(
     system: System, clock: Clock, noisy: bool, first: Samples, second: Samples, last: bool
 ) -> bool:
     """Returns False if a buffer is full."""
-    h, duration, step = clock.h, clock.duration, _step(system, clock)
+    duration, step = clock.duration, _step(system, clock)
     end = duration if last else _end_of_step(clock)
     if not (last or is_due(first, second, end, duration)):
         return True
@@ -234,7 +296,7 @@ def _sample(
             if noisy:
                 fit_line(system, i)
             else:
-                fit_step(system, i, h, splat(0.0))
+                fit_step(system, i, step.h, splat(0.0))
         clock.fitted = True
     if not sample_step(system, first, step, end, duration):
         return False

@@ -3,6 +3,7 @@
 from typing import Protocol, TypeAlias
 
 from kuratui.arrays import Floats
+from kuratui.engine.events import Event
 from kuratui.engine.sampling import Samples
 
 # All that a motion needs to go on, as vectors by name. "phases" is always there.
@@ -27,6 +28,12 @@ class Integrator(Protocol):
 
         It also pauses when a buffer of samples is full. Pausing changes nothing in the result.
         """
+
+    def expect(self, time: float) -> None:
+        """The next event is at this time since the first stretch began, or never if infinite."""
+
+    def apply(self, event: Event) -> None:
+        """The last stretch has ended at the time that was expected."""
 
     def phases(self) -> Floats:
         """At the end of the last stretch, with all their turns."""

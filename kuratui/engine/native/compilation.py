@@ -89,7 +89,12 @@ class Kernel:
             symbol, code = found
             self._library = cpu_target.target_context.codegen().unserialize_library(code)
         else:
-            compiled = numba.cfunc(self.signature, **_OPTIONS)(self._function)
+            # Kernels on raw pointers cannot run as Python, so the user's switch is not for them.
+            disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+            try:
+                compiled = numba.cfunc(self.signature, **_OPTIONS)(self._function)
+            finally:
+                numba.config.DISABLE_JIT = disabled
             symbol, self._library = compiled.native_name, compiled._library
             # Dynamic globals are addresses, which mean nothing in another process.
             if not self._library.has_dynamic_globals:

@@ -4,7 +4,7 @@ import ctypes
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numba import types
@@ -30,6 +30,8 @@ _COSTLY = 3
 NEGLIGIBLE = 1e-25
 # Long sums are taken in stretches of this many slots, or they would lose a single's digits.
 STRETCH = 4096
+
+Argument: TypeAlias = "int | NDArray[Any] | Operator"
 
 
 def padded(n: int) -> int:
@@ -107,7 +109,7 @@ class Operator:
         self,
         kernel: Kernel,
         slots: Ints,
-        arguments: Sequence["int | NDArray[Any] | Operator"],
+        arguments: Sequence[Argument],
         *,
         scratch: int = 0,
         uniform: bool = False,
@@ -119,6 +121,8 @@ class Operator:
         self.size = padded(len(slots))
         self.scratch = scratch
         self.uniform = uniform
+        self._sizes: Operator | None = None
+        self.widest_lag = 0.0
         self._to_singles = to_singles
         self.rounding = rounding if to_singles else math.inf
         # Roughly the time of one application, in units of a few nanoseconds.
@@ -128,6 +132,15 @@ class Operator:
         self.arguments = arguments
         entries = [kernel.address, self.size, *map(_table_entry, arguments)]
         self.table: Ints = np.array(entries, dtype=np.int64)
+
+    @property
+    def sizes(self) -> "Operator":
+        """That of |W|, which is what the budget counts and what bounds the stiffness."""
+        return self._sizes or self
+
+    def set_sizes(self, sizes: "Operator", widest_lag: float) -> None:
+        """For weights that are not all positive. A negative one has a lag of π."""
+        self._sizes, self.widest_lag = sizes, widest_lag
 
     @cached_property
     def single_precision(self) -> "Operator":
@@ -143,17 +156,23 @@ class Operator:
         spare[self.slots] = False
         return spare.nonzero()[0]
 
+    def times(self, vector: Floats) -> NDArray[np.complex128]:
+        """W·vector in the oscillators' own order. A lag on each link makes W complex."""
+        cosines, sines = in_slots(vector, self.slots), aligned_zeros(self.size)
+        (ws, wc), scratch = np.empty((2, self.size)), aligned_zeros(self.scratch)
+        self.kernel(*map(address, (self.table, sines, cosines, ws, wc, scratch)))
+        return (wc + 1j * ws)[self.slots]
+
     def row_shares(self) -> Floats:
         """Each oscillator's total weight over the mean of those, in the oscillators' own order."""
-        ones = in_slots(np.ones(len(self.slots)), self.slots)
-        (sums, again), scratch = np.empty((2, self.size)), aligned_zeros(self.scratch)
-        self.kernel(*map(address, (self.table, ones, ones, sums, again, scratch)))
-        shares = sums[self.slots] - self.uniform
+        shares = self.sizes.times(np.ones(len(self.slots))).real - self.uniform
         return shares / shares.mean()
 
     @cached_property
     def sum_and_stiffness(self) -> tuple[float, float]:
-        """ΣW, and a bound on the size of the Jacobian's eigenvalues at any phases."""
+        """Σ|W|, and a bound on the size of the Jacobian's eigenvalues at any phases."""
+        if self._sizes:
+            return self._sizes.sum_and_stiffness
         memory = np.zeros(4 * self.size + self.scratch)
         arguments = (address(self.slots), len(self.slots), address(memory), float(self.uniform))
         _measure(address(self.table), *arguments)
@@ -211,13 +230,13 @@ def _measure(table: Pointer, slots: Pointer, n: int, memory: Pointer, self_weigh
     memory[0], memory[1] = weight, min(2 * largest, bound)
 
 
-def _table_entry(argument: "int | NDArray[Any] | Operator") -> int:
+def _table_entry(argument: Argument) -> int:
     if isinstance(argument, Operator):
         return address(argument.table)
     return address(argument) if isinstance(argument, np.ndarray) else argument
 
 
-def _cost(argument: "int | NDArray[Any] | Operator") -> int:
+def _cost(argument: Argument) -> int:
     if isinstance(argument, Operator):
         return argument.cost
     return argument.size // WIDTH if isinstance(argument, np.ndarray) else 0

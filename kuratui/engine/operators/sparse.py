@@ -169,8 +169,3 @@ def fastest_layout(network: Sparse) -> SparseLayout:
     slots = np.empty(len(degrees), dtype=np.int64)
     slots[order] = np.arange(len(degrees))
     return SparseLayout(network, slots)
-
-
-def sparse_operator(weights: Sparse) -> Operator:
-    """The oscillators keep their own order."""
-    return SparseLayout(weights, np.arange(weights.shape[0])).operator(weights.data)

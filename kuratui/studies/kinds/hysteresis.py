@@ -2,6 +2,7 @@
 
 from typing import Any, ClassVar
 
+from kuratui.errors import Option
 from kuratui.model.parameters import RAMPED_AXES
 from kuratui.studies import columns
 from kuratui.studies.kinds.kind import Kind
@@ -25,6 +26,9 @@ class Hysteresis(Kind):
         return (*sorted(values), *sorted(values, reverse=True))
 
     def check(self, settings: Settings) -> None:
+        if settings.events:
+            problem = "a ramp would meet them again at each of its steps. Leave them out, or use "
+            raise BadKey(("events",), problem, Option("study", "sweep"), ".")
         if settings.along not in (None, *RAMPED_AXES):
             problem = f"a ramp keeps its oscillators, and {settings.along} changes them."
             raise BadKey(("along",), f"{problem} Use one of: {', '.join(RAMPED_AXES)}.")

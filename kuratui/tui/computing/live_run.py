@@ -105,7 +105,7 @@ class LiveRun:
     def view(self) -> Live:
         (then, earlier), phases = self._checkpoints[0], self._phases
         averaged = float(self._time[-1]) - then
-        rates = (phases - earlier) / (averaged or math.nan) + self._realization.offset
+        rates = (phases - earlier) / (averaged or math.nan) + self._simulations[0].frame
         scheme, uniform = map(Track, self._r, self._orders, phases, rates, [averaged] * 2)
         moving = (self._time, self._omega, self._shown, scheme, uniform, self._history)
         return Live(self.study, self._index, *moving, tuple(self._changes), self._aligned)
