@@ -21,11 +21,12 @@ _Truth = Literal["true", "false"]
 _Flags = dict[str, tuple[Any, str | None, str]]
 _ANY_FILE: _Flags = {
     "unit": (str, "UNIT", "such as {units}."),
-    "variable": (str, "NAME", "the array, sheet or file to take from an archive."),
+    "variable": (str, "NAME", "the array, sheet, file or relation to take."),
     "encoding": (str, "NAME", "such as cp1251."),
     "delimiter": (str, "CHAR", "one character, tab, space, comma or semicolon."),
     "decimal": (Literal[".", ","], None, "the decimal mark."),
     "header": (_Truth, None, "whether a row names the columns."),
+    "comments": (_Truth, None, "whether a row like #1,4.0 is a comment."),
 }
 _PER_NODE: _Flags = {
     "column": (str, "COLUMN", "their column, by name or by number from 1, or all."),
@@ -157,6 +158,6 @@ def _parameter(name: str, annotation: Any, default: Any = None) -> inspect.Param
 
 
 def _value(key: str, text: str) -> str | int | bool:
-    if key in ("header", "directed", "signed"):
+    if key in ("header", "comments", "directed", "signed"):
         return text == "true"
     return int(text) if key == "first_id" else text

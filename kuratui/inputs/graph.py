@@ -11,8 +11,10 @@ from kuratui.arrays import Ints, Matrix, Sparse
 from kuratui.inputs.arrays import real_array
 from kuratui.inputs.connectivity import is_directed
 from kuratui.inputs.conversion import Values
-from kuratui.inputs.source import Source, quoted
+from kuratui.inputs.source import Source, counted, quoted
 from kuratui.inputs.units.symbols import Unit
+
+_FEW_NODES, _MOST_NODES_PER_ENTRY = 100_000, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +56,16 @@ class LinkList:
         return None if self.lines is None else int(self.lines[k])
 
 
-def require_nodes(n: int, source: Source) -> None:
+def require_nodes(n: int, entries: int, source: Source) -> None:
+    """Before memory goes to the `n` nodes that a file with so many entries or lines declares."""
     source.require(n, limits.OSCILLATORS, "nodes", "Check its size and ids.")
+    if n > _FEW_NODES and n > (source.expected or _MOST_NODES_PER_ENTRY * entries):
+        against = (
+            f"for {counted(source.expected, 'oscillator')}"
+            if source.expected
+            else "and links next to none of them"
+        )
+        raise source.error(f"it has {n:,} nodes {against}. Check its size and ids.")
 
 
 def matrix_links(
@@ -71,7 +81,7 @@ def matrix_links(
     shape = matrix.shape
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
         raise source.error(f"its shape is {shape}. Give a square matrix.")
-    require_nodes(shape[0], source)
+    require_nodes(shape[0], given.nnz if hasattr(given, "tocoo") else matrix.size, source)
     if hasattr(given, "tocoo"):
         rows, columns, weights = _sparse_entries(given, source)
     else:

@@ -32,23 +32,23 @@ class Input:
     """Whether a pandas index 0, 1, 2, … labels the oscillators."""
 
     def values(self) -> Values:
-        return read_values(self._content(), self.source)
+        return read_values(self._content(self.source), self.source)
 
     def graph(self, nodes: NodeList | None) -> Graph:
         """The number of oscillators and their labels, where known, settle some ambiguities."""
-        source = self.source
+        source = replace(self.source, expected=nodes.n if nodes else None)
         if objects.is_graph(self.data) and source.options.label_column is None:
             source = source.assuming(label_column="none")
-        n, labels = (nodes.n, set(nodes.labels or ())) if nodes else (None, set())
-        return read_network(self._content(), source, n, labels)
+        labels = set(nodes.labels or ()) if nodes else set()
+        return read_network(self._content(source), source, labels)
 
     def holds_grid(self) -> bool:
-        return self.path is not None and isinstance(self._content().body, Case)
+        return self.path is not None and isinstance(self._content(self.source).body, Case)
 
-    def _content(self) -> Content:
+    def _content(self, source: Source) -> Content:
         if self.path is not None:
-            return read_content(self.path, self.source)
-        return Content(objects.body_of(self.data, self.source, numbers_label=self.numbers_label))
+            return read_content(self.path, source)
+        return Content(objects.body_of(self.data, source, numbers_label=self.numbers_label))
 
 
 def inputs_of(given: Mapping[str, object], base: Path) -> dict[str, Input]:

@@ -157,7 +157,7 @@ def _match_positions(
     graph: Graph, ids: list[int], first: int, roster: NodeList | None, source: Source
 ) -> Matched:
     n = max(max(ids) - first + 1, 1) if roster is None else roster.n
-    require_nodes(n, source)
+    require_nodes(n, len(ids), replace(source, expected=roster.n if roster else None))
     if outside := [str(node) for node in ids if not first <= node < first + n]:
         problem = f"{counted(n, 'oscillator')} counted from {first} leave no place for id"
         raise source.error(f"{problem} {some(outside)}.", "Check `first_id` and the counts.")

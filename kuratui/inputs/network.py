@@ -20,8 +20,8 @@ from kuratui.inputs.tables.rows import Rows, rows_of_array
 from kuratui.inputs.tables.weights import LENGTH_WORDS
 
 
-def read_network(content: Content, source: Source, n: int | None, labels: Collection[str]) -> Graph:
-    """The number of oscillators and their labels, where known, settle some ambiguities."""
+def read_network(content: Content, source: Source, labels: Collection[str]) -> Graph:
+    """The oscillators' labels, where known, settle some ambiguities."""
     body, label_column = content.body, source.options.label_column
     if isinstance(body, Graph):
         return body
@@ -32,10 +32,10 @@ def read_network(content: Content, source: Source, n: int | None, labels: Collec
     if isinstance(body, Case):
         return branches(body, source)
     if isinstance(body, NamedArray):
-        return _from_array(body, source, n)
+        return _from_array(body, source)
     if (names := content.labels) is None:
-        return _from_table(body, source, n, labels)
-    graph = _from_table(replace(body, is_matrix=True), source, n, labels)
+        return _from_table(body, source, labels)
+    graph = _from_table(replace(body, is_matrix=True), source, labels)
     are_labels = len(set(map(label_key, names))) == len(names) == graph.matrix.shape[0]
     if not are_labels or any(map(cells.is_number, names)) or label_column:
         source.decisions.append("names of the centres not used")
@@ -44,16 +44,16 @@ def read_network(content: Content, source: Source, n: int | None, labels: Collec
     return replace(graph, labels=names)
 
 
-def _from_table(rows: Rows, source: Source, n: int | None, labels: Collection[str]) -> Graph:
+def _from_table(rows: Rows, source: Source, labels: Collection[str]) -> Graph:
     source = source.assuming(header=True) if rows.has_header else source
     if not rows.are_attributes:
         rows = without_margins(rows, source)
-        if entries := read_matrix_table(rows, source, n):
+        if entries := read_matrix_table(rows, source):
             return matrix_graph(entries, source)
     return read_edge_list(rows, source, labels)
 
 
-def _from_array(stored: NamedArray, source: Source, n: int | None) -> Graph:
+def _from_array(stored: NamedArray, source: Source) -> Graph:
     array, options = stored.array, source.options
     is_length = not LENGTH_WORDS.isdisjoint(cells.words(stored.name))
     if is_length and source.data.makes_links and options.variable is None:
@@ -68,7 +68,7 @@ def _from_array(stored: NamedArray, source: Source, n: int | None) -> Graph:
         is_narrow = stored.may_be_table and array.ndim == 2 and 2 <= array.shape[1] <= 3
         may_be_links = is_narrow and (stored.labels is None or len(array) != array.shape[1])
         if may_be_links or (options.layout == "edges" and array.ndim == 2):
-            return _from_table(rows_of_array(array, source), source, n, ())
+            return _from_table(rows_of_array(array, source), source, ())
     heading = f"({stored.unit})" if stored.unit else stored.name
     entries = matrix_links(array, source, labels=stored.labels, heading=heading)
     if stored.labels is not None:

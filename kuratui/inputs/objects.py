@@ -104,4 +104,4 @@ def _table(frame: Any, labels: list[str] | None, source: Source) -> Rows:
         # Numbers that a sort or a filter left over yield to a column of names.
         name = "index" if cells.integers(labels) and not frame.index.name else "label"
         rows = [(*row, label) for row, label in zip(rows, [name, *labels], strict=True)]
-    return replace(rows_of_cells(rows, "", source, first_line=0), has_header=True)
+    return replace(rows_of_cells(rows, range(len(rows)), "", source), has_header=True)

@@ -23,11 +23,12 @@ class DataFile(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     file: str = Field(min_length=1)
-    variable: str | None = None
+    variable: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
     encoding: str | None = None
     delimiter: str | None = None
     decimal: Literal[".", ","] | None = None
     header: bool | None = None
+    comments: bool | None = None
     unit: str | None = None
 
     @field_validator("unit")

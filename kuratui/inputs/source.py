@@ -21,6 +21,8 @@ class Source:
     key: str
     """Of its entry in the table of parameters."""
     options: Options
+    expected: int | None = None
+    """The number of oscillators, if other inputs have told it."""
     decisions: list[Part] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -88,7 +90,8 @@ class Source:
         return self.error(problem, f"Set `{option}` to one of {{}}.", some(choices, shown=16))
 
     def warn(self, problem: str, fix: str = "", *values: Part | int) -> None:
-        self.warnings.append(self.error(problem, fix, *values).message)
+        if (warning := self.error(problem, fix, *values).message) not in self.warnings:
+            self.warnings.append(warning)
 
     def require(self, amount: int, limit: int, what: str, fix: str) -> None:
         limits.require(amount, limit, Message(f"{what} in ", self.place), fix)

@@ -21,8 +21,23 @@ VALUES = [
     '"omega"\n"a" 1\n"b" 2\n"c" 4\n',
     "np.array([1.0, 2.0,\n 4.0])\n",
     "%%MatrixMarket matrix array real general\n3 1\n1\n2\n4\n",
+    "name,omega/2π (1/s),freq_std,tags\n#1,1.5,0.1,x;y\nb,-2,0.2,x;z\nc,0.4,0.1,y;z\n",
 ]
+CASE = (
+    "function mpc = case3\nmpc.baseMVA = 50/2;\nmpc.bus = [\n1 3 0 0 0 0 1 1 0 11;\n"
+    "2 1 50 0 1 0 1 1 0 11;\n3 3 10 0 0 0 1 1 2 11;\n];\n"
+    "mpc.gen = [\n1 60 0 0 0 1 100 1 90 0;\n3 5 0 0 0 1 100 1 9 0;\n];\n"
+    "mpc.branch = [\n1 2 0.1 0.5 0 0 0 0 0.9 5 1;\n2 1 0 0.7 0 0 0 0 0 0 1;\n"
+    "2 3 0.1 -0.2 0 0 0 0 0 0 1;\n];\nmpc.dcline = [1 3 1 4 0 0 0 1 1 0 9 0 0 0 0 0.1 0.01];\n"
+    "V = mpc.bus(1, BASE_KV) * 1e3; % volts\nif V, mpc.gen(1, PMAX) = 1; end\n"
+    "mpc.branch(:, [BR_R BR_X]) = mpc.branch(:, [BR_R, ...\n BR_X]) / (V^2 / sqrt(4e16));\n"
+)
+VALUES.append(CASE)
 GRAPHS = [
+    CASE,
+    "from,to,coupling (MHz),length,lag (deg)\na,b,-1,0 km,30\nb,c,2.5,800 m,\nb,a,2,3 km,0\n",
+    "delay (ms),a,b,c\na,Inf,0,NaN\nb,0,0,2.5\nc,NaN,2.5,0\n",
+    '*Vertices 3\n*Edges :1 "wire"\n1 2 1\n*Arcs :2 "air"\n2 3 2.5\n1: 3 1\n',
     "0 1 0\n1 0 2.5\n0 2.5 0\n",
     "node,a,b,c\na,,1,0\nb,1,,2.5\nc,0,2.5,\n",
     "source,target,weight,km,type\na,b,1,3,Undirected\nb,c,2.5,4,Undirected\n",
@@ -48,7 +63,11 @@ GRAPHS = [
 OPTIONS = {
     "column": [1, 2, 9, "all", "omega"],
     "label_column": ["none", "name"],
-    "unit": ["nm", "h", "deg", "eV"],
+    "unit": ["nm", "h", "deg", "eV", "MW"],
+    "balance": ["even"],
+    "signed": [True],
+    "comments": [True, False],
+    "variable": ["air"],
     "layout": ["matrix", "edges"],
     "source_column": [1, 3],
     "weight_column": [1, "none", "1/weight"],
@@ -118,6 +137,7 @@ def binary_networks():
     book = openpyxl.Workbook()
     for row in LINKS.tolist():
         book.active.append(row)
+    book.active["B1"].number_format = '[>=1000]0.0,"kHz";0\\ \\H\\z'
 
     def zipped(file):
         with zipfile.ZipFile(file, "w") as archive:

@@ -21,7 +21,7 @@ from kuratui.errors import Cancelled
 from kuratui.inputs.options import NetworkFile, ValuesFile
 from kuratui.inputs.oscillators import load_oscillators
 from kuratui.inputs.yaml_source import dump_yaml
-from kuratui.model.parameters import PARAMETERS
+from kuratui.model.parameters import DATA, PARAMETERS
 from kuratui.results.record import read_record, write_record
 from kuratui.results.saved import open_results
 from kuratui.running.estimate import estimate
@@ -45,15 +45,19 @@ FOLDER_PRESET = samples.SMALL | {
 }
 
 
+def keys_per(shape):
+    return [key for key, data in DATA.items() if data.per == shape]
+
+
 def tables(generator):
     text = damaged_text(generator.choice(samples.VALUES), generator)
-    key = generator.choice(["frequencies", "frequencies", "initial_phases", "inertias"])
+    key = generator.choice(["frequencies", "frequencies", *keys_per("node")])
     read(generator, key, encoded(text, generator), ValuesFile, {"network": "links.csv"})
 
 
 def graphs(generator):
     text = damaged_text(generator.choice(samples.GRAPHS), generator)
-    key = generator.choice(["network", "network", "lengths"])
+    key = generator.choice(["network", "network", *keys_per("link")])
     read(generator, key, encoded(text, generator), NetworkFile, {"frequencies": "omega.csv"})
 
 
@@ -108,7 +112,14 @@ def read(generator, key, data, kind, partner):
     assert np.isfinite(result if kind is ValuesFile else result.data).all()
     if kind is NetworkFile:
         result.check_format()
-        assert (result.data > 0).all() and not result.diagonal().any()
+        assert result.data.all() and not result.diagonal().any()
+        may_be_negative = (
+            DATA[key].sign == "any"
+            or options.get("signed")
+            or b"branch" in data.replace(b"\0", b"")
+        )
+        assert may_be_negative or (result.data > 0).all()
+        assert found.lags is None or np.isfinite(found.lags.data).all()
 
 
 def presets(generator):

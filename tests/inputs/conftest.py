@@ -3,6 +3,11 @@ import pytest
 from kuratui.inputs.oscillators import load_oscillators
 
 
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.fixture
 def load(tmp_path):
     """Load inputs. Text with a line break, or bytes, is written to a file first."""

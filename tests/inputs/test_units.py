@@ -96,7 +96,7 @@ def test_a_unit_that_is_not_understood_is_refused_until_one_is_given(load, text)
 @pytest.mark.parametrize(
     "text",
     [
-        *map(column, ["f (1/s)", "period", "freq_ms", "rate in furlongs", "omega/2pi", "x (m)"]),
+        *map(column, ["f (1/s)", "period", "freq_ms", "rate in furlongs", "x (m)"]),
         "Sampled at 100 Hz\n2\n5\n",
         "# all in rpm\n2\n5\n",
         "2.5 foo\n5.5 foo\n",

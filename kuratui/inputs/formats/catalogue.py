@@ -91,8 +91,8 @@ _TEXT = (
     gml.GML,
     pajek.PAJEK,
     networkx_lists.ADJACENCY_LIST,
-    networkx_lists.EDGE_LIST,
     matpower.CASE,
+    networkx_lists.EDGE_LIST,
     text_table.TABLE,
 )
 FORMATS = (*_BINARY, *_TEXT)
@@ -115,9 +115,10 @@ def read_content(path: Path, source: Source) -> Content:
             file, labels = packed.chosen_member(file)
         if binary := next((each for each in _BINARY if each.fits(file)), None):
             return Content(_read(binary, file), file.name, labels)
-    if file.source.options.variable is not None:
+    found = next(each for each in _TEXT if each.fits(file))
+    if file.source.options.variable is not None and not found.has_parts:
         raise source.error("it is no archive or workbook.", "Remove `variable`.")
-    return Content(_read(next(each for each in _TEXT if each.fits(file)), file), file.name, labels)
+    return Content(_read(found, file), file.name, labels)
 
 
 def _read(found: Format, file: File) -> Body:

@@ -72,6 +72,8 @@ class Format:
     advice: str = "Save the data as CSV, or a network as GraphML."
     """What to do if it is refused."""
     only_links: bool = False
+    has_parts: bool = False
+    """Though it is text, `variable` may choose a part of it."""
     write: Callable[[Matrix, Sequence[str] | None], bytes] | None = None
     suffix: str = ""
     """Of the files that `write` makes."""

@@ -5,7 +5,11 @@ import re
 from kuratui.inputs.formats.attributed import AttributedGraph, from_networkx
 from kuratui.inputs.formats.format import File, Format, damage_reported, optional_library, starts
 
-_START = r"(?:\s*(?:#|Creator|Version|[Cc]omment).*\n)*\s*graph\s*\["
+# Comments and keys such as Creator may come first, on lines of their own or not.
+_START = (
+    r'(?:\s*+(?:(?!graph\b)[A-Za-z]\w*+\s++(?:"[^"]*+"|[\d.]++)(?=\s)'
+    r"|(?:#|Creator|Version|[Cc]omment).*+\n))*+\s*+graph\s*\["
+)
 _STRING_OR_EXPONENT = re.compile(r'"[^"]*"|(?<=\s)([+-]?\d+)(?=[eE][+-]?\d)')
 
 
@@ -14,7 +18,7 @@ def _read(file: File) -> AttributedGraph:
     # NetworkX would take 1e-05 for a 1 and an attribute e, and refuse parallel edges.
     text = _STRING_OR_EXPONENT.sub(lambda found: found[0] + (".0" if found[1] else ""), file.text)
     if not re.search(r"\bmultigraph\s+1\b", text):
-        text = re.sub(r"(?m)^\s*graph\s*\[", r"\g<0> multigraph 1 ", text, count=1)
+        text = re.sub(rf"\A{_START}", r"\g<0> multigraph 1 ", text)
     with damage_reported(file.source):
         return from_networkx(networkx.parse_gml(text, label=None), has_made_up_ids=True)
 

@@ -59,7 +59,7 @@ def _read(file: File) -> Graph | Rows:
             line=next(iter(lines), None),
         )
     n, rows, lines = size[0], rows[1:], lines[1:]
-    require_nodes(n, source)
+    require_nodes(n, len(rows), source)
     if layout == "coordinate":
         count = size[2]
     else:

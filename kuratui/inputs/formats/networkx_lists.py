@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from kuratui.inputs.formats.attributed import AttributedGraph, Edge, Node, with_default_weight
 from kuratui.inputs.formats.format import File, Format, starts
 from kuratui.inputs.source import counted
+from kuratui.inputs.tables.comments import MARKED, are_rows
 from kuratui.inputs.tables.notation import NUMPY_SCALAR, with_tuples_quoted
 from kuratui.inputs.tables.rows import Row, Rows, split_line
 
@@ -71,7 +72,10 @@ def _rows(file: File) -> Iterator[tuple[int, Row, dict[str, str] | None]]:
     delimiter = file.source.options.delimiter
     for line, content in enumerate(file.text.split("\n"), 1):
         content = content.strip()
-        if not content.strip(",;") or content[0] in "#%":
+        is_comment = content[:1] in "#%"
+        if MARKED.match(content) and _DICTIONARY.search(content):
+            is_comment = not are_rows(re.split(r"[\s,;|]", content)[:1], file.source)
+        if is_comment or not content.strip(",;"):
             continue
         data = None
         if dictionary := _DICTIONARY.search(content):

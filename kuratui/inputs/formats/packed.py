@@ -21,6 +21,8 @@ _OPENERS: dict[bytes, Callable[[Any], Any]] = {
     rb"\xfd7zXZ\0": lzma.open,
 }
 _CHUNK = 2**20
+_NAME = re.compile(r""""([^"]*)"|'([^']*)'|[^\s,]+(?=,[-\d. ])|\S+""")
+_COORDINATES = re.compile(r"(?:[\s,]++[-+.\d][-+.\deE]*+){3}$")
 _NO_DATA = re.compile(r"/$|(?:^|/)(?:\.|__MACOSX/|(?i:readme|licen[cs]e))")
 
 
@@ -78,8 +80,13 @@ def _region_names(file: File, matrix: str) -> list[str] | None:
     for name in file.members:
         is_beside = PurePosixPath(name).parent == PurePosixPath(matrix).parent
         if is_beside and _stem(name) in ("centres", "centers"):
-            lines = _member(file, name).data.decode(errors="replace").splitlines()
-            return [line.split()[0] for line in lines if line.strip() and line[0] != "#"]
+            lines = _member(file, name).data.decode("utf-8-sig", "replace").splitlines()
+            rows = [line.strip() for line in lines if line.strip() and line[0] != "#"]
+            # A name that holds blanks is quoted, or else runs up to the three coordinates.
+            names = [found[found.lastindex or 0] for row in rows if (found := _NAME.match(row))]
+            if len(set(names)) < len(names):
+                names = [_COORDINATES.sub("", row) for row in rows]
+            return names
     return None
 
 

@@ -26,9 +26,9 @@ def detect_delimiter(
         counts = {content.count("\t") for content in sample}
         aligned = len(counts) > 1 and len({len(content.split()) for content in sample}) == 1
         return " " if aligned else "\t"
-    for mark in ";|":
+    for mark, others in ((";", "|,"), ("|", ",")):
         if in_most(mark):
-            return mark
+            return next((o for o in others if _is_outer(o, mark, texts, sample, source)), mark)
     sample = [content.strip() for content in sample]
     has_commas = any("," in content for content in sample)
     if has_commas and _commas_separate(texts, lines, comments, source):
@@ -37,6 +37,31 @@ def detect_delimiter(
         # 1 234,5 is one number, but 1 234 is taken for two.
         return None if has_commas or not all(" " in content for content in sample) else " "
     return " " if in_most(" ") else None
+
+
+def _is_outer(other: str, mark: str, texts: list[str], sample: list[str], source: Source) -> bool:
+    """Whether `other` parts the cells, and `mark` only stands inside some, as in a,1.5,380;220."""
+    counts = {content.count(other) for content in sample}
+    if len(counts) > 1 or 0 in counts:
+        return False
+    pieces = [cell.strip() for content in sample for cell in content.split(mark) if other in cell]
+    joined = [piece.split(other) for piece in pieces if not cells.is_number(piece)]
+    if not joined:
+        return False
+    tops = (_QUOTED.sub("q", content) for content in texts[: min(len(texts) - 1, 5)])
+    headers = [top for top in tops if not any(map(cells.is_number, re.split(r"\s*[,;|]\s*", top)))]
+    if any(top.count(mark) == sample[-1].count(mark) > 0 and other not in top for top in headers):
+        return False
+    if any(top.count(other) in counts and mark not in top for top in headers):
+        return True
+    if not all(any(map(cells.is_number, parts)) for parts in joined):
+        return False
+    if len({content.count(mark) for content in sample}) > 1:
+        return True
+    if any(top.count(mark) == sample[-1].count(mark) for top in headers):
+        return False
+    problem = f"in {quoted(texts[-1])}, either {mark!r} or {other!r} may separate the cells."
+    raise source.error(problem, "Set `delimiter` to one of them.")
 
 
 def _commas_separate(

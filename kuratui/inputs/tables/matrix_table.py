@@ -17,6 +17,7 @@ from kuratui.inputs.tables.matrix_forms import (
 )
 from kuratui.inputs.tables.rows import WIDEST_LINK, Row, Rows, usual_width
 from kuratui.inputs.tables.sheet import numbers_in, require_width
+from kuratui.inputs.tables.unit_cells import with_one_unit
 from kuratui.inputs.units.headings import read_heading
 from kuratui.safe_text import from_csv_cell
 
@@ -31,13 +32,13 @@ class _Block:
     column_labels: list[str] | None
 
 
-def read_matrix_table(split: Rows, source: Source, expected: int | None) -> LinkList | None:
-    """None if the table is an edge list. `expected` is the number of oscillators, if known."""
+def read_matrix_table(split: Rows, source: Source) -> LinkList | None:
+    """None if the table is an edge list."""
     options = source.options
     chosen = options.source_column or options.target_column
     if options.layout == "edges" or (options.layout is None and chosen):
         return None
-    split = with_truth_as_numbers(split)
+    split = with_one_unit(with_truth_as_numbers(split), source)
     if options.header is not False:
         split = with_columns_by_name(without_numbering(without_units_row(split, source)), source)
     block = _find_block(split, options.header)
@@ -46,7 +47,7 @@ def read_matrix_table(split: Rows, source: Source, expected: int | None) -> Link
             "its first row and column may be node ids, or weights around a blank diagonal.",
             "Set `header` to true or false.",
         )
-    if not (options.layout or split.is_matrix) and not _is_matrix(split, block, source, expected):
+    if not (options.layout or split.is_matrix) and not _is_matrix(split, block, source):
         return None
     rows, lines = split.cells[block.start :], split.lines[block.start :]
     skip = 0 if block.row_labels is None else 1
@@ -168,7 +169,8 @@ def _is_row_of_ids(top: Row, body: list[Row]) -> bool:
     return size > 2 and (cells.has_zero_diagonal(body) or (is_numbered and size > WIDEST_LINK))
 
 
-def _is_matrix(split: Rows, block: _Block, source: Source, expected: int | None) -> bool:
+def _is_matrix(split: Rows, block: _Block, source: Source) -> bool:
+    expected = source.expected
     if block.size < 2:
         return False
     if block.row_labels and block.column_labels:

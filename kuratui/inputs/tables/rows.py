@@ -13,6 +13,7 @@ from kuratui import limits
 from kuratui.inputs import cells
 from kuratui.inputs.cells import typical
 from kuratui.inputs.source import Source
+from kuratui.inputs.tables.comments import NUMBERED, marked_lines, rows_among
 from kuratui.inputs.tables.delimiters import detect_delimiter
 
 Row = tuple[str, ...]
@@ -62,11 +63,20 @@ def split_rows(text: str, source: Source) -> Rows:
     while lines and (hint := _SEPARATOR_HINT.fullmatch(everything[lines[0] - 1])):
         delimiter = delimiter or hint[1]
         del lines[0]
-    texts = [everything[line - 1] for line in lines]
-    above = map(str.strip, everything[: lines[0] - 1] if lines else ())
-    comments = [bare.lstrip("#%").strip(" ") for bare in above if bare.startswith(("#", "%"))]
-    if texts:
-        delimiter = delimiter or detect_delimiter(texts, lines, comments, source)
+    marked = marked_lines(everything, source) if "#" in text or "%" in text else []
+    # Where every label is like #1, only those rows show how the cells are separated.
+    numbered = [line for line in marked if NUMBERED.match(everything[line - 1])]
+    shown = (
+        sorted({*lines, *numbered}) if len(lines) < 2 or source.options.comments is False else lines
+    )
+    if shown and not delimiter:
+        texts = [everything[line - 1] for line in shown]
+        delimiter = detect_delimiter(texts, shown, _comments(everything, lines), source)
+    if marked and shown:
+        usual = _split_safely(everything[typical(shown)[0] - 1], delimiter)
+        candidates = {line: _split_safely(everything[line - 1], delimiter) for line in marked}
+        lines = sorted({*lines, *rows_among(candidates, usual, source)})
+    texts, comments = [everything[line - 1] for line in lines], _comments(everything, lines)
     if '"' in text and delimiter not in (None, " "):
         texts, lines = _join_quoted_lines(texts, lines, delimiter or "", source)
     try:
@@ -80,6 +90,18 @@ def split_rows(text: str, source: Source) -> Rows:
         )
     rows, lines = _with_row_names_headed(texts, rows, lines, delimiter)
     return _trimmed(Rows(rows, lines, delimiter, tuple(comments)), source)
+
+
+def _comments(everything: list[str], lines: list[int]) -> list[str]:
+    above = map(str.strip, everything[: lines[0] - 1] if lines else ())
+    return [bare.lstrip("#%").strip(" ") for bare in above if bare.startswith(("#", "%"))]
+
+
+def _split_safely(line: str, delimiter: str | None) -> Row:
+    try:
+        return split_line(line, delimiter)
+    except csv.Error:
+        return (line,)
 
 
 def _holds_cells(bare: str) -> bool:
@@ -102,11 +124,11 @@ def _split_lines(texts: list[str], delimiter: str | None) -> list[Row]:
     return [split_line(content, delimiter) for content in texts]
 
 
-def rows_of_cells(rows: list[Row], name: str, source: Source, first_line: int = 1) -> Rows:
+def rows_of_cells(rows: list[Row], lines: Sequence[int], name: str, source: Source) -> Rows:
     """A table that came in cells, from a workbook or from pandas."""
     width = max(map(len, rows))
     rows = [row + ("",) * (width - len(row)) for row in rows]
-    return _trimmed(Rows(rows, range(first_line, first_line + len(rows)), ",", name=name), source)
+    return _trimmed(Rows(rows, lines, ",", name=name), source)
 
 
 def _trimmed(split: Rows, source: Source) -> Rows:

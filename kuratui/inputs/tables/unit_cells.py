@@ -46,6 +46,25 @@ def without_cell_units(split: Rows, source: Source) -> tuple[Rows, CellUnits]:
     return replace(split, cells=bare), units
 
 
+def with_one_unit(split: Rows, source: Source) -> Rows:
+    """A matrix whose entries all have the same unit in their cells, which becomes its name."""
+
+    def parts(rows: list[Row]) -> dict[str, re.Match[str]]:
+        texts = {cell for row in rows for cell in row[1:] if not cells.is_number(cell)}
+        found = ((text, _NUMBER_AND_UNIT.fullmatch(text)) for text in texts)
+        return {text: one for text, one in found if one and source.takes(_parsed(one[3]))}
+
+    if len(split.cells) > len(split.cells[-1]) + 50 or not parts(split.cells[-3:]):
+        return split
+    found = parts([("", *row) for row in split.cells])
+    units = {one[3] for one in found.values()}
+    # Without a blank, 2h and 3h may as well be names.
+    if len(units) > 1 or not all(one[2] for one in found.values()):
+        return split
+    bare = [tuple(found[cell][1] if cell in found else cell for cell in row) for row in split.cells]
+    return replace(split, cells=bare, name=f"({units.pop()})")
+
+
 def _has_spaced_units(rows: list[Row], source: Source) -> bool:
     if any(_UNIT_WORDS.intersection(cells.words(" ".join(row))) for row in rows[:5]):
         return False

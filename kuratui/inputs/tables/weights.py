@@ -13,7 +13,7 @@ from kuratui.inputs.options import is_none
 from kuratui.inputs.source import Source, quoted, some
 from kuratui.inputs.tables.sheet import Sheet, called
 from kuratui.inputs.tables.unit_cells import CellUnits
-from kuratui.inputs.units.headings import last_unit
+from kuratui.inputs.units.headings import is_about_values, last_unit
 from kuratui.inputs.units.symbols import parse_unit
 from kuratui.model.parameters import DATA
 
@@ -133,13 +133,14 @@ def _measured(columns: Columns) -> dict[int, set[str]]:
 def _named(columns: Columns, source: Source) -> int | None:
     words, usual, plural = _measured(columns), source.names, source.data.plural
     named = [column for column in words if not words[column].isdisjoint(usual)]
+    named = [column for column in named if not is_about_values(columns.names[column])]
     # A column of that very name is the one, and its cells that are no numbers will be named.
     for column, name in columns.names.items() if not named else ():
         if set(cells.words(re.sub(r"[(\[].*", "", name)) or [""]) <= usual:
             return column
     if len(named) == 1 or len(words) == 1:
         column = (named or list(words))[0]
-        if not named and not last_unit(columns.names[column]):
+        if not named and (is_about_values(name := columns.names[column]) or not last_unit(name)):
             source.warn(
                 f"{columns.title(column)} was taken for the {plural}.",
                 "Confirm it with `weight_column`.",
@@ -156,10 +157,13 @@ def _weight(columns: Columns, source: Source) -> int | None:
     names = source.data.names.split()
     for usual in names:
         for column, name in columns.names.items():
-            if cells.words(re.sub(r"[(\[].*", "", name)) == [usual] and not _has_other_unit(name):
+            if cells.words(re.sub(r"[(\[].*", "", name)) == [usual] and not (
+                _has_other_unit(name) or is_about_values(name)
+            ):
                 return column
     words = _measured(columns)
     possible = [column for column in words if words[column].isdisjoint(_NOT_WEIGHTS)]
+    possible = [column for column in possible if not is_about_values(columns.names[column])]
     # Among other words, these say little.
     clear = set(names) - {"w", "k", "value"}
     marked = [column for column in possible if not words[column].isdisjoint(clear)]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from kuratui.inputs import cells
-from kuratui.inputs.units.symbols import Unit, reciprocal, tokens, unit_of
+from kuratui.inputs.units.symbols import Unit, parse_unit, reciprocal, tokens, unit_of
 from kuratui.model.parameters import DATA
 
 FREQUENCY_WORDS = frozenset(DATA["frequencies"].names.split())
@@ -17,13 +17,39 @@ INVERSE_WORDS = PERIOD_WORDS | WAVELENGTH_WORDS | WAVENUMBER_WORDS
 TIME_HINTS = PERIOD_WORDS | {"t", "tau", "τ", "cycle", "time", "duration", "rr", "isi", "ibi"}
 WAVELENGTH_HINTS = WAVELENGTH_WORDS | {"lambda", "λ", "wl", "lam", "wave"}
 
+# A column with one of these says how well the values are known, or how they were taken.
+_ABOUT_THE_VALUES = re.compile(
+    r"\w*(?:err|errors?|std|stdev|stddev|width)|sd|se|sem|sigma|σ|var|variance|unc|uncertainty|ci"
+    r"|spread|fwhm|hwhm|tolerance|tol|noise|jitter|resolution|precision|accuracy|residuals?"
+    r"|sampling|samplerate|nyquist|cutoff"
+)
+_PI = r"\\?(?:π|pi|Pi|PI)(?![^\W\d_])"
+_TWO_PI = rf"2[ _]?(?:[*×·]|\\times)? ?{_PI}"
+_OVER_PI = re.compile(
+    rf"(?:/|[ _](?:over|div|by)[ _]) ?(?P<open>\()?(?:(?P<two>{_TWO_PI})|{_PI})(?(open)\))"
+    r"|_(?P<glued>2_?pi)(?![^\W_])"
+)
+# As in "mod 2π" and "0 to 2π", which say where phases lie and nothing of their unit.
+_RANGE = re.compile(
+    rf"(?:\bmod(?:ulo)?[ _]?|(?:(?<![\w.])0|[-−±]{_PI}) ?(?:to|[-–,…]|\.+) ?\+?)"
+    rf"(?:{_TWO_PI}|{_PI})|±{_PI}"
+)
+# "(2π)", "(2π rad)", "2π/ns" and "units of 2π" count turns.
+_TURNS = re.compile(
+    rf"(?:(?<=[(\[])[×x*]? ?|(?<=of )|(?<=in )){_TWO_PI}(?: ?rad\b)?(?= ?(?:[/)\]]|$))"
+)
+_HALF_TURNS = re.compile(rf"(?<=[(\[])[×x*]? ?{_PI}(?:[ *×·]*rad\b)?")
+_TIMES_TWO_PI = re.compile(r"2[ _]?[*×·]? ?\\?(?:π|pi)(?![ *×·x]*\w?Hz)[ *×·_]*")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _REMARK = re.compile(
     r"(?i:\w{2,}ed|fit|raw|mean|avg|average|median|true|natural|intrinsic|initial|nominal|final"
     r"|angular|new|old|exp|sim|calc|est|obs|model|theory|none|norm|rel|relative|omega|theta)"
     r"|[ijknx01tωΩθ]|\d+|[-–—]?|t ?= ?0"
 )
-_FACTOR = re.compile(r"10 ?(?:\^|\*\*|[⁻¹²³⁴-⁹])|(?<![^\W_])(?:1[eE][+-]?\d|[x×*] ?10+(?!\d))")
+_FACTOR = re.compile(
+    r"10 ?(?:\^|\*\*|[⁻¹²³⁴-⁹])|(?<![^\W_])(?:1[eE][+-]?\d|[x×*] ?10+(?!\d))"
+    r"|(?<=[^\W\d_]) ?/ ?(?:10+|60|180|360)(?![\d.])"
+)
 _STEMS = "|".join(sorted(FREQUENCY_WORDS | PERIOD_WORDS | WAVELENGTH_WORDS, key=len, reverse=True))
 _GLUED = re.compile(rf"((?i:{_STEMS}))(.{{2,}})")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
@@ -45,6 +71,45 @@ class Heading:
 
 def read_heading(text: str, *, expects: str = "rate") -> Heading:
     """`expects` is the dimension that such a column has, unless its name says otherwise."""
+    if len(text) > _LONGEST_NAME or not re.search(r"(?i)π|pi", text):
+        return _read(text, expects)
+    bare = _RANGE.sub(" ", text)
+    if over := _OVER_PI.search(bare):
+        heading = _read(f"{bare[: over.start()]} {bare[over.end() :]}", expects)
+        unit = _times(heading.unit, expects, is_turn=bool(over["two"] or over["glued"]))
+        return (
+            Heading(heading.words, unit)
+            if unit and not heading.unknown
+            else Heading(heading.words, unknown=text)
+        )
+    bare = _HALF_TURNS.sub("π", _TURNS.sub("cycles", bare))
+    if not _TIMES_TWO_PI.search(bare):
+        return _read(bare, expects)
+    # 2πf is an angular frequency, so beside a unit of cycles it can mean two things.
+    heading = _read(_TIMES_TWO_PI.sub(" angular ", bare), expects)
+    is_clear = expects == "rate" and (heading.unit is None or _counts_radians(heading.unit))
+    return heading if is_clear else Heading(heading.words, unknown=text)
+
+
+def _counts_radians(unit: Unit) -> bool:
+    return bool(re.match(r"rad$|(?:1|rad)/(?!.*m$)", unit.symbol))
+
+
+def _times(unit: Unit | None, expects: str, *, is_turn: bool) -> Unit | None:
+    """The unit of ω/2π or θ/π, from the one that stands beside it. In Hz, ω/2π is just Hz."""
+    if unit is None and expects in ("rate", "angle"):
+        unit = parse_unit("rad/s" if expects == "rate" else "rad")
+    if unit and _counts_radians(unit):
+        return parse_unit(re.sub(r"^(?:1|rad)", "cycles" if is_turn else "π", unit.symbol))
+    counts_turns = (
+        unit
+        and unit.dimension in ("rate", "angle")
+        and not re.search(r"rad|deg|°|π|pi|eV", unit.symbol)
+    )
+    return unit if counts_turns and is_turn else None
+
+
+def _read(text: str, expects: str) -> Heading:
     # "Sampled at 100 Hz" says nothing of the values.
     circumstance = _CIRCUMSTANCE.search(text)
     text = _CIRCUMSTANCE.sub("", text).replace("(-1)", "-1")
@@ -85,6 +150,13 @@ def read_heading(text: str, *, expects: str = "rate") -> Heading:
         return Heading(words, _as_named(unit, words))
     unknown = unknown or next(filter(_ends_in_hertz, parts), None)
     return Heading(words, None, unknown, circumstance[0] if circumstance else _hint(parts))
+
+
+def is_about_values(name: str) -> bool:
+    """As freq_std, "frequency error (Hz)" and "sampling rate" are, which hold no values."""
+    words = cells.words(name)
+    has_phrase = re.search(r"standard dev|sample (?:rate|freq)", " ".join(words)) or "±" in name
+    return bool(has_phrase) or any(map(_ABOUT_THE_VALUES.fullmatch, words))
 
 
 def last_unit(name: str) -> Unit | None:

@@ -96,7 +96,7 @@ _TYPESETTING = re.compile(r"\\(?:mathrm|text|rm)|[${}\\]|(?:\^|\*\*)(?=\{?\(?-1)
 _NO_UNIT = re.compile(r"\b(?:a\. ?u|arb(?:itrary|\.)? ?u(?:nits?)?)\b")
 _PER_UNIT = re.compile(r"\b(?:p\. ?u|per[ -]unit)\b")
 # "2π × MHz" says aloud what MHz means anyway.
-_TWO_PI = re.compile(r"2 ?[*×·]? ?(?:π|pi)[ *×·x]*(?=\w?Hz)")
+_TWO_PI = re.compile(r"(?:\bx ?)?2 ?[*×·]? ?(?:π|pi)[ *×·x]*(?=\w?Hz)")
 
 
 def tokens(text: str) -> list[str]:
