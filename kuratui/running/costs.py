@@ -91,15 +91,21 @@ def _start_seconds(study: Study, case: Case) -> float:
     """Of continuing the locked state, which a delay needs several times and a ramp only once."""
     if case.start != "locked":
         return 0.0
-    links = study.links(case)
-    solving = 5e-7 * case.n**2 * max(1, case.n / 2000) if links is None else 5e-6 * links
+    links, n = _links(study, case), case.n
+    solving = 5e-6 * links if links else 5e-7 * n * (n if _locks_by_matrix(case) else 100)
     times = 5 if study.dynamics(case).longest_delay else 1
     return (4e-3 + solving) * times / (len(study.steps) if study.kind.carries_state else 1)
 
 
 def _start_bytes(study: Study, case: Case) -> float:
-    links = study.links(case)
-    return (case.start == "locked") * (60 * case.n**2 if links is None else 350 * links)
+    if case.start != "locked":
+        return 0.0
+    links, n = _links(study, case), case.n
+    return 350 * links if links else 60 * n * (n if _locks_by_matrix(case) else 30)
+
+
+def _locks_by_matrix(case: Case) -> bool:
+    return bool(case.n <= 1024 or case.keep < 1)
 
 
 def _recording_seconds(study: Study, case: Case) -> float:

@@ -36,10 +36,10 @@ def check_dynamics(settings: Settings, data: Oscillators, n: int) -> None:
                 (key,), "your ", Option(given), " decide this already. Keep one of the two."
             )
     if data.network is None and ALL_PAIRS in settings.topology:
-        if "locked" in settings.start:
-            what = "oscillators in a locked state of all pairs"
+        if "locked" in settings.start and min(settings.keep) < 1:
+            pairs = Message("oscillators in a locked state of pairs cut by ", Option("keep"))
             fix = ("Give a network, or use ", Option("start", "aligned"), ".")
-            require_within("start", n, limits.DENSE_LOCKING, what, *fix)
+            require_within("start", n, limits.DENSE_LOCKING, pairs, *fix)
         if data.lags is not None:
             what = "oscillators in a dense matrix, which a lag for each pair needs,"
             require_within("lags", n, limits.DENSE_LOCKING, what, "Give a network.")

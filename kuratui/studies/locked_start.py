@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from kuratui.arrays import Floats, Matrix
+from kuratui.arrays import Floats
 from kuratui.engine.dynamics import Dynamics
 from kuratui.errors import KuratuiError, Message, Option
 from kuratui.model.checks import shown
 from kuratui.model.parameters import STARTED_LOCKED
-from kuratui.model.scheme import weight_matrix
+from kuratui.model.scheme import Scheme, weight_matrix
 from kuratui.studies.study import Study
 
 # Continuing the locked state of such a network takes some seconds.
@@ -54,16 +54,28 @@ _ONE_BLAS_THREAD = _OneBlasThread()
 
 
 def locked_start(
-    omega: Floats, weights: Matrix, k: float, dynamics: Dynamics, stop: threading.Event | None
+    scheme: Scheme,
+    omega: Floats,
+    error_omega: Floats | None,
+    k: float,
+    dynamics: Dynamics,
+    stop: threading.Event | None,
 ) -> dict[str, Floats] | None:
     """The state of a flow with these arguments, if they lock. Noise and inertia do not move it."""
+    from kuratui.theory.all_pairs import locking_weights
     from kuratui.theory.locking import locked_phases
 
     # Only a delay feels the frame, and without one the turning frame keeps more digits.
     frame = dynamics.frame if dynamics.longest_delay else 0.0
     dampings, lengths = dynamics.dampings, dynamics.lengths
     drive = (dynamics.free_velocities(omega) + frame) * (1 if dampings is None else dampings)
-    with _ONE_BLAS_THREAD:
+    has_own = lengths is not None or dynamics.lags is not None
+    weights, found = (
+        (weight_matrix if has_own else locking_weights)(scheme, omega, error_omega),
+        None,
+    )
+    # One realization whose weights are too uneven to solve for must not end the study.
+    with _ONE_BLAS_THREAD, contextlib.suppress(KuratuiError):
         found = locked_phases(
             drive,
             weights,

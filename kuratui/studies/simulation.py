@@ -92,13 +92,13 @@ class Simulation:
 
     def start_state(self, stop: threading.Event | None = None) -> State:
         """As `start` asks. Finding a locked state may take long, and `stop` cancels that."""
-        case, omega = self.case, self.realization.omega
+        case = self.case
         state = {"phases": self.study.start_phases(self.realization, case)}
         if case.start != "locked":
             return state
         if case not in self._locked_starts:
-            weights, dynamics = self._weights(), self._dynamics()
-            self._locked_starts[case] = locked_start(omega, weights, self.k, dynamics, stop)
+            found = locked_start(*self._scheme(), self.k, self._dynamics(), stop)
+            self._locked_starts[case] = found
         found = self._locked_starts[case]
         return (found or state) | {STARTED_LOCKED: np.array([float(found is not None)])}
 

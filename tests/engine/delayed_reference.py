@@ -7,11 +7,21 @@ from scipy.integrate import solve_ivp
 
 
 def trajectory(
-    omega, coupling, start, times, lag=0.0, inertia=0.0, delay=0.0, *, dampings=1.0, **more
+    omega,
+    coupling,
+    start,
+    times,
+    lag=0.0,
+    inertia=0.0,
+    delay=0.0,
+    *,
+    dampings=1.0,
+    velocities=None,
+    events=(),
 ):
     """θ by (time, oscillator). `inertia` may be a vector, and `lag` and `delay` matrices.
 
-    `more` may have the first `velocities`, and `events` as a preset gives them, by place.
+    `velocities` are those at the start. `events` are as a preset gives them, with nodes by place.
     Delays go by the method of steps: over the shortest one, the past is a known function.
     """
     n, omega, intact, coupling = len(omega), np.array(omega, float), coupling, coupling.copy()
@@ -19,8 +29,8 @@ def trajectory(
     heavy, linked = inertia > 0, coupling != 0
     delays, which = np.unique(delay[linked], return_inverse=True)
     sources, ends, pieces = np.nonzero(linked)[1], [], []
-    velocities = np.broadcast_to(more.get("velocities", omega / dampings), n)
-    events = sorted(more.get("events", ()), key=lambda event: event["t"])
+    velocities = np.broadcast_to(omega / dampings if velocities is None else velocities, n)
+    events = sorted(events, key=lambda event: event["t"])
 
     def past(t):
         if t <= 0 or not pieces:

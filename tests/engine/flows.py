@@ -8,6 +8,8 @@ from kuratui.model.parameters import INPUTS
 from kuratui.studies.settings import Settings
 from kuratui.studies.simulation import Simulation
 from kuratui.studies.study import Study
+from tests.engine.delayed_reference import trajectory
+from tests.reference import coupling_matrix
 
 
 def simulation(index=0, **keys):
@@ -30,6 +32,28 @@ def phases_over(run, intervals, flow=None):
 
 def last_phases(**keys):
     return phases_over(simulation(**keys), 1)[1][-1]
+
+
+def error_against_scipy(**keys):
+    """The largest of any phase, at 13 times after the start. The frequencies are drawn."""
+    run = simulation(**keys)
+    case, sample = run.case, run.realization
+    coupling = coupling_matrix(sample.omega, case.p, case.epsilon, case.keep, sample.error_omega)
+    coupling *= keys.get("network", 1)
+    times, phases = phases_over(run, 13)
+    expected = trajectory(
+        sample.omega + case.center,
+        coupling * (case.k * case.n / np.abs(coupling).sum()),
+        sample.phases * (case.start == "random"),
+        times,
+        case.phase_lag + keys.get("lags", 0),
+        keys.get("inertias", case.inertia),
+        case.delay + keys.get("lengths", 0) / case.speed,
+        dampings=keys.get("dampings", 1),
+        velocities=keys.get("initial_velocities"),
+        events=keys.get("events", ()),
+    )
+    return np.abs(phases - expected)[1:].max()
 
 
 def fitted_order(keys, start=None, tolerances=(1e-6, 1e-7, 1e-8, 1e-9)):

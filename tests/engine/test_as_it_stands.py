@@ -3,9 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.engine.delayed_reference import trajectory
-from tests.engine.flows import last_phases, phases_over, simulation
-from tests.reference import coupling_matrix
+from tests.engine.flows import error_against_scipy, last_phases, phases_over, simulation
 
 # a–b, b–c, c–d and a–d.
 RING = np.array([[0, 2, 0, 1], [2, 0, 1.5, 0], [0, 1.5, 0, 2.5], [1, 0, 2.5, 0]])
@@ -104,25 +102,7 @@ EVENTS = {
     ids=lambda keys: "-".join(keys),
 )
 def test_every_phase_matches_scipy(keys):
-    keys = {"n": N, "k": 2, "t_end": 3} | keys
-    run = simulation(**keys)
-    case, sample = run.case, run.realization
-    coupling = coupling_matrix(sample.omega, case.p, case.epsilon, case.keep, sample.error_omega)
-    coupling *= keys.get("network", 1)
-    times, phases = phases_over(run, 13)
-    expected = trajectory(
-        sample.omega + case.center,
-        coupling * (case.k * N / np.abs(coupling).sum()),
-        sample.phases,
-        times,
-        case.phase_lag + keys.get("lags", 0),
-        keys.get("inertias", case.inertia),
-        case.delay + keys.get("lengths", 0),
-        dampings=keys.get("dampings", 1),
-        events=keys.get("events", ()),
-        **({"velocities": keys["initial_velocities"]} if "initial_velocities" in keys else {}),
-    )
-    assert phases[1:] == pytest.approx(expected[1:], abs=1e-4)
+    assert error_against_scipy(**{"n": N, "k": 2, "t_end": 3} | keys) < 1e-4
 
 
 @pytest.mark.parametrize(
@@ -133,14 +113,9 @@ def test_events_and_dampings_hold_in_single_precision(keys):
     lags, dampings = keys.get("lags", 0) * draw.normal(size=(n, n)), draw.uniform(0.5, 2, n)
     keys = keys | ({"lags": lags} if lags.any() else {})
     for more in ({}, {"dampings": dampings}):
-        run = simulation(n=n, k=3, t_end=2, tolerance=2e-6, **keys, **more, **EVENTS)
-        sample = run.realization
-        times, phases = phases_over(run, 3)
-        coupling = 3 * coupling_matrix(sample.omega, run.case.p)
-        expected = trajectory(
-            sample.omega, coupling, sample.phases, times, lags, run.case.inertia, **more, **EVENTS
+        assert (
+            error_against_scipy(n=n, k=3, t_end=2, tolerance=2e-6, **keys, **more, **EVENTS) < 5e-4
         )
-        assert np.abs(phases - expected).max() < 5e-4
 
 
 @pytest.mark.parametrize(
@@ -151,11 +126,12 @@ def test_events_and_dampings_hold_in_single_precision(keys):
         GAMMA | {"delay": 0.05, "center": 2},
         {"lengths": LENGTHS["lengths"], "speed": 10, "center": 2, "inertia": 0.05},
         {"topology": "ring", "degree": 4, "epsilon": 0.8},
+        {"n": 6000, "phase_lag": 0.1, "tolerance": 1e-8},
     ],
     ids=lambda keys: "-".join(keys),
 )
 def test_a_locked_start_only_turns(keys):
-    run = simulation(n=N, k=8, t_end=2, **LOCKED, **keys)
+    run = simulation(**{"n": N} | keys, k=8, t_end=2, **LOCKED)
     times, phases = phases_over(run, 4)
     rate = (phases[-1, 0] - phases[0, 0]) / 2
     assert np.ptp(phases[0]) > 0.05

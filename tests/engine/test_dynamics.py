@@ -8,9 +8,13 @@ import pytest
 from kuratui import limits
 from kuratui.engine.integrators import integrator
 from kuratui.errors import InputError
-from tests.engine.delayed_reference import trajectory
-from tests.engine.flows import fitted_order, last_phases, phases_over, simulation
-from tests.reference import coupling_matrix
+from tests.engine.flows import (
+    error_against_scipy,
+    fitted_order,
+    last_phases,
+    phases_over,
+    simulation,
+)
 
 FOUR = {"frequencies": [0.5, 1.5, 2.25, 3.75], "initial_phases": [0, 1, 2, 3], "k": 2, "t_end": 10}
 PAIR = {"frequencies": [-1, 1], "p": 0}
@@ -110,22 +114,7 @@ def test_an_optical_frequency_only_adds_its_lag():
     ids=lambda keys: "-".join(keys),
 )
 def test_every_phase_matches_scipy(keys):
-    keys = {"n": 11, "k": 2, "t_end": 3} | keys
-    run = simulation(**keys)
-    case, sample = run.case, run.realization
-    coupling = coupling_matrix(sample.omega, case.p, case.epsilon, case.keep, sample.error_omega)
-    coupling *= keys.get("network", 1)
-    times, phases = phases_over(run, 13)
-    expected = trajectory(
-        sample.omega + case.center,
-        coupling * (2 * 11 / coupling.sum()),
-        sample.phases * (case.start == "random"),
-        times,
-        case.phase_lag,
-        keys.get("inertias", case.inertia),
-        case.delay + keys.get("lengths", 0) / case.speed,
-    )
-    assert phases == pytest.approx(expected, abs=1e-4)
+    assert error_against_scipy(**{"n": 11, "k": 2, "t_end": 3} | keys) < 1e-4
 
 
 @pytest.mark.parametrize("key", ["delay", "inertia"])

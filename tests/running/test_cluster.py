@@ -89,7 +89,7 @@ def test_workers_get_input_files_through_the_scheduler_and_are_credited(tmp_path
     dask.client.run(exec, "import platform; platform.node = lambda: 'far-away'", {})
     # Workers are sent the numbers, never a path to read.
     keys = {"frequencies": [1, 2, 4], "network": [[0, 1, 0], [1, 0, 1], [0, 1, 0]], "k": [5, 9]}
-    keys |= {"dampings": [1, 2, 1], "lags": 0.1 * np.eye(3, k=1), "start": "locked", "noise": 0.1}
+    keys |= {"dampings": [1, 2, 1], "lags": 0.1 * np.ones((3, 3)), "start": "locked", "noise": 0.1}
     keys |= {"events": [{"t": 70, "cut": [0, 1]}]}
     remote = package.run(out=tmp_path / "remote", scheduler=dask.address, realizations=3, **keys)
     local = package.run(out=tmp_path / "local", realizations=3, **keys)

@@ -77,7 +77,10 @@ def test_times_and_amounts_take_units():
         ),
         ({"dampings": [1, 1e-12, 1]}, "dampings: .* Raise the smallest"),
         ({"initial_velocities": 1e12, "inertia": 1}, "initial_velocities: .* steps in one run"),
-        ({"start": "locked", "frequencies": None, "network": None, "n": 6000}, "start: 6,000"),
+        (
+            {"start": "locked", "frequencies": None, "network": None, "n": 6000, "keep": 0.5},
+            "start: 6,000",
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
