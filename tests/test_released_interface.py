@@ -26,6 +26,9 @@ def each_released(part):
 
 
 def assert_accepts_the_old_calls(old, new):
+    required = {name for name, _, default in old if default is None}
+    # An argument that was required may have gained a default.
+    new = [[name, kind, None if name in required else default] for name, kind, default in new]
     positional = [entry for entry in old if entry[1] == "POSITIONAL_OR_KEYWORD"]
     assert new[: len(positional)] == positional
     assert [entry for entry in old if entry not in new] == []

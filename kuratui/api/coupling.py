@@ -1,9 +1,14 @@
 """`kuratui thresholds` and `kuratui design`, for Python programs."""
 
+from pathlib import Path
+
+from kuratui.api.given import PathLike
 from kuratui.api.keywords import spelling_keywords, warn
+from kuratui.charts.coupling import design_figure
+from kuratui.charts.image.export import check_export, export_figure
 from kuratui.designing.advice import cautions, shortfalls
 from kuratui.designing.answer import Coupling, Design
-from kuratui.designing.comparison import check_design, find_design
+from kuratui.designing.designer import check_design, find_design
 from kuratui.designing.problem import Problem
 from kuratui.designing.request import Request
 from kuratui.designing.thresholds import Thresholds, find_thresholds, threshold_warnings
@@ -43,7 +48,7 @@ def thresholds(
 @spelling_keywords()
 def design(
     frequencies: ValuesInput,
-    budget: float | str,
+    budget: float | str | None = None,
     *,
     method: str = "power",
     network: "NetworkInput | None" = None,
@@ -58,35 +63,69 @@ def design(
     inertias: ValuesInput | None = None,
     delay: float | str = 0.0,
     lengths: "NetworkInput | None" = None,
-    speed: float = 1.0,
+    speed: float | str = 1.0,
     starts_locked: bool = False,
+    dampings: ValuesInput | None = None,
+    lags: "NetworkInput | None" = None,
+    initial_velocities: ValuesInput | None = None,
+    topology: str | None = None,
+    degree: float | None = None,
+    rewire: float | None = None,
+    gain: float | None = None,
+    target_r: float | None = None,
+    survive_loss: bool = False,
+    max_weight: float | str | None = None,
+    costs: "NetworkInput | None" = None,
+    reinforce: bool = False,
+    export: PathLike | None = None,
 ) -> Design:
     """Compare ways to spend a budget, and choose the one whose runs reach the highest r.
 
     The inputs are those of `thresholds`. `budget` and `error`, the standard deviation of the
     measured frequencies (default 0.05 σ), are in rad/s, or text with a unit such as "5 MHz".
-    If nothing locks, that is a warning and `locks` is False.
+    The budget defaults to the network's own, times `gain`. With `target_r` it is the least at
+    which the score reaches that r. If nothing locks, that is a warning and `locks` is False.
 
-    `noise` to `speed` are the preset keys of those names, and may be text such as "1 ns". The
-    choice goes by the worse of two starts, random phases and the locked state, or by the second
-    alone if the system `starts_locked`.
+    `method` is "power", "optimize", "robust", "train" or "all". Robust weights lock under the
+    `error` and, with `survive_loss`, after the loss of any one link. `chosen.unmet` names the
+    demands that no row meets, and `least_budget` is the budget that would. `max_weight` caps each
+    link, `costs` prices it, and `reinforce` adds the budget to the network as it stands.
+
+    `noise` to `speed`, and `dampings` to `rewire`, are the preset keys of those names. The choice
+    goes by the worse of two starts, random phases and the locked state, or by the second alone if
+    the system `starts_locked`. `export` draws the chosen coupling as .png, .pdf or .svg.
     """
     workers = worker_count(workers)
-    problem = Problem.read(frequencies, network=network, inertias=inertias, lengths=lengths)
-    dynamics = dict(zip(DYNAMICS_AXES, (noise, phase_lag, inertia, delay, speed), strict=True))
+    of_nodes = {
+        "inertias": inertias,
+        "dampings": dampings,
+        "initial_velocities": initial_velocities,
+    }
+    of_links = {"network": network, "lengths": lengths, "lags": lags, "costs": costs}
     request = Request(
-        problem,
+        Problem.read(frequencies, **of_nodes, **of_links),
         budget,
         method,
-        error,
-        realizations,
-        seed,
-        t_end,
-        dynamics,
+        error=error,
+        realizations=realizations,
+        seed=seed,
+        t_end=t_end,
+        dynamics=dict(zip(DYNAMICS_AXES, (noise, phase_lag, inertia, delay, speed), strict=True)),
+        initial_velocities=initial_velocities,
         starts_locked=starts_locked,
+        topology={"topology": topology, "degree": degree, "rewire": rewire},
+        gain=gain,
+        target_r=target_r,
+        survive_loss=survive_loss,
+        max_weight=max_weight,
+        reinforce=reinforce,
     )
+    if export:
+        check_export(Path(export))
     warn(*check_design(request))
     with working(workers) as pool:
         found = find_design(request, pool)
-    warn(*shortfalls(found, problem), *cautions(found, problem))
+    warn(*shortfalls(found, request.problem), *cautions(found, request.problem))
+    if export:
+        export_figure(design_figure(found, request.problem), Path(export), warn)
     return found

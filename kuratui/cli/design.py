@@ -1,14 +1,11 @@
 """`kuratui design`."""
 
-import dataclasses
-import json
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from kuratui.cli.dynamics_flags import Delay, Inertia, Noise, Speed
+from kuratui.cli.dynamics_flags import Degree, Delay, Inertia, Noise, Rewire, Speed, Topology
 from kuratui.cli.failures import stop_on_signals
 from kuratui.cli.flags import COMMAND_LINE
 from kuratui.cli.options import Json, Workers
@@ -16,32 +13,60 @@ from kuratui.cli.output import say, show_line, warn
 from kuratui.cli.progress import progress_display
 from kuratui.cli.reading import Inputs, PhaseLag, reading_files
 from kuratui.designing.methods import METHODS, NAMES
+from kuratui.errors import InputError
 
-if TYPE_CHECKING:
-    from kuratui.designing.answer import Design
-    from kuratui.designing.problem import Problem
-    from kuratui.designing.request import Request
+_METHODS = " ".join([*(f"{one.name}: {one.summary}." for one in METHODS), "all: every row."])
 
 
-@reading_files("network", "inertias", "lengths")
+@reading_files("network", "costs", "inertias", "dampings", "initial_velocities", "lags", "lengths")
 def design(
     inputs: Inputs,
     budget: Annotated[
-        str,
+        str | None,
         typer.Option(
             metavar="K",
             help="The mean over oscillators of their total coupling, in rad/s whatever --unit "
-            "says. Or with a unit: 5MHz is 2 pi x 5e6 rad/s.",
+            "says. Or with a unit: 5MHz is 2 pi x 5e6 rad/s. Default: the network's own.",
         ),
-    ],
+    ] = None,
+    gain: Annotated[
+        float | None, typer.Option(metavar="G", help="The budget in units of the network's own.")
+    ] = None,
+    target_r: Annotated[
+        float | None, typer.Option(metavar="R", help="Find the least budget that reaches this r.")
+    ] = None,
     method: Annotated[
         Literal[NAMES],  # type: ignore[valid-type]
-        typer.Option(help=" ".join(f"{one.name}: {one.summary}." for one in METHODS)),
+        typer.Option(metavar="NAME", help=_METHODS),
     ] = "power",
+    survive_loss: Annotated[
+        bool,
+        typer.Option("--survive-loss", help="With robust: lock after the loss of any one link."),
+    ] = False,
+    max_weight: Annotated[
+        str | None, typer.Option(metavar="W", help="A cap on each link, written like the budget.")
+    ] = None,
+    reinforce: Annotated[
+        bool,
+        typer.Option(
+            "--reinforce", help="Keep the network as it stands, and add the budget to it."
+        ),
+    ] = False,
     out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write the chosen coupling as .csv, .mtx or .npy."),
     ] = None,
+    out_layout: Annotated[
+        Literal["matrix", "edges"] | None,
+        typer.Option(help="edges writes a .csv row for each link, in the unit of your files."),
+    ] = None,
+    export: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the chosen coupling as .png, .pdf or .svg."),
+    ] = None,
+    topology: Topology = None,
+    degree: Degree = None,
+    rewire: Rewire = None,
     error: Annotated[
         str | None,
         typer.Option(
@@ -54,7 +79,7 @@ def design(
         int | None,
         typer.Option(metavar="N", help="Runs per test. Default: 32, fewer for large networks."),
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="For the phases and the errors.")] = 0,
+    seed: Annotated[int, typer.Option(metavar="N", help="For all random draws.")] = 0,
     t_end: Annotated[
         str | None,
         typer.Option(
@@ -78,33 +103,48 @@ def design(
     as_json: Json = False,
 ) -> None:
     """Choose the coupling to build for your oscillators and budget."""
+    from kuratui.charts.coupling import design_figure
+    from kuratui.charts.image.export import check_export, export_figure
+    from kuratui.cli.design_output import design_json, written_lines
     from kuratui.designing.advice import cautions, shortfalls
-    from kuratui.designing.comparison import check_design, find_design
+    from kuratui.designing.designer import check_design, find_design
     from kuratui.designing.report import design_lines
     from kuratui.designing.request import Request
     from kuratui.designing.workers import working
     from kuratui.inputs.formats.writing import check_coupling_path
+    from kuratui.inputs.units.written import is_one_number
     from kuratui.studies.dynamics import DYNAMICS_AXES
 
-    problem = inputs.read()
-    dynamics = dict(zip(DYNAMICS_AXES, (noise, phase_lag, inertia, delay, speed), strict=True))
+    if out_layout and not out:
+        raise InputError("--out-layout says how to write a file. Add --out FILE.")
+    velocity = inputs.others.get("initial_velocities", {}).get("file")
+    if is_one_number(velocity):
+        del inputs.others["initial_velocities"]
     request = Request(
-        problem,
+        inputs.read(),
         budget,
         method,
-        error,
-        realizations,
-        seed,
-        t_end,
-        dynamics,
+        error=error,
+        realizations=realizations,
+        seed=seed,
+        t_end=t_end,
+        dynamics=dict(zip(DYNAMICS_AXES, (noise, phase_lag, inertia, delay, speed), strict=True)),
+        initial_velocities=velocity,
         starts_locked=starts_locked,
+        topology={"topology": topology, "degree": degree, "rewire": rewire},
+        gain=gain,
+        target_r=target_r,
+        survive_loss=survive_loss,
+        max_weight=max_weight,
+        reinforce=reinforce,
     )
+    problem = request.problem
     if out:
-        check_coupling_path(out, problem.n, problem.files)
-    for warning in (
-        *check_design(request),
-        *problem.bare_rate_warnings(budget=budget, error=error, noise=noise),
-    ):
+        check_coupling_path(out, problem.n, problem.files, out_layout)
+    if export:
+        check_export(export)
+    rates = {"budget": budget, "error": error, "noise": noise, "max_weight": max_weight}
+    for warning in (*check_design(request), *problem.bare_rate_warnings(**rates)):
         warn(warning)
     with (
         stop_on_signals() as stop,
@@ -115,7 +155,7 @@ def design(
 
     try:
         if as_json:
-            show_line(json.dumps(_as_json(found, problem, method, out), allow_nan=False))
+            show_line(design_json(found, request, out))
         else:
             show_line("\n".join(design_lines(found, problem, COMMAND_LINE.spell)))
         for warning in (
@@ -124,42 +164,10 @@ def design(
         ):
             warn(warning)
     finally:
-        # A closed pipe must not cost the file.
+        # A closed pipe must not cost the files.
         if out:
-            found.save(out)
-            say("\n".join(_written(found, request, out, inputs)))
-
-
-def _as_json(found: "Design", problem: "Problem", method: str, out: Path | None) -> dict[str, Any]:
-    from kuratui.designing.advice import verdict
-
-    settings = ["budget", "error", "realizations", "seed", "k_lower_bound", "k_c"]
-    settings += ["dynamics", "starts_locked", "theory_note"]
-    return {
-        "locks": found.locks,
-        **dataclasses.asdict(found.chosen),
-        "method": method,
-        **{key: getattr(found, key) for key in settings},
-        "verdict": list(map(COMMAND_LINE.spell, verdict(found, problem))),
-        "n": problem.n,
-        "unit": "rad/s",
-        "out": out and str(out),
-        "rows": list(map(dataclasses.asdict, found.rows)),
-    }
-
-
-def _written(found: "Design", request: "Request", out: Path, inputs: Inputs) -> Iterator[str]:
-    chosen = found.chosen
-    if found.locks or found.by_runs:
-        yield f"Wrote {out}: K_ij in rad/s, the pull of column j on row i."
-    else:
-        yield f"Warning: wrote {out} ({chosen.title}), which does NOT lock at this budget."
-    files = {"frequencies": inputs.frequencies, **inputs.others}
-    preset = {key: given if len(given) > 1 else given["file"] for key, given in files.items()}
-    # Read from the file, a power law would take other steps, and so meet other noise.
-    as_power = found.by_runs and chosen.p is not None
-    preset |= {"p": chosen.p} if as_power else {"network": str(out), "p": 0}
-    preset |= request.keys(chosen.t_end) | {"realizations": found.realizations, "seed": found.seed}
-    yield "To get the same r from random phases, save this here as a preset for kuratui run:"
-    for key, value in preset.items():
-        yield f"  {key}: {json.dumps(value, ensure_ascii=False)}"
+            found.save(out, out_layout)
+            say("\n".join(written_lines(found, request, out, out_layout, inputs)))
+        if export:
+            export_figure(design_figure(found, problem), export, warn)
+            say(f"Wrote {export}.")

@@ -12,7 +12,7 @@ from kuratui.model.parameters import DATA
 
 _DYNAMICS = "noise phase-lag inertia delay speed events start starts-locked"
 _COMPUTING = "realizations seed t-end quick dry-run workers scheduler"
-_OUTPUT = "out export json ascii fps light"
+_OUTPUT = "out out-layout export json ascii fps light"
 # In the order of printing, with the flags of each. All that are not listed are "Options".
 _GROUPS: dict[str, list[str]] = {
     "Arguments": [],

@@ -3,11 +3,14 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from kuratui.arrays import Matrix
 from kuratui.designing.evaluate import Locking
 from kuratui.inputs.formats.writing import check_coupling_path, coupling_bytes
+from kuratui.inputs.units.symbols import Unit
 from kuratui.results.atomic import make_folder, write_atomically
+from kuratui.theory.feasible_weights import Constraints
 
 
 @dataclass(frozen=True)
@@ -39,10 +42,35 @@ class Coupling:
     settled: bool
     # The share of the budget that optimised weights get. The best power law has the rest.
     optimised_share: float | None = None
+    # Of the `losses` of a single link, those that leave a locked state. None if too many to count.
+    losses_survived: int | None = None
+    losses: int = 0
+    # Those of the demands "lock", "error", "loss" and "target_r" that were made, and it misses.
+    unmet: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
         return f"best p={self.p:g}" if self.name == "best p" else self.name
+
+
+class WeakPoints(NamedTuple):
+    """Links whose loss breaks the chosen coupling, and what survives it, if anything does."""
+
+    links: tuple[tuple[int, int], ...]
+    survivor: str
+
+
+class Findings(NamedTuple):
+    """What the report and the advice need besides the table."""
+
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    # The best locked state or least threshold that any search met, and its p if it has one.
+    best_locking: tuple[float | None, Locking]
+    weak_points: WeakPoints | None
+    demands: tuple[str, ...]
+    constraints: Constraints
+    unit: Unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +98,14 @@ class Design:
     theory_note: str = ""
     # Whether any effect acts. The plain equation's table shows the theory in place of some runs.
     by_runs: bool = False
-    _notes: tuple[str, ...] = field(default=(), repr=False)
-    # The best locked state or least threshold that any search met, and its p if it has one.
-    _best_locking: tuple[float | None, Locking] = field(default=(None, Locking(None)), repr=False)
+    # The network's own budget. None on all pairs.
+    k_given: float | None = None
+    target_r: float | None = None
+    # The least that reaches `target_r`, or that would do if a demand is missed or nothing locks.
+    least_budget: float | None = None
+    # Those of all the rows, by name.
+    matrices: dict[str, Matrix] = field(default_factory=dict, repr=False)
+    _findings: Findings = field(kw_only=True, repr=False)
 
     @property
     def locks(self) -> bool:
@@ -81,9 +114,13 @@ class Design:
             return self.chosen.share_locked_from_locked >= 0.5
         return self.chosen.r_locked is not None
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write `matrix` as .csv, .mtx or .npy, whether or not it `locks`."""
+    def save(self, path: str | os.PathLike[str], layout: str | None = None) -> None:
+        """Write `matrix` as .csv, .mtx or .npy, whether or not it `locks`.
+
+        With the layout "edges", a .csv file lists the links, in the unit of the user's files.
+        """
         path = Path(path)
-        check_coupling_path(path, self.matrix.shape[0], self._inputs)
+        check_coupling_path(path, self.matrix.shape[0], self._inputs, layout)
         make_folder(path.parent)
-        write_atomically(path, coupling_bytes(self.matrix, self.labels, path.suffix))
+        unit = self._findings.unit if layout == "edges" else None
+        write_atomically(path, coupling_bytes(self.matrix, self.labels, path.suffix, layout, unit))

@@ -1,93 +1,74 @@
-"""The driver of a design: the methods propose, the evaluator judges, and one rule chooses."""
+"""At one budget: the methods propose, the evaluator judges, and one rule chooses."""
 
-from dataclasses import replace
-from itertools import chain
+import math
+from collections.abc import Iterator
 
-from kuratui.designing.answer import Coupling, Design
-from kuratui.designing.evaluate import Candidate, Evaluation, Evaluator
+from kuratui.designing.evaluate import Candidate, Evaluator
 from kuratui.designing.methods import methods_for
 from kuratui.designing.request import Request
-from kuratui.designing.selection import best, theory_merit
+from kuratui.designing.selection import choose
 from kuratui.designing.workers import Workers
 
-
-def check_design(request: Request) -> list[str]:
-    """Before any work: raise what the methods refuse, and return all warnings."""
-    modules = [method.module for method in methods_for(request.method)]
-    checks = [module.check(request) for module in modules if hasattr(module, "check")]
-    return list(dict.fromkeys(chain(request.warnings(), *checks)))
+# Under an effect, this share of the runs with error must bear out what a method has tested.
+_SHARE_WITH_ERROR = 0.9
 
 
-def find_design(request: Request, workers: Workers) -> Design:
-    problem, evaluator = request.problem, Evaluator(request, workers)
-    named: dict[str, Candidate] = {}
-    methods = methods_for(request.method)
-    effort_left = 1 + sum(method.effort for method in methods)
-    for method in methods:
-        with workers.part(method.effort / effort_left):
-            named |= method.module.propose(request, evaluator, named)
-        effort_left -= method.effort
+class Comparison:
+    """`named` has a candidate for each row, and `unmet` the demands that each of them misses."""
 
-    # The best p may be 0 or 1, which need not run twice.
-    distinct = list({one.key: one for one in named.values()}.values())
-    workers.begin("finding the thresholds", 0.2)
-    thresholds = list(workers.map(evaluator.k_lock, distinct))
-    indices, rows, evaluations = range(evaluator.realizations(distinct)), {}, []
-    for done, (one, k_lock) in enumerate(zip(distinct, thresholds, strict=True), 1):
-        workers.begin("integrating", 0.2 + 0.8 * done / len(distinct))
-        rows[one.key], evaluation = _row(evaluator, one, k_lock, indices)
-        evaluations.append(evaluation)
-    table = {name: replace(rows[one.key], name=name) for name, one in named.items()}
-    chosen = best(evaluations).candidate
-    key, locking = max(evaluator.lockings.items(), key=lambda item: theory_merit(item[1]))
-    return Design(
-        next(table[name] for name, one in named.items() if one.key == chosen.key),
-        tuple(table.values()),
-        request.budget,
-        request.error,
-        len(indices),
-        request.seed,
-        problem.k_lower_bound,
-        problem.k_c,
-        chosen.matrix,
-        problem.oscillators.labels,
-        problem.files,
-        request.dynamics_keys,
-        request.starts_locked,
-        request.theory_obstacle,
-        bool(request.effects),
-        _notes=tuple(f"{name}: {one.note}" for name, one in named.items() if one.note),
-        _best_locking=(key if isinstance(key, float) else None, locking),
-    )
+    def __init__(self, request: Request, workers: Workers) -> None:
+        self.request, self.evaluator = request, Evaluator(request, workers)
+        self.named: dict[str, Candidate] = {}
+        methods = methods_for(request.method)
+        effort_left = 1 + sum(method.effort for method in methods)
+        for method in methods:
+            with workers.part(method.effort / effort_left):
+                self.named |= method.module.propose(request, self.evaluator, self.named)
+            effort_left -= method.effort
 
+        self.indices = range(self.evaluator.realizations(self.distinct))
+        self.evaluations, self.unmet = {}, {}
+        for done, (name, candidate) in enumerate(self.named.items(), 1):
+            workers.begin("integrating", done / len(self.named))
+            self.evaluations[name] = self.evaluator.evaluate(candidate, self.indices)
+            self.unmet[name] = tuple(self._unmet(name))
+        self.chosen = choose(self.evaluations, self.unmet)
 
-def _row(
-    evaluator: Evaluator, candidate: Candidate, k_lock: float | None, indices: range
-) -> tuple[Coupling, Evaluation]:
-    """A line of the table, yet without a name, and what the choice needs of it."""
-    request = evaluator.request
-    from_random, from_locked, with_error = evaluator.runs(
-        candidate, ("from random", "from locked", "with error"), indices
-    )
-    judged = evaluator.evaluate(candidate, indices)
-    state = None if request.theory_obstacle else judged.locking.state
-    has_rate = not request.dynamics.largest_inertia
-    return Coupling(
-        name="",
-        p=candidate.p,
-        k_lock=None if request.theory_obstacle else k_lock,
-        r_locked=state.r if state else None,
-        relaxation_rate=state.relaxation_rate if state and has_rate else None,
-        links=candidate.entries // (1 if request.problem.oscillators.directed else 2),
-        r_from_random=from_random.r,
-        share_locked_from_random=from_random.share_locked,
-        r_with_error=with_error.r,
-        share_locked_with_error=with_error.share_locked,
-        t_end=evaluator.t_end(candidate),
-        r_from_locked=from_locked.r,
-        share_locked_from_locked=from_locked.share_locked,
-        score=judged.score.r,
-        score_error=judged.score.error,
-        settled=all(runs.settled for runs in judged.judged),
-        optimised_share=candidate.optimised_share,
-    ), judged
+    @property
+    def distinct(self) -> list[Candidate]:
+        """The best p may be 0 or 1."""
+        return list({one.key: one for one in self.named.values()}.values())
+
+    @property
+    def surplus(self) -> float:
+        """By about what logarithm the budget exceeds the least that meets the demands."""
+        target = self.request.target_r
+        able = [name for name, unmet in self.unmet.items() if set(unmet) <= {"target_r"}]
+        if not able or target is None:
+            return math.inf if able else -math.inf
+        # At strong coupling, 1 − r falls as the square of the budget.
+        deficit = 1 - max(self.evaluations[name].score.r for name in able)
+        return math.log((1 - target) / deficit) / 2 if deficit > 0 else math.inf
+
+    def _unmet(self, name: str) -> Iterator[str]:
+        request, evaluation = self.request, self.evaluations[name]
+        locks = evaluation.from_locked.lock and (request.effects or evaluation.locking.state)
+        for demand in request.demands:
+            if demand == "target_r":
+                is_met = evaluation.score.r >= (request.target_r or 0)
+            else:
+                is_met = bool(locks) and self._withstands(evaluation.candidate, demand)
+            if not is_met:
+                yield demand
+
+    def _withstands(self, candidate: Candidate, demand: str) -> bool:
+        """For a candidate that locks. A method's own test of the error has many more draws."""
+        is_vouched_for = demand in candidate.tested and demand not in candidate.unmet
+        if demand == "loss":
+            count = self.evaluator.workers.call(lambda: self.evaluator.losses(candidate))
+            return is_vouched_for if count.survived is None else count.survived == count.losses
+        if demand == "lock" or (is_vouched_for and not self.request.effects):
+            return True
+        (runs,) = self.evaluator.runs(candidate, ["with error"], self.indices)
+        needed = _SHARE_WITH_ERROR if is_vouched_for else 1
+        return demand not in candidate.unmet and runs.share_locked >= needed

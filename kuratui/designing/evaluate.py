@@ -4,17 +4,23 @@ import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import cast
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from kuratui.arrays import Matrix
-from kuratui.designing.request import TOLERANCE, Request
+from kuratui.designing.request import TOLERANCE, Request, budget_of
 from kuratui.designing.trials import Runs, Start, Trial, run_trial
 from kuratui.designing.workers import Workers
 from kuratui.errors import KuratuiError
+from kuratui.model.scheme import Scheme
 from kuratui.studies.simulation import Simulation
+from kuratui.theory.all_pairs import Weights, locking_weights
+from kuratui.theory.continuation import Options
+from kuratui.theory.feasible_weights import Constraints
 from kuratui.theory.locking import LockedState, lock_threshold, state_or_threshold
+from kuratui.theory.losses import LossCount, losses_survived
 
 _MOST_REALIZATIONS, _FEWEST_REALIZATIONS = 32, 2
 # In links times steps: some tens of seconds.
@@ -37,6 +43,13 @@ class Candidate:
     # A sentence for the legend of the table.
     note: str = ""
     optimised_share: float | None = None
+    fitted_to_runs: bool = False
+    warnings: tuple[str, ...] = ()
+    # The demands that the method has tested itself, those of them that the weights miss, and the
+    # least budget at which the method then meets them all, which is infinite if there is none.
+    tested: tuple[str, ...] = ()
+    unmet: tuple[str, ...] = ()
+    least_budget: float | None = None
 
     @property
     def key(self) -> Hashable:
@@ -55,6 +68,8 @@ class Locking:
 
     state: LockedState | None
     k_lock: float | None = None
+    # Negative weights can make the state a saddle, which no run stays in.
+    is_saddle: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,22 +93,27 @@ class Evaluation:
 
     @property
     def bears_out_theory(self) -> bool:
-        return self.locking != Locking(None) and self.reaches(self.locking.state)
+        return bool(self.locking.state or self.locking.k_lock) and self.reaches(self.locking.state)
 
 
 class Evaluator:
     """Keeps all that it has computed, so that a search and the table share it.
 
-    `locking`, `k_lock` and `step_rate` compute on the caller's thread. The rest wait for `workers`.
+    `trial`, `evaluate` and `runs` wait for the `workers`. The rest compute on the caller's thread.
     """
 
     def __init__(self, request: Request, workers: Workers) -> None:
         self.request, self.workers = request, workers
         self.lockings: dict[Hashable, Locking] = {}
+        self._losses: dict[Hashable, LossCount] = {}
         self._trials: dict[tuple[Hashable, Start], dict[int, Trial]] = {}
 
     def power_law(self, p: float) -> Candidate:
-        return Candidate(self.request.budget * self.request.problem.weights(p), p)
+        request = self.request
+        shape, constraints = request.problem.weights(p), request.constraints
+        if constraints.is_plain:
+            return Candidate(request.budget * shape, p)
+        return Candidate(constraints.spend(shape, request.budget), p)
 
     def locking(self, candidate: Candidate) -> Locking:
         if candidate.key not in self.lockings:
@@ -101,12 +121,29 @@ class Evaluator:
         return self.lockings[candidate.key]
 
     def k_lock(self, candidate: Candidate) -> float | None:
-        request, locking = self.request, self.locking(candidate)
-        if not locking.state:
+        if not (locking := self.locking(candidate)).state:
             return locking.k_lock
-        weights, stop = (1 / request.budget) * candidate.matrix, self.workers.stop
-        end = lock_threshold(request.problem.frequencies, weights, lag=request.lag, stop=stop)
+        weights, _ = self._weights(candidate)
+        end = lock_threshold(self.request.problem.frequencies, weights, **self._options)
         return end.k if end else None
+
+    def losses(self, candidate: Candidate) -> LossCount:
+        if candidate.key not in self._losses:
+            problem = self.request.problem
+            try:
+                count = losses_survived(
+                    problem.frequencies,
+                    candidate.matrix,
+                    1,
+                    allowed=problem.network,
+                    **self._options,
+                )
+            except KuratuiError:
+                count = LossCount(
+                    None, candidate.entries // (1 if problem.oscillators.directed else 2)
+                )
+            self._losses[candidate.key] = count
+        return self._losses[candidate.key]
 
     def t_end(self, candidate: Candidate) -> float:
         state = self.locking(candidate).state
@@ -136,11 +173,15 @@ class Evaluator:
 
     def step_rate(self, candidate: Candidate) -> float:
         """About how many steps a run takes in a second."""
-        request, strongest = self.request, float(np.max(candidate.matrix.sum(axis=1)))
+        request, strongest = (
+            self.request,
+            float(cast(Matrix, abs(candidate.matrix)).sum(axis=1).max()),
+        )
         if not request.dynamics.needs_fixed_steps:
             # Adaptive steps shorten only with the root of the stiffness.
-            return math.sqrt(max(strongest, request.pace) * request.pace)
-        omega, k = request.problem.omega, request.budget
+            stiffness = strongest / request.dynamics.mean_damping
+            return math.sqrt(max(stiffness, request.pace) * request.pace)
+        omega, k = request.free_velocities, budget_of(candidate.matrix)
         return 1 / request.dynamics.longest_step(omega, k, 2 * strongest, TOLERANCE)
 
     @cached_property
@@ -165,30 +206,46 @@ class Evaluator:
 
     def _work(self, candidate: Candidate) -> float:
         data, links = self.request.problem.oscillators, candidate.entries
-        if data.network is None and data.lengths is None and candidate.p is not None:
+        if self._is_matrix_free(candidate) and data.lengths is None:
             links = _MATRIX_FREE_LINKS_PER_NODE * self.request.problem.n
         return links * self.t_end(candidate) * self.step_rate(candidate)
 
     def _simulation(self, candidate: Candidate) -> Simulation:
-        # Free weights run as `kuratui run` reads them from the file.
-        network = csr_array(candidate.matrix) if candidate.p is None else None
-        study = self.request.study(candidate.p or 0.0, self.t_end(candidate), network)
+        request, t_end = self.request, self.t_end(candidate)
+        if candidate.p is not None and request.constraints.is_plain:
+            study = request.study(t_end, p=candidate.p)
+        else:
+            # As `kuratui run` reads the weights from their file.
+            study = request.study(t_end, network=csr_array(candidate.matrix))
         return Simulation(study, study.cases[0], 0)
 
-    def _solve(self, candidate: Candidate) -> Locking:
+    def _is_matrix_free(self, candidate: Candidate) -> bool:
+        data, is_plain = self.request.problem.oscillators, self.request.constraints.is_plain
+        return candidate.p is not None and is_plain and data.network is None and data.lags is None
+
+    @property
+    def _options(self) -> Options:
+        return self.request.problem.options(self.request.lag) | {"stop": self.workers.stop}
+
+    def _weights(self, candidate: Candidate) -> tuple[Weights, float]:
+        """At unit budget, and the budget of the whole coupling, at its prices if it has any."""
         request = self.request
-        omega, budget, stop = request.problem.frequencies, request.budget, self.workers.stop
+        if self._is_matrix_free(candidate):
+            return locking_weights(Scheme(candidate.p or 0), request.problem.omega), request.budget
+        whole = request.budget
+        if not request.constraints.is_plain:
+            whole = Constraints(costs=request.constraints.costs).cost(candidate.matrix)
+        return (1 / whole) * candidate.matrix, whole
+
+    def _solve(self, candidate: Candidate) -> Locking:
+        omega = self.request.problem.frequencies
         try:
-            found = state_or_threshold(
-                omega, (1 / budget) * candidate.matrix, budget, lag=request.lag, stop=stop
-            )
+            found = state_or_threshold(omega, *self._weights(candidate), **self._options)
         except KuratuiError:
-            if candidate.p == 0 and not request.effects:
+            if candidate.p == 0 and not self.request.effects:
                 raise
             # Weights too uneven to solve for can still run, from equal phases.
-            return Locking(None)
-        return (
-            Locking(found)
-            if isinstance(found, LockedState)
-            else Locking(None, found.k if found else None)
-        )
+            found = None
+        if not (found and found.stable):
+            return Locking(None, is_saddle=found is not None)
+        return Locking(found) if isinstance(found, LockedState) else Locking(None, found.k)

@@ -23,7 +23,7 @@ from kuratui.theory.locking import lower_bound
 
 _SPREAD = Number(1e-50, 1e50)
 POSITIVE = Number(1e-100)
-_RADIANS_PER_SECOND = Unit("rad/s", "rate", 1.0)
+SI_RATE = Unit("rad/s", "rate", 1.0)
 
 
 class Problem:
@@ -91,7 +91,7 @@ class Problem:
             unit = self.oscillators.units.get(key)
             if unit and unit.symbol and (unit.dimension == "plain" or _is_scaled_rate(unit)):
                 return unit
-        return _RADIANS_PER_SECOND
+        return SI_RATE
 
     @property
     def base_unit(self) -> str:

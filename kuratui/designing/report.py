@@ -7,12 +7,16 @@ from typing import NamedTuple
 
 from kuratui.designing.advice import rounded_up, verdict
 from kuratui.designing.answer import Coupling, Design
-from kuratui.designing.problem import Problem, as_angle
+from kuratui.designing.problem import SI_RATE, Problem, as_angle
+from kuratui.inputs.units.symbols import Unit
+from kuratui.studies.dynamics import dynamics_of
+from kuratui.studies.units import DisplayUnits
 
 _K_LOCK = (
     "k_lock: the least budget for the locked state continued from strong coupling; others, such "
     "as twisted ones on a ring, may lock below it."
 )
+_SECOND = Unit("s", "time", 1.0)
 
 
 class _Column(NamedTuple):
@@ -24,24 +28,40 @@ class _Column(NamedTuple):
 def design_lines(
     design: Design, problem: Problem, spell: Callable[[str], str], width: int = 79
 ) -> Iterator[str]:
-    """The table, its legend and the verdict. Only the sentences are wrapped to `width`."""
+    """The table, its legend and the verdict. All fit the `width`, if that is 50 or more."""
 
     def wrapped(text: str) -> list[str]:
         return textwrap.wrap(spell(text), width, break_on_hyphens=False)
 
-    in_k_c = f" = {design.budget / design.k_c:.3g} K_c" if design.k_c else ""
+    in_other_terms = f" = {design.budget / design.k_c:.3g} K_c" if design.k_c else ""
+    if design.budget == design.k_given:
+        in_other_terms = ", the network's own"
+    elif design.k_given and problem.oscillators.units.get("network") == problem.unit != SI_RATE:
+        in_other_terms = f" = {design.budget / design.k_given:.3g} of the network's own"
     yield from wrapped(
-        f"{problem.n:,} oscillators, budget {problem.as_rate(design.budget)}{in_k_c}"
+        f"{problem.n:,} oscillators, budget {problem.as_rate(design.budget)}{in_other_terms}"
     )
     if design.by_runs:
         yield from wrapped(f"With {', '.join(_dynamics(design, problem))}.")
+    if limits := list(_constraints(design, problem)):
+        yield from wrapped(" ".join(limits))
     yield ""
-    yield from _aligned(list(_columns(design, problem)))
+    yield from _table(list(_columns(design, problem)), width)
     yield ""
-    yield from wrapped(" ".join([*_legend(design, problem), *design._notes]))
+    yield from wrapped(" ".join([*_legend(design, problem), *design._findings.notes]))
     yield ""
     for sentence in verdict(design, problem):
         yield from wrapped(sentence)
+
+
+def _constraints(design: Design, problem: Problem) -> Iterator[str]:
+    constraints = design._findings.constraints
+    if constraints.base is not None:
+        yield "The budget is added to the network as it stands."
+    if constraints.costs is not None:
+        yield "Each link's weight counts at its price."
+    if constraints.max_weight < math.inf:
+        yield f"No link is raised above {problem.as_rate(constraints.max_weight, 4)}."
 
 
 def _dynamics(design: Design, problem: Problem) -> Iterator[str]:
@@ -55,10 +75,13 @@ def _dynamics(design: Design, problem: Problem) -> Iterator[str]:
         yield f"inertia {inertia:.4g} s"
     if data.inertias is not None:
         yield f"inertias from {data.inertias.min():.4g} to {data.inertias.max():.4g} s"
+    if data.dampings is not None:
+        yield f"dampings from {data.dampings.min():.4g} to {data.dampings.max():.4g}"
+    if data.lags is not None:
+        yield f"lags of up to {as_angle(float(abs(data.lags).max()))}"
     delay = keys.get("delay", 0.0)
     if data.lengths is not None:
-        delays = delay + data.lengths.data / keys.get("speed", 1.0)
-        yield f"delays from {delays.min():.4g} to {delays.max():.4g} s"
+        yield f"delays of up to {dynamics_of(keys, data).longest_delay:.4g} s"
     elif delay:
         turn = math.remainder(delay * float(problem.frequencies.mean()), math.tau)
         yield f"delay {delay:.4g} s, which adds a lag of {turn:z.3f} rad at the mean frequency"
@@ -84,6 +107,7 @@ def _columns(design: Design, problem: Problem) -> Iterator[_Column]:
         yield column("locked", "r", "r_locked", ".5f", "no lock")
         yield column("1/s", "rate", "relaxation_rate", ".3g")
         yield column("", "links", "links", "")
+    yield _Column("", "losses", list(map(_losses, rows)))
     for start in ("from random", *["from locked"] * design.by_runs, "with error"):
         field = start.replace(" ", "_")
         yield column(start, "r", f"r_{field}", ".4f")
@@ -92,27 +116,51 @@ def _columns(design: Design, problem: Problem) -> Iterator[_Column]:
         yield column("", "sem", "score_error", ".4f")
 
 
-def _aligned(columns: Sequence[_Column]) -> Iterator[str]:
+def _losses(row: Coupling) -> str:
+    return f"{'?' if row.losses_survived is None else row.losses_survived}/{row.losses}"
+
+
+def _table(columns: Sequence[_Column], width: int) -> list[str]:
+    """Where it is too wide, with narrower gaps, or else with the runs below the theory."""
+    for gap in (2, 1):
+        if max(map(len, lines := _aligned(columns, gap))) <= width:
+            return lines
+    runs = next(place for place, column in enumerate(columns) if column.above == "from random")
+    return [*_aligned(columns[:runs], 2), "", *_aligned([columns[0], *columns[runs:]], 2)]
+
+
+def _aligned(columns: Sequence[_Column], gap: int) -> list[str]:
     """A title above a column may reach over the next, unless that has one too."""
     lines = [""] * (2 + len(columns[0].cells))
     for above, name, cells in columns:
-        taken = max(map(len, lines if above else lines[1:]))
-        start = taken + 2 * bool(taken)
+        taken = max(map(len, lines[1:]))
+        start = taken and max(taken + gap, len(lines[0]) + 2 if above else 0)
         texts = [above, name, *cells]
         lines = [line.ljust(start) + x if x else line for line, x in zip(lines, texts, strict=True)]
-    return iter(lines)
+    return lines
 
 
 def _legend(design: Design, problem: Problem) -> Iterator[str]:
     yield f"No k_lock: {design.theory_note}." if design.theory_note else _K_LOCK
     if not design.by_runs:
         yield "rate: the slowest relaxation."
+    ideal = (
+        ", without noise or delay"
+        if {"noise", "delay"} & {*design.dynamics} or problem.oscillators.lengths is not None
+        else ""
+    )
+    yield f"losses: how many losses of a single link leave a locked state{ideal}."
+    if any(row.losses_survived is None for row in design.rows):
+        yield "A ? stands where they are too many, or the runs lock in an unforeseen state."
     locked = "that end at one frequency"
     if "noise" in design.dynamics:
         locked = "in whose last tenth no phase slips a turn"
     yield f"lock: the share of {design.realizations:,} runs {locked}."
-    times = [f"{row.t_end:g}" for row in design.rows]
-    each = f"{times[0]} s" if len(set(times)) == 1 else f"{', '.join(times)} s, row by row"
+    unit = DisplayUnits.of(problem.oscillators, problem.sigma).chosen.get("s", _SECOND)
+    times = [f"{row.t_end / unit.size:g}" for row in design.rows]
+    each = f"{times[0]} {unit.symbol}"
+    if len(set(times)) > 1:
+        each = f"{', '.join(times)} {unit.symbol}, row by row"
     yield (
         f"The runs last {each}. Those with error start locked, with frequencies off by a standard "
         f"deviation of {problem.as_rate(design.error, 3)}."

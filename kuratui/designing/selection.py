@@ -1,7 +1,7 @@
 """The one rule of choice. It sees only how the couplings do, and never which effects act."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from operator import attrgetter
 
 from kuratui.designing.evaluate import Evaluation, Locking
@@ -11,6 +11,18 @@ from kuratui.designing.trials import Runs
 IN_SYNC = 0.5
 # The last digit of the table.
 _LEAST_LEAD = 1e-4
+
+
+def choose(evaluations: Mapping[str, Evaluation], unmet: Mapping[str, Sequence[str]]) -> str:
+    """The name of the `best` among the rows that miss the fewest demands."""
+    fewest = min(map(len, unmet.values()))
+    able = {name: one for name, one in evaluations.items() if len(unmet[name]) == fewest}
+    highest = max(one.score.r for one in able.values())
+    # Weights that were fitted to runs may have learnt their luck, so they get no benefit of doubt.
+    winner = best(
+        [x for x in able.values() if x.score.r == highest or not x.candidate.fitted_to_runs]
+    )
+    return next(name for name, one in able.items() if one is winner)
 
 
 def best(evaluations: Sequence[Evaluation]) -> Evaluation:

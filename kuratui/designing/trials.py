@@ -83,7 +83,7 @@ def run_trial(
     velocities = np.zeros_like(phases)
     if state:
         phases += state.phases
-        velocities += state.frequency - drawn.offset
+        velocities += state.frequency - simulation.frame
     return _run(simulation, {"phases": phases, "velocities": velocities}, stop)
 
 

@@ -121,7 +121,7 @@ def test_runs_that_are_too_short_are_named(cli):
         {"delay": 1e9},
         {"inertia": 1e12},
         {"inertia": 1, "inertias": [1, 2, 3]},
-        {"lengths": [[0, 1, 0], [1, 0, 1], [0, 1, 0]]},
+        {"lengths": [[0, 1, math.nan], [1, 0, 1], [math.nan, 1, 0]]},
         {"speed": "3 MHz"},
         {"budget": 1e9, "inertia": 1, "t_end": 99},
     ],

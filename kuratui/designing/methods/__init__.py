@@ -30,12 +30,14 @@ METHODS = (
     Method("power", "the best power of the detuning", 1.5),
     Method("optimize", "free symmetric weights with the highest locked r", 1.5, ("power",)),
 )
-NAMES = tuple(method.name for method in METHODS)
+NAMES = (*(method.name for method in METHODS), "all")
 
 
 def methods_for(name: str) -> list[Method]:
-    """The named one, after those that it builds on."""
+    """The named one, after those that it builds on. Raises InputError."""
     if name not in NAMES:
         raise InputError(f"method: {shown(name)} is unknown. {suggestion(name, NAMES)}")
+    if name == "all":
+        return list(METHODS)
     last = METHODS[NAMES.index(name)]
     return [*(method for method in METHODS if method.name in last.after), last]

@@ -52,7 +52,7 @@ class Designing:
 
     def _compute(self, threads: int | None, stop: threading.Event) -> None:
         from kuratui.designing.advice import cautions
-        from kuratui.designing.comparison import check_design, find_design
+        from kuratui.designing.designer import check_design, find_design
         from kuratui.designing.report import design_lines
         from kuratui.designing.request import request_of
         from kuratui.designing.thresholds import find_thresholds, threshold_lines
