@@ -51,6 +51,9 @@ class CompletedRuns(Generic[_Grid_co]):
     def forget(self, runs: list[int]) -> None:
         for values in (self.r, *self.measures.values()):
             values.flat[runs] = np.nan
+        for run in runs:
+            self.vectors.pop(run, None)
+            self.states.pop(run, None)
 
     def done_by_case(self) -> Floats:
         return np.count_nonzero(~np.isnan(self.r), axis=(0, 2)).astype(float)

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from kuratui.errors import InputError, KuratuiError
 from kuratui.inputs.yaml_source import dump_yaml
-from kuratui.results.atomic import atomic_file, make_folder
+from kuratui.results.atomic import atomic_file, make_folder, write_atomically
 from kuratui.results.checkpoints import Checkpoints
 from kuratui.results.completed import CompletedRuns
+from kuratui.results.corrections import CORRECTION, may_be_outdated, outdated_runs
 from kuratui.results.fingerprint import default_folder, describe, require_continuation
 from kuratui.results.machine import Machine, this_machine, versions
 from kuratui.results.reading import reads_alike
@@ -78,6 +79,7 @@ class ResultsFolder:
                 warn(f"{source} is damaged, or was edited since a run saved it. Check it.")
         if earlier := self._earlier_record(warn):
             self._require_same_reading(earlier)
+            self._drop_outdated_runs(earlier, warn)
             self._continue_from(earlier, warn, stop)
         remove_unfinished(self.path)
         # The record goes first: it is what marks the folder as ours.
@@ -142,15 +144,38 @@ class ResultsFolder:
         for name, saved in earlier.studies.items():
             if saved.reading == self._record.studies[name].reading:
                 continue
-            completed = CompletedRuns(self._preset.studies[name], self.checkpoints(name).read())
+            completed, _ = self._current_runs(name, earlier)
             # Tables without their checkpoints leave nothing to compare, but would be replaced.
             if (earlier.complete and not completed.done) or not reads_alike(saved, completed):
                 raise InputError(
                     f"{self.path} holds runs of an earlier kuratui, which stay. They do not "
-                    "repeat here: its input files are read differently, or an error has been "
-                    "corrected since. Move the folder away, or choose ",
+                    "repeat here, so its input files may have been read differently. Move the "
+                    "folder away, or choose ",
                     ANOTHER_FOLDER,
                 )
+
+    def _current_runs(self, name: str, earlier: Record) -> tuple[CompletedRuns[Study], int]:
+        """The saved runs that no correction has outdated, and the number of the others."""
+        study = self._preset.studies[name]
+        completed = CompletedRuns(study, self.checkpoints(name).read())
+        is_affected = may_be_outdated(study, earlier.format)
+        outdated = outdated_runs(study, completed.done) if is_affected else []
+        completed.forget(outdated)
+        return completed, len(outdated)
+
+    def _drop_outdated_runs(self, earlier: Record, warn: Warn) -> None:
+        """Before the new record is written, which would pass them off as current."""
+        for name, study in self._preset.studies.items():
+            if not may_be_outdated(study, earlier.format):
+                continue
+            completed, count = self._current_runs(name, earlier)
+            if count:
+                table, kept = self.path / table_file(name, "runs"), ""
+                if table.is_file():
+                    write_atomically(copy := table.with_suffix(".old"), table.read_bytes())
+                    kept = f" Their earlier values stay in {copy}."
+                self.checkpoints(name).replace_all(completed.everything())
+                warn(f"{self.path / name}: {count:,} runs are made again: {CORRECTION}.{kept}")
 
     def _continue_from(self, earlier: Record, warn: Warn, stop: threading.Event) -> None:
         self._record.versions, self._record.machines = earlier.versions, earlier.machines
@@ -211,7 +236,7 @@ class ResultsFolder:
                 releases = {machine.versions.get("kuratui") for machine in record.machines}
                 for other, study in record.studies.items() if releases == {__version__} else ():
                     alike = (study.fingerprint, study.reading) == (ours.fingerprint, ours.reading)
-                    if alike and folder != self.path:
+                    if alike and folder != self.path and not may_be_outdated(grid, record.format):
                         yield Checkpoints(folder / other, ours.fingerprint, grid), record.machines
 
 

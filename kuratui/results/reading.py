@@ -10,7 +10,6 @@ import numpy as np
 
 from kuratui.engine.accuracy import TIGHTEST_TOLERANCE, step_tolerance
 from kuratui.inputs.options import DataFile
-from kuratui.model.choices import ALL_PAIRS
 from kuratui.model.parameters import INPUTS
 from kuratui.results.completed import CompletedRuns
 from kuratui.results.record import StudyRecord
@@ -25,10 +24,9 @@ _MARGIN = 100
 
 def reading_digest(study: Study) -> str | None:
     """A hash of the numbers that were read. None for a study without data files."""
-    has_files = any(isinstance(getattr(study.settings, key), DataFile) for key in INPUTS)
-    if not (has_files or _keep_was_ignored(study)):
+    if not any(isinstance(getattr(study.settings, key), DataFile) for key in INPUTS):
         return None
-    digest = hashlib.sha256(b"keep" * _keep_was_ignored(study))
+    digest = hashlib.sha256()
     for key in INPUTS:
         if (data := getattr(study.oscillators, key)) is not None:
             digest.update(key.encode())
@@ -43,17 +41,10 @@ def reading_digest(study: Study) -> str | None:
 def reads_alike(saved: StudyRecord, completed: CompletedRuns[Study]) -> bool:
     """Format 1 has no hash of its reading, so there a few of its runs are made again instead."""
     digest = reading_digest(completed.study)
-    if digest is None or saved.reading is not None or _keep_was_ignored(completed.study):
+    if digest is None or saved.reading is not None:
         return saved.reading == digest
     verdicts = [_repeats(completed, run) for run in _probes(completed)]
     return not verdicts or (False not in verdicts and True in verdicts)
-
-
-def _keep_was_ignored(study: Study) -> bool:
-    """Formats 1 and 2 coupled all pairs at p = 0 and ε < 1, so their runs do not go with ours."""
-    settings = study.settings
-    all_pairs = settings.network is None and ALL_PAIRS in settings.topology
-    return all_pairs and 0 in settings.p and max(min(settings.epsilon), min(settings.keep)) < 1
 
 
 def _probes(completed: CompletedRuns[Study]) -> list[int]:

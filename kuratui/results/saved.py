@@ -135,7 +135,7 @@ def _checkpointed(
             found[name] = runs
         else:
             warn(
-                f"{folder / name}: its files or settings are not read as they were for these runs. "
+                f"{folder / name}: its input files are not read as they were for these runs. "
                 "Every r is as saved, but what takes the data is left empty, and n is 0."
             )
             found[name] = read(name, grid)

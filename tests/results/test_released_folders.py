@@ -34,20 +34,15 @@ def test_the_format_1_folder_opens_draws_and_extends(integrations):
     assert old.table("frequencies", "own")["label"][:3].tolist() == ["a", "b", "c"]
     assert all(chart.series for chart in figure_of(open_results(Path("old"), pytest.fail)).charts)
 
-    # Format 1 ignored `keep` at p = 0 and ε < 1, so the study `ramp` must not be continued.
-    with pytest.raises(InputError, match="an error has been corrected"):
-        kuratui.run(FIXTURES / "format-1.yaml", out="old")
-    record = json.loads(Path("old/run.json").read_text())
-    del (
-        record["studies"]["ramp"],
-        record["settings"]["studies"]["ramp"],
-        record["settings"]["panels"],
-    )
-    Path("old/run.json").write_text(json.dumps(record))
-    Path("old/others.yaml").write_text(json.dumps(record["settings"]))
-    more = kuratui.run("old/others.yaml", out="old", **{"sweep.realizations": 3})
-    # Ten new runs, and the four that show that the files of `own` are read as they were.
-    assert len(integrations) == 14
+    before = Path("old/ramp/runs.csv").read_bytes()
+    with pytest.warns(UserWarning, match="8 runs are made again: keep was ignored at p = 0"):
+        more = kuratui.run(FIXTURES / "format-1.yaml", out="old", **{"sweep.realizations": 3})
+    # Those, ten new runs, and the four that show that the files of `own` are read as they were.
+    assert len(integrations) == 22
+    ramp, fresh = more.table("runs", "ramp"), kuratui.run(FIXTURES / "format-1.yaml", out="new")
+    assert ramp["r"] == pytest.approx(fresh.table("runs", "ramp")["r"], abs=1e-4)
+    assert (ramp["r"] == old.table("runs", "ramp")["r"]).tolist() == (ramp["p"] > 0).tolist()
+    assert Path("old/ramp/runs.old").read_bytes() == before
     runs = more.table("runs", "sweep")
     assert runs["r"][runs["realization"] < 2].tolist() == old.table("runs", "sweep")["r"].tolist()
 

@@ -1,14 +1,11 @@
 """A setting either acts, or a warning says that it does not."""
 
-import json
 import warnings
 
 import numpy as np
 import pytest
 
 import kuratui
-from kuratui.results.fingerprint import describe
-from kuratui.studies.preset import load_preset
 
 THREE = {"frequencies": [1, -0.4, -0.6], "p": 0, "k": 2, "realizations": 1, "t_end": 5}
 PATH = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]])
@@ -46,17 +43,3 @@ def test_an_ordinary_sweep_gets_none():
     with warnings.catch_warnings(action="error"):
         result = kuratui.run(**THREE, inertia=[0, 1], phase_lag={"from": 0, "to": 1, "step": 0.5})
     assert len(result.table()["r_mean"]) == 6
-
-
-def test_runs_that_ignored_keep_are_not_continued(tmp_path):
-    """Format 2 saved no reading for a study without files."""
-    keys = {"n": 8, "p": [0, 1], "epsilon": 0.5, "keep": 0.5, "k": 1, "realizations": 1}
-    folder = kuratui.run(**keys, out="old").folder
-    record = json.loads((folder / "run.json").read_text())
-    assert describe(load_preset(folder / "settings.yaml"))[0].studies[""].reading
-    del record["studies"][""]["reading"]
-    record = {key: record[key] for key in record if "sum" not in key} | {"format": 2}
-    (folder / "run.json").write_text(json.dumps(record))
-    assert len(kuratui.load(folder).table()["r_mean"]) == 2
-    with pytest.raises(kuratui.InputError, match="read"):
-        kuratui.run(**keys | {"realizations": 2}, out="old")
