@@ -67,7 +67,7 @@ class Designing:
             if not request.theory_obstacle:
                 with pool.part(0.05):
                     ends = find_thresholds(problem, case.p, pool, case.phase_lag)
-                self.threshold_lines = partial(threshold_lines, ends, problem)
+                self.threshold_lines = partial(threshold_lines, ends, problem, in_own_words)
             found = find_design(request, pool)
         self.warnings = [*cautions(found, problem), *doubts]
         self.lines = partial(design_lines, found, problem, in_own_words)
