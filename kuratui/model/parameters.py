@@ -435,6 +435,7 @@ _TABLE = (
         label="dampings",
         group="dynamics",
         hint="Enter opens a file with a damping for each oscillator.",
+        theories=Theory.LOCKED_STATE,
         absent="all 1",
     ),
     Parameter(
@@ -475,6 +476,7 @@ _TABLE = (
         unit="rad",
         group="dynamics",
         hint="Enter opens a file with a lag for each link, which adds to α.",
+        theories=Theory.LOCKED_STATE,
     ),
     Parameter(
         "lengths",

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from kuratui.engine.dynamics import Dynamics
+from kuratui.errors import Message, Option, Part, joined
 from kuratui.model.parameter import Theory
 from kuratui.model.parameters import FORMAT_1_KEYS, voiding
 
@@ -32,7 +33,7 @@ def uniform_curve_obstacle(values: Mapping[str, Any]) -> str:
     """For r(K) of uniform coupling at N → ∞, whatever p is."""
     # At p = 0, ε changes nothing.
     if keys := voiding(Theory.UNIFORM_CURVE, {**values, "epsilon": 1.0}):
-        return f"the curve for N → ∞ is not computed with {_listed(keys)}"
+        return Message("the curve for N → ∞ is not computed with ", _listed(keys))
     return _cauchy_obstacle(values)
 
 
@@ -40,7 +41,7 @@ def onset_obstacle(values: Mapping[str, Any]) -> str:
     """For the budget at which incoherence turns unstable."""
     keys = voiding(Theory.ONSET, {**values, "epsilon": 1.0} if values["p"] == 0 else values)
     if newer := [key for key in keys if key not in FORMAT_1_KEYS]:
-        return f"the instability of incoherence is not computed with {_listed(newer)}"
+        return Message("the instability of incoherence is not computed with ", _listed(newer))
     return NO_ONSET if keys else _cauchy_obstacle(values)
 
 
@@ -58,17 +59,26 @@ def locked_state_obstacle(
     if keys := voiding(
         Theory.LOCKED_STATE, {**(values or {}), **dict.fromkeys(dynamics.effects, 1)}
     ):
-        return f"the locked state is not computed with {_listed(keys)}"
-    if dynamics.largest_inertia and (directed or dynamics.phase_lag):
-        other = "a directed network" if directed else "phase_lag"
-        return f"the locked state's stability is not computed with both inertia and {other}"
+        return Message("the locked state is not computed with ", _listed(keys))
+    if dynamics.largest_inertia and (other := _asymmetry(dynamics, directed)):
+        return Message("the locked state's stability is not computed with both inertia and ", other)
     return ""
+
+
+def _asymmetry(dynamics: Dynamics, directed: bool) -> Part:
+    """A phase shifter's lag changes sign with the direction, and keeps the potential."""
+    if directed:
+        return "a directed network"
+    if dynamics.phase_lag:
+        return Option("phase_lag")
+    lags = dynamics.lags
+    return Option("lags") if lags is not None and abs(lags + lags.T).max() > 1e-12 else ""
 
 
 def _cauchy_obstacle(values: Mapping[str, Any]) -> str:
     return _CAUCHY_WITH_NOISE if values["noise"] and values["distribution"] == "cauchy" else ""
 
 
-def _listed(keys: Iterable[str]) -> str:
-    *others, last = keys
-    return f"{', '.join(others)} and {last}" if others else last
+def _listed(keys: Iterable[str]) -> Part:
+    *others, last = map(Option, keys)
+    return Message(joined(", ", others), " and ", last) if others else last

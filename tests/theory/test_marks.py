@@ -19,6 +19,9 @@ def in_folder_with_links(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     np.save("one-way.npy", np.roll(np.eye(6), 1, axis=0))
     np.save("lengths.npy", 1 - np.eye(6))
+    np.save("shifts.npy", 0.1 * np.sign(np.arange(6) - np.arange(6)[:, None]))
+    np.save("lags.npy", 0.1 - 0.1 * np.eye(6))
+    np.save("signed.npy", np.diag([1, 1, -1, 1, 1], 1) + np.diag([1, 1, -1, 1, 1], -1))
 
 
 def marks_of(**keys):
@@ -44,6 +47,13 @@ def chart_of(panel=None, **keys):
         ({"inertias": [0, 1, 2, 3, 4, 5]}, False, True, "with inertias"),
         ({"inertia": 1, "phase_lag": 0.2}, False, False, "both inertia and phase_lag"),
         ({"inertia": 1, "network": "one-way.npy"}, False, False, "a directed network"),
+        ({"dampings": [1, 2, 1, 2, 1, 2]}, False, True, "with dampings"),
+        ({"lags": "lags.npy"}, False, True, "with lags"),
+        ({"inertia": 1, "lags": "shifts.npy"}, False, True, "with inertia and lags"),
+        ({"inertia": 1, "lags": "lags.npy"}, False, False, "both inertia and lags"),
+        ({"network": {"file": "signed.npy", "signed": True}}, False, False, "weight of 2–3"),
+        ({"events": [{"t": 1, "cut": [0, 1]}]}, False, False, "not computed with events"),
+        ({"inertia": 1, "start": "locked", "initial_velocities": 0}, False, True, "with inertia"),
         ({"delay": 0.1}, False, False, "locked state is not computed with delay"),
         ({"lengths": "lengths.npy"}, False, False, "locked state is not computed with lengths"),
     ],
@@ -58,6 +68,15 @@ def test_which_marks_hold(keys, onset, lock, reason):
 def test_marks_take_the_noise_in_the_users_unit_and_the_lag():
     assert marks_of(sigma=10, noise=3).k_unstable == pytest.approx(19.9633, rel=1e-4)
     assert marks_of(n=2, phase_lag=0.5).k_lock == pytest.approx(1 / math.cos(0.5), rel=1e-5)
+
+
+def test_runs_stay_locked_just_above_the_marked_gain_and_not_below():
+    keys = {"frequencies": [9, 10, 12, 11, 10, 8], "dampings": [1, 1.2, 0.9, 1, 1.1, 0.8]}
+    keys |= {"network": "lengths.npy", "lags": "lags.npy", "p": 0}
+    end = marks_of(**keys, k_over_kc=None, gain=1).gain_lock
+    for factor in (0.98, 1.02):
+        run = kuratui.simulate(**keys, gain=factor * end, start="aligned", t_end=200)
+        assert (np.ptp(run.phases[-1] - run.phases[len(run.phases) // 2]) < 0.01) == (factor > 1)
 
 
 @pytest.mark.parametrize("along", [{}, {"along": "noise"}])

@@ -7,9 +7,9 @@ import numpy as np
 
 from kuratui.charts.description import Axis, Chart, Mark, Series
 from kuratui.charts.overlays import threshold_rules
-from kuratui.errors import joined
+from kuratui.errors import Message, joined
 from kuratui.model.parameters import BUDGETS
-from kuratui.results.reductions import OK, loop_areas, statistics
+from kuratui.results.reductions import loop_areas, statistics
 from kuratui.results.tables import Table
 from kuratui.studies.study import Study
 from kuratui.theory.validity import NO_ONSET
@@ -53,13 +53,14 @@ class _CurvePane(ScanPane):
             yield problem
         if (theory := snapshot.theory) is None:
             return
-        reasons = [reason for reason in theory.marks.status.split("; ") if reason != OK]
+        reasons = theory.marks.reasons
         if self.KIND == "sweep" and theory.obstacle:
             # One cause, said once, leaves the rows to the chart.
-            obstacle = theory.obstacle.replace("the curve", "theory", NO_ONSET in reasons)
+            start, *keys = getattr(theory.obstacle, "parts", [theory.obstacle])
+            obstacle = Message(start.replace("the curve", "theory", NO_ONSET in reasons), *keys)
             reasons = [obstacle, *(reason for reason in reasons if reason != NO_ONSET)]
         if reasons:
-            yield f"Not marked: {'; '.join(reasons)}."
+            yield Message("Not marked: ", joined("; ", reasons), ".")
 
     def inputs(self, scene: Scene) -> Hashable:
         now = scene.now
