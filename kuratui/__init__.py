@@ -11,6 +11,7 @@ from kuratui.version import __version__
 
 if TYPE_CHECKING:
     from kuratui.api.coupling import Coupling, Design, Thresholds, design, thresholds
+    from kuratui.api.link_stress import Stress, stress
     from kuratui.api.runs import Result, load, run
     from kuratui.api.trajectory import Trajectory, simulate
 
@@ -20,6 +21,7 @@ __all__ = [
     "InputError",
     "KuratuiError",
     "Result",
+    "Stress",
     "Thresholds",
     "Trajectory",
     "__version__",
@@ -27,6 +29,7 @@ __all__ = [
     "load",
     "run",
     "simulate",
+    "stress",
     "thresholds",
 ]
 
@@ -36,7 +39,7 @@ def __getattr__(name: str) -> object:
         import_module("kuratui.running.address_limit").respect_address_limit()
     # Loaded on first use and the lightest first, so that `--help` does not wait for numpy, nor
     # `load` for SciPy and numba.
-    for module in ("trajectory", "runs", "coupling") if name in __all__ else ():
+    for module in ("trajectory", "runs", "coupling", "link_stress") if name in __all__ else ():
         if found := getattr(import_module(f"kuratui.api.{module}"), name, None):
             return found
     raise AttributeError(f"module 'kuratui' has no attribute {name!r}")

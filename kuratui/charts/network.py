@@ -1,12 +1,17 @@
 """A network with its links coloured by a value."""
 
+import math
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from kuratui.arrays import Floats, Ints
-from kuratui.charts.description import Axis, Chart, Graph
+from kuratui.charts.description import Axis, Chart, Figure, Graph
 from kuratui.charts.node_positions import node_positions
+
+if TYPE_CHECKING:
+    from kuratui.designing.stress.answer import Stress
 
 # More lines than this would only fill the page with ink.
 _MOST_LINKS, _MOST_LINKS_PER_NODE = 3000, 4
@@ -43,3 +48,26 @@ def network_chart(
     names = tuple((node, labels[node] if labels else str(node)) for node in dict.fromkeys(named))
     graph = Graph(positions, sources, targets, values[rising], scale, names, marked)
     return Chart(title, Axis(), Axis(), note=note, equal_aspect=True, graph=graph)
+
+
+def stress_figure(found: "Stress") -> Figure:
+    return Figure("", (stress_chart(found),), columns=1)
+
+
+def stress_chart(found: "Stress", positions: Floats | None = None) -> Chart:
+    """The load on each link. Where the system does not lock, the nodes that leave are marked."""
+    sources, targets = found.ends.T
+    if positions is None:
+        positions = node_positions(found.n, sources, targets, found.phases)
+    places = {label: place for place, label in enumerate(found.labels or range(found.n))}
+    title, note, marked = f"Locked, with a margin of {found.margin:.3g}", "", []
+    if not found.locks:
+        title = f"Not locked: the margin is {found.margin:.3g}"
+        marked = [places[node] for node in found.breakaway]
+        note = "The loads are those at the least budget that locks. " * bool(found.margin)
+        note += "The nodes that break away are diamonds." * bool(marked)
+    elif found.margin == math.inf:
+        title = "Locked at any budget"
+    scale, loads = Axis("load (% of 90°)", 0), 100 * found.links["load"]
+    keys: dict[str, Any] = {"labels": found.labels, "marked": marked, "positions": positions}
+    return network_chart(title, found.n, sources, targets, loads, scale, note=note.strip(), **keys)

@@ -6,7 +6,7 @@ import typer
 from typer.core import TyperGroup
 from typer.models import CommandInfo
 
-from kuratui.cli import design, explore, presets, run, show, thresholds, verify
+from kuratui.cli import design, explore, presets, run, show, stress, thresholds, verify
 from kuratui.cli.flags import COMMAND_LINE
 from kuratui.cli.help import GroupedCommand
 from kuratui.cli.options import Ascii, Workers
@@ -24,6 +24,7 @@ app.command()(presets.presets)
 app.command()(show.show)
 app.command()(verify.verify)
 app.command()(thresholds.thresholds)
+app.command()(stress.stress)
 app.command()(design.design)
 for each in app.registered_commands:
     each.cls = GroupedCommand

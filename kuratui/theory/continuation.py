@@ -308,13 +308,14 @@ class Branch:
     def _raise_lag(self, point: Point, load: float = 0.0) -> Point | None:
         """A lag slows each oscillator by its own total weight, which can unlock at any budget.
 
-        The load rises from 0 to `load` in step with it.
+        The load rises from 0 to `load` in step with that slowing.
         """
         lag, wanted, step = 0.0, float(np.abs(self.network.lag).max()), _LONGEST_STEP
         while lag != wanted:
             self.check_stop()
             tried = min(wanted, lag + step)
-            network, part = self._with_lag(tried / wanted), load * tried / wanted
+            network = self._with_lag(tried / wanted)
+            part = load * math.sin(min(tried, math.pi / 2)) / math.sin(min(wanted, math.pi / 2))
             if reached := newton(network, self.detuning, point.phases, part, _LONGEST_STEP):
                 point, lag, step = reached, tried, min(1.5 * step, _LONGEST_STEP)
             elif (step := step / 3) < _SHORTEST_LAG_STEP:

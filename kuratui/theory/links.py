@@ -14,6 +14,8 @@ from kuratui.theory.network import Network
 
 # The end of a branch is not found more exactly, so a smaller share of the greatest effect is noise.
 _NO_EFFECT = 1e-6
+# As a share of the widest.
+_SLIGHTEST_TEAR = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,22 +94,43 @@ def load_gradient(branch: Branch, fold: Point, links: NetworkLinks) -> Floats | 
     return np.asarray(0.0 - pulls / (null @ branch.detuning))
 
 
-def breakaway_group(branch: Branch) -> Ints | None:
-    """The smaller side of the widest tear in the mode along which the lock gives way.
-
-    None if the lock ends in another way, as by starting to oscillate.
-    """
+def breakaway_group(branch: Branch, links: NetworkLinks) -> Ints | None:
+    """The nodes that leave as the lock gives way. None if it ends otherwise, as by oscillating."""
     components, end = branch.network.components, branch.end()
     if end is not None and branch.is_fold(end):
-        mode = branch.tangent(end)
-    elif branch.lag_limit is not None:
-        mode = branch.soft_mode(branch.lag_limit)
-    elif len(components.anchors) > 1:
-        leaders = np.flatnonzero(components.in_root)
-        smallest = np.bincount(components.root[leaders]).argmin()
-        return leaders[components.root[leaders] == smallest]
-    else:
+        return _behind_fullest_cut(branch.network, links, end.phases, branch.tangent(end))
+    if (limit := branch.lag_limit) is not None:
+        return _behind_fullest_cut(branch.network, links, limit.phases, branch.soft_mode(limit))
+    if len(components.anchors) == 1:
         return None
+    leaders = np.flatnonzero(components.in_root)
+    smallest = np.bincount(components.root[leaders]).argmin()
+    return leaders[components.root[leaders] == smallest]
+
+
+def _behind_fullest_cut(
+    network: Network, links: NetworkLinks, phases: Floats, mode: Floats
+) -> Ints:
+    """Of the cuts along which `mode` tears, the one closest to its capacity: its smaller side.
+
+    In a mesh the widest tear is only where the slip starts, and runs part along this cut.
+    """
     order = np.argsort(mode, kind="stable")
-    tear = 1 + int(np.diff(mode[order]).argmax())
-    return np.sort(min(order[tear:], order[:tear], key=len))
+    rank = np.argsort(order)
+    weights = links.forward(network.weights), links.backward(network.weights)
+    forward, backward = weights * np.sin(links.lagged_angles(network, phases))
+    upwards = np.sign(rank[links.target] - rank[links.source])
+
+    def over_cuts(values: Floats) -> Floats:
+        """For each cut between two ranks, the sum over the links from below less those back."""
+        leaving, arriving = (
+            np.bincount(rank[ends], values, links.size) for ends in (links.source, links.target)
+        )
+        return np.asarray(np.cumsum(leaving - arriving)[:-1], dtype=np.float64)
+
+    capacities = over_cuts(upwards * np.abs(weights).sum(axis=0))
+    gaps = np.diff(mode[order])
+    tears = np.flatnonzero((gaps > _SLIGHTEST_TEAR * gaps.max()) & (capacities > 0))
+    fullness = np.abs(over_cuts(forward - backward)[tears]) / capacities[tears]
+    cut = 1 + int(tears[fullness.argmax()] if len(tears) else gaps.argmax())
+    return np.sort(min(order[cut:], order[:cut], key=len))

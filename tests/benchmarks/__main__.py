@@ -16,6 +16,7 @@ from tests.benchmarks import (
     release,
     scaling,
     start,
+    stress,
 )
 
 TABLES = {
@@ -31,6 +32,9 @@ TABLES = {
     "cuts": lambda _: events.cuts(),
     "release": lambda _: release.report(),
     "presets": lambda _: release.paper_presets(share=0.2),
+    "stress": lambda _: stress.losses(),
+    "intact": lambda _: stress.intact(),
+    "thresholds": lambda _: stress.thresholds(),
     "design": lambda _: design.report(),
     "networks": lambda options: networks.report(options.realizations),
 }

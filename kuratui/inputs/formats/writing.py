@@ -33,6 +33,10 @@ def check_coupling_path(
     check_coupling_suffix(path, layout)
     if path.suffix.lower() == ".npy":
         require_dense_size(n)
+    check_output_path(path, inputs)
+
+
+def check_output_path(path: Path, inputs: Sequence[Path]) -> None:
     name = Place(str(path))
     # Resolving first sees through a detour by a folder that is yet to be made.
     target = Path(os.path.realpath(path))

@@ -1,0 +1,1 @@
+"""How close a system is to falling apart, and where."""

@@ -1,0 +1,109 @@
+"""What the user asks of `stress`, checked, and the work that answers it."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from kuratui.designing.problem import POSITIVE, Problem
+from kuratui.designing.quantities import in_unit
+from kuratui.designing.stress.analysis import Analysis
+from kuratui.designing.stress.answer import Stress
+from kuratui.designing.workers import Workers
+from kuratui.errors import InputError, Message, Option
+from kuratui.model.checks import checked, shown
+from kuratui.model.parameters import PARAMETERS
+from kuratui.studies.dynamics import DYNAMICS_AXES, dynamics_of
+from kuratui.studies.settings import Settings
+from kuratui.studies.study import Study
+from kuratui.studies.topology_checks import graph_warnings
+from kuratui.studies.validation import BadKey
+
+# A swing dies out as exp(−γt/2m), so a run of this many m/γ leaves e⁻¹⁰ of it.
+_RESPONSE_TIMES = 20
+_SHORTEST_RUN = 100
+_INTACT_SHARE = 0.1
+
+
+class StressRequest:
+    """`keys` are preset keys with one value each. Those that are None have their default."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        budget: float | str | None,
+        losses: int | str | None,
+        keys: Mapping[str, Any],
+    ) -> None:
+        self.problem, self.losses = problem, _most_losses(losses)
+        given: dict[str, Any] = problem.dynamics_keys({key: keys.get(key) for key in DYNAMICS_AXES})
+        for key, value in keys.items():
+            if key not in DYNAMICS_AXES and value is not None:
+                given[key] = _one_value(key, value)
+        given.setdefault("p", 0.0)
+        if budget is None:
+            given["gain"] = 1.0
+        else:
+            given["k"] = problem.rate("budget", budget)
+        given.setdefault("t_end", _run_time(problem, given))
+        try:
+            self.study = Study(Settings(realizations=1, **given), problem.oscillators)
+        except BadKey as error:
+            raise BadKey(("budget",), error.problem) if error.path == ("k",) else error from None
+
+    def warnings(self) -> Iterator[str]:
+        study = self.study
+        yield from study.warnings()
+        yield from graph_warnings(study.settings, study.oscillators, study.sizes)
+
+
+def find_stress(request: StressRequest, workers: Workers) -> Stress:
+    study = request.study
+    case = study.cases[0].at(**{study.budget_key: study.axes[study.budget_key][0]})
+    workers.begin("following the locked state", 1 if request.losses == 0 else _INTACT_SHARE)
+    analysis = workers.call(lambda: Analysis(study, case, 0, workers.stop, workers.advance))
+    workers.call(analysis.test_stability)
+    links = analysis.losses_to_examine(request.losses).tolist()
+    workers.begin(f"losing each of {len(links):,} links", 1)
+    for _ in workers.map(analysis.examine, links):
+        pass
+    found, problem = workers.call(analysis.answer), request.problem
+    notes = found.notes
+    if problem.network is None and case.gain:
+        unweighted = f"Without a network file, each link weighs 1 {problem.base_unit}. "
+        notes += (Message(unweighted, Option("budget"), " sets another strength."),)
+    return replace(found, notes=notes, unit=problem.base_unit, files=problem.files)
+
+
+def _most_losses(losses: int | str | None) -> float | None:
+    if losses is None:
+        return None
+    if losses in ("all", "none"):
+        return math.inf if losses == "all" else 0
+    if isinstance(losses, bool) or not str(losses).isdecimal():
+        raise InputError(
+            Option("losses"), f": {shown(losses)} will not do. Give all, none or a number of links."
+        )
+    return int(losses)
+
+
+def _one_value(key: str, value: Any) -> Any:
+    if key == "t_end":
+        return in_unit("s", key, POSITIVE, value)
+    check = PARAMETERS[key].check
+    assert check is not None
+    return checked(key, check, value)
+
+
+def _run_time(problem: Problem, keys: Mapping[str, Any]) -> float:
+    """Long enough for the swings after a loss to die out. Without runs, as short as can be."""
+    dynamics = dynamics_of(keys, problem.oscillators)
+    if not dynamics.needs_fixed_steps:
+        return POSITIVE.low
+    dampings = 1.0 if dynamics.dampings is None else dynamics.dampings
+    response = float(np.max(dynamics.inertia / dampings)) + dynamics.longest_delay
+    own = keys.get("k") or problem.oscillators.own_budget or 1.0
+    pace = max(max(problem.sigma, own / 100) / dynamics.mean_damping, dynamics.noise)
+    return float(f"{max(_RESPONSE_TIMES * response, _SHORTEST_RUN / pace):.3g}")
