@@ -73,10 +73,10 @@ def robust_weights(
     search = _Search(system, feasible, demands, seed, monitor)
     weights, least = search.solve(budget)
     if least is not None:
-        # Those weights come nearest to meeting all, so they give way only to some that meet more.
         for fewer in demands.lowered():
             lenient = _Search(system, feasible, fewer, seed, monitor)
-            if lenient.meets_all(weights):
+            # The optimum for locking alone is brittle, and these weights come near the demands.
+            if fewer == Demands() and lenient.meets_all(weights):
                 break
             if (other := lenient.solve(budget))[1] is None:
                 weights = other[0]

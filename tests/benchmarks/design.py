@@ -1,6 +1,6 @@
-"""`design --method optimize` on a lattice, in this version and the first release, on one core.
+"""`design` on lattices: `optimize` against the first release, and what `robust` and `train` take.
 
-It needs the git history. `python -m tests.benchmarks.design [SIDE]` prints the table.
+`python -m tests.benchmarks.design [SIDE]` prints the first table, which needs the git history.
 """
 
 import json
@@ -13,22 +13,39 @@ from pathlib import Path
 
 import networkx
 import numpy as np
-from scipy.sparse import save_npz
+from scipy.io import mmread
+from scipy.sparse import csr_array, save_npz
 
+from kuratui.theory.losses import losses_survived
 from tests.benchmarks.release import ROOT, released_source
+from tests.benchmarks.scaling import command
 
 COMMAND = "design omega.txt --network lattice.npz --budget 10 --method optimize --workers 1 --json"
 KEYS = {"r_locked": "r", "relaxation_rate": "rate", "k_lock": "k_lock", "t_end": "t_end"}
 # Large enough to compile every kernel.
 WARM_UP_SIDE = 21
+# The rows and columns of the lattice, or the number of oscillators if all pairs are linked.
+METHODS = (
+    ((25, 40), "--budget 8 --method robust --survive-loss"),
+    ((8, 8), "--budget 6 --method train --phase-lag 0.5"),
+    ((64,), "--budget 3.8 --method train --inertia 2"),
+)
+
+
+def write_problem(folder, *shape):
+    """Normal frequencies, and the lattice if `shape` has two sides. Gives the arguments."""
+    omega, network = Path(folder, "omega.txt"), Path(folder, "lattice.npz")
+    np.savetxt(omega, np.random.default_rng(0).normal(size=np.prod(shape)))
+    if len(shape) == 1:
+        return [str(omega)]
+    save_npz(network, networkx.to_scipy_sparse_array(networkx.grid_2d_graph(*shape), dtype=float))
+    return [str(omega), "--network", str(network)]
 
 
 def design(source, side, *options):
     """The CPU seconds of the whole command, and its answer."""
     with tempfile.TemporaryDirectory() as folder:
-        lattice = networkx.to_scipy_sparse_array(networkx.grid_2d_graph(side, side), dtype=float)
-        save_npz(Path(folder, "lattice.npz"), lattice)
-        np.savetxt(Path(folder, "omega.txt"), np.random.default_rng(0).normal(size=side**2))
+        write_problem(folder, side, side)
         before = cpu_seconds_of_children()
         done = subprocess.run(
             [sys.executable, "-m", "kuratui", *COMMAND.split(), *options],
@@ -63,6 +80,24 @@ def report(side=100):
     for old_row, new_row in zip(old["rows"], new["rows"], strict=True):
         for key, label in KEYS.items():
             yield compared(f"{old_row['name']}: {label}", old_row[key], new_row[key])
+
+
+def methods():
+    """The whole command, on all cores."""
+    yield ["Oscillators", "Options", "Time", "Peak memory", "The saved weights"]
+    for shape, options in METHODS:
+        with tempfile.TemporaryDirectory() as folder:
+            out = str(Path(folder, "coupling.mtx"))
+            # The first may have to compile.
+            for size in ((12, 12) if "robust" in options else (3, 3), shape):
+                problem = write_problem(folder, *size)
+                seconds, megabytes = command("design", *problem, *options.split(), "--out", out)
+            omega, coupling = np.loadtxt(problem[0]), csr_array(mmread(out))
+        name = " × ".join(map(str, shape)) + (" lattice" if len(shape) > 1 else ", all pairs")
+        result = "-"
+        if "--survive-loss" in options:
+            result = "survive {} of {} losses".format(*losses_survived(omega, coupling, 1))
+        yield [name, f"`{options}`", f"{seconds:.0f} s", f"{megabytes:.0f} MB", result]
 
 
 if __name__ == "__main__":

@@ -44,9 +44,12 @@ def test_gradient_matches_finite_differences(names):
     assert (up - down) / 2 == pytest.approx(nudge[entries] @ gradients, rel=1e-5, abs=1e-11)
 
 
-def test_steps_follow_scipy_with_inertia_dampings_and_lags():
+@pytest.mark.parametrize("velocities", [None, np.zeros(N)])
+def test_steps_follow_scipy_with_inertia_dampings_and_lags(velocities):
     inertia, dampings, lags = np.linspace(0.3, 2, N), EFFECTS["dampings"], EFFECTS["lags"]
-    motion = Motion(OMEGA, 10, inertia=inertia, dampings=dampings, lag=0.3, lags=lags)
+    motion = Motion(
+        OMEGA, 10, inertia=inertia, dampings=dampings, lag=0.3, lags=lags, velocities=velocities
+    )
     wiring, weights = Wiring.of_matrix(motion, COUPLING)
     batch = started(motion, wiring, 0.002, 1500, precise=False)
 
@@ -55,7 +58,7 @@ def test_steps_follow_scipy_with_inertia_dampings_and_lags():
         pulls = COUPLING * np.sin(phases - phases[:, None] - 0.3 - lags)
         return np.r_[velocities, (OMEGA + pulls.sum(axis=1) - dampings * velocities) / inertia]
 
-    start = np.r_[batch.state[:, 0, 11], OMEGA / dampings]
+    start = np.r_[batch.state[:, 0, 11], OMEGA / dampings if velocities is None else velocities]
     # The method needs the force of a step before the first.
     batch.state[:, 2, 11] = slope(0, start)[N:] * inertia / dampings + start[N:] - motion.frame
     exact = solve_ivp(slope, (0, 3), start, rtol=1e-9, atol=1e-9).y[:N, -1]

@@ -29,6 +29,8 @@ class Method(NamedTuple):
 METHODS = (
     Method("power", "the best power of the detuning", 1.5),
     Method("optimize", "free symmetric weights with the highest locked r", 1.5, ("power",)),
+    Method("robust", "the same, among those that lock under the error", 3, ("power",)),
+    Method("train", "weights improved through the dynamics", 4, ("power", "optimize")),
 )
 NAMES = (*(method.name for method in METHODS), "all")
 

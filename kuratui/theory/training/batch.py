@@ -72,11 +72,9 @@ class Batch:
     def restart(self, runs: Ints) -> None:
         """These runs begin anew."""
         motion, shape = self._motion, (self._motion.size, len(runs))
-        free = (motion.detuning / motion.damping)[:, None]
-        if motion.starts_locked:
-            self.resume(runs, self._random.normal(0, _NUDGE, shape), 0 * free)
-        else:
-            self.resume(runs, self._random.uniform(-np.pi, np.pi, shape), free)
+        spread = _NUDGE if motion.starts_locked else np.pi
+        phases = self._random.uniform(-spread, spread, shape)
+        self.resume(runs, phases, motion.first_velocities[:, None])
 
     def resume(self, runs: Ints, phases: Floats, velocities: Floats) -> None:
         """From this state, with a past of free rotation."""

@@ -18,7 +18,8 @@ class Motion:
     """m θ̈ + γ θ̇ = Ω + Σ_j K_ij sin(θ_j(t − τ_ij) − θ_i − α_ij) + ξ, all but the K_ij.
 
     α_ij = `lag` + `lags`_ij and τ_ij = `delay` + `delays`_ij. A run lasts `t_end`, and begins at
-    random phases or, if it `starts_locked`, with all at one phase and frequency.
+    random phases, with the `velocities` Ω/γ by default. If it `starts_locked`, all begin
+    at one phase and frequency instead.
     """
 
     omega: Floats
@@ -31,6 +32,7 @@ class Motion:
     delay: float = 0.0
     delays: "Matrix | None" = None
     starts_locked: bool = False
+    velocities: Floats | None = None
 
     @property
     def size(self) -> int:
@@ -49,6 +51,14 @@ class Motion:
     def detuning(self) -> Floats:
         return centre(self.omega, self.damping)[1]
 
+    @cached_property
+    def first_velocities(self) -> Floats:
+        """In the turning frame."""
+        if self.starts_locked:
+            return np.zeros(self.size)
+        given = self.velocities
+        return self.detuning / self.damping if given is None else given - self.frame
+
     def on_links(self, pulled: Ints, pulling: Ints) -> tuple[Floats, Floats]:
         """The lags in the turning frame, and the delays."""
         lags, delays = (
@@ -63,7 +73,8 @@ class Motion:
         response = stiffness / np.sqrt(1 + inertia * stiffness)
         # The method feeds an oscillation (hω)⁴/4 a step, which the damping has to outweigh.
         rates = [response / 0.85, response * (3 * response * inertia) ** (1 / 3)]
-        rates += [np.abs(self.detuning) / self.damping / 0.25, 25 * self.noise / self.damping**2]
+        speeds = np.maximum(np.abs(self.detuning) / self.damping, np.abs(self.first_velocities))
+        rates += [speeds / 0.25, 25 * self.noise / self.damping**2]
         return 1 / max(float(np.max(rates)), 200 / self.t_end)
 
     @property

@@ -33,7 +33,7 @@ _TRAINING_WORK, _SCORING_WORK = 3e9, 2.5e7
 # No start may take more than this for one batch of runs, or 20 times what the quickest takes.
 _MOST_WORK_OF_A_START, _MOST_OVER_QUICKEST = 4e9, 20
 _MOST_ENTRIES, _MOST_BYTES = 2_000_000, 400e6
-_MOST_BATCHES = 6
+_MOST_BATCHES = 8
 _FINALISTS, _FINAL_BATCHES = 4, 4
 # Windows of a short descent, by which starts are compared, and of a long one.
 _SHORT, _LONG, FEWEST_WINDOWS = 150, 600, 60
@@ -191,7 +191,9 @@ class Training:
         # In pairs, which keeps two cores busy. A patient window costs as much as two.
         pairs = min(windows // (3 * _LONG), len(plans) // 2)
         plans = plans[: 2 * max(pairs, 1)] if windows >= 3 * _SHORT else plans[:1]
-        each = min(_LONG, int(windows * self.window / sum(pace.window for _, pace in plans)))
+        each = int(windows * self.window / sum(pace.window for _, pace in plans))
+        # Rare failures, such as twisted states, take long to train away. A small network has time.
+        each = min(each, int(np.clip(each // 2, _LONG, 2 * _LONG)))
         self.workers.begin("training", 0.88)
         return found + self._descents(plans[::-1], each, _LONG_DESCENT, 3)
 
@@ -200,7 +202,7 @@ class Training:
     ) -> list[Contender]:
         """So many `copies` of the weights of each descent, the last at its end."""
         feasible, done = self._feasible, [0.0] * len(plans)
-        rate = _RATE * math.sqrt(_LONG / windows)
+        rate = _RATE * math.sqrt(max(_LONG / windows, 1))
 
         def descend(number: int) -> list[Contender]:
             start, pace = plans[number]

@@ -1,0 +1,86 @@
+"""`optimize`, `robust` and `train`, through the whole of a design."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+import kuratui
+from kuratui.theory.training import search
+from tests.theory.samples import chain, integrate, lattice, order_parameter, velocities
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+OMEGA = np.random.default_rng(4).normal(size=9)
+QUICK = {"realizations": 4, "t_end": 40}
+
+
+@pytest.fixture(autouse=True)
+def _brief_training(monkeypatch):
+    monkeypatch.setattr(search, "_SHORT", 15)
+    monkeypatch.setattr(search, "_LONG", 30)
+    monkeypatch.setattr(search, "_MOST_BATCHES", 1)
+
+
+def rows_of(design):
+    return {row.name: row for row in design.rows}
+
+
+def test_robust_weights_are_chosen_and_lock_after_every_loss():
+    design = kuratui.design(
+        OMEGA, 3.2, network=lattice(3), method="robust", survive_loss=True, **QUICK
+    )
+    assert design.chosen.name == "robust"
+    coupling = design.matrix.toarray()
+    phases = integrate(OMEGA, coupling, np.zeros(9), 100)
+    assert order_parameter(phases) == pytest.approx(design.chosen.r_locked, abs=1e-5)
+    for i, j in zip(*np.triu(coupling).nonzero(), strict=True):
+        fewer = coupling.copy()
+        fewer[i, j] = fewer[j, i] = 0
+        assert np.ptp(velocities(OMEGA, fewer, integrate(OMEGA, fewer, phases, 150))) < 1e-2
+
+
+def test_trained_weights_win_under_a_lag_whatever_the_workers():
+    keys = {"network": lattice(3), "method": "train", "phase_lag": 0.5, **QUICK}
+    one, three = (kuratui.design(OMEGA, 3, workers=count, **keys) for count in (1, 3))
+    assert one.chosen.name == "trained"
+    assert 1 - one.chosen.score < 0.5 * (1 - rows_of(one)["optimised"].score)
+    assert one.matrix.toarray().tobytes() == three.matrix.toarray().tobytes()
+
+
+@pytest.mark.parametrize("method", ["optimize", "robust", "train"])
+def test_each_method_reinforces_within_the_cap_at_the_prices(method):
+    base = 0.3 * lattice(3)
+    costs = sparse.csr_array(lattice(3) * np.add.outer(*[np.linspace(0.3, 1, 9)] * 2))
+    keys = {"max_weight": 1.3, "costs": costs, "reinforce": True, **QUICK}
+    keys |= {"phase_lag": 0.4} if method == "train" else {}
+    design = kuratui.design(OMEGA, 1.6, network=base, method=method, **keys)
+    added = (design.matrix - base).toarray()
+    assert design.chosen.p is None
+    assert added.min() >= 0 and design.matrix.max() <= 1.3
+    assert (costs.toarray() * added).sum() / 9 == pytest.approx(1.6)
+
+
+def test_dampings_and_phase_shifters_are_designed_for():
+    dampings, lags = np.linspace(0.5, 2, 9), np.zeros((9, 9))
+    lags[0, 1], lags[1, 0] = 0.4, -0.4
+    keys = {"network": lattice(3), "method": "optimize", **QUICK}
+    blind = kuratui.design(OMEGA + 2, 4, **keys).matrix
+    for effects in ({"dampings": dampings}, {"dampings": dampings, "lags": lags}):
+        fitted = kuratui.design(OMEGA + 2, 4, **keys, **effects).chosen
+        as_given = kuratui.design(OMEGA + 2, 4, network=blind, **QUICK, **effects).rows[0]
+        assert fitted.name == "optimised"
+        assert fitted.r_from_locked > as_given.r_from_locked + 1e-3
+
+
+def test_only_training_serves_a_network_of_one_way_links():
+    ring = sparse.csr_array(sparse.eye_array(9, k=1) + sparse.eye_array(9, k=-8))
+    with pytest.warns(UserWarning, match="no row of symmetric weights"):
+        design = kuratui.design(OMEGA, 5, network=ring, method="all", **QUICK)
+    assert list(rows_of(design))[-2:] == ["best p", "trained"]
+    with pytest.raises(kuratui.InputError, match="no link goes both ways"):
+        kuratui.design(OMEGA, 5, network=ring, method="robust")
+
+
+def test_a_network_beyond_the_limit_of_robust_is_refused_at_once():
+    with pytest.raises(kuratui.InputError, match="20,001 oscillators for robust"):
+        kuratui.design(np.linspace(0, 1, 20_001), 5, network=chain(20_001), method="robust")
