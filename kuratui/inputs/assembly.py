@@ -71,7 +71,7 @@ def _checked(links: LinkList, source: Source) -> Values:
     for k in np.flatnonzero(~np.isfinite(weights) & (not data.gaps))[:1]:
         problem = f"the {data.noun} {links.describe(k)} is {weights[k]:g}."
         raise source.error(problem, "Give a finite number.", line=links.line(k))
-    is_laplacian = np.count_nonzero(weights[loops] > 0) > 1 and (weights[~loops] <= 0).all()
+    is_laplacian = np.count_nonzero(weights[loops] > 0) > 1 and not ((weights > 0) & ~loops).any()
     laplacian = "If this is a Laplacian, give the adjacency matrix instead."
     for k in np.flatnonzero(has_wrong_sign(weights, data) & (not options.signed))[:1]:
         problem = f"the {data.noun} {links.describe(k)} is {weights[k]:g}."
@@ -109,8 +109,10 @@ def _merged(
 
     back = _opposites(matrix)
     has_back, ours, theirs = back >= 0, matrix.data, matrix.data[back]
+    differs = has_back & (ours != theirs)
     with np.errstate(over="ignore", invalid="ignore"):
-        differs = has_back & (abs(ours - theirs) > _ROUNDING * np.maximum(abs(ours), abs(theirs)))
+        a, b = ours[differs], theirs[differs]
+        differs[differs] = abs(a - b) > _ROUNDING * np.maximum(abs(a), abs(b))
     both_ways, one_way = int(has_back.sum()) // 2, int((~has_back).sum())
     if one_way or differs.any():
         if directed is None:
@@ -128,6 +130,8 @@ def _merged(
         if both_ways:
             source.decisions.append(f"{counted(both_ways, 'link')} listed both ways counted once")
     matrix.data = np.where(has_back, np.maximum(ours, theirs), ours)
+    if not one_way:
+        return matrix
     rows, columns = (ends[~has_back].astype(np.int64) for ends in matrix.tocoo().coords)
     return _with_entries(matrix, columns, rows, ours[~has_back])
 
@@ -135,6 +139,9 @@ def _merged(
 def _combined(n: int, pairs: Ints, weights: Floats, rule: str) -> Sparse:
     from scipy.sparse import csr_array
 
+    if (pairs[1:] > pairs[:-1]).all():
+        # So it is with any matrix, and sorting it would take most of its time.
+        return csr_array((weights, np.divmod(pairs, n)), shape=(n, n))
     distinct, pair_of, counts = np.unique(pairs, return_inverse=True, return_counts=True)
     merged = np.full(len(distinct), -np.inf if rule == "max" else 0.0)
     with np.errstate(over="ignore"):
@@ -146,18 +153,21 @@ def _combined(n: int, pairs: Ints, weights: Floats, rule: str) -> Sparse:
 
 def _opposites(matrix: Sparse) -> Ints:
     """For each stored entry [i, j], where [j, i] is stored, or −1."""
-    places, pattern = matrix.copy(), matrix.copy()
-    places.data, pattern.data = np.arange(1.0, matrix.nnz + 1), np.ones(matrix.nnz)
-    found = pattern + pattern.multiply(places.T.tocsr()).tocsr()
-    return (found.sorted_indices().data - 2).astype(np.int64)
+    from scipy.sparse import csr_array
+
+    layout = matrix.indices, matrix.indptr
+    places = csr_array((np.arange(1.0, matrix.nnz + 1), *layout), shape=matrix.shape).T.tocsr()
+    if all(map(np.array_equal, layout, (places.indices, places.indptr))):
+        return places.data.astype(np.int64) - 1
+    pattern = csr_array((np.ones(matrix.nnz), *layout), shape=matrix.shape)
+    found = pattern + pattern.multiply(places).tocsr()
+    return found.sorted_indices().data.astype(np.int64) - 2
 
 
 def _with_entries(matrix: Sparse, rows: Ints, columns: Ints, numbers: Floats) -> Sparse:
     """At places that it does not store. A sum of matrices would drop the stored zeros."""
     from scipy.sparse import csr_array
 
-    if not len(rows):
-        return matrix
     old = matrix.tocoo()
     places: tuple[Ints, Ints] = np.append(rows, old.row), np.append(columns, old.col)
     return csr_array((np.append(numbers, old.data), places), shape=matrix.shape)

@@ -73,7 +73,8 @@ class _Read:
             matrix, self.gaps[key] = without_gaps(matrix, is_matrix=graph.is_matrix)
             _describe_zeros(matrix, self.gaps[key], self.data.get("network"), source)
         summary = _summary(matrix, source)
-        if key in self.data:
+        # A case that is named for both has its phase shifts only once.
+        if key in self.data and key not in graph.brings:
             matrix = matrix + self.data[key]
             source.decisions.append("added to those of the network")
         self.data[key] = matrix
@@ -106,8 +107,9 @@ def _compare_powers(units: Mapping[str, Unit], source: Source) -> None:
 
 
 def _describe_network(network: Sparse, unit: Unit, source: Source) -> None:
-    if negative := int((network.data < 0).sum()) // (1 if is_directed(network) else 2):
-        source.decisions.append(counted(negative, "negative weight"))
+    if negative := int((network.data < 0).sum()):
+        per_link = 1 if is_directed(network) else 2
+        source.decisions.append(counted(negative // per_link, "negative weight"))
     if (network.data != 1).any():
         said = f"its own budget is {as_text(budget_of(network), unit)}, which "
         source.decisions.append(Message(said, Option("gain", "1"), " runs"))
@@ -125,6 +127,8 @@ def _describe_zeros(numbers: Sparse, gaps: Gaps, network: "Sparse | None", sourc
         given = int(np.count_nonzero(numbers[pulled, pulling])) if links else 0
         missing = int(gaps.at(pulled, pulling).sum())
     zeros = links - given - missing
+    if not (zeros or missing):
+        return
     is_one_way = missing % 2 or any(is_directed(m) for m in (numbers, network) if m is not None)
     per_link = 1 if is_one_way else 2
     of_all = f"of {counted(links // per_link, 'link')}"

@@ -75,9 +75,12 @@ def injections(case: Case, source: Source) -> Values:
 
 def branches(case: Case, source: Source) -> Graph:
     """Parallel branches add up as phasors, so they are one link with one lag."""
-    grid = _Grid(case, source, "network")
+    grid = _Grid(case, source, "network", "lags")
     branch, (start, end) = grid.branches
     links = LinkList(len(grid.labels), start, end, None, None, grid.labels, are_parallel=True)
+    if not source.data.makes_links:
+        lags = _in_phase(grid.susceptances, np.radians(branch["SHIFT"]), links)[1]
+        return Graph(lags, grid.labels, is_matrix=True, brings={source.key: lags})
     if (asked := source.options.weight_column) is not None:
         if str(asked).replace(" ", "").lower() == "1/x":
             grid.require_reactances()
@@ -119,10 +122,10 @@ def _in_phase(weights: Floats, shifts: Floats, links: LinkList) -> tuple[Floats,
 class _Grid:
     """The parts of a case that are in service, with its columns by name."""
 
-    def __init__(self, case: Case, source: Source, gives: str) -> None:
-        if source.key != gives:
+    def __init__(self, case: Case, source: Source, *gives: str) -> None:
+        if source.key not in gives:
             raise source.error(
-                "a MATPOWER case gives the frequencies, and the network with its lags. "
+                "a MATPOWER case gives frequencies, a network and its lags. "
                 f"Save the {source.data.plural} as a table of their own."
             )
         self.case, self.source = case, source

@@ -122,6 +122,8 @@ def test_a_unit_that_is_only_mentioned_is_warned_of(load):
     ("text", "lengths", "unit"),
     [
         ("from,to,weight,length\na,b,1,1.5 km\nb,c,1,200 m\n", [1.5, 0.2], "km"),
+        ("length,from,to\n1.5 km,a,b\n200 m,b,c\n", [1.5, 0.2], "km"),
+        ("delay（ms）,a,b,c\na,0,12,0\nb,12,0,4\nc,0,4,0\n", [0.012, 0.004], "ms"),
         ("a b 1.5 km\nb c 200 m\n", [1.5, 0.2], "km"),
         ("from,to,length,unit\na,b,15,mm\nb,c,2,cm\n", [15, 20], "mm"),
         ("from,to,delay (ms)\na,b,12\nb,c,4\n", [0.012, 0.004], "ms"),

@@ -102,6 +102,8 @@ def test_phase_shifts_follow_the_order_of_the_frequencies_and_add_to_lags(load):
     text = case(branch=[branch(1, 2, 0.5, shift=90 / math.pi)])
     loaded = load(frequencies={2: 0.0, 1: 1.0}, network=text, lags="from,to,lag\n1,2,0.125\n")
     assert loaded.lags.toarray() == pytest.approx(np.array([[0, 0.625], [-0.375, 0]]))
+    for network in (text, "1 2 5\n"):
+        assert load(network=network, lags=text).lags.data == pytest.approx([-0.5, 0.5])
 
 
 @pytest.mark.parametrize(

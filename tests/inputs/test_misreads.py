@@ -146,6 +146,11 @@ def test_a_row_that_may_be_a_comment_never_goes_without_a_word(load, key, text, 
     assert ["`comments`" in warning for warning in loaded.warnings] == [True] * warns
 
 
+def test_a_slip_does_not_turn_a_row_into_a_comment(load):
+    with pytest.raises(InputError, match="row 3"):
+        load(frequencies="laser,f\na,1\n#2,3.5-\nb,2\n")
+
+
 def test_the_option_comments_settles_it(load):
     for comments, count in ((True, 2), (False, 4)):
         loaded = load(frequencies=("a,1\n#b,2\n#3,2\n# a remark\nc,3\n", {"comments": comments}))

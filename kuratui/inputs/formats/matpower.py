@@ -20,10 +20,9 @@ _SAVE = "Run the case in MATLAB or Octave, and save it with MATPOWER's savecase.
 _START = re.compile(
     r"^[ \t]*(?:(?:\w+\.)?(?:bus|gen|branch)[ \t]*=[ \t]*\[|function +mpc *=)", re.M
 )
-_NO_CODE = re.compile(
-    r"""(?P<text>'(?<![\w)\]}.']')[^'\n]*'|"[^"\n]*")|(?P<joint>\.\.\..*\n)"""
-    r"|(?ms:^[ \t]*[%#]\{[ \t]*$.*?^[ \t]*[%#]\}[ \t]*$)|[%#].*"
-)
+_BLOCK_COMMENT = re.compile(r"^[ \t]*[%#]\{[ \t]*$.*?^[ \t]*[%#]\}[ \t]*$", re.M | re.S)
+# A quote right after a name or a bracket transposes it.
+_NO_CODE = re.compile(r"""'(?<![\w)\]}.']')[^'\n]*'|"[^"\n]*"|\.\.\..*\n|%.*|#.*""")
 _BRACKET, _BRACKET_OR_END = re.compile(r"[\[\](){}]"), re.compile(r"[\[\](){};,\n]")
 _ASSIGNMENT = re.compile(r"([^=]*?)\s*(?<![~!<>])([-+*/^]?)=(?!=)\s*(.*)", re.S)
 _TARGET = re.compile(rf"(?:\w+\.)?({'|'.join(COLUMNS)}|baseMVA)\s*(\(.*\))?", re.S)
@@ -33,7 +32,7 @@ _RUNS_OTHER_CODE = ("eval", "evalc", "evalin", "assignin", "load", "run", "sourc
 
 def _fits(file: File) -> object:
     may_be = "branch" in file.text or "mpc" in file.text
-    return may_be and _START.search(file.text) and _START.search(_code(file.text))
+    return may_be and _START.search(file.text)
 
 
 def _read(file: File) -> Case:
@@ -60,10 +59,9 @@ def _case(program: "_Program", source: Source) -> Case:
 def _code(text: str) -> str:
     """Without comments and the insides of texts. A vertical tab marks where a line was joined."""
 
-    def replacement(found: re.Match[str]) -> str:
-        return "''" if found["text"] else "\v" if found["joint"] else "\n" * found[0].count("\n")
-
-    return _NO_CODE.sub(replacement, text)
+    if "%{" in text or "#{" in text:
+        text = _BLOCK_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    return _NO_CODE.sub(lambda found: {"%": "", "#": "", ".": "\v"}.get(found[0][0], "''"), text)
 
 
 def _statements(code: str) -> Iterator[tuple[int, str]]:

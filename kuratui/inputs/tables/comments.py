@@ -20,17 +20,22 @@ def marked_lines(everything: list[str], source: Source) -> list[int]:
 
 
 def rows_among(
-    marked: dict[int, tuple[str, ...]], usual: tuple[str, ...], source: Source
+    marked: dict[int, tuple[str, ...]], usual: tuple[str, ...], source: Source, *, is_spaced: bool
 ) -> list[int]:
     """Those that look like the table's rows, if they are labelled like #1 or the user says so."""
     numeric = [at for at, cell in enumerate(usual) if cells.is_number(cell)]
 
     def is_row(row: tuple[str, ...]) -> bool:
-        if len(row) != len(usual) or len(row) < 2:
-            return all(map(NUMBERED.fullmatch, row)) and len(row) + 1 == len(usual) > 2
-        has_numbers = all(cells.stands_for_number(row[at]) for at in numeric if at)
-        is_labelled = all(map(NUMBERED.fullmatch, row))
-        return is_labelled or (has_numbers and (any(numeric) or bool(NUMBERED.fullmatch(row[0]))))
+        if len(row) < 2:
+            return False
+        # Any remark has words between blanks, but a slip in a row must not make it one.
+        is_numbered = bool(NUMBERED.fullmatch(row[0])) and not is_spaced
+        if is_numbered or all(map(NUMBERED.fullmatch, row)):
+            return True
+        fits = len(row) == len(usual) and all(
+            cells.stands_for_number(row[at]) for at in numeric if at
+        )
+        return fits and (any(numeric) or bool(NUMBERED.fullmatch(row[0])))
 
     rows = [line for line, row in marked.items() if is_row(row)]
     if not rows or source.options.comments is False:

@@ -18,7 +18,7 @@ from kuratui.inputs.tables.matrix_forms import (
 from kuratui.inputs.tables.rows import WIDEST_LINK, Row, Rows, usual_width
 from kuratui.inputs.tables.sheet import numbers_in, require_width
 from kuratui.inputs.tables.unit_cells import with_one_unit
-from kuratui.inputs.units.headings import read_heading
+from kuratui.inputs.units.headings import last_unit, read_heading
 from kuratui.safe_text import from_csv_cell
 
 
@@ -79,7 +79,7 @@ def read_matrix_table(split: Rows, source: Source) -> LinkList | None:
         source.decisions.append(f"{counted(titles, 'title row')} skipped")
     above = [" ".join(row) for row in split.cells[:titles]]
     corner = split.cells[block.start - 1][0] if block.row_labels and block.column_labels else ""
-    heading = corner if source.takes(read_heading(corner).unit) else split.name
+    heading = corner if source.takes(read_heading(corner).unit or last_unit(corner)) else split.name
     return matrix_links(matrix, source, lines, labels, heading, " ".join([*split.comments, *above]))
 
 

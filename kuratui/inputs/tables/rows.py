@@ -63,7 +63,7 @@ def split_rows(text: str, source: Source) -> Rows:
     while lines and (hint := _SEPARATOR_HINT.fullmatch(everything[lines[0] - 1])):
         delimiter = delimiter or hint[1]
         del lines[0]
-    marked = marked_lines(everything, source) if "#" in text or "%" in text else []
+    marked = marked_lines(everything, source) if re.search(r"[#%]\S", text) else []
     # Where every label is like #1, only those rows show how the cells are separated.
     numbered = [line for line in marked if NUMBERED.match(everything[line - 1])]
     shown = (
@@ -75,7 +75,7 @@ def split_rows(text: str, source: Source) -> Rows:
     if marked and shown:
         usual = _split_safely(everything[typical(shown)[0] - 1], delimiter)
         candidates = {line: _split_safely(everything[line - 1], delimiter) for line in marked}
-        lines = sorted({*lines, *rows_among(candidates, usual, source)})
+        lines = sorted({*lines, *rows_among(candidates, usual, source, is_spaced=delimiter == " ")})
     texts, comments = [everything[line - 1] for line in lines], _comments(everything, lines)
     if '"' in text and delimiter not in (None, " "):
         texts, lines = _join_quoted_lines(texts, lines, delimiter or "", source)

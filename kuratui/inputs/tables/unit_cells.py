@@ -29,10 +29,11 @@ def without_cell_units(split: Rows, source: Source) -> tuple[Rows, CellUnits]:
         found = _NUMBER_AND_UNIT.fullmatch(cell)
         if not found or cells.is_number(cell) or not source.takes(_parsed(found[3])):
             return cell, ""
-        # A first column may hold names like 2h or 10nm.
-        is_end = source.is_per_link and column < 2
-        is_name = column == 0 and not found[2] and len(rows) > 1 and len(rows[-1]) > 1
-        return (cell, "") if is_name or is_end else (found[1], found[2] + found[3])
+        # A first column, or the two ends of a link, may hold names like 2h or 10nm.
+        is_name = (
+            column <= source.is_per_link and not found[2] and len(rows) > 1 and len(rows[-1]) > 1
+        )
+        return (cell, "") if is_name else (found[1], found[2] + found[3])
 
     sample = (*rows[:3], *cells.typical(rows))
     if not any(parted(cell, at)[1] for row in sample for at, cell in enumerate(row[:100])):

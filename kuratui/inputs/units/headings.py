@@ -40,6 +40,7 @@ _TURNS = re.compile(
 )
 _HALF_TURNS = re.compile(rf"(?<=[(\[])[×x*]? ?{_PI}(?:[ *×·]*rad\b)?")
 _TIMES_TWO_PI = re.compile(r"2[ _]?[*×·]? ?\\?(?:π|pi)(?![ *×·x]*\w?Hz)[ *×·_]*")
+_WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _REMARK = re.compile(
     r"(?i:\w{2,}ed|fit|raw|mean|avg|average|median|true|natural|intrinsic|initial|nominal|final"
@@ -71,6 +72,7 @@ class Heading:
 
 def read_heading(text: str, *, expects: str = "rate") -> Heading:
     """`expects` is the dimension that such a column has, unless its name says otherwise."""
+    text = text.translate(_WIDE_BRACKETS)
     if len(text) > _LONGEST_NAME or not re.search(r"(?i)π|pi", text):
         return _read(text, expects)
     bare = _RANGE.sub(" ", text)
