@@ -120,7 +120,10 @@ def _met(design: Design, problem: Problem) -> Iterator[str]:
     met = _listed([demand for demand in demands if demand != "lock"] or demands, design, problem)
     if design.target_r is not None:
         budget = problem.as_rate(design.budget)
-        yield f"{budget} is the least budget that was found at which a row {met}."
+        if design.least_budget:
+            yield f"{budget} is the least budget that was found at which a row {met}."
+        else:
+            yield f"No budget is needed to speak of: a row {met} even at {budget}."
         return
     yield f"It {met}."
     if (top := max(design.rows, key=lambda row: row.score)).unmet and top.score > chosen.score:

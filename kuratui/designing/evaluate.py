@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from kuratui.arrays import Matrix
-from kuratui.designing.request import TOLERANCE, Request, budget_of
+from kuratui.designing.request import TOLERANCE, Request
 from kuratui.designing.trials import Runs, Start, Trial, run_trial
 from kuratui.designing.workers import Workers
 from kuratui.errors import KuratuiError
@@ -18,7 +18,7 @@ from kuratui.model.scheme import Scheme
 from kuratui.studies.simulation import Simulation
 from kuratui.theory.all_pairs import Weights, locking_weights
 from kuratui.theory.continuation import Options
-from kuratui.theory.feasible_weights import Constraints
+from kuratui.theory.feasible_weights import UNCONSTRAINED, Constraints
 from kuratui.theory.locking import LockedState, lock_threshold, state_or_threshold
 from kuratui.theory.losses import LossCount, losses_survived
 
@@ -181,7 +181,7 @@ class Evaluator:
             # Adaptive steps shorten only with the root of the stiffness.
             stiffness = strongest / request.dynamics.mean_damping
             return math.sqrt(max(stiffness, request.pace) * request.pace)
-        omega, k = request.free_velocities, budget_of(candidate.matrix)
+        omega, k = request.free_velocities, UNCONSTRAINED.cost(candidate.matrix)
         return 1 / request.dynamics.longest_step(omega, k, 2 * strongest, TOLERANCE)
 
     @cached_property

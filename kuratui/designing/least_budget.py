@@ -15,7 +15,7 @@ def least_budget(
     """One at which `surplus` is not negative, and within 1% of one at which it is.
 
     A finite surplus should grow like the logarithm of the budget. None if no budget up to `most`
-    succeeds. Only `rounded` budgets are tried, so that the one that gets printed was.
+    succeeds, and 0 if none fails. Only `rounded` budgets are tried, so that a printed one was.
     """
     failed: tuple[float, float] | None = None
     reached: tuple[float, float] | None = None
@@ -29,7 +29,7 @@ def least_budget(
             budget = _between(*failed, *reached)
             continue
         if (failed and budget >= most) or (reached and budget <= start / _REACH):
-            return budget if reached else None
+            return 0.0 if reached else None
         stride = math.exp(abs(gap)) * _PRECISION**0.3 if math.isfinite(gap) else 2.0
         stride = min(max(stride, least_stride), _LONGEST_STRIDE)
         budget = budget / stride if reached else min(budget * stride, most)

@@ -6,8 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from kuratui import limits
 from kuratui.arrays import Matrix, Sparse
 from kuratui.designing.allowed import constraints_of, most_budget, on_topology
@@ -25,7 +23,7 @@ from kuratui.studies.idle_keys import idle_key_warnings
 from kuratui.studies.settings import Settings
 from kuratui.studies.study import Study
 from kuratui.studies.validation import BadKey
-from kuratui.theory.feasible_weights import Constraints
+from kuratui.theory.feasible_weights import UNCONSTRAINED, Constraints
 from kuratui.theory.validity import locked_state_obstacle
 
 _DEFAULT_ERROR_IN_SIGMAS = 0.05
@@ -76,6 +74,8 @@ class Request:
             problem = on_topology(problem, self._topology | {"seed": self.seed})
         self.problem = problem
         self.constraints = constraints_of(problem, max_weight, reinforce)
+        costs = problem.oscillators.costs
+        self._price = 1.0 if costs is None else float(costs.data.mean())
         self.most_budget = most_budget(problem, self.constraints)
         self.error = _DEFAULT_ERROR_IN_SIGMAS * problem.sigma
         if error is not None:
@@ -125,14 +125,16 @@ class Request:
     def pace(self) -> float:
         """The rate that sets the unit of time: σ, unless another rate dwarfs it."""
         damping = self.dynamics.mean_damping
-        rates = (self.problem.sigma, self.error, self.budget / 100, self.dynamics.noise / damping)
-        return max(rates) / damping
+        rates = (self.error, self.budget / self._price / 100, self.dynamics.noise / damping)
+        # Unequal dampings detune even equal frequencies.
+        detuning = 0 if self.dynamics.dampings is None else float(self.free_velocities.std())
+        return max(detuning, max(self.problem.sigma, *rates) / damping)
 
     def run_time(self, rate: float = 0.0) -> float:
         """Long enough for the effects, and for a locked state that relaxes at `rate`."""
         delay, pace = self.dynamics.longest_delay, self.pace
         # A delay τ slows the slow modes by about 1 + Kτ.
-        settling = rate and RELAXATION_TIMES * (1 + self.budget * delay) / rate
+        settling = rate and RELAXATION_TIMES * (1 + self.budget / self._price * delay) / rate
         if self.effects:
             settling = min(settling, _LONGEST_SETTLING / pace)
         response = _RESPONSE_TIMES * (self._response_time + delay)
@@ -141,7 +143,11 @@ class Request:
 
     def keys(self, t_end: float, network: "Matrix | None" = None) -> dict[str, float]:
         """The preset keys of the runs, at p = 0 on a `network` of couplings if one is given."""
-        k = self.budget if network is None or self.constraints.is_plain else budget_of(network)
+        k = (
+            self.budget
+            if network is None or self.constraints.is_plain
+            else UNCONSTRAINED.cost(network)
+        )
         keys = {"k": k, **self.dynamics_keys, **self._velocity, "t_end": t_end}
         return keys | {"dt": _interval(t_end), "tolerance": TOLERANCE} if self.effects else keys
 
@@ -157,11 +163,7 @@ class Request:
 
     def warnings(self) -> Iterator[str]:
         """What is doubtful about the inputs."""
-        data, t_end, inertia = (
-            self.problem.oscillators,
-            self.run_time(),
-            self._response_time,
-        )
+        data, t_end = self.problem.oscillators, self.run_time()
         yield from data.warnings
         yield from filter(None, [weightless_link_warning(data)])
         settings = Settings(**self._topology, **self.dynamics_keys, **self._velocity)
@@ -175,10 +177,10 @@ class Request:
                 " to spend more.",
             )
         # A swing dies out as exp(−t/2m).
-        if t_end < (settling := RELAXATION_TIMES * inertia):
+        if t_end < (settling := RELAXATION_TIMES * self._response_time):
             yield Message(
-                f"The runs last {t_end:g} s, too short for an inertia of {inertia:g} s to "
-                "settle. Try ",
+                f"The runs last {t_end:g} s, too short for an inertia of "
+                f"{self.dynamics.largest_inertia:g} s to settle. Try ",
                 Option("t_end", f"{settling:g}"),
                 ".",
             )
@@ -205,7 +207,9 @@ class Request:
         if self.target_r is not None:
             # What uniform coupling of all pairs needs, where it is strong.
             deficit = 2 * (1 - self.target_r)
-            return max(problem.sigma / deficit**0.5, self.dynamics.noise / deficit) or 1.0
+            return self._price * (
+                max(problem.sigma / deficit**0.5, self.dynamics.noise / deficit) or 1
+            )
         if problem.network is None or (constraints.base is not None and gain is None):
             why = "all pairs have no budget of their own"
             raise InputError(
@@ -231,13 +235,6 @@ class Request:
         self.study(self.run_time())
 
 
-def budget_of(coupling: Matrix) -> float:
-    return float(
-        np.abs(coupling if isinstance(coupling, np.ndarray) else coupling.data).sum()
-        / coupling.shape[0]
-    )
-
-
 def _interval(t_end: float) -> float:
     return float(f"{t_end / _SAMPLES:.6g}")
 
@@ -249,14 +246,17 @@ def request_of(study: Study, index: int = 0, method: str = "power", **keys: Any)
         frequencies=study.user_frequencies(case, index),
         network=study.scheme(case, index).network,
         initial_phases=None,
+        target=None,
     )
+    # In the unit of the lengths, whatever it was given in.
+    speed = {"speed": study.dynamics(case).speed}
     sources = (getattr(study.settings, key) for key in INPUTS)
     return Request(
         Problem(data, tuple(Path(one.file) for one in sources if isinstance(one, DataFile))),
-        case.k_over_kc * study.k_c(case, index) if case.k is None else case.k,
+        study.budget(case, index),
         method,
         seed=study.settings.seed,
-        dynamics={key: getattr(case, key) for key in DYNAMICS_AXES},
+        dynamics={key: getattr(case, key) for key in DYNAMICS_AXES} | speed,
         starts_locked=case.start != "random",
         initial_velocities=study.settings.initial_velocities,
         **keys,
