@@ -64,7 +64,7 @@ def shortfalls(design: Design, problem: Problem) -> Iterator[str]:
         yield f"No coupling reaches r = {IN_SYNC} from {_worse_start(chosen)} at this budget."
     if not others or (proportional := others[0]).p != 1 or uniform.score < IN_SYNC or uniform.unmet:
         return
-    if not clearly_beats(_score(uniform), _score(proportional)):
+    if chosen.p is None or not clearly_beats(_score(uniform), _score(proportional)):
         return
     why = (
         f"from {_worse_start(proportional)}, proportional coupling reaches only "
@@ -149,7 +149,7 @@ def _unmet(design: Design, problem: Problem) -> str:
 
 def _cap_fix(design: Design) -> str:
     is_capped = design._findings.constraints.max_weight < math.inf
-    return Message(" Raise ", Option("max_weight"), ".") if is_capped else ""
+    return Message(" A higher ", Option("max_weight"), " may help.") if is_capped else ""
 
 
 def _in_four_digits(budget: float, problem: Problem) -> str:

@@ -99,7 +99,10 @@ def test_demands_that_cannot_be_met_are_an_answer_with_the_budget_that_would(cli
     named = float(re.search(r"no row survives the loss.* A budget of (\S+) rad/s", output.err)[1])
     assert named == pytest.approx(output.json["least_budget"], rel=1e-3)
     assert cli(f"{design} --realizations 4 --budget {named}").json["unmet"] == []
-    assert cli(f"{design} --realizations 4 --budget {0.9 * named}").json["unmet"] == ["loss"]
+    # A ring less one link is a chain, in which each link carries the sum of the Ω on one side.
+    sums = np.cumsum(OMEGA)
+    exact = 2 * np.abs(sums - sums[:, None]).max(axis=1).mean()
+    assert exact <= named <= 1.05 * exact
 
 
 @pytest.mark.parametrize("reinforce", [False, True])
@@ -121,7 +124,7 @@ def test_under_a_cap_the_budget_that_locks_is_searched_for():
     # A pair at Ω = ±1 locks once its link has the weight 1, of which 0.25 stands.
     keys = {"network": [[0, 0.25], [0.25, 0]], "reinforce": True, "realizations": 1}
     assert 0.75 <= kuratui.design([-1, 1], 0.1, **keys).least_budget < 0.76
-    with pytest.warns(UserWarning, match="No budget was found that would. Raise max_weight"):
+    with pytest.warns(UserWarning, match="No budget was found that would. A higher max_weight"):
         assert kuratui.design([-1, 1], 0.1, max_weight=0.9, **keys).least_budget is None
 
 
