@@ -84,6 +84,11 @@ def shortfalls(design: Design, problem: Problem) -> Iterator[str]:
 def cautions(design: Design, problem: Problem) -> Iterator[str]:
     """Why the chosen coupling might disappoint."""
     yield from design._findings.warnings
+    if link := design._findings.unstable_link:
+        yield (
+            f"With the network's own weights, the negative link {problem.link_name(*link)} makes "
+            "the locked state unstable in this equation, so the row uniform leaves it."
+        )
     if (
         design.chosen.losses_survived is not None
         and design.locks
@@ -196,7 +201,7 @@ def _no_lock(design: Design, problem: Problem) -> Iterator[str]:
         if not (design.starts_locked or any(row.r_locked for row in design.rows)):
             yield _once_locked(how, locking.state.r)
     elif any(row.share_locked_from_locked >= 0.5 for row in design.rows):
-        yield "The locked state of strong coupling ends above this budget, but runs find another."
+        yield "No row has the locked state of strong coupling here, but runs find another."
     elif not design._findings.constraints.is_plain:
         least = design.least_budget
         fix = (
@@ -208,8 +213,6 @@ def _no_lock(design: Design, problem: Problem) -> Iterator[str]:
             f"Nothing locks at a budget of {problem.as_rate(design.budget)}. {fix}",
             "" if least else _cap_fix(design),
         )
-    elif locking.is_saddle:
-        yield "Nothing locks: the negative weights make the locked state unstable at any budget."
     elif locking.k_lock is not None:
         only_powers = all(row.p is not None for row in design.rows)
         free = Message(
@@ -223,7 +226,7 @@ def _no_lock(design: Design, problem: Problem) -> Iterator[str]:
             free if only_powers and locking.k_lock > 1.01 * design.k_lower_bound else "",
             "" if problem.network is None else f" {LOCKED_BRANCH}",
         )
-    elif not design.by_runs:
+    elif not (design.by_runs or design._findings.unstable_link):
         yield (
             "Nothing locks, at this or any budget: parts of the network feel no pull from the "
             "rest. Allow links that join them, or design each part alone."

@@ -67,6 +67,8 @@ class Findings(NamedTuple):
     warnings: tuple[str, ...]
     # The best locked state or least threshold that any search met, and its p if it has one.
     best_locking: tuple[float | None, Locking]
+    # That of the row `uniform`.
+    unstable_link: tuple[int, int] | None
     weak_points: WeakPoints | None
     demands: tuple[str, ...]
     constraints: Constraints

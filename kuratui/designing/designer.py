@@ -43,6 +43,7 @@ def find_design(request: Request, workers: Workers) -> Design:
         notes=tuple(Message(f"{name}: ", one.note) for name, one in named.items() if one.note),
         warnings=tuple(chain.from_iterable(one.warnings for one in named.values())),
         best_locking=(key if isinstance(key, float) else None, locking),
+        unstable_link=evaluator.locking(named["uniform"]).unstable_link,
         weak_points=workers.call(lambda: _weak_points(comparison)),
         demands=request.demands,
         constraints=request.constraints,

@@ -68,8 +68,8 @@ class Locking:
 
     state: LockedState | None
     k_lock: float | None = None
-    # Negative weights can make the state a saddle, which no run stays in.
-    is_saddle: bool = False
+    # The negative link that makes the state a saddle, which no run stays in.
+    unstable_link: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -247,5 +247,5 @@ class Evaluator:
             # Weights too uneven to solve for can still run, from equal phases.
             found = None
         if not (found and found.stable):
-            return Locking(None, is_saddle=found is not None)
+            return Locking(None, unstable_link=found.unstable_link if found else None)
         return Locking(found) if isinstance(found, LockedState) else Locking(None, found.k)

@@ -34,7 +34,7 @@ def design_lines(
         return textwrap.wrap(spell(text), width, break_on_hyphens=False)
 
     in_other_terms = f" = {design.budget / design.k_c:.3g} K_c" if design.k_c else ""
-    if design.budget == design.k_given:
+    if design.budget == design.k_given and design._findings.constraints.base is None:
         in_other_terms = ", the network's own"
     elif design.k_given and problem.oscillators.units.get("network") == problem.unit != SI_RATE:
         in_other_terms = f" = {design.budget / design.k_given:.3g} of the network's own"

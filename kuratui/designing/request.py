@@ -102,6 +102,7 @@ class Request:
         # For the theory. A delay shifts the common frequency, and with it the lag that links feel.
         self.lag = 0.0 if self.dynamics.longest_delay else self.dynamics.phase_lag
         self.t_end = None if t_end is None else in_unit("s", "t_end", POSITIVE, t_end)
+        self._has_own_budget = budget is gain is target_r is None
         self.budget = self._budget(budget, gain)
         self._check_runs()
 
@@ -169,6 +170,13 @@ class Request:
         settings = Settings(**self._topology, **self.dynamics_keys, **self._velocity)
         yield from idle_key_warnings(settings, data)
         yield from dynamics_warnings(settings, data, t_end)
+        if self._has_own_budget and data.network is not None and (data.network.data == 1).all():
+            yield Message(
+                f"The links have no weights, so the budget is that of {self.problem.as_rate(1, 3)} "
+                "on each. Give another with ",
+                Option("budget"),
+                ".",
+            )
         if self.target_r is None and self.budget > self.most_budget:
             yield Message(
                 f"With every link at the cap, only {self.problem.as_rate(self.most_budget, 4)} of "
@@ -219,7 +227,9 @@ class Request:
                 Option("target_r"),
                 " to find the least one.",
             )
-        own = Constraints(costs=constraints.costs).cost(problem.network)
+        own = problem.k_given or 0.0
+        if constraints.costs is not None:
+            own = Constraints(costs=constraints.costs).cost(problem.network)
         return own * (1 if gain is None else checked("gain", POSITIVE, gain))
 
     def _check_runs(self) -> None:

@@ -57,7 +57,8 @@ class DisplayUnits:
         symbols = list(named)
         for key, unit in data.units.items():
             is_own = not unit.symbol or (unit.size == 1 and unit.dimension != "plain")
-            if PARAMETERS[key].unit in _STANDS_FOR.get(unit.dimension, ()) and not is_own:
+            own = PARAMETERS[key].unit if key in PARAMETERS else ""
+            if own in _STANDS_FOR.get(unit.dimension, ()) and not is_own:
                 symbols.append(unit.symbol)
         rate = cls.named(symbols).chosen.get("rad/s")
         has_real_time = data.frequency_written_as or (rate and rate.dimension == "rate")
