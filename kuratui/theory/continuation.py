@@ -11,84 +11,29 @@ import copy
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple, Self, TypedDict
+from dataclasses import replace
+from typing import Self, TypedDict
 
 import numpy as np
 
 from kuratui.arrays import Floats, Matrix
 from kuratui.errors import Cancelled, InputError, KuratuiError, Option
-from kuratui.theory.all_pairs import AllPairs, PairWeights, Weights
+from kuratui.theory.all_pairs import AllPairs, Weights
 from kuratui.theory.network import Network
-from kuratui.theory.scaling import cap_rigid_links, centre, in_cheapest_form
-from kuratui.theory.solvers import Solver, suits_iteration
+from kuratui.theory.newton import CONVERGED, Guess, Point, newton
+from kuratui.theory.scaling import cap_rigid_links, centre, cheapest_network
 
 # Steps and tolerances are strains: radians across a link.
 _LONGEST_STEP = 0.4
 _SHORTEST_STEP = 3e-7
 _SHORTEST_LAG_STEP = 1e-4
 _SWITCHING_STEP = 0.01
-_CONVERGED = 1e-9
-_ROUNDING_FLOOR = 1e-6
-_NEWTON_STEPS = 30
 _GUESS_REACH = 1.0
 # At a fold, the strain per share of the load grows without bound.
 _FOLD_STRAIN = 1000
 _LOAD_TOLERANCE = 1e-7
 # A correction of this size leaves an error of its square, well within that tolerance.
 _ROUGHLY_CONVERGED = 3e-5
-
-
-@dataclass(frozen=True)
-class Point:
-    """A state on the branch, with its factorised Jacobian."""
-
-    phases: Floats
-    load: float
-    solve: Solver
-
-
-class Guess(NamedTuple):
-    """The arguments of `newton` of these names."""
-
-    phases: Floats
-    load: float
-    across: Floats | None = None
-
-
-def newton(
-    network: Network,
-    detuning: Floats,
-    phases: Floats,
-    load: float,
-    reach: float,
-    across: Floats | None = None,
-    converged: float = _CONVERGED,
-) -> Point | None:
-    """The stable state within `reach` of a guess, by Newton's method.
-
-    With `across` the load is free, and the phases move at right angles to that direction.
-    """
-    previous = math.inf
-    for _ in range(_NEWTON_STEPS):
-        solve = network.solver(phases)
-        if solve is None:
-            return None
-        change = network.phase_part(solve(load * detuning + network.torque(phases)))
-        if across is not None:
-            tangent = network.phase_part(solve(detuning))
-            extra_load = -float(across @ change / (across @ tangent))
-            change += extra_load * tangent
-            load += extra_load
-        phases = phases + change
-        size = network.strain(change)
-        if size < converged or previous / 2 < size < _ROUNDING_FLOOR:
-            return Point(phases, load, solve) if network.is_wanted(phases) else None
-        reach -= size
-        if not (size < previous and reach > 0):
-            return None
-        previous = size
-    return None
 
 
 class Options(TypedDict, total=False):
@@ -123,7 +68,7 @@ class Branch:
         size = len(omega)
         if size == 0 or weights.shape != (size, size):
             raise InputError(f"{size} frequencies do not fit weights of shape {weights.shape}.")
-        network = _network_of(weights, lag, lags, dampings)
+        network = cheapest_network(weights, lag, lags, dampings)
         if not np.isfinite(omega).all():
             raise InputError("The frequencies must be finite.")
         self._stop, self._report = stop, report
@@ -143,14 +88,10 @@ class Branch:
             self._balanced = bool(within.any() and apart <= self._same_frequency)
             if self._balanced:
                 self.detuning = within
-            is_plain = not (isinstance(network, AllPairs) or network.signed or np.any(network.lag))
-            if self._balanced and is_plain:
-                capped = cap_rigid_links(network.weights, components, within)
-                network = replace(network, weights=capped)
         # Where each solve is dear, the last few steps towards a fold are not worth their time.
         is_dear = network.iterative and not isinstance(network, AllPairs)
         self._tolerance = _LOAD_TOLERANCE if is_dear else 0.0
-        self.network = network
+        self.network = self._capped(network)
 
     def changed(self, network: Network, guesses: Sequence[Guess]) -> Self:
         """The branch of a slightly different network, from the first guess that leads to a state.
@@ -158,8 +99,8 @@ class Branch:
         Its end is good to about 1e-7 in the load, but only to 1e-3 in the phases.
         """
         branch = copy.copy(self)
-        branch.network, branch._guesses, branch._tolerance = network, guesses, _LOAD_TOLERANCE
-        branch._report = None
+        branch.network, branch._guesses = self._capped(network), guesses
+        branch._report, branch._tolerance = None, _LOAD_TOLERANCE
         branch._forget_points()
         return branch
 
@@ -175,6 +116,14 @@ class Branch:
         self.lag_limit = limit
         self._guesses = [Guess(point.phases, self.scale / budget)] if point else []
         return bool(point)
+
+    def _capped(self, network: Network) -> Network:
+        components = network.components
+        if isinstance(network, AllPairs) or not (components.symmetric and self._balanced):
+            return network
+        if not self.scale or network.signed or np.any(network.lag):
+            return network
+        return replace(network, weights=cap_rigid_links(network.weights, components, self.detuning))
 
     def _forget_points(self) -> None:
         self._last: Point | None = None
@@ -299,7 +248,7 @@ class Branch:
     def _newton(
         self, phases: Floats, load: float, reach: float, across: Floats | None
     ) -> Point | None:
-        converged = _ROUGHLY_CONVERGED if self._tolerance else _CONVERGED
+        converged = _ROUGHLY_CONVERGED if self._tolerance else CONVERGED
         return newton(self.network, self.detuning, phases, load, reach, across, converged)
 
     def _with_lag(self, share: float) -> Network:
@@ -386,21 +335,6 @@ class Branch:
         with np.errstate(divide="ignore", invalid="ignore"):
             step = _SWITCHING_STEP
             return self._advance(point, mode, step, 0) or self._advance(point, -mode, step, 0)
-
-
-def _network_of(
-    weights: Weights, lag: float, lags: "Matrix | None", dampings: Floats | None
-) -> Network:
-    if isinstance(weights, PairWeights):
-        assert lags is None
-        return AllPairs.joining(weights, lag, dampings)
-    weights = in_cheapest_form(weights)
-    if not np.isfinite([weights.min(), weights.max()]).all():
-        raise InputError("The weights must be finite.")
-    network = Network.of(weights, lag, lags, dampings)
-    if not isinstance(weights, np.ndarray) and suits_iteration(weights, network.components):
-        return replace(network, iterative=True)
-    return network
 
 
 def _share_of_the_way(points: int, step: float) -> float:

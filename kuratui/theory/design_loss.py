@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from kuratui.arrays import Floats
-from kuratui.theory.continuation import newton
 from kuratui.theory.linear_flow import LosslessSystem
 from kuratui.theory.link_list import DENSE_SIZE
+from kuratui.theory.newton import newton
 
 # λ₀, in units of the frequencies' standard deviation. Larger trades r for faster relaxation.
 _SLOW_RATE = 0.01

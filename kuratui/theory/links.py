@@ -9,8 +9,9 @@ from scipy import sparse
 
 from kuratui.arrays import Bools, Floats, Ints, Matrix
 from kuratui.theory.components import bridges, is_symmetric
-from kuratui.theory.continuation import Branch, Point
+from kuratui.theory.continuation import Branch
 from kuratui.theory.network import Network
+from kuratui.theory.newton import Point
 
 # The end of a branch is not found more exactly, so a smaller share of the greatest effect is noise.
 _NO_EFFECT = 1e-6

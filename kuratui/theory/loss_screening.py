@@ -11,9 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from kuratui.arrays import Bools, Floats, Ints, Matrix
-from kuratui.theory.continuation import Branch, Point
+from kuratui.theory.continuation import Branch
 from kuratui.theory.links import NetworkLinks
 from kuratui.theory.network import Network
+from kuratui.theory.newton import Point
 
 FAILS, UNDECIDED, SURVIVES = -1, 0, 1
 

@@ -7,10 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from kuratui.arrays import Floats, Matrix
-from kuratui.theory.continuation import Branch, Guess, Options, Point
+from kuratui.theory.continuation import Branch, Options
 from kuratui.theory.links import NetworkLinks
 from kuratui.theory.loss_screening import FAILS, SURVIVES, UNDECIDED, Screening
 from kuratui.theory.network import Network
+from kuratui.theory.newton import Guess, Point
 
 # Shares of the intact network's load, from which to look for a state after a loss.
 _RETREATS = (0.8, 0.4, 0.0)

@@ -1,4 +1,6 @@
-"""Frequencies and weights, brought into a range that double precision can solve."""
+"""Frequencies and weights, brought into a range and a form in which they can be solved."""
+
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -6,7 +8,11 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.sparse.linalg import spsolve
 
 from kuratui.arrays import Floats, Matrix, Sparse
+from kuratui.errors import InputError
+from kuratui.theory.all_pairs import AllPairs, PairWeights, Weights
 from kuratui.theory.components import Components
+from kuratui.theory.network import Network
+from kuratui.theory.solvers import suits_iteration
 
 _SPARSE_FILL = 0.05
 _RIGID = 1e7
@@ -21,6 +27,22 @@ def centre(omega: Floats, dampings: Floats | None = None) -> tuple[float, Floats
         return float(own[0] + mean), dampings * (own - own[0] - mean)
     offsets = omega - omega[0]
     return float(omega[0] + offsets.mean()), offsets - offsets.mean()
+
+
+def cheapest_network(
+    weights: Weights, lag: float, lags: "Matrix | None", dampings: Floats | None
+) -> Network:
+    """In the form, and with the solver, that are fastest for these weights."""
+    if isinstance(weights, PairWeights):
+        assert lags is None
+        return AllPairs.joining(weights, lag, dampings)
+    weights = in_cheapest_form(weights)
+    if not np.isfinite([weights.min(), weights.max()]).all():
+        raise InputError("The weights must be finite.")
+    network = Network.of(weights, lag, lags, dampings)
+    if not isinstance(weights, np.ndarray) and suits_iteration(weights, network.components):
+        return replace(network, iterative=True)
+    return network
 
 
 def in_cheapest_form(weights: Matrix) -> Matrix:
@@ -40,6 +62,9 @@ def cap_rigid_links(weights: Matrix, components: Components, detuning: Floats) -
     vanish in their rounding. The flows in the strongest spanning tree tell what budget the
     bridges need, and so which links are as good as rigid.
     """
+    values = weights if isinstance(weights, np.ndarray) else weights.data
+    if values.min(where=values > 0, initial=np.inf) >= values.max() / _RIGID:
+        return weights
     strong = sparse.csr_array(weights).astype(np.float64)
     strong.data[strong.data < strong.data.max() / _RIGID] = 0
     strong.eliminate_zeros()

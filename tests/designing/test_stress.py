@@ -52,6 +52,15 @@ def test_a_link_that_can_just_carry_its_flow_locks():
     assert (triangle.links["margin_without"].tolist(), triangle.losses_survived) == ([1, 1, 1], 3)
 
 
+def test_a_loss_may_leave_all_to_a_link_that_vanishes_in_the_rounding_of_the_others():
+    weights = RING.copy()
+    weights[0, 3] = weights[3, 0] = 1e-20
+    margins = kuratui.stress(RING_OMEGA, network=weights).links["margin_without"]
+    assert margins * [1e20, 1, 1e20, 1e20] == pytest.approx(
+        [1 / 1.375, 2 / 1.375, 1 / 0.75, 1 / 0.875]
+    )
+
+
 def test_a_ring_has_the_reference_state_and_any_budget_scales_its_margin():
     found = kuratui.stress(RING_OMEGA, network=RING)
     assert (found.k_given, found.r_locked) == pytest.approx((3.5, 0.972254), abs=1e-6)

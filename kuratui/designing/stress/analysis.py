@@ -97,17 +97,22 @@ class Analysis:
         if self.needs_runs and part.locks:
             # A run can linger long where a state has just vanished. Delays may shift that place.
             may_lock = margin >= 1 or self._dynamics.longest_delay
-            watched = self._link_part == number
-            self._survives_run[link] = bool(may_lock and self._runs.survives(link, watched))
+            calm = bool(self._has_potential(part) and self._stable_without[link])
+            self._survives_run[link] = bool(
+                may_lock and self._runs.survives(link, self._link_part == number, loses_energy=calm)
+            )
         self._margins[link] = margin
 
     def test_stability(self) -> None:
-        """By a run, where theory cannot tell. Inertia alone changes no symmetric stability."""
-        dynamics = self._dynamics
+        """By a run, where theory cannot tell."""
         for number, part in self._parts.items():
-            oscillates = dynamics.largest_inertia and not part.branch.network.components.symmetric
-            if part.locks and (dynamics.noise or dynamics.longest_delay or oscillates):
+            if self.needs_runs and part.locks and not self._has_potential(part):
                 self._held[number] = self._runs.holds(self._link_part == number)
+
+    def _has_potential(self, part: LockedPart) -> bool:
+        """Then the motion only loses energy, and inertia changes no state's stability."""
+        is_driven = self._dynamics.noise or self._dynamics.longest_delay
+        return part.branch.network.components.symmetric and not is_driven
 
     def answer(self) -> Stress:
         parts = sorted(self._described_parts(), key=lambda part: (part.margin, -len(part.nodes)))

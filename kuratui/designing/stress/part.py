@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from kuratui.arrays import Floats, Ints, Matrix
-from kuratui.theory.continuation import Branch, Options, Point
+from kuratui.theory.continuation import Branch, Options
 from kuratui.theory.delays import Delays
 from kuratui.theory.links import NetworkLinks, breakaway_group, load_gradient
 from kuratui.theory.locking import unstable_link
 from kuratui.theory.losses import Losses
+from kuratui.theory.newton import Point
 from kuratui.theory.scaling import centre
 
 

@@ -20,6 +20,8 @@ _NUDGE = 1e-3
 _GROWTH = 10
 # A run ends at the first of these looks that shows a slip.
 _LOOKS = 20
+# In rad, from one look to the next.
+_SETTLED = 0.01
 
 
 class LockedRuns:
@@ -48,7 +50,8 @@ class LockedRuns:
         flow = simulation.flow(self._start | {"phases": phases + nudge})
         return self._stays(flow, watched, math.pi if simulation.case.noise else _GROWTH * _NUDGE)
 
-    def survives(self, link: int, watched: Bools) -> bool:
+    def survives(self, link: int, watched: Bools, *, loses_energy: bool) -> bool:
+        """A system that only `loses_energy` is safe once its swings have become slight."""
         links, watched = self._links, watched.copy()
         watched[link] = False
         source, target = int(links.source[link]), int(links.target[link])
@@ -57,7 +60,7 @@ class LockedRuns:
             flow.apply(Event(link=(source, target), factor=0.0))
         else:
             flow = self._without_pull(source, target).flow(self._start)
-        return self._stays(flow, watched, math.pi)
+        return self._stays(flow, watched, math.pi, _SETTLED * loses_energy)
 
     def _without_pull(self, source: int, target: int) -> Simulation:
         """An event would cut the link that pulls back as well."""
@@ -71,10 +74,14 @@ class LockedRuns:
         case: Case = changed.cases[0].at(k=budget)
         return Simulation(changed, case, self._simulation.index)
 
-    def _stays(self, flow: Flow, watched: Bools, farthest: float) -> bool:
+    def _stays(self, flow: Flow, watched: Bools, farthest: float, settled: float = 0) -> bool:
+        before = np.full(watched.sum(), np.inf)
         for _ in range(_LOOKS):
             flow.advance(self._simulation.study.t_end / _LOOKS, stop=self._stop)
             moved = self._links.angles(flow.phases - self._start["phases"])[watched]
             if not np.abs(moved).max(initial=0) < farthest:
                 return False
+            if np.abs(moved - before).max(initial=0) < settled:
+                break
+            before = moved
         return True
