@@ -19,7 +19,7 @@ from kuratui.theory.linear_flow import LEAST_DETOUR, LinearFlow, LosslessSystem,
 
 Demand: TypeAlias = Literal["lock", "error", "loss"]
 
-DRAWS, FAILURES_ALLOWED = 1000, 2
+DRAWS = 1000
 # In a dense network, no other loss comes near the worst few of each oscillator.
 LOSSES_PER_OSCILLATOR = 4
 # A case that takes longer is within 0.3% of its fold, and counts as lost.
@@ -80,8 +80,7 @@ class Cases:
         return np.sort(lost[np.argsort(-change, kind="stable")[:most]])
 
     def meets(self, demand: Demand, weights: Floats) -> bool:
-        failures = self.failing(demand, weights, self.of(demand, weights))
-        return len(failures) <= _allowed(demand)
+        return not len(self.failing(demand, weights, self.of(demand, weights)))
 
     def least(
         self, demand: Demand, weights_at: Callable[[float], Floats], guess: float, span: float
@@ -96,7 +95,7 @@ class Cases:
         while True:
             failures = self.failing(demand, weights_at(x), cases)
             at_guess = failures if at_guess is None else at_guess
-            if len(failures) > _allowed(demand):
+            if len(failures):
                 low, cases = x, failures
             else:
                 high = x
@@ -149,10 +148,6 @@ class Cases:
                 phases, detunings = phases.take(going, axis=1), detunings.take(going, axis=1)
                 outages = outages and outages.among(going)
         return locks
-
-
-def _allowed(demand: Demand) -> int:
-    return FAILURES_ALLOWED if demand == "error" else 0
 
 
 def _is_all_pairs(system: LosslessSystem) -> bool:

@@ -62,9 +62,9 @@ def test_the_design_locks_under_errors_and_after_every_loss():
 
 def test_a_pair_needs_its_detuning_and_the_tail_of_the_error():
     found, _ = designed(np.array([-1.0, 1]), LinkList.of(2, None), 1.2, Demands(0.2, True))
-    # Half the difference of two errors, at the 99.8th percentile, which 1,000 draws give roughly.
+    # Half the difference of two errors, and the largest of 1,000 draws is 3.2 ± 0.35 of its σ.
     assert found.unmet == ("error",)
-    assert found.least_budget == pytest.approx(1 + 2.88 * 0.2 / math.sqrt(2), abs=0.06)
+    assert found.least_budget == pytest.approx(1 + 3.2 * 0.2 / math.sqrt(2), abs=0.1)
 
 
 def test_an_unmet_demand_is_named_and_its_least_budget_suffices():
