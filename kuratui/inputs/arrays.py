@@ -18,6 +18,8 @@ class NamedArray:
     unit: str = ""
     may_be_table: bool = True
     """False if it is the values or the matrix itself, whatever its shape."""
+    lists_links: bool = False
+    """It is a sparse matrix made from a graph, so a pair that it does not store has no number."""
 
 
 def is_vector(shape: tuple[int, ...]) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from kuratui.inputs import objects
+from kuratui.inputs.graph import Graph
 from kuratui.inputs.loading import Input, inputs_of
 from kuratui.inputs.options import DataFile
 
@@ -23,9 +24,13 @@ def as_files(inputs: Mapping[str, Any], scratch: Path) -> dict[str, Any]:
     """
     converted = dict(inputs)
     given = {key: one for key, one in inputs.items() if not _is_file(one)}
-    for key, one in inputs_of(given, Path()).items():
-        save = _saved_links if one.source.is_per_link else _saved_values
-        saved = save(one, scratch / key)
+    loaded = inputs_of(given, Path())
+    network = loaded["network"].data if "network" in loaded else None
+    for key, one in loaded.items():
+        stem = scratch / key
+        saved = (
+            _saved_links(one, stem, network) if one.source.is_per_link else _saved_values(one, stem)
+        )
         converted[key] = saved if len(saved) > 1 else saved["file"]
     return converted
 
@@ -47,7 +52,7 @@ def _saved_values(given: Input, stem: Path) -> dict[str, Any]:
     return {"file": path} | ({"unit": own} if given.source.options.unit and own else {})
 
 
-def _saved_links(given: Input, stem: Path) -> dict[str, Any]:
+def _saved_links(given: Input, stem: Path, network: Any) -> dict[str, Any]:
     from scipy.sparse import save_npz
 
     graph = given.graph(None)
@@ -64,7 +69,8 @@ def _saved_links(given: Input, stem: Path) -> dict[str, Any]:
     if graph.labels:
         save_npz(packed := io.BytesIO(), graph.matrix)
         packed.seek(0)
-        np.savez_compressed(path, labels=graph.labels, **np.load(packed))
+        marks = {"lists_links": True} if _leaves_gaps(given, graph, network) else {}
+        np.savez_compressed(path, labels=graph.labels, **np.load(packed), **marks)
     else:
         save_npz(path, graph.matrix)
     _pass_on_warnings(given)
@@ -73,6 +79,17 @@ def _saved_links(given: Input, stem: Path) -> dict[str, Any]:
         kept["unit"] = "s" if unit.dimension == "time" else unit.symbol
     is_one_way = objects.is_graph(given.data) and given.data.is_directed()
     return {"file": path} | ({"directed": True} if is_one_way else {}) | kept
+
+
+def _leaves_gaps(given: Input, graph: Graph, network: Any) -> bool:
+    """Only then is the file marked, because its bytes decide which folder a run continues."""
+    if graph.is_matrix or not given.source.data.gaps:
+        return False
+    n = graph.matrix.shape[0]
+    links = n * (n - 1)
+    if given.data is network:
+        links = sum(a != b for a, neighbours in network.adjacency() for b in neighbours)
+    return graph.matrix.nnz < links
 
 
 def _pass_on_warnings(given: Input) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from kuratui.inputs import cells
 from kuratui.inputs.arrays import NamedArray, real_array
-from kuratui.inputs.assembly import matrix_graph
+from kuratui.inputs.assembly import assemble, matrix_graph
 from kuratui.inputs.formats.attributed import AttributedGraph, graph_of
 from kuratui.inputs.formats.catalogue import Content
 from kuratui.inputs.graph import Graph, matrix_links
@@ -76,4 +76,4 @@ def _from_array(stored: NamedArray, source: Source) -> Graph:
     source.decisions.append("matrix with labels" if stored.labels else "matrix")
     if not stored.may_be_table and options.directed is None:
         source = source.assuming(directed=True)
-    return matrix_graph(entries, source)
+    return assemble(entries, True, source) if stored.lists_links else matrix_graph(entries, source)

@@ -199,6 +199,16 @@ def test_objects_keep_their_signs_units_and_gaps_as_files(tmp_path):
     assert saved.dampings.tolist() == [1, 2, 3]
 
 
+def test_a_link_of_a_graph_without_a_length_does_not_get_0_as_a_file(tmp_path):
+    graph = nx.Graph([("a", "b", {"km": 0}), ("a", "c", {}), ("b", "c", {"km": 3})])
+    saved = load_oscillators(
+        **as_files(
+            {"network": {"data": graph, "weight_column": "none"}, "lengths": graph}, tmp_path
+        )
+    )
+    assert saved.lacks("lengths", *PAIRS).tolist() == [False, True, False]
+
+
 @pytest.mark.parametrize("unit", ["MHz", "MW", "rad/ns", "1/cm", "nm"])
 def test_a_list_of_links_in_the_users_unit_reads_back(unit):
     matrix = np.array([[0, 3e6, 0], [3e6, 0, 0], [0, 0, 0]])

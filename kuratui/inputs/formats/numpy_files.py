@@ -61,7 +61,8 @@ def _read_npz(file: File) -> NamedArray | Case:
         from scipy.sparse import load_npz
 
         require_rows(tuple(load("shape").tolist()), source)
-        return NamedArray(load_npz(io.BytesIO(file.data)), archive.labels())
+        matrix = load_npz(io.BytesIO(file.data))
+        return NamedArray(matrix, archive.labels(), lists_links="lists_links" in members)
     return pick(archive, source)
 
 

@@ -51,7 +51,7 @@ def usual_width(rows: Sequence[Row]) -> int:
 
 
 def split_rows(text: str, source: Source) -> Rows:
-    if "#" in text or "%" in text:
+    if re.search(r"[#%](?<=[ \t].)", text):
         text = _TRAILING_COMMENT.sub("", text)
     everything = text.split("\n")
     lines = [
