@@ -1,4 +1,4 @@
-"""How long short commands take with a warm cache, beside the second release, taking turns."""
+"""How long short commands take, beside the second release, taking turns."""
 
 import compileall
 import os
@@ -14,21 +14,22 @@ from tests.benchmarks.scaling import TINY, TURNS
 from tests.command import COMMAND
 
 SECOND_RELEASE = "a6888e0"
+_FIRST_RUN = "run tiny.yaml --out out"
 WORKS = (
     "--help",
     "presets",
     "run tiny.yaml --dry-run",
-    "run tiny.yaml --out out",
+    _FIRST_RUN,
     "show out",
     "thresholds omega.txt",
 )
 
 
-def cpu_seconds(source, work, folder):
+def cpu_seconds(source, work, folder, **variables):
     if "--out" in work:
         shutil.rmtree(folder / "out", ignore_errors=True)
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    environment = os.environ | {"PYTHONPATH": str(source)}
+    environment = os.environ | {"PYTHONPATH": str(source)} | variables
     subprocess.run(
         [*COMMAND, *work.split()], cwd=folder, env=environment, check=True, capture_output=True
     )
@@ -54,3 +55,14 @@ def report():
             # The first turn compiles.
             then, now = map(statistics.median, zip(*turns[1:], strict=True))
             yield [f"`{work}`", f"{then:.2f} s", f"{now:.2f} s", f"{now / then:.2f}"]
+        turns = [
+            [
+                cpu_seconds(
+                    source, _FIRST_RUN, folder, NUMBA_CACHE_DIR=str(folder / f"cache{turn}")
+                )
+                for source, folder in folders.items()
+            ]
+            for turn in range(3)
+        ]
+        then, now = map(statistics.median, zip(*turns, strict=True))
+        yield [f"`{_FIRST_RUN}`, compiling", f"{then:.2f} s", f"{now:.2f} s", f"{now / then:.2f}"]

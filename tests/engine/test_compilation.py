@@ -1,6 +1,7 @@
 """The cache of machine code, from fresh processes."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -27,7 +28,7 @@ def start(script=SCRIPT, **environment):
         env=inherited | {key: str(value) for key, value in environment.items()},
         cwd=Path(__file__).parents[2],
         stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
+        stderr=subprocess.PIPE,
         text=True,
     )
 
@@ -43,6 +44,14 @@ def test_jobs_that_start_at_once_share_a_cache_and_survive_its_damage(tmp_path):
     assert start(NUMBA_CACHE_DIR=tmp_path).communicate()[0] == "4.0\n"
     without_compiler = f"import numba\nnumba.cfunc = None\n{SCRIPT}"
     assert start(without_compiler, NUMBA_CACHE_DIR=tmp_path).communicate()[0] == "4.0\n"
+
+
+def test_compiling_is_announced_once_and_loading_from_the_cache_is_not(tmp_path):
+    script = f"{SCRIPT}uniform_operator(5).sum_and_stiffness\nimport gc\nassert gc.isenabled()"
+    cold, warm = (start(script, NUMBA_CACHE_DIR=tmp_path).communicate()[1] for _ in range(2))
+    assert len(list(tmp_path.rglob("*.code"))) == 2
+    assert re.fullmatch("Compiling a part of kuratui.*\n", cold)
+    assert warm == ""
 
 
 def test_no_damage_and_no_other_file_passes_for_a_kernel(tmp_path, monkeypatch):

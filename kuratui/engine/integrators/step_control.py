@@ -57,7 +57,7 @@ def plan_step(control: Control, common: float, spread: float) -> int:
         tolerance *= _CHEBYSHEV_TOLERANCE
     round_off = _ROUND_OFF * (1 + h * abs(common) + 1e-3 * (h * control.stiffness))
     control.h, control.allowed = h, min(tolerance, _ERROR_PER_MOTION * h * spread + round_off)
-    wait = _TAYLOR_TRIAL * (1 + control.failed_taylor_trials**2)
+    wait = _TAYLOR_TRIAL * (1 + _squared(control.failed_taylor_trials))
     may_be_stiff = h * control.stiffness > _NEARLY_UNSTABLE
     control.wants_restoring_rate = may_be_stiff and (control.steps_since_switch + 1) % wait == 0
     return control.method + _has_room_for_singles(control, abs(common) + spread)
@@ -142,7 +142,7 @@ def _may_return(control: Control) -> bool:
 @routine
 def _may_try(control: Control, failed_trials: int) -> bool:
     """Trials grow rare where they keep failing."""
-    has_waited = control.steps_since_switch >= _TRIAL * failed_trials**2
+    has_waited = control.steps_since_switch >= _TRIAL * _squared(failed_trials)
     return has_waited and control.duration - control.time > _WORTH_A_TRIAL * control.h
 
 
@@ -164,6 +164,12 @@ def _keep_if_cheaper(control: Control) -> None:
         control.failed_hub_trials += has_hubs
         control.failed_chebyshev_trials += not has_hubs
         _switch(control, TAYLOR)
+
+
+@routine
+def _squared(count: int) -> int:
+    """numba's power of integers takes long to compile."""
+    return count * count
 
 
 @routine

@@ -5,9 +5,14 @@ counting, and the stepper calls any operator through its address, so each piece 
 and only when first needed.
 """
 
+import contextlib
 import ctypes
 import functools
-from collections.abc import Callable
+import gc
+import logging
+import math
+import time
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,6 +21,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher, cpu_target
 
 from kuratui.engine.native import code_cache
+from kuratui.engine.native.routine_library import RoutineCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,13 +31,16 @@ INTS = types.CPointer(types.int64)
 
 # No fastmath: it may drop the NaN checks, and the rounding in sincos must not be reassociated.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
+# Compilations with less than this many seconds between them are announced as one.
+_PAUSE = 5.0
+_last_compiled = -math.inf
 
 
 class _Routine(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], *, forceinline: bool) -> None:
         wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
         options = {"nopython": True, "forceinline": forceinline, **wrappers, **_OPTIONS}
-        super().__init__(function, targetoptions=options)
+        super().__init__(function, targetoptions=options, pipeline_class=RoutineCompiler)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # numba would compile the routine anew for each constant that it is called with.
@@ -89,17 +98,34 @@ class Kernel:
             symbol, code = found
             self._library = cpu_target.target_context.codegen().unserialize_library(code)
         else:
-            # Kernels on raw pointers cannot run as Python, so the user's switch is not for them.
-            disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
-            try:
+            with _compiling():
                 compiled = numba.cfunc(self.signature, **_OPTIONS)(self._function)
-            finally:
-                numba.config.DISABLE_JIT = disabled
             symbol, self._library = compiled.native_name, compiled._library
             # Dynamic globals are addresses, which mean nothing in another process.
             if not self._library.has_dynamic_globals:
                 code_cache.keep(name, (symbol, self._library.serialize_using_object_code()))
         return int(self._library.get_pointer_to_function(symbol))
+
+
+@contextlib.contextmanager
+def _compiling() -> Iterator[None]:
+    """Only under the compiler's lock. Without a handler, logging writes to standard error."""
+    global _last_compiled
+    if time.monotonic() - _last_compiled > _PAUSE:
+        logging.getLogger("kuratui").warning(
+            "Compiling a part of kuratui for this machine. That takes some seconds, once."
+        )
+    # Kernels on raw pointers cannot run as Python, so the user's switch is not for them.
+    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+    # The compiler makes millions of lasting objects, and searching them is a tenth of its time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT, _last_compiled = disabled, time.monotonic()
+        if collecting:
+            gc.enable()
 
 
 def kernel(signature: Any) -> Callable[[Callable[..., Any]], Kernel]:

@@ -1,5 +1,6 @@
 """Telling when numba compiles, which each kind of coupling needs once. Importing this loads it."""
 
+import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any
@@ -18,4 +19,6 @@ def watching_compiler(count: Callable[[int], None]) -> AbstractContextManager[An
         def on_end(self, _: object) -> None:
             count(-1)
 
+    # The screen says so itself, and a line on standard error would be written across it.
+    logging.getLogger("kuratui").addHandler(logging.NullHandler())
     return numba.core.event.install_listener("numba:compiler_lock", Listener())
