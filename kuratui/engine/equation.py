@@ -106,8 +106,8 @@ class Equation:
             size=operator.size,
             stride=stride,
             memory=address(self._memory),
-            operator=address(operator.table),
-            spare_slots=0 if n == operator.size else address(operator.spare_slots),
+            operator=operator.address,
+            spare_slots=operator.spare_slots_address,
             pull_mask=0 if operator.uniform else -1,
             strength=self.strength,
             lag_cosine=math.cos(lag),
@@ -153,15 +153,15 @@ class Equation:
             stride = self.record.single_stride = 2 * (padded(self.operator.size // 2) | WIDTH)
             self._singles = aligned_zeros(ROWS * stride // 2 + self.operator.scratch)
             self.record.single_memory = address(self._singles)
-            self.record.single_operator = address(self.operator.single_precision.table)
+            self.record.single_operator = self.operator.single_precision.address
 
     def unwrapped_phases(self) -> Floats:
         return (self.rows[PHASES] + TURN * self.rows[TURNS])[self.slots]
 
     def _use(self, operator: Operator) -> None:
-        self.operator, self.record.operator = operator, address(operator.table)
+        self.operator, self.record.operator = operator, operator.address
         if self.record.single_memory:
-            self.record.single_operator = address(operator.single_precision.table)
+            self.record.single_operator = operator.single_precision.address
 
     def _weight(self, i: int, j: int) -> complex:
         """Read off the operator itself, so that a cut leaves nothing of an approximate weight."""

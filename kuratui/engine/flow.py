@@ -154,7 +154,8 @@ class Flow:
     def _integrate(
         self, duration: float, samplers: Sequence[Sampler], stop: threading.Event | None
     ) -> None:
-        first, second = [each.samples for each in samplers] + [NO_SAMPLES] * (2 - len(samplers))
+        first = samplers[0].samples if samplers else NO_SAMPLES
+        second = samplers[1].samples if len(samplers) > 1 else NO_SAMPLES
         for sampler in samplers:
             sampler.make_room(self._equation)
         self.integrator.begin(duration)

@@ -1,6 +1,7 @@
 """Result tables, and their CSV form."""
 
 import csv
+import functools
 import io
 import math
 from collections.abc import Iterator, Sequence
@@ -28,14 +29,24 @@ def csv_chunks(table: Table) -> Iterator[bytes]:
     """UTF-8, with every number in the shortest form that reads back exactly, and NaN empty."""
     yield _csv_lines([map(csv_cell, table)])
     for start in range(0, row_count(table), _ROWS_AT_ONCE):
-        columns = [column[start : start + _ROWS_AT_ONCE].tolist() for column in table.values()]
-        yield _csv_lines(zip(*(map(_cell, column) for column in columns), strict=True))
+        columns = [_cells(column[start : start + _ROWS_AT_ONCE]) for column in table.values()]
+        yield _csv_lines(zip(*columns, strict=True))
 
 
 def _csv_lines(rows: Any) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue().encode()
+
+
+def _cells(column: NDArray[Any]) -> list[str]:
+    """Most columns repeat a few values, and each is formatted once."""
+    if column.dtype != np.float64:
+        return list(map(functools.cache(_cell), column.tolist()))
+    # By their bits, which tell −0 from 0.
+    distinct, places = np.unique(column.view(np.int64), return_inverse=True)
+    texts = list(map(_cell, distinct.view(np.float64).tolist()))
+    return [texts[place] for place in places.tolist()]
 
 
 def _cell(value: str | float) -> str:

@@ -1,6 +1,7 @@
 """The error-controlled integrator: the fast path of the first-order equation."""
 
 import ctypes
+import functools
 import math
 from ctypes import addressof
 
@@ -71,6 +72,7 @@ _KERNELS = {
     HUBS + 1: single_hub_step,
     CHEBYSHEV: chebyshev_step,
 }
+_KernelAddresses = ctypes.c_int64 * KERNELS
 # With fewer oscillators, a step waits on its latencies and not on its width.
 _FEWEST_IN_SINGLE_PRECISION = 48
 # Preparing the Taylor method takes as long as this many steps, over the operator's cost.
@@ -96,7 +98,7 @@ class Adaptive:
         equation, self._is_tight = self._equation, is_tight
         n = len(equation.slots)
         order = taylor_weights.HIGH_ORDER if is_tight else taylor_weights.LOW_ORDER
-        table, self._kernels = taylor_weights.weight_table(order), (ctypes.c_int64 * KERNELS)()
+        (polynomials, most_terms), self._kernels = _taylor_table(order), _KernelAddresses()
         self.control = Control(
             tolerance=tolerance,
             stiffness=equation.stiffness,
@@ -109,8 +111,8 @@ class Adaptive:
             steps_before_taylor=_TAYLOR_SET_UP // equation.operator.cost,
             order=order,
             terms=order + taylor_weights.FEWEST_EXTRA_TERMS,
-            most_terms=len(table) - 1,
-            polynomials=address(table),
+            most_terms=most_terms,
+            polynomials=polynomials,
         )
         self._work = evaluations_per_call(equation.operator.cost)
         # Runs of few oscillators start in double precision, and are so short that a pause shows.
@@ -160,6 +162,13 @@ class Adaptive:
             self._hub_tables = aligned_empty(TABLES_SIZE)
             control.hub_tables = address(self._hub_tables)
         self._kernels[number] = _KERNELS[number].address
+
+
+@functools.cache
+def _taylor_table(order: int) -> tuple[int, int]:
+    """Its address, which the table's own cache keeps valid, and the most terms that it has."""
+    table = taylor_weights.weight_table(order)
+    return address(table), len(table) - 1
 
 
 def _pays_high_order(operator: Operator, tolerance: float) -> bool:

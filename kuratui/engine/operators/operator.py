@@ -132,6 +132,7 @@ class Operator:
         self.arguments = arguments
         entries = [kernel.address, self.size, *map(_table_entry, arguments)]
         self.table: Ints = np.array(entries, dtype=np.int64)
+        self.address = address(self.table)
 
     @property
     def sizes(self) -> "Operator":
@@ -156,6 +157,10 @@ class Operator:
         spare[self.slots] = False
         return spare.nonzero()[0]
 
+    @cached_property
+    def spare_slots_address(self) -> int:
+        return address(self.spare_slots) if len(self.spare_slots) else 0
+
     def times(self, vector: Floats) -> NDArray[np.complex128]:
         """W·vector in the oscillators' own order. A lag on each link makes W complex."""
         cosines, sines = in_slots(vector, self.slots), aligned_zeros(self.size)
@@ -175,7 +180,7 @@ class Operator:
             return self._sizes.sum_and_stiffness
         memory = np.zeros(4 * self.size + self.scratch)
         arguments = (address(self.slots), len(self.slots), address(memory), float(self.uniform))
-        _measure(address(self.table), *arguments)
+        _measure(self.address, *arguments)
         return float(memory[0]), float(memory[1])
 
 
@@ -232,7 +237,7 @@ def _measure(table: Pointer, slots: Pointer, n: int, memory: Pointer, self_weigh
 
 def _table_entry(argument: Argument) -> int:
     if isinstance(argument, Operator):
-        return address(argument.table)
+        return argument.address
     return address(argument) if isinstance(argument, np.ndarray) else argument
 
 
