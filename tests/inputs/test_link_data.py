@@ -213,6 +213,7 @@ def test_a_link_of_a_graph_without_a_length_does_not_get_0_as_a_file(tmp_path):
 def test_a_list_of_links_in_the_users_unit_reads_back(unit):
     matrix = np.array([[0, 3e6, 0], [3e6, 0, 0], [0, 0, 0]])
     Path("k.csv").write_bytes(coupling_bytes(matrix, "abc", ".csv", "edges", parse_unit(unit)))
-    loaded = load_oscillators(network="k.csv")
+    assert len(Path("k.csv").read_text().splitlines()) == 3
+    loaded = load_oscillators({"a": 1, "b": 2, "c": 3}, network="k.csv")
     assert loaded.network.toarray() == pytest.approx(matrix, rel=1e-15)
     assert loaded.units["network"].symbol == ("rad/s" if unit == "nm" else unit)

@@ -29,14 +29,14 @@ def _read(file: File) -> Rows:
 def _write(matrix: Matrix, labels: Sequence[str] | None) -> bytes:
     n = matrix.shape[0]
     is_full = n <= _ALWAYS_A_MATRIX or 4 * len(matrix.nonzero()[0]) > n * n
-    if not is_full:
-        return edge_list_bytes(matrix, labels, None)
-    return "".join(f"{line}\n" for line in _matrix_lines(matrix, labels)).encode()
+    lines = _matrix_lines(matrix, labels) if is_full else _link_lines(matrix, labels, None)
+    return "".join(f"{line}\n" for line in lines).encode()
 
 
 def edge_list_bytes(matrix: Matrix, labels: Sequence[str] | None, unit: Unit | None) -> bytes:
     """With the weights in `unit`, which their heading then names."""
-    return "".join(f"{line}\n" for line in _link_lines(matrix, labels, unit)).encode()
+    lines = _link_lines(matrix, labels, unit, keeps_order=False)
+    return "".join(f"{line}\n" for line in lines).encode()
 
 
 def _cell(label: str) -> str:
@@ -55,15 +55,17 @@ def _matrix_lines(matrix: Matrix, labels: Sequence[str] | None) -> Iterator[str]
         yield ",".join([*names[index : index + 1], *map(repr, weights)])
 
 
-def _link_lines(matrix: Matrix, labels: Sequence[str] | None, unit: Unit | None) -> Iterator[str]:
+def _link_lines(
+    matrix: Matrix, labels: Sequence[str] | None, unit: Unit | None, *, keeps_order: bool = True
+) -> Iterator[str]:
     symmetric, entries = entries_of(matrix)
     names = [_cell(label) for label in labels or map(str, range(1, matrix.shape[0] + 1))]
     kind = "undirected" if symmetric else "directed"
     heading, size = (f"weight ({unit.symbol})", unit.size) if unit else ("weight", 1.0)
     yield f"source,target,{heading},type"
-    # A row of weight 0 for each node keeps their order, and the nodes that have no link.
-    for name in names:
-        yield f"{name},{name},0.0,{kind}"
+    # Rows of weight 0 keep the nodes that have no link and, if all have one, their order.
+    linked = set() if keeps_order else {end for entry in entries for end in entry[:2]}
+    yield from (f"{name},{name},0.0,{kind}" for at, name in enumerate(names) if at not in linked)
     for row, column, weight in entries:
         yield f"{names[column]},{names[row]},{weight / size!r},{kind}"
 
