@@ -10,7 +10,7 @@ from kuratui.designing.request import RELAXATION_TIMES
 from kuratui.designing.selection import IN_SYNC, clearly_beats
 from kuratui.designing.trials import Runs
 from kuratui.errors import Message, Option
-from kuratui.theory.validity import LOCKED_BRANCH
+from kuratui.theory.validity import LOCKED_BRANCH, unstable_because
 
 _RELIABLE_SHARE = 0.9
 # A gain in r that is worth starting a system in sync for.
@@ -85,10 +85,8 @@ def cautions(design: Design, problem: Problem) -> Iterator[str]:
     """Why the chosen coupling might disappoint."""
     yield from design._findings.warnings
     if link := design._findings.unstable_link:
-        yield (
-            f"With the network's own weights, the negative link {problem.link_name(*link)} makes "
-            "the locked state unstable in this equation, so the row uniform leaves it."
-        )
+        why = unstable_because(problem.link_name(*link))
+        yield f"The locked state of the row uniform is {why}."
     if (
         design.chosen.losses_survived is not None
         and design.locks

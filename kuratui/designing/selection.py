@@ -40,13 +40,14 @@ def best(evaluations: Sequence[Evaluation]) -> Evaluation:
 
 
 def clearly_beats(runs: Runs, other: Runs) -> bool:
-    """By more than two standard errors of the difference, and not at the price of the lock.
+    """By more than two standard errors of the difference, and without giving up a lock in sync.
 
     The other's error counts only up to the first's own, or a coupling that now and then fails
     would be shielded by its failures.
     """
     scatter = math.hypot(runs.error, min(runs.error, other.error))
-    return runs.lock >= other.lock and runs.r - other.r > max(2 * scatter, _LEAST_LEAD)
+    gives_up_lock = other.lock and other.r >= IN_SYNC and not runs.lock
+    return not gives_up_lock and runs.r - other.r > max(2 * scatter, _LEAST_LEAD)
 
 
 def theory_merit(locking: Locking) -> tuple[int, float]:

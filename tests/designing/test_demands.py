@@ -248,15 +248,16 @@ def test_negative_weights_keep_their_sign_and_count_by_their_size():
 
 def test_a_saddle_is_not_passed_off_as_a_locked_state():
     network = {"data": [[0, 1, 1], [1, 0, -0.9], [1, -0.9, 0]], "signed": True}
-    with pytest.warns(UserWarning, match="negative link 1–2 makes the locked state unstable"):
+    with pytest.warns(UserWarning, match="uniform is unstable .* negative weight of (1–2|2–1)"):
         uniform = kuratui.design([0.1, 0, -0.1], network=network, realizations=2).rows[0]
     assert uniform.r_locked is None
     assert uniform.r_from_locked < 0.8
 
 
 def test_the_report_says_what_limits_the_design(cli):
-    np.savetxt("km.txt", 1 + np.abs(np.subtract.outer(range(3), range(3))))
-    output = cli("design three.txt --topology ring --degree 2 --costs km.txt --max-weight 0.5")
+    np.save("km.npy", 1 + np.abs(np.subtract.outer(range(3), range(3))))
+    limits = "--costs km.npy --costs-layout matrix --max-weight 0.5"
+    output = cli(f"design three.txt --topology ring --degree 2 --realizations 1 {limits}")
     assert "counts at its price. No link is raised above 0.5 rad/s" in output.out
     assert "links have no weights" in output.err
     assert "only 2.333 rad/s of the budget is spent" in output.err
