@@ -1,6 +1,11 @@
-"""Draw the manual's figures again: `python docs/pictures.py`, with the `export` extra installed."""
+"""Draw the manual's figures again: `python -m docs.pictures`, with the `export` extra installed."""
 
+import contextlib
 import re
+import shlex
+import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -10,6 +15,7 @@ from PIL import Image
 
 import kuratui
 from kuratui.model.scheme import Scheme, weight_matrix
+from tests.manual import WORKED_PAGES, follow, pictures_of
 
 DOCS = Path(__file__).parent
 
@@ -68,6 +74,17 @@ def export_presets(folder: Path) -> None:
         kuratui.run(preset, out=folder / name).export(DOCS / f"{name}.png")
 
 
+def follow_worked_pages(folder: Path) -> None:
+    def command(line: str) -> None:
+        subprocess.run([sys.executable, "-m", "kuratui", *shlex.split(line)], check=True)
+
+    with contextlib.chdir(folder):
+        for page in WORKED_PAGES:
+            list(follow(page, command))
+            for name in pictures_of(page):
+                shrink(Path(shutil.copy(name, DOCS)), 1000 if name == "connectome.png" else 560)
+
+
 def shrink(path: Path, pixels: int) -> None:
     image = Image.open(path).convert("RGB")
     image.thumbnail((pixels, pixels))
@@ -83,5 +100,6 @@ if __name__ == "__main__":
     draw_weights(DOCS / "weights.png")
     with tempfile.TemporaryDirectory() as scratch:
         export_presets(Path(scratch))
+        follow_worked_pages(Path(scratch))
     shrink(DOCS / "first-preset.png", 560)
     shrink(DOCS / "fig1.png", 1000)

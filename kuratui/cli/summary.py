@@ -4,14 +4,16 @@ import math
 from collections.abc import Iterator
 
 from kuratui.cli.output import table_lines
-from kuratui.model.parameters import AXES, BUDGETS, MEASURES
+from kuratui.model.parameters import AXES, BUDGETS, FORMAT_1_BUDGETS, MEASURES
 from kuratui.results.reductions import OK
 from kuratui.results.saved import Saved
 from kuratui.results.tables import Table, row_count
+from kuratui.studies.grid import Grid
 from kuratui.studies.records import kept_arrays
-from kuratui.studies.units import COLUMN_UNITS, DisplayUnits
+from kuratui.studies.units import COLUMN_UNITS
 
 _MOST_ROWS = 12
+_ALONG_THE_AXIS = ("inverse_slope", "inverse_slope_error", "area", "area_sem")
 _PRINTED = ("summary", "transition", "loop_area", "peaks")
 
 
@@ -25,12 +27,12 @@ def summary_lines(saved: Saved) -> Iterator[str]:
         for table in _PRINTED:
             if 0 < row_count(tables.get(table, {})) <= _MOST_ROWS:
                 yield from (
-                    f"  {line}" for line in _lines(tables[table], saved.preset.studies[name].units)
+                    f"  {line}" for line in _lines(tables[table], saved.preset.studies[name])
                 )
                 yield ""
 
 
-def _lines(table: Table, units: DisplayUnits) -> list[str]:
+def _lines(table: Table, study: Grid) -> list[str]:
     """Axes that do not vary are left out and a status is a footnote, to fit 80 columns."""
     constant = {name for name, values in table.items() if len(set(values.tolist())) == 1}
     hidden = {"status", *(constant & {*AXES} - {"p", *(BUDGETS if "r_mean" in table else ())})}
@@ -39,11 +41,15 @@ def _lines(table: Table, units: DisplayUnits) -> list[str]:
         table = {means.get(name, name): values for name, values in table.items()}
         hidden |= {"r_std", *(f"{name}_sem" for name in MEASURES)}
     names = sorted((name for name in table if name not in hidden), key=lambda n: n not in AXES)
-    shown = {}
+    # These are in the unit of the axis that the study steps along, as its transition is.
+    of_axis = COLUMN_UNITS[f"{study.along}_half"] * (study.along not in FORMAT_1_BUDGETS)
+    own_units, shown = COLUMN_UNITS | dict.fromkeys(_ALONG_THE_AXIS, of_axis), {}
     for name in names:
-        unit = units.chosen.get(COLUMN_UNITS.get(name, ""))
+        unit = study.units.chosen.get(own_units.get(name, ""))
         # Without a space, so that awk still finds a word for each column.
-        heading = f"{name}({unit.symbol})" if unit else name
+        heading = (
+            f"{name}({unit.symbol})" if unit and not name.endswith(("_error", "_sem")) else name
+        )
         shown[heading] = list(
             map(_cell, (table[name] / unit.size if unit else table[name]).tolist())
         )

@@ -72,6 +72,7 @@ def test_dense_scatter_is_rasterised(tmp_path):
         ("mean θ̇", r"mean $\dot{θ}$"),
         ("r̄_max", r"$\bar{r}_{\mathrm{max}}$"),
         ("(b) r(t) of a laser", "(b) $r$($t$) of a laser"),
+        ("speed (m/s), m at 2 s", "speed (m/s), $m$ at 2 s"),
         ("my_file.csv, x_1.txt, Bob's", "my_file.csv, x_1.txt, Bob's"),
         (r"$K$ and \alpha", r"\$K\$ and \alpha"),
     ],

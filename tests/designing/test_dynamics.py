@@ -1,7 +1,6 @@
 """Designs under noise, lag, inertia and delay."""
 
 import math
-import re
 import textwrap
 from pathlib import Path
 
@@ -13,10 +12,10 @@ import kuratui
 from kuratui.designing.request import request_of
 from kuratui.studies.settings import Settings
 from kuratui.studies.study import Study
+from tests.manual import DOCS
 from tests.theory.samples import KC, quantiles
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-DOCS = Path(__file__).parents[2] / "docs"
 OMEGA = [0.9, -1.3, 0.1, -0.4, 1.6]
 
 
@@ -137,23 +136,6 @@ def test_a_study_gives_its_data_and_dynamics():
     request = request_of(Study.load(Settings(**keys)))
     assert (request.budget, request.problem.frequencies.mean()) == pytest.approx((2 * KC, 5))
     assert (request.dynamics_keys, request.problem.network.nnz) == ({"delay": 0.1}, 16)
-
-
-def test_the_examples_in_the_docs_work(cli):
-    page = (DOCS / "real-systems.md").read_text()
-    for name, text in re.findall(r"`(\S+)`:\n\n```csv\n(.*?)```", page, re.DOTALL):
-        Path(name).write_text(text)
-    examples = re.findall(r"```sh\nkuratui (design .*?)```\n\n```text\n(.*?)```", page, re.DOTALL)
-    assert len(examples) == 4
-    for command, table in examples:
-        printed = cli(f"{command.replace(chr(92), '')} --realizations 4").out.splitlines()
-        assert max(map(len, printed)) < 80
-        for row, line in zip(
-            table.splitlines()[1:4], printed[printed.index("") + 2 :], strict=False
-        ):
-            # Four runs say little about the rare start that fails, so this is r from locked.
-            shown, found = row.split()[-5], line.split()[-5]
-            assert found == shown or float(found) == pytest.approx(float(shown), abs=0.08)
 
 
 def seeded_problem(seed):

@@ -16,6 +16,8 @@ _SYMBOL = re.compile(
     r"(?![\w'’\u0300-\u036f]|\.\w)"
 )
 _ENGLISH_WORDS = {"a", "A", "I"}
+_UNIT_LETTERS = {"s", "h", "m"}
+_BEFORE_UNIT = re.compile(r"(\d | \()(\w+/)?$")
 
 
 def typeset(text: str, line_length: int) -> str:
@@ -31,9 +33,10 @@ def typeset(text: str, line_length: int) -> str:
 
 def _as_mathematics(symbol: re.Match[str]) -> str:
     before, after = symbol.string[: symbol.start()], symbol.string[symbol.end() :]
-    # A panel's letter, as in (b), or a unit, as in (s).
+    # A panel's letter, as in (b), or a unit, as in (s), (m/s) and 5 m/s.
     bracketed = f" {before}".endswith((" (", "\n(")) and after.startswith(")")
-    if symbol[0] in _ENGLISH_WORDS or (bracketed and len(symbol[0]) == 1):
+    is_unit = symbol[0] in _UNIT_LETTERS and _BEFORE_UNIT.search(before)
+    if symbol[0] in _ENGLISH_WORDS or is_unit or (bracketed and len(symbol[0]) == 1):
         return symbol[0]
     letter, accent, index = symbol["letter"], symbol["accent"], symbol["index"]
     if accent:
