@@ -1,4 +1,4 @@
-"""`design` on lattices: `optimize` against the first release, and what `robust` and `train` take.
+"""`design` on lattices: `optimize` against the last release, and what `robust` and `train` take.
 
 `python -m tests.benchmarks.design [SIDE]` prints the first table, which needs the git history.
 """
@@ -68,7 +68,7 @@ def compared(name, old, new):
 
 
 def report(side=100):
-    yield [f"{side} × {side} lattice", "First release", "Now", "First release / now"]
+    yield [f"{side} × {side} lattice", "Last release", "Now", "Last release / now"]
     results = []
     with released_source() as released:
         for source in (released, ROOT):

@@ -21,10 +21,9 @@ import psutil
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from kuratui.model.frequencies import critical_coupling
-from tests.benchmarks.release import ROOT, released_source
+from tests.benchmarks.release import LAST_RELEASE, ROOT, released_source
 from tests.tui.terminal import Terminal
 
-RELEASE = "a6888e0"
 _COMPLETE = r"100/100(?: runs)? +r̄ = ([\d.]+ ± [\d.]+)"
 _HOME = "\x1b[H"
 # From K/K_c = 1.1, down and up again through the range where each step changes the mean of r.
@@ -173,8 +172,8 @@ def main():
     arguments = parser.parse_args()
     size = tuple(map(int, arguments.size.split("x")))
     print(f"{arguments.size}, {len(os.sched_getaffinity(0))} cores, load {os.getloadavg()[0]:.1f}")
-    print(f"{'Median (worst)':<45}{RELEASE:>9}{'now':>17}{'ratio':>13}")
-    with released_source(RELEASE) as source:
+    print(f"{'Median (worst)':<45}{LAST_RELEASE:>9}{'now':>17}{'ratio':>13}")
+    with released_source() as source:
         starts = [partial(explorer, folder, size) for folder in (source, ROOT)]
         for start in starts:
             # This compiles.

@@ -1,4 +1,4 @@
-"""This version against the first release, through `kuratui.run` on one core, taking turns.
+"""This version against the last release, through `kuratui.run` on one core, taking turns.
 
 It needs the git history.
 """
@@ -16,21 +16,21 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import save_npz
 
+from kuratui.studies.bundled import PAPER_PRESETS
 from tests.benchmarks import networks
 from tests.benchmarks.ratios import BUDGETS
 
-FIRST_RELEASE = "e8fcbb1"
+LAST_RELEASE = "a6888e0"
 ROOT = Path(__file__).parents[2]
-TURNS = 7
-# Both versions answer each line of keys with the seconds that they took, and with r of each run.
+TURNS = 5
+# Both versions answer each line of keys with the CPU seconds that they took, and with r of each run.
 SERVER = """
-import json, os, sys, tempfile, time, kuratui
-os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+import json, sys, tempfile, time, kuratui
 for line in sys.stdin:
     with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
+        start = time.process_time()
         result = kuratui.run(out=folder, workers=1, **json.loads(line))
-        seconds, r = time.perf_counter() - start, []
+        seconds, r = time.process_time() - start, []
         if "preset" not in line:
             runs = result.table("runs")
             r = runs["r"][runs["realization"] < 4].tolist()
@@ -48,9 +48,9 @@ _ALL_PAIRS = {
         "realizations": 4,
     },
     "p = 0.5": {"p": 0.5, "realizations": 40},
+    "p = 1.3": {"p": 1.3, "realizations": 40},
     "ε = 0.5": {"epsilon": 0.5, "realizations": 60},
     **{f"p = {p}": {"p": p, "realizations": 100} for p in (0, 1, 2)},
-    "p = 1.5": {"p": 1.5, "realizations": 40},
     "keep = 0.2": {"keep": 0.2, "realizations": 60},
     "N = 16": {"n": 16, "realizations": 200},
     "N = 128": {"n": 128, "realizations": 150},
@@ -61,9 +61,9 @@ _ALL_PAIRS = {
 
 
 @contextlib.contextmanager
-def released_source(commit=FIRST_RELEASE):
+def released_source():
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        archive = subprocess.check_output(["git", "archive", LAST_RELEASE], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         yield Path(folder)
 
@@ -97,10 +97,10 @@ def works(folder):
 def report():
     yield [
         "Work",
-        "A run, first release",
+        "A run, last release",
         "A run now",
         "Ratio",
-        "Error, first release",
+        "Error, last release",
         "Error now",
     ]
     with released_source() as source, server(source) as old, server(ROOT) as new:
@@ -120,10 +120,10 @@ def report():
 
 def paper_presets(share):
     """The presets of `kuratui run all`, each with this share of its realizations."""
-    yield ["Preset", "First release", "Now", "Ratio"]
+    yield ["Preset", "Last release", "Now", "Ratio"]
     with released_source() as source, server(source) as old, server(ROOT) as new:
         total, scaled = np.zeros(2), source / "scaled.yaml"
-        for path in sorted((source / "presets").glob("*.yaml")):
+        for path in (source / "presets" / f"{name}.yaml" for name in PAPER_PRESETS):
             # The first turn compiles.
             for part in (0.001, share):
                 scaled.write_text(_with_share(path.read_text(), part))

@@ -1,4 +1,4 @@
-"""How long short commands take, beside the second release, taking turns."""
+"""How long short commands take, beside the last release, taking turns."""
 
 import compileall
 import os
@@ -13,7 +13,6 @@ from tests.benchmarks.release import ROOT, released_source
 from tests.benchmarks.scaling import TINY, TURNS
 from tests.command import COMMAND
 
-SECOND_RELEASE = "a6888e0"
 _FIRST_RUN = "run tiny.yaml --out out"
 WORKS = (
     "--help",
@@ -38,8 +37,8 @@ def cpu_seconds(source, work, folder, **variables):
 
 
 def report():
-    yield ["Command", "CPU time, second release", "Now", "Now over then"]
-    with released_source(SECOND_RELEASE) as old, tempfile.TemporaryDirectory() as scratch:
+    yield ["Command", "CPU time, last release", "Now", "Now over then"]
+    with released_source() as old, tempfile.TemporaryDirectory() as scratch:
         folders = {old: Path(scratch, "old"), ROOT: Path(scratch, "new")}
         for source, folder in folders.items():
             # As pip does when it installs.

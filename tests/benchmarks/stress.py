@@ -75,14 +75,14 @@ def intact(size=LARGE):
 
 
 def thresholds(size=5000):
-    yield ["`thresholds` on all pairs", "Time", "CPU", "Memory", "k_lock", "First release / now"]
+    yield ["`thresholds` on all pairs", "Time", "CPU", "Memory", "k_lock", "Last release / now"]
     omega, command = np.random.default_rng(0).normal(size=LARGE), "thresholds --json"
     measured(command, omega[:2000])
     with released_source() as released:
         old = measured(command, omega[:size], source=released)
     new = measured(command, omega[:size])
     for name, one, ratio in [
-        (f"N = {size:,}, first release", old, "-"),
+        (f"N = {size:,}, last release", old, "-"),
         (f"N = {size:,}", new, f"{old.cpu_seconds / new.cpu_seconds:.0f}×"),
         (f"N = {LARGE:,}", measured(command, omega), "-"),
     ]:
