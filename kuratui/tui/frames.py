@@ -18,17 +18,18 @@ class Frames:
     """At most one frame is planned or being drawn, however many are asked for.
 
     `plan` gets the seconds since the last frame, and returns what to draw and whether another
-    frame must follow. While none must, no timer runs.
+    frame must follow. While none must, no timer runs. `answered` follows a frame for a key.
     """
 
     def __init__(
         self,
         plan: Callable[[float], tuple[Sequence[Order], bool]],
         fail: Callable[[Exception], None],
+        answered: Callable[[], object],
         per_second: float,
     ) -> None:
         self.per_second = per_second
-        self._plan, self._fail = plan, fail
+        self._plan, self._fail, self._answered = plan, fail, answered
         self._loop = asyncio.get_running_loop()
         self._timer: asyncio.TimerHandle | None = None
         self._due: float | None = None
@@ -80,6 +81,8 @@ class Frames:
         if orders:
             self._drawing = True
             self._orders.put((orders, for_key))
+        elif for_key:
+            self._answered()
         if more:
             self._schedule(now + 1 / self.per_second)
 
@@ -102,6 +105,8 @@ class Frames:
             if for_key:
                 self._loop.call_soon_threadsafe(self._show, [drawn.pop()], False)
         self._loop.call_soon_threadsafe(self._show, drawn, True)
+        if for_key:
+            self._loop.call_soon_threadsafe(self._answered)
 
     def _show(self, drawn: Sequence[Callable[[], None]], last: bool) -> None:
         if self._closed:

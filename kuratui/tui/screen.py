@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from textual import events
 from textual.app import ComposeResult
@@ -55,7 +56,8 @@ class MainScreen(Screen[None]):
     def __init__(self, session: Session, layout: Layout, frames_per_second: float) -> None:
         super().__init__()
         self.session, self.arrangement, self.editor = session, layout, Editor(session)
-        self.frames = Frames(self._plan_frame, self._fail, frames_per_second)
+        answered = partial(self.call_after_refresh, session.worker.go_on)
+        self.frames = Frames(self._plan_frame, self._fail, answered, frames_per_second)
         self._settings = SettingsPane("settings")
         self.panes: dict[str, Pane] = {name: kind(name) for name, kind in _CHARTS.items()}
         self.panes["settings"] = self._settings

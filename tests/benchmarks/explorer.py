@@ -6,6 +6,7 @@ It needs Linux and the git history.
 """
 
 import argparse
+import contextlib
 import itertools
 import os
 import re
@@ -15,6 +16,7 @@ import time
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 # So that it runs by its path too.
@@ -91,13 +93,23 @@ def memory(terminal, minutes):
     return samples
 
 
-def load(terminal, seconds=4):
-    """The share of a core that it takes, and the kB that it sends in a second."""
-    process = psutil.Process(terminal.process.pid)
-    before, sent = sum(process.cpu_times()[:2]), len(terminal.output)
-    terminal.watch(seconds)
-    used = sum(process.cpu_times()[:2]) - before
-    return 100 * used / seconds, (len(terminal.output) - sent) / seconds / 1e3
+def loads(terminals, seconds=4):
+    """For each, the share of a core that it takes, and the kB that it sends in a second."""
+
+    def totals():
+        times = [sum(psutil.Process(each.process.pid).cpu_times()[:2]) for each in terminals]
+        return np.array([times, [len(each.output) for each in terminals]])
+
+    before = totals()
+    watch(terminals, seconds)
+    return (totals() - before) / seconds * [[100], [1e-3]]
+
+
+def watch(terminals, seconds):
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        for terminal in terminals:
+            terminal.watch(0.01)
 
 
 def starting(start):
@@ -124,25 +136,41 @@ def realizations(start):
             yield f"Key to 100 {name} (ms)", ensembles(terminal)
 
 
-def playing(start):
-    """Once r(t) fills its pane and scrolls. Drifting phases change more cells than locked ones."""
+def playing(starts):
+    """Both at once, so that they meet the same load. Drifting phases change the most cells."""
     for state, budget in (("locked", 1.2), ("drifting", 0.8)):
-        with start(f"k_over_kc={budget}") as terminal:
-            terminal.wait_for(_COMPLETE)
-            terminal.watch(10)
-            terminal.send(" ")
-            # A large screen has a curve to finish, and falls silent only then.
-            terminal.wait_for(r"(?s)\A(?!.*(busy|computing)).*paused", timeout=600)
-            terminal.watch(1)
-            paused = load(terminal)[0]
-            terminal.send(" ")
-            shares, rates = zip(*(load(terminal) for _ in range(3)), strict=True)
-        yield f"CPU while playing, {state} (%)", shares
-        yield f"Sent while playing, {state} (kB/s)", rates
-    yield "CPU while paused (%)", [paused]
+        with contextlib.ExitStack() as stack:
+            terminals = []
+            for start in starts:
+                terminals.append(terminal := stack.enter_context(start(f"k_over_kc={budget}")))
+                terminal.wait_for(_COMPLETE)
+                terminal.send(" ")
+                # A large screen has a curve to finish, and falls silent only then.
+                terminal.wait_for(r"(?s)\A(?!.*(busy|computing)).*paused", timeout=600)
+            watch(terminals, 1)
+            paused = loads(terminals)[0]
+            for terminal in terminals:
+                terminal.send(" ")
+            # Until r(t) fills its pane.
+            watch(terminals, 10)
+            shares, rates = np.stack([loads(terminals) for _ in range(4)], axis=-1)
+        yield f"CPU while playing, {state} (%)", *shares
+        yield f"Sent while playing, {state} (kB/s)", *rates
+    yield "CPU while paused (%)", *paused[:, None]
 
 
-PARTS = {part.__name__: part for part in (starting, under_load, mapping, realizations, playing)}
+def in_turn(part, starts):
+    for (name, old), (_, new) in zip(*(list(part(start)) for start in starts), strict=True):
+        yield name, old, new
+
+
+PARTS = {
+    **{
+        part.__name__: partial(in_turn, part)
+        for part in (starting, under_load, mapping, realizations)
+    },
+    "playing": playing,
+}
 
 
 def explorer(source, size, *settings):
@@ -151,7 +179,7 @@ def explorer(source, size, *settings):
 
 
 def compare(part, starts):
-    for (name, old), (_, new) in zip(*(list(part(start)) for start in starts), strict=True):
+    for name, old, new in part(starts):
         scale = 1e3 if name.endswith("(ms)") else 1
         medians = [scale * statistics.median(each) for each in (old, new)]
         cells = "".join(

@@ -15,9 +15,12 @@ from kuratui.charts.terminal.plotext_canvas import trace
 DOT_BITS = np.array([[0x40, 0x80], [0x04, 0x20], [0x02, 0x10], [0x01, 0x08]])
 _DASH, _DASH_PERIOD = 2.0, 6.0
 _MOST_REMEMBERED = 2000
+# In dots. The last such stretch of a curve is drawn by itself.
+_STRETCH = 8
+_FEW_POINTS = 64
 
 
-def scatter_dots(x: Floats, y: Floats, columns: int, rows: int) -> Ints:
+def scatter_dots(x: Floats | Ints, y: Floats | Ints, columns: int, rows: int) -> Ints:
     """A dot for each point that lies on the canvas."""
     inside = (x >= 0) & (x < 2 * columns) & (y >= 0) & (y < 4 * rows)
     across, up = x[inside].astype(np.int64), y[inside].astype(np.int64)
@@ -28,36 +31,50 @@ def scatter_dots(x: Floats, y: Floats, columns: int, rows: int) -> Ints:
 
 def curve_dots(x: Floats, y: Floats, columns: int, rows: int, *, dashed: bool = False) -> Ints:
     """NaN lifts the pen."""
-    draw = _remembered_curve if x.size <= _MOST_REMEMBERED else _curve
-    return draw(np.array([x, y], dtype=np.float64).tobytes(), columns, rows, dashed).copy()
+    points = np.array([x, y], dtype=np.float64)
+    if x.size > _MOST_REMEMBERED:
+        return _curve(points.tobytes(), columns, rows, dashed)
+    # A curve that grows at its end is mostly the same as in the frame before.
+    settled = 0
+    if x.size and not dashed:
+        settled = max(int(np.argmax(x >= np.floor(x[-1] / _STRETCH) * _STRETCH)) - 1, 0)
+    head, tail = (part.tobytes() for part in (points[:, : settled + 1], points[:, settled:]))
+    return _remembered_curve(head, columns, rows, dashed) | _remembered_curve(
+        tail, columns, rows, dashed
+    )
 
 
 def _curve(points: bytes, columns: int, rows: int, dashed: bool) -> Ints:
     x, y = np.frombuffer(points).reshape(2, -1)
     if x.size < 2:
         return scatter_dots(x, y, columns, rows)
-    x, y = _envelope(x, y, 2 * columns)
-    gap = np.concatenate([[True], np.isnan(x + y), [True]])
-    alone = gap[:-2] & gap[2:]
-    bits = scatter_dots(x[alone], y[alone], columns, rows)
-
-    corner = np.array([2 * columns, 4 * rows])
-    tails, heads = _clip(_straightened(np.column_stack([x, y])), corner)
+    if x.size > _FEW_POINTS:
+        x, y = _envelope(x, y, 2 * columns)
+    path, corner = np.array([x, y]).T, np.array([2 * columns, 4 * rows])
+    tails, heads, bits = path[:-1], path[1:], np.zeros((rows, columns), dtype=np.int64)
+    if not ((path >= 0) & (path < corner)).all():
+        gap = np.concatenate([[True], np.isnan(x + y), [True]])
+        alone = gap[:-2] & gap[2:]
+        (tails, heads), bits = _clip(path, corner), scatter_dots(x[alone], y[alone], columns, rows)
     if dashed and len(tails):
         tails, heads = _dashes(tails, heads)
     if not len(tails):
         return bits
-    ends = np.clip(np.stack([tails, heads], axis=1).astype(np.int64), 0, corner - 1)
+    ends = np.minimum(np.array([tails, heads], dtype=np.int64).swapaxes(0, 1), corner - 1)
+    # Between neighbouring dots there is nothing to trace, and plotext is paid by the point.
+    is_long = np.maximum(*np.abs(ends[:, 1] - ends[:, 0]).T) > 1
+    across, up = ends[~is_long].reshape(-1, 2).T
+    bits |= scatter_dots(across, up, columns, rows)
+    if not len(ends := ends[is_long]):
+        return bits
     lifted = np.append(True, np.any(ends[1:, 0] != ends[:-1, 1], axis=1))
-    moves = np.any(ends[:, 0] != ends[:, 1], axis=1)
-    needed = np.column_stack([lifted, moves])
+    needed = np.column_stack([lifted, np.ones_like(lifted)])
     starts = np.flatnonzero(np.column_stack([lifted, np.zeros_like(lifted)])[needed])
     vertices = ends[needed]
     return bits | trace(vertices[:, 0], vertices[:, 1], starts, columns, rows)
 
 
-# Most curves of a live chart are the same as in the frame before.
-_remembered_curve = lru_cache(maxsize=32)(_curve)
+_remembered_curve = lru_cache(maxsize=64)(_curve)
 
 
 def _envelope(x: Floats, y: Floats, width: int) -> tuple[Floats, Floats]:
@@ -76,19 +93,6 @@ def _envelope(x: Floats, y: Floats, width: int) -> tuple[Floats, Floats]:
     leaps = firsts[1:][(np.abs(np.diff(visited)) > 1) | outside[1:] | outside[:-1]]
     keep[leaps] = keep[leaps - 1] = keep[[0, -1]] = True
     return x[keep], y[keep]
-
-
-def _straightened(points: Floats) -> Floats:
-    """Drop the vertices that move the line by a fraction of a dot: plotext is paid by the point."""
-    # As complex numbers, which take a third of the calls.
-    path = points.view(np.complex128)[:, 0]
-    for _ in range(3):
-        chord, arm = path[2::2] - path[:-2:2], path[1:-1:2] - path[:-2:2]
-        along = (arm * chord.conj()).real / np.maximum(np.abs(chord) ** 2, 1e-12)
-        keep = np.ones(len(path), dtype=bool)
-        keep[1:-1:2] = ~(np.abs(arm - along.clip(0, 1) * chord) < 0.2)
-        path = path[keep]
-    return path[:, None].view(np.float64)
 
 
 def _clip(points: Floats, corner: Ints) -> tuple[Floats, Floats]:

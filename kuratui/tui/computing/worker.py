@@ -18,10 +18,8 @@ from kuratui.tui.computing.snapshot import Live, Snapshot
 from kuratui.tui.spans import Spans
 from kuratui.tui.wording import explained
 
-# The threads wait this long for the screen to answer a key, or to show what they have finished.
-_GIVE_WAY_SECONDS = 0.006
-# Changes this close together come from a held key, and nothing is computed between them.
-_HELD_KEY_SECONDS = 0.06
+# The threads wait for the screen to answer a key, or to show what they have finished, at most.
+_GIVE_WAY_SECONDS = 0.05
 
 
 class _Orders(NamedTuple):
@@ -50,7 +48,7 @@ class Worker:
         self._breakdown = ""
         self._live_stop = threading.Event()
         self._must_restart = self._must_retune = True
-        self._moving = self._aligned = False
+        self._moving = self._aligned = self._key_is_held = False
         self._samples_due = self._kicks_due = 0
         self._resume_at = self._configured_at = 0.0
         # Any thread calls it once a part is whole, which is worth a frame out of turn.
@@ -74,9 +72,16 @@ class Worker:
                 self._interrupt_live(restart)
             self._study, self._spans = study, spans
             before, self._configured_at = self._configured_at, time.monotonic()
-            is_held = self._configured_at - before < _HELD_KEY_SECONDS
-            self._give_way(_HELD_KEY_SECONDS if is_held else _GIVE_WAY_SECONDS)
+            self._key_is_held = self._configured_at - before < _GIVE_WAY_SECONDS
+            self._give_way()
             self._renew_jobs()
+
+    def go_on(self) -> None:
+        """The screen has caught up. Between the repeats of a held key, nothing is worth starting."""
+        with self._changed:
+            if not self._key_is_held:
+                self._resume_at = 0.0
+                self._changed.notify_all()
 
     def restart(self, index: int, aligned: bool = False) -> None:
         """From the realization's own initial phases, or `aligned` ones."""
@@ -122,8 +127,8 @@ class Worker:
                 settled=not (computing or self._moving or self._live_has_orders()),
             )
 
-    def _give_way(self, seconds: float) -> None:
-        self._resume_at = max(self._resume_at, time.monotonic() + seconds)
+    def _give_way(self) -> None:
+        self._resume_at = time.monotonic() + _GIVE_WAY_SECONDS
 
     def _interrupt_live(self, restart: bool) -> None:
         self._live_stop.set()
@@ -172,7 +177,7 @@ class Worker:
             with self._changed:
                 job.deliver(outcome)
                 if job.done and not job.stop.is_set():
-                    self._give_way(_GIVE_WAY_SECONDS)
+                    self._give_way()
                     self.finished()
                 self._changed.notify_all()
 

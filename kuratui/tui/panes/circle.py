@@ -1,6 +1,7 @@
 """The live phases on the unit circle, with the arrow of the order parameter."""
 
 import cmath
+import functools
 import math
 from collections.abc import Iterator
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from rich.text import Text
 
-from kuratui.arrays import Floats
+from kuratui.arrays import Floats, Ints
 from kuratui.charts.description import Axis, Chart, Series
 from kuratui.charts.terminal.canvas import Canvas
 from kuratui.charts.terminal.look import FRAME, Look, ink_style, slot_ink
@@ -80,6 +81,13 @@ def _legend(name: str, track: Track, slot: int, columns: int, look: Look) -> Tex
     return line
 
 
+@functools.lru_cache(maxsize=2)
+def _rim(columns: int, rows: int, radius: float) -> Ints:
+    angles = np.linspace(0.01, math.tau, max(int(3 * radius), 8), endpoint=False)
+    x, y = columns + radius * np.cos(angles), 2 * rows + radius * np.sin(angles)
+    return scatter_dots(x, y, columns, rows)
+
+
 def _circle(live: Live, track: Track, slot: int, columns: int, rows: int, look: Look) -> list[Text]:
     canvas = Canvas(columns, rows)
     radius = (min(columns, 2 * rows) - 0.5) / (1 + _GAP + _BAND)
@@ -93,8 +101,7 @@ def _circle(live: Live, track: Track, slot: int, columns: int, rows: int, look: 
         else:
             canvas.add_dots(bits, ink)
 
-    rim = np.exp(1j * np.linspace(0.01, math.tau, max(int(3 * radius), 8), endpoint=False))
-    put(scatter_dots(*dots(rim)), look.pick("", "."), FRAME)
+    put(_rim(columns, rows, radius), look.pick("", "."), FRAME)
     glyph = look.pick("●" * (len(live.shown) <= _FEW), "o")
     put(scatter_dots(*dots(_points(live, track))), glyph, slot_ink(slot))
 

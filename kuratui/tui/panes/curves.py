@@ -36,7 +36,7 @@ from kuratui.tui.spans import stepped
 from kuratui.tui.wording import in_own_words
 
 # Finer than this, the live run's marker would redraw the chart without moving.
-_MARKER_STEPS = 50
+_MARKER_STEPS = 25
 _ALL = slice(None)
 
 

@@ -1,5 +1,7 @@
 """r(t) of one realization, beside uniform coupling."""
 
+import math
+
 import numpy as np
 
 from kuratui.charts.description import Axis, Chart, Mark, Series
@@ -8,6 +10,8 @@ from kuratui.tui.panes.base import ChartPane, Scene
 from kuratui.tui.panes.naming import PINNED, SCHEME, UNIFORM, percent, scheme_label, with_settings
 
 _ROOM_FOR_R, _WIDE = 40, 90
+# The axis moves on this many times in a run length. Between those, ticks and marks stand still.
+_JUMPS = 5
 
 
 class LivePane(ChartPane):
@@ -28,14 +32,15 @@ class LivePane(ChartPane):
         if (live := scene.now.live) is None:
             return None
         length, wide = live.study.t_end, width >= _WIDE
-        start = max(float(live.time[-1]) - length, 0)
+        start = max(math.ceil(_JUMPS * (live.time[-1] / length - 1) - 1e-9), 0) * length / _JUMPS
+        shown = slice(int(np.searchsorted(live.time, start - 1e-9 * length)), None)
         series, terse = [], width < (_WIDE if scene.pinned else _ROOM_FOR_R)
         for name, track, slot in (
             (scheme_label(live.study), live.scheme, SCHEME),
             ("uniform", live.uniform, UNIFORM),
         ):
             label = name if terse else f"{name}: r = {track.r[-1]:.2f}"
-            series.append(Series(label, live.time, track.r, slot=slot))
+            series.append(Series(label, live.time[shown], track.r[shown], slot=slot))
         if scene.pinned and (old := scene.pinned.live):
             time = old.time - old.time[0] + start
             series.append(Series(scene.pinned_label(), time, old.scheme.r, slot=PINNED))
@@ -43,6 +48,7 @@ class LivePane(ChartPane):
         marks = tuple(
             Mark(change.label if wide and change in live.changes[-3:] else "", change.time)
             for change in live.changes
+            if change.time >= start
         )
         return Chart(
             "",
