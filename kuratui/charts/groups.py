@@ -39,7 +39,7 @@ def groups_of(panel: Panel, saved: Saved, study: str) -> Iterator[Group]:
     axes = [*(key for key in AXES if key not in BUDGETS), "direction"]
     axes += [] if drawn & {*BUDGETS} else [saved.preset.studies[study].budget_key]
     by_run = panel.table in ("frequencies", *ARRAYS) or panel.kind == "heatmap"
-    axes += ["realization"] if by_run else []
+    axes += ["realization"] if by_run and not panel.average else []
     axes = [column for column in axes if column in table and column not in drawn]
 
     rows = np.flatnonzero(chosen)

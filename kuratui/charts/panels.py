@@ -11,7 +11,7 @@ from kuratui.charts.description import Axis, Chart, Figure, Heatmap, Series, Sty
 from kuratui.charts.groups import Group, groups_of, labels_of
 from kuratui.charts.labels import ERROR_COLUMNS, axis_label
 from kuratui.charts.overlays import Curve, overlaid
-from kuratui.charts.recorded import picture, with_traces
+from kuratui.charts.recorded import most_telling_first, picture, with_traces
 from kuratui.charts.units import in_units
 from kuratui.errors import InputError
 from kuratui.model.parameters import FORMAT_1_BUDGETS
@@ -52,12 +52,14 @@ def _chart(panel: Panel, saved: Saved, units: DisplayUnits) -> Chart:
         for name in panel.study_names(saved.preset.studies)
         for group in groups_of(panel, saved, name)
     ]
+    if panel.average:
+        groups = most_telling_first(groups)
     most = 1 if panel.kind == "heatmap" else _MOST_SERIES
     notes = [] if groups else ["No data."]
     labels = labels_of(groups, saved)[:most]
     if len(groups) > most:
         which = f": {labels[0]}" if most == 1 else ""
-        what = "runs" if panel.table in BY_OSCILLATOR else "sets of rows"
+        what = "runs" if panel.table in BY_OSCILLATOR and not panel.average else "sets of rows"
         notes.append(f"Showing {most} of {len(groups)} {what}{which}. Choose with `where`.")
     groups = groups[:most]
     left, right = panel.x_range or (None, None)

@@ -42,12 +42,15 @@ def _fitting(study: Grid) -> Iterator[dict[str, Any]]:
         keys = {key: value for key, value in keys.items() if key not in of_r}
         yield keys | {"title": name.capitalize(), place: name if place == "x" else f"{name}_mean"}
     for name in study.arrays:
+        if name == "phase_locking":
+            yield {"title": "Phase locking", "table": name, "average": True}
+            continue
         values = sorted(study.axes[study.along])
         count = max(1, _MOST_TRACES // len(study.cases)) if name == "trace" else 1
         chosen = [values[len(values) * (2 * i + 1) // (2 * count)] for i in range(count)]
         realizations = range(max(1, count // len(set(chosen))))
         keys = {"table": name, "where": {study.along: chosen, "realization": realizations}}
-        title = name.capitalize().replace("_", " ")
+        title = name.capitalize()
         if len(values) > 1 == count:
             along = PARAMETERS[study.along]
             title += f" at {along.label} = {study.units.text(chosen[0], along.unit)}"

@@ -71,6 +71,7 @@ class Panel(BaseModel):
     lead: bool = False
     y_label: Text = ""
     order: Annotated[str, PlainValidator(one_of("frequency", "given"))] = ""
+    average: bool = False
 
     def as_written(self) -> dict[str, Any]:
         def plain(value: Any) -> Any:
@@ -124,6 +125,7 @@ class Panel(BaseModel):
         unfit = {"order", "lead"} if self.table == "trace" else {"order"}
         if self.table in BY_OSCILLATOR:
             unfit = {"kind", "x", "y", "color", "overlay", "log_x", "deficit", "lead"}
+        unfit |= set() if self.table == "phase_locking" else {"average"}
         for key in sorted(unfit & self.model_fields_set):
             raise BadKey((key,), f"this does not apply to a panel of {self.table}. Leave it out.")
 

@@ -29,13 +29,12 @@ from kuratui.studies.grid import Grid
 from kuratui.studies.idle_keys import idle_key_warnings
 from kuratui.studies.quantities import check_power
 from kuratui.studies.records import Shapes, array_shapes, bytes_on_disk
+from kuratui.studies.run_length import Lengths, TimeScales
 from kuratui.studies.settings import Settings
 from kuratui.studies.topology_checks import check_topologies
 from kuratui.studies.units import DisplayUnits
 from kuratui.studies.validation import BadKey, require_within
 
-# In a window of this many 1/σ, a quarter of uncoupled oscillators would pass for locked.
-_LOCKING_SPAN = 5
 _dynamics_values = operator.attrgetter(*DYNAMICS_AXES)
 
 
@@ -68,6 +67,20 @@ class Study(Grid):
     def mean_damping(self) -> float:
         return dynamics_of({}, self.oscillators).mean_damping
 
+    @functools.cached_property
+    def time_scales(self) -> TimeScales:
+        usual = 100 * self.mean_damping / (self.sigma or 1)
+        return TimeScales(self.settings, self.oscillators, self.pace, max(self.sizes), usual)
+
+    @functools.cached_property
+    def lengths(self) -> Lengths:
+        """The data choose them only for a fit, as results without one must stay as they are."""
+        settings, scales = self.settings, self.time_scales
+        if settings.target is None:
+            return Lengths(settings.t_end or scales.usual_length, settings.average_last)
+        t_end, share = scales.ample(settings.t_end)
+        return Lengths(t_end, settings.given.get("average_last", share))
+
     @property
     def pace(self) -> float:
         """The spread of the free velocities if the dampings are equal. Without any, it is σ."""
@@ -75,7 +88,7 @@ class Study(Grid):
 
     @functools.cached_property
     def t_end(self) -> float:
-        return self.settings.t_end or 100 * self.mean_damping / (self.sigma or 1)
+        return self.lengths.t_end
 
     @functools.cached_property
     def dt(self) -> float:
@@ -84,7 +97,7 @@ class Study(Grid):
     @functools.cached_property
     def window(self) -> float:
         """The last part of a run, over which r is averaged."""
-        return self.t_end * self.settings.average_last
+        return self.t_end * self.lengths.average_last
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -170,7 +183,8 @@ class Study(Grid):
 
     def resolved(self) -> Settings:
         """The settings with every default written out."""
-        defaults = {"t_end": self.t_end, "dt": self.dt, self.budget_key: self.axes[self.budget_key]}
+        defaults = self.lengths._asdict() | {"dt": self.dt}
+        defaults[self.budget_key] = self.axes[self.budget_key]
         if self.oscillators.n is None:
             defaults["n"] = self.sizes
         if symbols := self.units.symbols:
@@ -187,14 +201,19 @@ class Study(Grid):
                 found.append(warning)
         if self.along not in BUDGETS and len(self.axes[self.along]) == 1:
             found.append(f"along: {self.along} has one value, so nothing changes. Give it several.")
-        if "locked" in self.measures and 0 < (span := self.pace * self.window) < _LOCKING_SPAN:
-            found.append(
-                f"locked: in a window of only {span:.2g}/σ, many free oscillators do not drift "
-                "apart, and count as locked. Raise t_end or average_last."
-            )
+        found += self.length_warnings()
         found += idle_key_warnings(settings, self.oscillators)
         found += event_warnings(settings, self.events, self.oscillators)
         return [*found, *dynamics_warnings(settings, self.oscillators, self.t_end)]
+
+    def length_warnings(self) -> list[Message]:
+        """Of runs, or their windows, that are too short for what is measured in them."""
+        if not self.kind.integrates:
+            return []
+        measures = {*self.settings.record, *["phase_locking"] * ("fit" in self.measures)}
+        weakest = self.cases[0].at(**{self.budget_key: min(self.axes[self.budget_key])})
+        k = self.budget(weakest, 0)
+        return list(self.time_scales.warnings(self.lengths, k, measures, self.units))
 
     def _check_consistency(self) -> None:
         settings, data = self.settings, self.oscillators

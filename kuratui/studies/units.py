@@ -1,11 +1,15 @@
 """The units in which screens and figures show numbers. Tables and JSON keep the model's own."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from kuratui.arrays import Floats
 from kuratui.inputs.oscillators import Oscillators
-from kuratui.inputs.units.symbols import Unit, parse_unit
+from kuratui.inputs.units.symbols import SPEED_OF_LIGHT, Unit, parse_unit
 from kuratui.inputs.units.written import as_text
 from kuratui.model.checks import shown
 from kuratui.model.parameters import AXES, PARAMETERS
@@ -36,6 +40,8 @@ class DisplayUnits:
     """`own` is always a unit of the model, as the table of parameters spells it."""
 
     chosen: Mapping[str, Unit]
+    # That of the periods or wavelengths which the user gave in place of frequencies.
+    inverse: Unit | None = None
 
     @classmethod
     def named(cls, symbols: Iterable[Any]) -> "DisplayUnits":
@@ -65,7 +71,8 @@ class DisplayUnits:
         if has_real_time and sigma:
             fitting = (one for one in _TIMES if _size(one) <= _LONGEST_TIME_UNIT / sigma)
             symbols.append(next(fitting, _TIMES[-1]))
-        return cls.named(symbols)
+        inverse = data.units["frequencies"] if data.frequency_written_as else None
+        return cls(cls.named(symbols).chosen, inverse)
 
     @property
     def symbols(self) -> tuple[str, ...]:
@@ -83,6 +90,30 @@ class DisplayUnits:
     def label(self, name: str, own: str) -> str:
         """Such as "K (MHz)", for an axis."""
         return f"{name} ({self.chosen[own].symbol})" if own in self.chosen else name
+
+    def symbol(self, own: str) -> str:
+        return self.chosen[own].symbol if own in self.chosen else ""
+
+    @property
+    def inverse_name(self) -> str:
+        """What stands for an oscillator's frequency, unless it is shown as a rate."""
+        return (
+            {"length": "wavelength", "time": "period"}[self.inverse.dimension]
+            if self.inverse
+            else ""
+        )
+
+    @property
+    def frequency_symbol(self) -> str:
+        return self.inverse.symbol if self.inverse else self.symbol("rad/s")
+
+    def frequencies(self, omega: Floats) -> Floats:
+        """Those of single oscillators, as the user's file has them."""
+        if self.inverse is None:
+            return omega / self.size("rad/s")
+        cycle = math.tau * (SPEED_OF_LIGHT if self.inverse.dimension == "length" else 1)
+        with np.errstate(divide="ignore"):
+            return cycle / self.inverse.size / omega
 
 
 def _size(symbol: str) -> float:

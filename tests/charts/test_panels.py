@@ -9,6 +9,7 @@ import kuratui
 from kuratui.charts.panels import figure_of
 from kuratui.results.saved import open_results
 
+pytestmark = pytest.mark.filterwarnings("ignore:The window")
 SMALL = {"n": 12, "p": [0, 1, 2], "k_over_kc": [0.5, 1, 2], "realizations": 3, "t_end": 5}
 
 
@@ -65,7 +66,17 @@ def test_pictures_sort_the_oscillators_unless_a_network_orders_them(tmp_path, to
     assert "1 of 3 runs: realization 0." in matrix.note
 
 
-@pytest.mark.filterwarnings("ignore:locked")
+def test_phase_locking_is_averaged_where_it_tells_pairs_apart(tmp_path):
+    keys = {"record": "phase_locking", "p": 0, "k_over_kc": [0.8, 30, 50]}
+    result, (_, shown) = charts(tmp_path, **keys)
+    runs = [result.trajectory(k_over_kc=0.8, realization=index) for index in range(3)]
+    ranked = [run.phase_locking[np.ix_(*[run.omega.argsort()] * 2)] for run in runs]
+    assert shown.heatmap.values == pytest.approx(np.mean(ranked, axis=0))
+    assert "K/K_c = 0.8" in shown.note and "mean of 3 realizations" in shown.note
+    (_, locked) = charts(tmp_path / "locked", **keys | {"k_over_kc": 30})[1]
+    assert locked.heatmap is None and "Every pair is locked" in locked.note
+
+
 @pytest.mark.parametrize(
     "keys", [{}, {"k_over_kc": 1, "p": 1}, {"p": list(range(10))}, {"study": "hysteresis"}]
 )

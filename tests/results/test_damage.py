@@ -35,7 +35,9 @@ panels: [{}, {table: trace}, {table: phases}, {table: phase_locking}]
 
 
 @pytest.fixture
-def sound():
+def sound(monkeypatch):
+    # Runs this short are warned of, and here every warning counts as damage.
+    monkeypatch.setattr("kuratui.studies.study.Study.length_warnings", lambda _: [])
     Path("a.yaml").write_text(PRESET)
     Path("omega.csv").write_text("name,omega\na,1\nb,2\nc,4\n")
     return kuratui.run("a.yaml", out="sound").folder

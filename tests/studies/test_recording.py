@@ -55,6 +55,9 @@ def test_recording_changes_no_r_and_every_record_follows_from_the_phases(study, 
         assert result.table()[f"{name}_sem"] == pytest.approx(means[name].sem())
 
 
+pytestmark = pytest.mark.filterwarnings("ignore:The window")
+
+
 def test_the_locked_share_is_that_of_mean_field_theory():
     keys = {"n": 4000, "p": 0, "k_over_kc": [0, 1.3], "realizations": 1, "t_end": 200}
     runs = kuratui.run(**keys, average_last=0.5, record="locked").table("runs")
@@ -62,7 +65,7 @@ def test_the_locked_share_is_that_of_mean_field_theory():
 
 
 def test_a_window_too_short_to_tell_locking_is_warned_of():
-    with pytest.warns(UserWarning, match="window of only 0.5/σ"):
+    with pytest.warns(UserWarning, match="count as locked"):
         assert kuratui.simulate(k=0, t_end=5, record="locked").locked > 0.9
 
 
