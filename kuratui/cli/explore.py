@@ -2,7 +2,6 @@
 
 import os
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -26,7 +25,7 @@ def explore(
     preset: Annotated[
         str | None,
         typer.Argument(
-            help="Start from this preset: a path or a bundled name.", autocompletion=preset_names
+            help="A preset (a path or a bundled name), or a data file.", autocompletion=preset_names
         ),
     ] = None,
     assignments: Assignments = None,
@@ -54,18 +53,13 @@ def explore(
 
 
 def _load(reference: str | None, assignments: list[str]) -> "Preset | None":
-    from kuratui.inputs.yaml_source import ParsedYaml
-    from kuratui.studies.preset import build_preset, load_preset, parse_assignments
+    from kuratui.studies.preset import load_preset, parse_assignments
+    from kuratui.tui.opening import is_data_file, preset_of_data
 
     overrides = parse_assignments(assignments)
-    if reference is not None:
+    if reference is not None and not is_data_file(reference):
         return load_preset(reference, overrides)
-    if not assignments:
-        return None
-    from kuratui.studies.grid import SINGLE_K_OVER_KC
-
-    defaults = ParsedYaml("--set", {"k_over_kc": SINGLE_K_OVER_KC})
-    return build_preset(defaults, "settings", Path(), overrides)
+    return preset_of_data(reference, overrides) if reference or assignments else None
 
 
 def _require_terminal(preset: str | None) -> None:

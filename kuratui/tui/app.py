@@ -17,15 +17,17 @@ from kuratui.tui import explored
 from kuratui.tui.changed_cells import sending_changes
 from kuratui.tui.commands import COMMANDS
 from kuratui.tui.computing.worker import Worker
+from kuratui.tui.knobs import GAIN, leads_with_gain
 from kuratui.tui.layout import Layout
+from kuratui.tui.opening import Opening, opening_of
 from kuratui.tui.screen import MainScreen
 from kuratui.tui.session import Session
 from kuratui.tui.shell import Options, Shell
-from kuratui.tui.spans import Span, map_of
+from kuratui.tui.spans import Span
 from kuratui.tui.theme import AsciiOnly, theme_for
 
 if TYPE_CHECKING:
-    from kuratui.tui.dialogs.design import Designer
+    from kuratui.tui.dialogs.designer import Designer
 
 _INTERRUPTED = 130
 
@@ -43,14 +45,11 @@ class Explorer(Shell):
         self._ascii_only = AsciiOnly()
         super().__init__(options)
         preset = options.preset
-        study = (
-            explored.single_case_of(explored.main_study(preset))
-            if preset
-            else explored.first_study()
-        )
-        spans = map_of(preset, study) if preset else None
-        self.session = Session(study, worker or Worker(study, options.workers), spans)
-        self._first_layout = Layout().showing("map") if spans else Layout()
+        opening = Opening(explored.first_study())
+        if preset:
+            opening = opening_of(explored.main_study(preset), preset.panels)
+        self.session = Session(opening, worker or Worker(opening.study, options.workers))
+        self._first_layout = Layout().showing("map") if opening.has_map else Layout()
         self._designer: Designer | None = None
         self.animation_level = "none"
         self._use_theme()
@@ -76,6 +75,7 @@ class Explorer(Shell):
     def on_unmount(self) -> None:
         self.session.worker.close()
         self.background.stop()
+        self.scratch.remove()
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         # No style of the full themes has an ANSI colour to convert.
@@ -107,7 +107,7 @@ class Explorer(Shell):
     def action_browse(self) -> None:
         from kuratui.tui.dialogs.browser import PresetBrowser
 
-        self.push_screen(PresetBrowser(), self._adopt)
+        self.push_screen(PresetBrowser(), self._open)
 
     def action_open(self, key: str) -> None:
         from kuratui.tui.dialogs.data_file import DataFileDialog
@@ -128,16 +128,18 @@ class Explorer(Shell):
         self.push_screen(AxisDialog(axis, self.session.spans, self.session.study), follow)
 
     def action_design(self) -> None:
-        from kuratui.tui.dialogs.design import DesignDialog, Designer
+        from kuratui.tui.dialogs.design import DesignDialog
+        from kuratui.tui.dialogs.designer import Designer
 
         self._designer = self._designer or Designer(self)
-        self._designer.ask(self.session.study, self.session.index)
-        self.push_screen(DesignDialog(self._designer, self.session), self._run_live)
+        live = self.session.worker.snapshot().live
+        self._designer.look_at(self.session.study, self.session.index, live.factors if live else {})
+        self.push_screen(DesignDialog(self._designer), self._run_live)
 
     def action_save(self) -> None:
         from kuratui.tui.dialogs import exporting
 
-        exporting.save_preset(self, self.session.study)
+        exporting.save_preset(self, self.session.study, self.session.worker.snapshot().live)
 
     def action_export(self) -> None:
         from kuratui.tui.dialogs import exporting
@@ -149,14 +151,22 @@ class Explorer(Shell):
 
         exporting.copy_command(self, self.main.current, self.session)
 
+    def _open(self, opening: Opening | None) -> None:
+        if opening:
+            gain_led = leads_with_gain(self.session.study)
+            self.session.open(opening)
+            self.main.editor.rest(GAIN if leads_with_gain(opening.study) > gain_led else None)
+            self.main.update()
+
     def _adopt(self, study: Study | None) -> None:
-        if study:
-            self.session.change(study)
-            self.main.action_select(0)
+        self._open(Opening(study) if study else None)
 
     def _run_live(self, study: Study | None) -> None:
         if study:
+            is_new_network = study.oscillators is not self.session.study.oscillators
             self._adopt(study)
+            if is_new_network:
+                self.tell("These weights are your network now. s saves them, and u goes back.")
             self.session.paused = False
             self.main.action_restart(0)
 

@@ -21,6 +21,7 @@ GROUPS = {
         Command("shift+left,H", "S-← H", "nudge(-1, True)", "Lower the setting a lot"),
         Command("shift+right,L", "S-→ L", "nudge(1, True)", "Raise the setting a lot"),
         Command("enter", "Enter", "edit", "Type a value"),
+        Command("S", "S", "switch_scheme", "Switch between p = 0 and 1"),
         Command("u", "u", "undo", "Undo a change of settings"),
         Command("U,ctrl+r", "U", "redo", "Redo a change"),
     ),
@@ -40,11 +41,12 @@ GROUPS = {
         Command("2", "2", "show('histogram')", "Histogram of r"),
         Command("3", "3", "show('phases')", "Phases; again for next view"),
         Command("4", "4", "show('frequencies')", "Mean frequency against Ω"),
-        Command("5", "5", "show('matrix')", "Coupling matrix"),
-        Command("6", "6", "show('sweep')", "Curve of mean r"),
+        Command("5", "5", "show('matrix')", "Matrix; again: phase locking"),
+        Command("6", "6", "show('sweep')", "Curve along one setting"),
         Command("7", "7", "show('loop')", "Hysteresis loop"),
-        Command("8", "8", "show('map')", "Map of mean r"),
+        Command("8", "8", "show('map')", "Map over two settings"),
         Command("9", "9", "show('oscillators')", "Table of oscillators"),
+        Command("g", "g", "show('links')", "Links and their loads"),
         Command("0", "0", "show('settings')", "Coupling configuration"),
         Command("tab", "Tab", "cycle(1)", "Next pane"),
         Command("shift+tab", "S-Tab", "cycle(-1)", "Previous pane"),
@@ -53,8 +55,18 @@ GROUPS = {
         Command("v", "v", "point", "Cursor in 2, 6, 7, 8 and 9"),
         Command("x", "x", "app.follow('x')", "Choose the axis of 6, 7, 8"),
         Command("y", "y", "app.follow('y')", "Choose the map's other axis"),
+        Command("z", "z", "measure", "Next measure: curve and map"),
+        Command("M", "M", "jump", "Cursor to the highest point"),
         Command("p", "p", "pin", "Pin the curves to compare"),
         Command("P", "P", "unpin", "Unpin the curves"),
+    ),
+    # The pane binds these itself, as two of them mean something else in other panes.
+    "In the pane of links": (
+        Command("", "x", "scale_link(0)", "Cut the link"),
+        Command("", "R", "scale_link(1)", "Restore the link"),
+        Command("", "*", "scale_link(2)", "Double the link"),
+        Command("", "K", "kick_end(0)", "Kick its first node"),
+        Command("", "J", "kick_end(1)", "Kick its second node"),
     ),
     "Your data": (
         Command("b", "b", "app.browse", "Browse and run presets"),
@@ -77,7 +89,7 @@ GROUPS = {
     ),
 }
 COMMANDS = tuple(command for group in GROUPS.values() for command in group)
-ACTIONS = {key: command.action for command in COMMANDS for key in command.keys.split(",")}
+ACTIONS = {key: each.action for each in COMMANDS for key in each.keys.split(",") if key}
 # These take over while a pane has its cursor.
 CURSOR_ACTIONS = {
     key: action

@@ -27,7 +27,7 @@ class Cursor:
 
 class Editor:
     def __init__(self, session: Session) -> None:
-        self._session, self.cursor = session, Cursor()
+        self._session, self.cursor = session, Cursor(rows_of(session.study, (), KNOBS[0])[0])
 
     def rest(self, row: Row | None = None, problem: str = "") -> None:
         """On that row or else the same, with nothing typed."""

@@ -1,5 +1,6 @@
 """The explorer's settings are a study of one case at one budget. This derives one from another."""
 
+import contextlib
 import functools
 import math
 import os
@@ -7,12 +8,13 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from kuratui import limits
-from kuratui.inputs.oscillators import Oscillators
+from kuratui.inputs.oscillators import Oscillators, load_oscillators, own_network
 from kuratui.model import frequencies
 from kuratui.model.checks import Number
-from kuratui.model.parameters import AXES, BUDGETS, PARAMETERS
+from kuratui.model.parameters import AXES, BUDGETS, INPUTS, PARAMETERS
 from kuratui.studies.grid import SINGLE_K_OVER_KC
 from kuratui.studies.preset import Preset
+from kuratui.studies.run_length import Lengths
 from kuratui.studies.settings import Settings
 from kuratui.studies.study import Study
 from kuratui.studies.validation import BadKey, require_within
@@ -52,11 +54,13 @@ def single_case_of(study: Study) -> Study:
     if study.oscillators.n is None:
         keys["n"] = _nearest(study.sizes, 512)
     if settings.gain:
-        keys["gain"] = _nearest(settings.gain, 1)
+        keys["gain"] = _nearest(_spent(settings.gain), 1)
     elif settings.k:
-        keys["k"] = _nearest(settings.k, SINGLE_K_OVER_KC * study.k_c(study.cases[0], 0))
+        keys["k"] = _nearest(_spent(settings.k), SINGLE_K_OVER_KC * study.k_c(study.cases[0], 0))
     else:
-        keys["k_over_kc"] = _nearest(settings.k_over_kc or [SINGLE_K_OVER_KC], SINGLE_K_OVER_KC)
+        keys["k_over_kc"] = _nearest(
+            _spent(settings.k_over_kc or [SINGLE_K_OVER_KC]), SINGLE_K_OVER_KC
+        )
     return _within_reach(settings.changed(**keys), study.oscillators)
 
 
@@ -82,18 +86,74 @@ def changed(study: Study, /, **keys: Any) -> Study:
     return _within_reach(_changed_settings(study, keys), study.oscillators)
 
 
+def adjusted(study: Study, /, **keys: Any) -> Study:
+    """Like `changed`, but lengths that suited the data go on to suit them."""
+    after = changed(study, **keys)
+    is_idle = keys.keys() <= {*BUDGETS, *UNIFORM_COUPLING, *Lengths._fields}
+    return after if is_idle or not has_ample_lengths(study) else with_ample_lengths(after)
+
+
+def has_ample_lengths(study: Study) -> bool:
+    """Any others are the user's choice, or a preset's."""
+    return study.lengths == study.time_scales.ample()
+
+
+def with_ample_lengths(study: Study) -> Study:
+    """They are written into the settings, so that a saved preset repeats them."""
+    t_end, share = study.time_scales.ample()
+    own = None if t_end == study.time_scales.usual_length and not study.settings.target else t_end
+    # Where such runs would be over a limit, a warning says that these are short.
+    with contextlib.suppress(BadKey):
+        return Study(study.settings.changed(t_end=own, average_last=share), study.oscillators)
+    return study
+
+
+def has_weights(data: Oscillators) -> bool:
+    """Whether the user's network gives the couplings, and not only the links that may be built."""
+    return data.network is not None and _has_weights(data)
+
+
+def as_it_stands(settings: Settings, data: Oscillators) -> dict[str, Any]:
+    """The keys that run a network with weights as it is. Without any, there are none."""
+    if not has_weights(data):
+        return {}
+    keys: dict[str, Any] = {"gain": 1.0, **UNIFORM_COUPLING}
+    unit, files = data.units["network"], (settings.frequencies, settings.network)
+    if data.frequencies is None and unit.size != 1:
+        # Frequencies drawn at 1 rad/s would be all alike to couplings in MHz.
+        keys["sigma"] = float(f"{(data.own_budget or 0) / unit.size / 2:.1g}") * unit.size
+    if unit.dimension == "plain" and len({getattr(file, "file", None) for file in files}) == 1:
+        # A grid is at its operating point.
+        keys |= {} if settings.initial_phases else {"start": "locked"}
+    return keys
+
+
 def with_file(study: Study, key: str, source: Mapping[str, Any] | None, **keys: Any) -> Study:
     """Read one of the inputs, or drop it, and set any other `keys`. Raises InputError."""
+    files: dict[str, Any] = {key: source}
     if source is not None:
-        source = {**source, "file": os.path.abspath(os.path.expanduser(source["file"]))}  # noqa: PTH100, PTH111
-    keys[key] = source
-    if key == "frequencies":
-        # Times and an absolute budget were in the units of the old frequencies.
-        keys |= {"t_end": None, "dt": None}
-        if not study.settings.gain:
-            keys["k_over_kc"] = study.settings.k_over_kc or SINGLE_K_OVER_KC
-    loaded = Study.load(_changed_settings(study, keys))
-    return _within_reach(loaded.settings, loaded.oscillators)
+        path = os.path.abspath(os.path.expanduser(source["file"]))  # noqa: PTH100, PTH111
+        files[key] = {**source, "file": path}
+        if key in ("frequencies", "network") and (links := own_network({"file": path})):
+            files = {"frequencies": {"file": path}, "network": links} | files
+    read = study.settings.changed(**files)
+    data = load_oscillators(**{name: getattr(read, name) for name in INPUTS})
+    implied: dict[str, Any] = {}
+    if "frequencies" in files:
+        # Times, an absolute budget and the units shown went with the old frequencies.
+        implied = {"t_end": None, "dt": None, "units": ()}
+    if ("frequencies" in files and study.settings.k) or (
+        "network" in files and study.settings.gain
+    ):
+        implied["k_over_kc"] = SINGLE_K_OVER_KC
+    if "network" in files and not keys and (standing := as_it_stands(read, data)):
+        implied.pop("k_over_kc", None)
+        implied |= standing
+    if keys.keys() & {*BUDGETS}:
+        implied.pop("k_over_kc", None)
+    loaded = _within_reach(_changed_settings(study, implied | files | keys), data)
+    follows = "frequencies" in files or has_ample_lengths(study)
+    return with_ample_lengths(loaded) if follows else loaded
 
 
 def as_ensemble(study: Study) -> Study:
@@ -138,7 +198,15 @@ def same_oscillators(one: Study, other: Study) -> bool:
 
 def as_preset(study: Study) -> str:
     """The YAML text that makes `kuratui run` repeat this study."""
-    return Preset("", "Saved from the explorer", {"": as_ensemble(study)}).as_yaml()
+    # Events are there to be seen in r(t).
+    record = ["locked", *["trace"] * bool(study.settings.events)]
+    recorded = Study(study.settings.changed(record=record), study.oscillators)
+    return Preset("", "Saved from the explorer", {"": recorded}).as_yaml()
+
+
+@functools.lru_cache(maxsize=1)
+def _has_weights(data: Oscillators) -> bool:
+    return data.network is not None and bool((data.network.data != 1).any())
 
 
 # One Cauchy K_c takes a whole draw, and each key press asks for it several times.
@@ -150,6 +218,11 @@ def _cauchy_k_c(seed: int, index: int, n: int, sigma: float) -> float:
 def _changed_settings(study: Study, keys: Mapping[str, Any]) -> Settings:
     """The default of p depends on the budget's key, but a row changes only itself."""
     return study.settings.changed(**{"p": study.settings.p, **keys})
+
+
+def _spent(budgets: Sequence[float]) -> Sequence[float]:
+    """Without coupling there is nothing to see."""
+    return [budget for budget in budgets if budget] or budgets
 
 
 def _nearest(values: Sequence[float], wanted: float) -> float:

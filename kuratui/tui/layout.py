@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 from textual.geometry import Region
 
-# By their keys, 1 to 9 and 0.
+# By their keys: 1 to 9, g and 0.
 ORDER = (
     *("live", "histogram", "phases", "frequencies", "matrix"),
-    *("sweep", "loop", "map", "oscillators", "settings"),
+    *("sweep", "loop", "map", "oscillators", "links", "settings"),
 )
 # These are of little use without their cursor, so they open with it.
-_POINTED = ("map", "oscillators")
+_POINTED = ("map", "oscillators", "links")
 _FIRST = ("settings", "live", "histogram")
 _LARGE_WIDTH, _LARGE_HEIGHT = 150, 38
 _TALL_HEIGHT = 34
@@ -43,7 +43,15 @@ class Layout:
             live, below = right.split_horizontal(height * 7 // 16)
             histogram, extra = below.split_vertical(below.width * 9 // 20)
             fixed = {"settings": settings, "histogram": histogram, "live": live, "phases": circle}
+            if current != "histogram" and self.extra == "links":
+                # The drawing and its list need the histogram's room too.
+                del fixed["histogram"]
+                extra = below
             return fixed | {self.extra: extra}
+        if current == "links" and height >= _SMALL_HEIGHT:
+            # What a cut does shows in r(t), so that stays in sight in place of the settings.
+            live, below = whole.split_horizontal(max(height // 3, 9))
+            return {"live": live, current: below}
         settings, right = whole.split_vertical(min(max(width * 3 // 10, 28), 40))
         if height < _SMALL_HEIGHT or (current not in _FIRST and height < _TALL_HEIGHT):
             return {"settings": settings, "live" if current == "settings" else current: right}

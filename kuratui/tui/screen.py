@@ -12,10 +12,12 @@ from textual.screen import Screen
 
 from kuratui.errors import InputError
 from kuratui.model.parameters import INPUTS
-from kuratui.tui import status
+from kuratui.tui import explored, status
 from kuratui.tui.bars import KeyBar
 from kuratui.tui.commands import ACTIONS, CURSOR_ACTIONS
+from kuratui.tui.computing.live_run import LiveRun
 from kuratui.tui.computing.snapshot import Snapshot
+from kuratui.tui.computing.worker import Action
 from kuratui.tui.editor import Editor
 from kuratui.tui.frames import Frames, Order
 from kuratui.tui.knobs import Knob
@@ -24,15 +26,18 @@ from kuratui.tui.panes.base import Pane, Scene
 from kuratui.tui.panes.curves import LoopPane, SweepPane
 from kuratui.tui.panes.frequencies import FrequenciesPane
 from kuratui.tui.panes.histogram import HistogramPane
+from kuratui.tui.panes.links import LinksPane
 from kuratui.tui.panes.live import LivePane
 from kuratui.tui.panes.map import MapPane
 from kuratui.tui.panes.matrix import MatrixPane
+from kuratui.tui.panes.naming import plain_label
 from kuratui.tui.panes.oscillators import OscillatorsPane
 from kuratui.tui.panes.phases import PhasesPane
 from kuratui.tui.panes.settings import SettingsPane
 from kuratui.tui.remarks import Remarks, remarks_on
 from kuratui.tui.session import Session
 from kuratui.tui.shell import Shell
+from kuratui.tui.spans import knob_of
 from kuratui.tui.wording import explained
 
 _CHARTS = {
@@ -45,6 +50,7 @@ _CHARTS = {
     "loop": LoopPane,
     "map": MapPane,
     "oscillators": OscillatorsPane,
+    "links": LinksPane,
 }
 _MESSAGE_SECONDS = 10
 _FRAME_RATES = (1, 2, 5, 10, 20, 30)
@@ -94,7 +100,9 @@ class MainScreen(Screen[None]):
     def scene(self, pane: Pane, now: Snapshot | None = None) -> Scene:
         session, pointing = self.session, self.arrangement.pointing and pane is self.current
         now = now or session.worker.snapshot()
-        return Scene(now, session.pinned, self.app.look, pane.state, pointing)
+        return Scene(
+            now, session.pinned, self.app.look, pane.state, pointing, measure=session.measure
+        )
 
     def lay_out(self, arrangement: Layout) -> None:
         self.arrangement, (width, height) = arrangement, self.app.size
@@ -108,7 +116,7 @@ class MainScreen(Screen[None]):
                 sides = 2 if pane is self._settings else 4
                 self._shown[name] = Size(max(region.width - sides, 0), max(region.height - 2, 0))
         if self.is_active:
-            parts = {part for name in self._shown for part in self.panes[name].PARTS}
+            parts = {part for name in self._shown for part in self.panes[name].parts()}
             self.session.worker.want({*parts, "graph_warnings"})
         self.update()
 
@@ -124,8 +132,9 @@ class MainScreen(Screen[None]):
     def _update_bars(self, now: Snapshot) -> None:
         app, layout, cursor = self.app, self.arrangement, self.editor.cursor
         look, width = app.look, app.size.width
+        has_links = bool(self.session.study.links(self.session.study.cases[0]))
         state = status.state(self.session, now, look, self.frames.per_second, width)
-        self._tabs.show(status.tabs(layout.current, width), look, state)
+        self._tabs.show(status.tabs(layout.current, width, has_links), look, state)
         if app.messages.fresh:
             hints, line = status.news(app.messages, width, look)
             self._footer.show(hints, look, line, status_first=True)
@@ -172,6 +181,7 @@ class MainScreen(Screen[None]):
         if not self.is_active:
             return
         actions = ACTIONS | CURSOR_ACTIONS if self.arrangement.pointing else ACTIONS
+        actions = actions | self.current.KEYS
         # Esc takes a message away, and does no more than that.
         cleared = self.app.messages.clear() and event.key == "escape"
         if self.editor.cursor.typed is not None:
@@ -230,7 +240,7 @@ class MainScreen(Screen[None]):
         if self.current.CURSOR_HINTS:
             self.lay_out(replace(self.arrangement, pointing=not self.arrangement.pointing))
         else:
-            self.app.tell("This pane has no cursor. Panes 2, 6, 7, 8 and 9 have one.")
+            self.app.tell("This pane has no cursor. Panes 2, 6 to 9 and g have one.")
 
     def action_move(self, right: int, up: int) -> None:
         self.current.move(self.scene(self.current), right, up)
@@ -241,6 +251,31 @@ class MainScreen(Screen[None]):
             self.current.choose(self.scene(self.current), self.session)
         except InputError as error:
             self.app.tell(explained(error), warning=True)
+        self.update()
+
+    def action_jump(self) -> None:
+        if self.current.jump(self.scene(self.current)):
+            self.lay_out(replace(self.arrangement, pointing=True))
+        else:
+            self.app.tell("M finds the highest point of the curve or the map, panes 6 and 8.")
+
+    def action_measure(self) -> None:
+        self.session.next_measure()
+        layout = self.arrangement
+        self.lay_out(layout if layout.current in ("sweep", "map") else layout.showing("sweep"))
+
+    def action_switch_scheme(self) -> None:
+        """Whichever key holds the budget, it stays the same."""
+        study = self.session.study
+        keys = explored.UNIFORM_COUPLING | {"p": float(explored.is_uniform(study))}
+        try:
+            self.session.change(study := explored.changed(study, **keys))
+        except InputError as error:
+            self.app.tell(explained(error), warning=True)
+        else:
+            scheme = "Weights follow the detuning" if keys["p"] else plain_label(study).capitalize()
+            budget = knob_of("k").text(study, self.session.index)
+            self.app.tell(f"{scheme} (p = {keys['p']:g}), at K = {budget}. S switches back.")
         self.update()
 
     def action_pause(self) -> None:
@@ -260,7 +295,25 @@ class MainScreen(Screen[None]):
         self.update()
 
     def action_kick(self) -> None:
-        self.session.worker.kick()
+        self._act(LiveRun.kick)
+
+    def action_scale_link(self, factor: float) -> None:
+        if ends := self._chosen_link():
+            self._act(lambda run: run.scale_link(ends, factor))
+
+    def action_kick_end(self, end: int) -> None:
+        if ends := self._chosen_link():
+            self._act(lambda run: run.kick_node(ends[end]))
+
+    def _chosen_link(self) -> tuple[int, int] | None:
+        if isinstance(pane := self.current, LinksPane):
+            return pane.hold_link(self.scene(pane))
+        self.action_show("links")
+        self.app.tell("Choose a link with the arrows first.")
+        return None
+
+    def _act(self, action: Action) -> None:
+        self.session.worker.act(action)
         self.update()
 
     def action_show(self, name: str) -> None:

@@ -8,6 +8,8 @@ from kuratui.studies.study import Study
 from kuratui.tui.computing.live_run import SAMPLES
 from kuratui.tui.computing.snapshot import Snapshot
 from kuratui.tui.computing.worker import Worker
+from kuratui.tui.measures import measures_of
+from kuratui.tui.opening import Opening
 from kuratui.tui.spans import Span, Spans
 
 _SECONDS_PER_RUN = 10
@@ -20,7 +22,8 @@ _HELD_KEY_SECONDS = 0.7
 class Session:
     """The study on screen with its undo history, and how the live run is played."""
 
-    def __init__(self, study: Study, worker: Worker, spans: Spans | None = None) -> None:
+    def __init__(self, opening: Opening, worker: Worker) -> None:
+        study, spans, self._measure, _ = opening
         self.study, self.worker = study, worker
         self.index = 0
         self.paused = False
@@ -36,6 +39,22 @@ class Session:
     @property
     def spans(self) -> Spans:
         return self._spans.holding(self.study)
+
+    @property
+    def measure(self) -> str:
+        """What the curve and the map show."""
+        offered = measures_of(self.study)
+        return self._measure if self._measure in offered else offered[0]
+
+    def next_measure(self) -> None:
+        offered = measures_of(self.study)
+        self._measure = offered[(offered.index(self.measure) + 1) % len(offered)]
+
+    def open(self, opening: Opening) -> None:
+        self.change(opening.study)
+        if opening.spans:
+            self._spans, self._measure = opening.spans, opening.measure
+            self._use(self.study)
 
     def change(self, study: Study, gesture: Hashable = None) -> None:
         """Changes by one `gesture` in quick succession, as of a held key, are undone together."""
@@ -84,7 +103,9 @@ class Session:
 
     def _use(self, study: Study) -> None:
         # Other frequencies may have another unit, and a file may fix what a chart follows.
-        unit_kept = study.settings.frequencies == self.study.settings.frequencies
+        new, old = study.settings, self.study.settings
+        gain_kept = new.network == old.network or not (new.gain or old.gain)
+        unit_kept = new.frequencies == old.frequencies and gain_kept
         if not unit_kept or any(span.knob.fixed_by(study) for span in self._spans):
             self._spans = Spans.usual(study)
         self.study = study

@@ -1,6 +1,9 @@
 """What screens and dialogs may ask of the app. The app itself imports them, so they import this."""
 
+import shutil
+import tempfile
 from dataclasses import dataclass
+from pathlib import Path
 
 from textual.app import App
 
@@ -22,6 +25,25 @@ class Options:
     frames_per_second: float = USUAL_FRAME_RATE
 
 
+class Scratch:
+    """A folder for files that the settings name before the user has saved them."""
+
+    def __init__(self) -> None:
+        self._folder: Path | None = None
+
+    def path(self, name: str) -> Path:
+        """A new one each time, as undo may go back to an earlier file of that name."""
+        self._folder = self._folder or Path(tempfile.mkdtemp(prefix="kuratui-"))
+        return Path(tempfile.mkdtemp(dir=self._folder)) / name
+
+    def holds(self, path: Path) -> bool:
+        return self._folder in path.parents
+
+    def remove(self) -> None:
+        if self._folder:
+            shutil.rmtree(self._folder, ignore_errors=True)
+
+
 class Shell(App[None]):
     """The app without its screens: the options, the current look, messages and background work."""
 
@@ -30,6 +52,7 @@ class Shell(App[None]):
         super().__init__(ansi_color=options.look.colors != "full")
         self.background = BackgroundTasks()
         self.messages = Messages()
+        self.scratch = Scratch()
 
     def tell(self, text: str, *, warning: bool = False) -> None:
         """Show a message on the last line, and keep it in the log. It may hold a user's text."""

@@ -9,16 +9,17 @@ import numpy as np
 
 from kuratui.charts.description import Axis
 from kuratui.errors import InputError
+from kuratui.inputs.units.symbols import Unit
+from kuratui.inputs.units.written import parse_quantity
 from kuratui.model.checks import Number
 from kuratui.model.parameters import BUDGETS, PARAMETERS, RAMPED_AXES, STEPPED_AXES
-from kuratui.studies.preset import Preset
 from kuratui.studies.study import Study
 from kuratui.tui import explored
-from kuratui.tui.knobs import KNOBS, Knob, number, parsed
+from kuratui.tui.knobs import KNOBS, Knob, number, parsed, quantity, rounded
 
 X_STEPS, Y_STEPS = 40, 32
 # A seed or a count of runs changes no expected value.
-_NOT_FOLLOWED = ("seed", "realizations")
+_NOT_FOLLOWED = ("seed", "realizations", "average_last")
 # These cannot be 0, and are suggested in ratios around their present value.
 _RATIOS = ("n", "sigma", "t_end", "speed")
 # For σ = 1. Any other range ends where its row's gauge is full, or at 2.
@@ -34,30 +35,46 @@ class Span:
     low: float
     high: float
     grows: bool = False
+    # The one that it is shown in, and that its values are round in.
+    unit: Unit | None = None
 
     @classmethod
     def suggested(cls, knob: Knob, study: Study) -> "Span":
         if knob.key in _RATIOS:
             value = knob.value(study)
             return cls(knob, max(value // 16, 2) if knob.key == "n" else value / 16, value * 4)
+        if knob.key == "gain" and not 0.3 < (critical := _critical_gain(study)) < 1.5:
+            # The network as it stands is far from the transition, and the range shows both.
+            low, high = min(critical / 5, 0.1), max(critical * 4, 2)
+            return cls(knob, rounded(low, 1, 1), rounded(high, 1, 1), grows=True)
         end = _SUGGESTED_ENDS.get(knob.key) or knob.parameter.gauge or 2
         return cls(knob, 0, end * knob.scale(study), grows=True)
 
     @classmethod
-    def typed(cls, knob: Knob, text: str) -> "Span":
-        """From "0 to 2". Raises InputError."""
-        ends: list[Any] = [parsed(word) for word in text.replace("to", " ").split()]
+    def typed(cls, knob: Knob, text: str, unit: Unit | None = None) -> "Span":
+        """From "0 to 2" in that unit, or from "1 to 5 ns". Raises InputError."""
+        words = text.split(" to ") if " to " in text else text.replace("to", " ").split()
+        ends: list[Any] = [parsed(word.strip()) for word in words]
+        if knob.parameter.unit and len(words) == 2:
+            ends = _quantities(words, knob, unit)
         if len(ends) != 2 or any(isinstance(end, str) or not math.isfinite(end) for end in ends):
             raise InputError("Give the range as two numbers, such as 0 to 2.")
         if ends[0] >= ends[1]:
             raise InputError("The range is empty. Put the smaller end first.")
-        span = cls(knob, *ends)
+        span = cls(knob, ends[0], ends[1], unit=unit)
         if len(span.values(Y_STEPS)) < 2:
             raise InputError(f"{knob.label} cannot take the values from {span}. Move the range.")
         return span
 
     def __str__(self) -> str:
-        return f"{number(self.low)} to {number(self.high)}"
+        return f"{number(self.low / self._size)} to {self.text(self.high)}"
+
+    def text(self, value: float) -> str:
+        return quantity(value, self.unit)
+
+    @property
+    def _size(self) -> float:
+        return self.unit.size if self.unit else 1.0
 
     @property
     def key(self) -> str:
@@ -74,18 +91,18 @@ class Span:
 
     def holding(self, study: Study) -> "Span":
         """It doubles, so that it stays the same while the value moves a little."""
-        value = self.knob.value(study)
+        value, span = self.knob.value(study), replace(self, unit=self.knob.unit(study))
         if not self.grows or self.low <= value <= self.high or math.isnan(value):
-            return self
+            return span
         end = self.high * 2.0 ** math.ceil(math.log2(max(abs(value) / self.high, 1)))
-        return replace(self, low=-end if value < 0 else self.low, high=end)
+        return replace(span, low=-end if value < 0 else self.low, high=end)
 
     def values(self, steps: int) -> tuple[float, ...]:
         """Round ones, without those that the setting cannot take."""
         check, spread = self.knob.parameter.check, np.geomspace if self.log else np.linspace
         assert check is not None
         spaced = spread(float(self.low), float(self.high), steps + 1)
-        found = [float(f"{value:.{3 if self.log else 12}g}") for value in spaced]
+        found = [rounded(value, self._size, 3 if self.log else 12) for value in spaced]
         if isinstance(check, Number) and check.whole:
             found = [round(value) for value in found]
         elif self.key == "degree" and self.high - self.low >= 4:
@@ -114,6 +131,8 @@ class Spans(NamedTuple):
     def usual(cls, study: Study) -> "Spans":
         """Equal frequencies have no K_c."""
         keys = ("gain" if study.settings.gain else "k_over_kc" if study.sigma else "k", "p")
+        if study.settings.lengths is not None and study.settings.gain:
+            keys = ("gain", "speed")
         return cls(*(Span.suggested(knob_of(key), study) for key in keys))
 
     def holding(self, study: Study) -> "Spans":
@@ -125,6 +144,23 @@ class Spans(NamedTuple):
         if span.key == other.key or {span.key, other.key} <= {*BUDGETS}:
             other = old
         return Spans(span, other) if name == "x" else Spans(other, span)
+
+
+def _critical_gain(study: Study) -> float:
+    """About where order sets in. Equal frequencies have no such place."""
+    return explored.budget(study, 0).k_c / study.own_budget(study.cases[0], 0) or 1.0
+
+
+def _quantities(words: list[str], knob: Knob, shown: Unit | None) -> list[float]:
+    """A unit at the second end goes for both."""
+    try:
+        (low, first), (high, second) = (parse_quantity(word, knob.parameter.unit) for word in words)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    if knob.key == "speed" and (first or second) and not shown:
+        raise InputError("The speed has no unit yet. Type one in its row first, such as 5 m/s.")
+    size = unit.size if (unit := second or shown) else 1.0
+    return [low if first else low * size, high if second else high * size]
 
 
 def knob_of(key: str) -> Knob:
@@ -139,18 +175,6 @@ def followable(study: Study) -> list[Knob]:
         if knob.parameter.nudge and knob.key not in _NOT_FOLLOWED and not knob.fixed_by(study)
         if not isinstance(value := knob.value(study), str) and not math.isnan(value)
     ]
-
-
-def map_of(preset: Preset, point: Study) -> Spans | None:
-    """The axes of a preset's first panel, if that is a map that the explorer can draw."""
-    if not preset.panels or preset.panels[0].kind != "heatmap":
-        return None
-    panel, axes = preset.panels[0], explored.main_study(preset).axes
-    knobs = {knob.key: knob for knob in followable(point) if len(axes.get(knob.key, ())) > 1}
-    keys = (panel.x, panel.y[0])
-    if panel.color != "r_mean" or not knobs.keys() >= {*keys}:
-        return None
-    return Spans(*(Span(knobs[key], min(axes[key]), max(axes[key])) for key in keys))
 
 
 def stepped(study: Study, span: Span, kind: str, **keys: Any) -> Study:

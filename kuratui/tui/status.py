@@ -9,7 +9,7 @@ from kuratui.charts.terminal.text import shorten
 from kuratui.tui.bars import Hint
 from kuratui.tui.computing.snapshot import Snapshot
 from kuratui.tui.editor import Cursor
-from kuratui.tui.knobs import Fold
+from kuratui.tui.knobs import Fold, leads_with_gain
 from kuratui.tui.layout import ORDER, Layout
 from kuratui.tui.lines import spelled
 from kuratui.tui.messages import Messages
@@ -18,6 +18,7 @@ from kuratui.tui.theme import inks
 
 USUAL_FRAME_RATE = 10
 _WIDE = 140
+_SHORTEST_TABS = ("r", "hist", "phases", "freq", "K", "curve", "loop", "map", "table", "links")
 _SHORT_TABS = ("r(t)", "hist", "phases", "freq", "K_ij", "curve", "loop", "map", "table")
 _LONG_TABS = (
     *("live r(t)", "histogram", "phases", "frequencies", "matrix"),
@@ -25,12 +26,16 @@ _LONG_TABS = (
 )
 
 
-def tabs(current: str, width: int) -> list[Hint]:
-    """The top line's entry for each pane."""
-    labels = _LONG_TABS if width >= _WIDE else _SHORT_TABS
-    return [Hint("kuratui", "", "app.help", rank=0)] * (width >= 100) + [
-        Hint(str(number), label, f"show('{name}')", chosen=name == current, tight=width < 100)
-        for number, (name, label) in enumerate(zip(ORDER, labels, strict=False), 1)
+def tabs(current: str, width: int, has_links: bool) -> list[Hint]:
+    """The top line's entry for each pane. Short of room, the links have one only on a network."""
+    labels: tuple[str, ...] = _LONG_TABS if width >= _WIDE else _SHORT_TABS
+    if (tight := width < 100) and (has_links or current == "links"):
+        labels = _SHORTEST_TABS
+    elif not tight:
+        labels = (*labels, "links")
+    return [Hint("kuratui", "", "app.help", rank=0)] * (width >= 110) + [
+        Hint(key, label, f"show('{name}')", 9 - (name == "loop"), name == current, tight)
+        for key, name, label in zip("123456789g", ORDER, labels, strict=False)
     ]
 
 
@@ -65,21 +70,25 @@ def footer(
         arrows = [*cursor_hints, Hint("Esc", "settings", "back")]
     elif cursor_hints:
         # Those without a cursor's own keys work without it too.
-        others = (hint._replace(rank=8) for hint in cursor_hints if hint.action.startswith("app."))
+        others = (
+            hint._replace(rank=8) for hint in cursor_hints if hint.action not in ("", "choose")
+        )
         arrows += [Hint("v", "cursor", "point", 8), *others]
+    taken = {key for hint in cursor_hints for key in hint.key.split()}
     return [
         *arrows,
+        *[Hint("S", "scheme", "switch_scheme", 8)] * leads_with_gain(session.study),
         Hint("u", "undo", "undo", 3),
         Hint("Space", "play" if session.paused else "pause", "pause", 7),
         Hint("+ -", "speed", rank=1),
         Hint("r", "restart", "restart(0)", 5),
-        Hint("K", "kick", "kick", 2),
+        *[Hint("K", "kick", "kick", 2)] * ("K" not in taken),
         Hint("n", "next", "restart(1)", 2),
         Hint("f", "back" if layout.filled else "fill", "fill", 8 if layout.filled else 6),
         Hint("P", "unpin", "unpin", 7) if session.pinned else Hint("p", "pin", "pin", 4),
         Hint("b", "presets", "app.browse", 6),
         Hint("o", "open", "app.open('frequencies')", 2),
-        Hint("d", "design", "app.design", 2),
+        Hint("d", "design", "app.design", 7 if layout.current == "links" else 2),
         Hint("s", "save", "app.save", 3),
         Hint("e", "export", "app.export", 2),
         Hint("t", "theme", "app.switch_theme", 0),

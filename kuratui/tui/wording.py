@@ -4,9 +4,10 @@ import contextlib
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from kuratui.designing.methods import NAMES
 from kuratui.errors import KuratuiError, Option, Place, Spelling
 from kuratui.model.parameters import PARAMETERS
 from kuratui.studies.validation import BadKey
@@ -14,8 +15,10 @@ from kuratui.studies.validation import BadKey
 _PLAIN = re.compile(r"(?!(true|false|null)$)[a-z/][\w/.-]*", re.IGNORECASE | re.ASCII)
 # What stands in the explorer for an option of the commands.
 _COUNTERPARTS = {
-    Option("method", "optimize"): "the key o",
-    Option("method", "power"): "the key o",
+    **{Option("method", name): "all methods (key a)" for name in NAMES if name != "power"},
+    Option("method", "power"): "the rows of the power laws",
+    Option("survive_loss"): "the key l",
+    Option("budget"): "K",
     Option("starts_locked"): "start = aligned",
     Option("workers"): "--workers",
 }
@@ -46,6 +49,15 @@ def explained(error: Exception, *, at: str = "") -> str:
     if isinstance(error, OSError):
         return f"{short_path(str(error.filename or 'A file'))}: {error.strerror}."
     return f"This could not be computed: {type(error).__name__}: {error}"
+
+
+def node_name(labels: Sequence[str] | None, node: int) -> str:
+    """As events and `kuratui stress` have it: its label, or else its place from 0."""
+    return labels[node] if labels else str(node)
+
+
+def link_name(labels: Sequence[str] | None, ends: tuple[int, int], directed: bool = False) -> str:
+    return ("→" if directed else "–").join(node_name(labels, node) for node in ends)
 
 
 def short_path(path: str) -> str:

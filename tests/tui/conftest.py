@@ -17,3 +17,10 @@ def small(tmp_path):
 @pytest.fixture
 def tiny(tmp_path):
     return preset_of(tmp_path, **TINY)
+
+
+@pytest.fixture
+def flat_map(monkeypatch):
+    """With three rows in place of 33."""
+    for module in ("computing.scans", "panes.map"):
+        monkeypatch.setattr(f"kuratui.tui.{module}.Y_STEPS", 2)

@@ -10,6 +10,8 @@ from typer.testing import CliRunner
 from kuratui.cli.app import app
 from tests.tui.driving import TINY, exploring, preset_of, rows_of
 
+pytestmark = pytest.mark.usefixtures("flat_map")
+
 
 async def test_every_pane_exports_its_numbers_with_labels_and_its_picture(tmp_path):
     Path("f.csv").write_text("name,frequency\nann,1\n$b_$,2\ncy,4\n")
@@ -21,10 +23,12 @@ async def test_every_pane_exports_its_numbers_with_labels_and_its_picture(tmp_pa
         ("3", "label", 3 * 151, "$b_$"),
         ("4", "label", 3, "uncoupled"),
         ("5", "label_j", 9, "$b_$"),
+        ("5", "phase_locking", 9, "Phase locking"),
         ("6", "r_mean", 82, "uniform"),
         ("7", "direction", 164, "Hysteresis"),
-        ("8", "r_mean", 41 * 33, "Map of"),
+        ("8", "r_mean", 41 * 3, "Map of"),
         ("9", "label", 3, "$b_$"),
+        ("g", "load", 3, "margin"),
         ("0", "seed", 1, "f.csv"),
     ]
     async with exploring(preset_of(tmp_path, frequencies="f.csv", **keys)) as ui:

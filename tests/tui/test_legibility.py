@@ -24,7 +24,9 @@ def drawn(pane, now, *, pinned=None, size=(48, 20), **look):
 def histogram(r, size=(48, 9), **keys):
     study = explored.changed(explored.first_study(), **keys)
     return drawn(
-        HistogramPane, Snapshot(study, ensemble=Runs(study, r[:, None], r[:, None] / 2)), size=size
+        HistogramPane,
+        Snapshot(study, ensemble=Runs(study, r[:, None], {"locked": r[:, None] / 2})),
+        size=size,
     )
 
 

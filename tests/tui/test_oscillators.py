@@ -9,6 +9,7 @@ import pytest
 
 import kuratui
 from kuratui.charts.terminal.look import Look
+from kuratui.model.scheme import Scheme, weight_matrix
 from kuratui.tui.panes.base import Scene
 from kuratui.tui.panes.phases import OVER_TIME, PhasesPane
 from tests.tui.driving import exploring, preset_of, rows_of
@@ -93,33 +94,25 @@ async def test_a_lattice_is_drawn_as_a_lattice(tmp_path, topology, columns):
         assert x == 1 + column + 0.5 * (row % 2) * (topology == "triangular")
 
 
-async def test_a_design_is_shown_saved_and_run_live(tmp_path):
+async def test_a_design_is_that_of_the_command_beside_the_present_coupling(tmp_path, monkeypatch):
+    monkeypatch.setattr("kuratui.tui.dialogs.designer._SMALL", 0)
     np.savetxt("f.txt", omega := np.array([-1.3, -0.4, 0.1, 0.5, 1.6]))
     expected = kuratui.design(omega, 2.0)
-    async with exploring(preset_of(tmp_path, frequencies="f.txt", k=2, realizations=2)) as ui:
+    preset = preset_of(tmp_path, frequencies="f.txt", k=2, keep=0.4, realizations=2)
+    kept = kuratui.thresholds(omega, network=weight_matrix(Scheme(keep=0.4), omega), p=0).k_lock
+    async with exploring(preset) as ui:
         await ui.press("d")
-        await ui.sees(f"Chosen: {expected.chosen.title}", f"{kuratui.thresholds(omega).k_lock:.6g}")
-        await ui.press("s", *"k.npy", "enter")
-        await ui.sees("Wrote k.npy")
-        np.testing.assert_allclose(np.load("k.npy"), expected.matrix)
-        await ui.press("enter")
+        await ui.sees(f"▸{expected.chosen.title}", f"keep = 0.4: k_lock = {kept:.4g}", "press a")
+        await ui.press("m")
+        await ui.sees("k_lock: the least budget for")
+        await ui.press("escape", "enter")
         await ui.on_main()
-        assert ui.settings.p == (expected.chosen.p,)
+        assert (ui.settings.p, ui.settings.keep) == ((expected.chosen.p,), (1,))
         await ui.press("space")
         assert (await ui.play()).scheme.r[-1] == pytest.approx(expected.chosen.r_locked, abs=1e-4)
-
+        await ui.set("p", 3)
         await ui.press("d")
-        await ui.sees("Chosen: ")
-        await ui.press("o", "escape")
-        await ui.sees("The design is ready")
-        await ui.press("d")
-        await ui.sees("Chosen: optimised")
-        r_locked = float(re.search(r"locks with r = (0\.\d+)", ui.text)[1])
-        await ui.press("enter", "enter")
-        await ui.on_main()
-        await ui.until(lambda: ui.settings.network)
-        await ui.press("space")
-        assert (await ui.play()).scheme.r[-1] == pytest.approx(r_locked, abs=1e-4)
+        await ui.sees(f"p = 3: k_lock = {kuratui.thresholds(omega, p=3).k_lock:.4g}", "chosen")
 
 
 async def test_a_design_that_cannot_be_made_says_why(tmp_path):

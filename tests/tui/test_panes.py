@@ -8,6 +8,7 @@ from kuratui.tui.commands import COMMANDS
 from kuratui.tui.layout import ORDER, Layout
 from tests.tui.driving import exploring, preset_of
 
+pytestmark = pytest.mark.usefixtures("flat_map")
 TITLES = {
     "1": "Live r(t)",
     "2": "Histogram of r",
@@ -18,6 +19,7 @@ TITLES = {
     "7": "Hysteresis: K/K_c up",
     "8": "Map of r̄",
     "9": "Oscillators, live",
+    "g": "Links",
     "0": "Coupling configuration",
 }
 
@@ -26,7 +28,7 @@ async def test_each_pane_is_one_key_away_and_can_fill_the_screen(tiny):
     async with exploring(tiny) as ui:
         for key, title in TITLES.items():
             await ui.press(key)
-            await ui.sees(title, TITLES["0"])
+            await ui.sees(title, TITLES["1" if key == "g" else "0"])
             await ui.press("f")
             await ui.until(lambda: ui.text.count("╭") == 1)
             assert title in ui.text
@@ -89,7 +91,7 @@ async def test_help_lists_every_command_and_the_palette_runs_one(small):
         await ui.press(":")
         await ui.sees("Search for commands")
         await ui.press(*"matrix")
-        await ui.until(lambda: "Coupling matrix" in ui.text and "Play faster" not in ui.text)
+        await ui.until(lambda: "Matrix; again" in ui.text and "Play faster" not in ui.text)
         await ui.press("enter")
         await ui.sees("Coupling matrix K_ij")
 

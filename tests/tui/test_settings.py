@@ -131,9 +131,9 @@ async def test_groups_fold_but_never_hide_what_is_set(small):
     async with exploring(small) as ui:
         await ui.sees("+ dynamics", "+ network")
         assert "noise" not in ui.text
-        await ui.press("k", "l")
-        await ui.sees("- dynamics", " noise ", " speed ")
-        await ui.press("j", "L", "k", "enter")
+        await ui.press("k", "k", "l")
+        await ui.sees("- dynamics", " noise ", " lags ")
+        await ui.press("j", "j", "L", "k", "k", "enter")
         await ui.sees("+ dynamics", " noise ")
         assert ui.settings.noise == (0.1,)
         assert " lag " not in ui.text

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from kuratui.arrays import Floats
 from kuratui.charts.overlays import exact_curve_of
+from kuratui.engine.events import LinkFactors
 from kuratui.errors import InputError
 from kuratui.model.parameters import BUDGETS, PARAMETERS
 from kuratui.model.scheme import weight_matrix
@@ -17,19 +19,31 @@ from kuratui.studies.topology_checks import graph_warnings
 from kuratui.theory.validity import uniform_curve_obstacle
 from kuratui.tui import explored
 from kuratui.tui.computing.jobs import Job, RunsJob
+from kuratui.tui.computing.links import LinksJob
 from kuratui.tui.computing.live_run import by_rank
+from kuratui.tui.computing.locking import MATRIX_SIDE, LockingJob
 from kuratui.tui.computing.scans import PointsJob, RampsJob
 from kuratui.tui.computing.snapshot import Predictions, Shares, Weights
 from kuratui.tui.spans import Span, Spans
 from kuratui.tui.wording import explained
 
 # In order of priority.
-PARTS = ("weights", "shares", "ensemble", "graph_warnings", "theory", "sweep", "ramp", "map")
-_MATRIX_SIDE = 128
+PARTS = (
+    "weights",
+    "shares",
+    "links",
+    "ensemble",
+    "graph_warnings",
+    "theory",
+    "locking",
+    "sweep",
+    "ramp",
+    "map",
+)
 _MOTION = tuple(key for key, each in PARAMETERS.items() if not (each.redraws or each.reweights))
 
 
-def job_for(part: str, study: Study, index: int, spans: Spans) -> Job:
+def job_for(part: str, study: Study, index: int, spans: Spans, factors: LinkFactors) -> Job:
     """Cheap to make, so that its token can be compared with that of the job under way."""
     weighted = explored.apart_from(study, *_MOTION)
     try:
@@ -47,6 +61,10 @@ def job_for(part: str, study: Study, index: int, spans: Spans) -> Job:
                 return Job(token, partial(_theory_of, study, spans.x))
             case "theory":
                 raise InputError("Theory is drawn only along K.")
+            case "links":
+                return LinksJob(study, index, factors)
+            case "locking":
+                return LockingJob(study)
             case "ramp":
                 return RampsJob(study, spans)
             case _:
@@ -82,19 +100,27 @@ def _shares_of(study: Study, index: int) -> Shares:
 
 
 def weights_of(study: Study, index: int) -> Weights:
-    """All pairs are sampled by rank. A network is averaged over blocks, to miss no link."""
+    """All pairs are sampled by rank, so that their matrix is never built whole."""
     case = study.cases[0]
     scheme, realization = study.scheme(case, index), study.realization(case, index)
     omega, error_omega = realization.omega, realization.error_omega
-    ranks, chosen = by_rank(omega, _MATRIX_SIDE)
-    side = len(chosen)
-    if scheme.network is None:
-        values = np.asarray(weight_matrix(scheme, omega[chosen], error_omega[chosen])) * (side - 1)
-    else:
-        matrix: Any = weight_matrix(scheme, omega, error_omega)
-        links = matrix.tocoo()
-        block = np.argsort(omega, kind="stable").argsort() * side // case.n
-        sizes, values = np.bincount(block), np.zeros((side, side))
-        np.add.at(values, (block[links.row], block[links.col]), links.data)
-        values *= (case.n - 1) / np.outer(sizes, sizes)
-    return Weights(chosen, ranks.astype(np.float64) + 1, omega[chosen] + realization.offset, values)
+    if scheme.network is not None:
+        matrix = weight_matrix(scheme, omega, error_omega)
+        return weights_between(matrix, omega + realization.offset)
+    ranks, chosen = by_rank(omega, MATRIX_SIDE)
+    values = np.asarray(weight_matrix(scheme, omega[chosen], error_omega[chosen]))
+    own = omega[chosen] + realization.offset
+    return Weights(chosen, ranks.astype(np.float64) + 1, own, values * (len(chosen) - 1))
+
+
+def weights_between(matrix: Any, omega: Floats) -> Weights:
+    """From a matrix at a budget of 1. It is averaged over blocks, to miss no link."""
+    from scipy import sparse
+
+    (ranks, chosen), n = by_rank(omega, MATRIX_SIDE), len(omega)
+    links, side = sparse.coo_array(matrix), len(chosen)
+    block = np.argsort(omega, kind="stable").argsort() * side // n
+    sizes, values = np.bincount(block), np.zeros((side, side))
+    np.add.at(values, (block[links.row], block[links.col]), links.data)
+    values *= (n - 1) / np.outer(sizes, sizes)
+    return Weights(chosen, ranks.astype(np.float64) + 1, omega[chosen], values)

@@ -11,17 +11,22 @@ import numpy as np
 
 from kuratui.arrays import Floats, Ints
 from kuratui.errors import KuratuiError
+from kuratui.model.parameters import RECORDED_MEASURES
 from kuratui.studies.study import Study
 from kuratui.tui import explored
 from kuratui.tui.computing.jobs import PIECE_SECONDS, Job, RunsJob
 from kuratui.tui.computing.snapshot import Scan
 from kuratui.tui.explored import UNIFORM_COUPLING
+from kuratui.tui.measures import measures_of
 from kuratui.tui.spans import X_STEPS, Y_STEPS, Spans, stepped
 from kuratui.tui.wording import explained
 
 MOST_REALIZATIONS = {"sweep": 100, "ramp": 20, "map": 20}
 # Every eighth point comes first, then every fourth, and so on.
 STRIDES = (8, 4, 2, 1)
+
+# By realization, row and column.
+_Points = dict[tuple[int, ...], list[float]]
 
 
 def coarse_places(count: int, stride: int) -> Ints:
@@ -40,12 +45,13 @@ class PointsJob(Job):
         followed = spans if part == "map" else spans[:1]
         super().__init__((explored.apart_from(study, *(span.key for span in followed)), followed))
         self._part, self._study, self._spans = part, study, spans
+        self._measures = measures_of(study)
         self._realizations = min(study.settings.realizations, MOST_REALIZATIONS[part])
         self._numbers, self._exhausted, self._finished = itertools.count(), False, 0
         self._refusal = ""
         self._points: dict[tuple[int, int], Study] = {}
         # Along p, the uniform reference is the same run in every column.
-        self._known: dict[Hashable, float] = {}
+        self._known: dict[Hashable, list[float]] = {}
 
     @functools.cached_property
     def _columns(self) -> tuple[float, ...]:
@@ -67,8 +73,8 @@ class PointsJob(Job):
         return list(dict.fromkeys((row, column) for grid in grids for row, column in grid))
 
     @functools.cached_property
-    def _r(self) -> Floats:
-        return np.full((self._realizations, *self._shape), np.nan)
+    def _found(self) -> Floats:
+        return np.full((self._realizations, *self._shape, len(self._measures)), np.nan)
 
     @property
     def _shape(self) -> tuple[int, int]:
@@ -76,28 +82,29 @@ class PointsJob(Job):
 
     @property
     def done(self) -> bool:
-        return bool(self.problem) or self._finished == self._r.size
+        return bool(self.problem) or self._finished == self._realizations * len(self._order)
 
     def result(self) -> Scan:
         if self._result is None:
             x = np.array(self._columns, dtype=float)
             y = np.array([row.get(self._spans.y.key, math.nan) for row in self._rows], dtype=float)
             whole = self._finished // math.prod(self._shape)
-            self._result = Scan(self._spans, x, y, self._r.copy(), whole, self._refusal)
+            found = dict(zip(self._measures, np.moveaxis(self._found, -1, 0).copy(), strict=True))
+            self._result = Scan(self._spans, x, y, found.pop("r"), whole, self._refusal, found)
         scan: Scan = self._result
         return scan
 
-    def next_piece(self) -> Callable[[], dict[tuple[int, ...], float]] | None:
+    def next_piece(self) -> Callable[[], _Points] | None:
         return None if self._exhausted else self._run_some
 
-    def deliver(self, outcome: dict[tuple[int, ...], float]) -> None:
-        for place, r in outcome.items():
-            self._r[place] = r
+    def deliver(self, outcome: _Points) -> None:
+        for place, values in outcome.items():
+            self._found[place] = values
         self._finished += len(outcome)
         self._result = None
 
-    def _run_some(self) -> dict[tuple[int, ...], float]:
-        found: dict[tuple[int, ...], float] = {}
+    def _run_some(self) -> _Points:
+        found: _Points = {}
         deadline = time.monotonic() + PIECE_SECONDS
         while time.monotonic() < deadline and not self.stop.is_set():
             index, turn = divmod(next(self._numbers), len(self._order))
@@ -107,20 +114,23 @@ class PointsJob(Job):
             found[index, *self._order[turn]] = self._run(index, *self._order[turn])
         return found
 
-    def _run(self, index: int, row: int, column: int) -> float:
-        """NaN for a point that cannot be run, which must not cost the others."""
+    def _run(self, index: int, row: int, column: int) -> list[float]:
+        """All measures, so that choosing another costs nothing. NaN if it cannot be run."""
         from kuratui.studies.simulation import Simulation
 
         try:
             if (point := self._points.get((row, column))) is None:
                 keys = {self._spans.x.key: self._columns[column]} | self._rows[row]
+                keys["record"] = RECORDED_MEASURES
                 point = self._points[row, column] = explored.changed(self._study, **keys)
             if (name := (point.settings, index)) not in self._known:
-                self._known[name] = Simulation(point, point.cases[0], index).run(stop=self.stop).r
+                outcome = Simulation(point, point.cases[0], index).run(stop=self.stop)
+                found = outcome.measures | {"r": outcome.r}
+                self._known[name] = [found[measure] for measure in self._measures]
             return self._known[name]
         except KuratuiError as error:
             self._refusal = self._refusal or explained(error)
-            return math.nan
+            return [math.nan] * len(self._measures)
 
 
 class RampsJob(Job):

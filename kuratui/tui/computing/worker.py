@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
+from kuratui.engine.events import LinkFactors
 from kuratui.errors import Cancelled, KuratuiError
 from kuratui.running.cores import available_cores
 from kuratui.running.threads import start_thread
@@ -21,13 +22,15 @@ from kuratui.tui.wording import explained
 # The threads wait for the screen to answer a key, or to show what they have finished, at most.
 _GIVE_WAY_SECONDS = 0.05
 
+Action = Callable[[LiveRun], None]
+
 
 class _Orders(NamedTuple):
     study: Study
     realization: int
     aligned: bool
     retune: bool
-    kicks: int
+    actions: list[Action]
     samples: int
 
 
@@ -49,7 +52,8 @@ class Worker:
         self._live_stop = threading.Event()
         self._must_restart = self._must_retune = True
         self._moving = self._aligned = self._key_is_held = False
-        self._samples_due = self._kicks_due = 0
+        self._samples_due = 0
+        self._actions_due: list[Action] = []
         self._resume_at = self._configured_at = 0.0
         # Any thread calls it once a part is whole, which is worth a frame out of turn.
         self.finished: Callable[[], None] = lambda: None
@@ -77,7 +81,7 @@ class Worker:
             self._renew_jobs()
 
     def go_on(self) -> None:
-        """The screen has caught up. Between the repeats of a held key, nothing is worth starting."""
+        """The screen has caught up. Nothing is worth starting between the repeats of a key."""
         with self._changed:
             if not self._key_is_held:
                 self._resume_at = 0.0
@@ -90,9 +94,10 @@ class Worker:
             self._interrupt_live(restart=True)
             self._renew_jobs()
 
-    def kick(self) -> None:
+    def act(self, action: Action) -> None:
+        """On the live run, such as a kick or a cut."""
         with self._changed:
-            self._kicks_due += 1
+            self._actions_due.append(action)
             self._changed.notify_all()
 
     def want(self, parts: Collection[str]) -> None:
@@ -127,6 +132,10 @@ class Worker:
                 settled=not (computing or self._moving or self._live_has_orders()),
             )
 
+    @property
+    def _factors(self) -> LinkFactors:
+        return self._live.factors if self._live else {}
+
     def _give_way(self) -> None:
         self._resume_at = time.monotonic() + _GIVE_WAY_SECONDS
 
@@ -136,13 +145,13 @@ class Worker:
         self._must_retune = True
         if restart:
             self._must_restart, self._live = True, None
-            self._samples_due = self._kicks_due = 0
+            self._samples_due, self._actions_due = 0, []
 
     def _renew_jobs(self) -> None:
         for name in PARTS:
             if name not in self._jobs and name not in self._wanted:
                 continue
-            fresh = job_for(name, self._study, self._index, self._spans)
+            fresh = job_for(name, self._study, self._index, self._spans, self._factors)
             if name in self._jobs and self._jobs[name].token != fresh.token:
                 self._jobs.pop(name).stop.set()
             if name in self._wanted:
@@ -182,7 +191,7 @@ class Worker:
                 self._changed.notify_all()
 
     def _live_has_orders(self) -> bool:
-        due = self._samples_due or self._kicks_due
+        due = self._samples_due or self._actions_due
         return self._must_retune or bool(due and not self._live_problem)
 
     def _serve(self) -> None:
@@ -206,9 +215,11 @@ class Worker:
                         return
                     run = None if self._must_restart else run
                     start = (self._study, self._index, self._aligned)
-                    orders = _Orders(*start, self._must_retune, self._kicks_due, self._samples_due)
+                    orders = _Orders(
+                        *start, self._must_retune, self._actions_due, self._samples_due
+                    )
                     self._must_restart = self._must_retune = False
-                    self._samples_due = self._kicks_due = 0
+                    self._samples_due, self._actions_due = 0, []
                     self._moving, stop = True, self._live_stop
                 run = self._apply_orders(run, orders, stop)
                 if not self._warm:
@@ -220,11 +231,11 @@ class Worker:
         view, problem = None, ""
         try:
             if run is None:
-                run = LiveRun(orders.study, orders.realization, orders.aligned)
+                run = LiveRun(orders.study, orders.realization, orders.aligned, stop)
             elif orders.retune:
                 run.retune(orders.study)
-            for _ in range(orders.kicks):
-                run.kick()
+            for action in orders.actions:
+                action(run)
             if orders.samples:
                 run.advance(orders.samples, stop)
             view = run.view()
@@ -234,7 +245,9 @@ class Worker:
             problem = explained(error)
         with self._changed:
             if not stop.is_set():
-                self._live, self._live_problem = view, problem
+                before, self._live, self._live_problem = self._factors, view, problem
+                if self._factors != before:
+                    self._renew_jobs()
         return run
 
     def _start_threads(self) -> None:

@@ -72,6 +72,6 @@ class AxisDialog(Dialog[Span]):
     def action_choose(self) -> None:
         span, typed = self._offered[self._menu.highlighted or 0], self._range.value.strip()
         try:
-            self.dismiss(Span.typed(span.knob, typed) if typed else span)
+            self.dismiss(Span.typed(span.knob, typed, span.unit) if typed else span)
         except InputError as error:
             self.complain(str(error))

@@ -20,12 +20,11 @@ from kuratui.inputs.text import read_text
 from kuratui.studies.bundled import bundled_presets
 from kuratui.studies.preset import Preset, load_preset
 from kuratui.studies.quick import made_quick
-from kuratui.studies.study import Study
-from kuratui.tui import explored
 from kuratui.tui.bars import Hint, KeyBar
 from kuratui.tui.dialogs.base import ChoiceDialog, Dialog, Menu, Sheet
 from kuratui.tui.dialogs.figure import FigureScreen
 from kuratui.tui.lines import spelled
+from kuratui.tui.opening import Opening, opening_of
 from kuratui.tui.theme import inks
 from kuratui.tui.wording import explained
 
@@ -50,7 +49,7 @@ class _Entry:
         return self.source if isinstance(self.source, Preset) else load_preset(self.source)
 
 
-class PresetBrowser(Dialog[Study]):
+class PresetBrowser(Dialog[Opening]):
     HORIZONTAL_BREAKPOINTS = [(0, "narrow"), (140, "wide")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("r", "run(False)"),
@@ -105,7 +104,9 @@ class PresetBrowser(Dialog[Study]):
             chosen = await self.app.push_screen_wait(question)
         if chosen is not None:
             try:
-                self.dismiss(explored.single_case_of(studies[chosen]))
+                name = list(preset.studies)[chosen]
+                panels = (p for p in preset.panels if name in p.study_names(preset.studies))
+                self.dismiss(opening_of(studies[chosen], tuple(panels)))
             except InputError as error:
                 self.complain(explained(error))
 

@@ -13,12 +13,14 @@ from textual.widgets import Input, OptionList, Static
 
 from kuratui.errors import InputError
 from kuratui.inputs.options import DataFile
+from kuratui.inputs.units.written import is_one_number
 from kuratui.inputs.yaml_source import parse_yaml
-from kuratui.model.parameters import DATA
+from kuratui.model.parameters import DATA, PARAMETERS
 from kuratui.studies.study import Study
 from kuratui.tui import explored
 from kuratui.tui.bars import Hint, KeyBar
 from kuratui.tui.dialogs.base import Dialog
+from kuratui.tui.knobs import Knob
 from kuratui.tui.remarks import remarks_on
 from kuratui.tui.theme import inks
 from kuratui.tui.wording import explained, one_line_yaml, short_path
@@ -47,7 +49,8 @@ class DataFileDialog(Dialog[Study]):
         self._listed: list[str] = []
         given = getattr(study.settings, key)
         options = given.model_dump(exclude_none=True) if isinstance(given, DataFile) else {}
-        self._path = Input(short_path(options.pop("file", "")), "type, or choose below", id="path")
+        prompt = "type, or choose below" + "; or one number for all" * DATA[key].one_for_all
+        self._path = Input(short_path(options.pop("file", "")), prompt, id="path")
         written = ", ".join(f"{name}: {one_line_yaml(value)}" for name, value in options.items())
         self._options = Input(written, f"if needed, such as {DATA[key].example}", id="options")
         self._path.border_title, self._options.border_title = "File", "Reading options"
@@ -102,13 +105,18 @@ class DataFileDialog(Dialog[Study]):
             self._read(path)
 
     def action_drop(self) -> None:
-        self._read(None)
+        if getattr(self._study.settings, self._key) is None:
+            self.complain("No file is open. Esc goes back.")
+        else:
+            self._read(None)
 
     @work(exclusive=True)
     async def _read(self, path: str | None) -> None:
         typed = self._options.value
 
         def read(_: object) -> Study:
+            if DATA[self._key].one_for_all and is_one_number(path):
+                return Knob(PARAMETERS[self._key]).typed(self._study, str(path))
             source = None if path is None else _reading_options(typed) | {"file": path}
             study = explored.with_file(self._study, self._key, source)
             remarks_on(study)

@@ -1,170 +1,168 @@
-"""Thresholds and `kuratui design` for the oscillators in view, and what to do with the answer."""
+"""`kuratui design` for the oscillators in view: a table to move through, and to run rows from."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
-from rich.style import Style
 from rich.text import Text
+from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Vertical
-from textual.widgets import Static
 
-from kuratui.charts.terminal.text import wrap
-from kuratui.errors import InputError
 from kuratui.studies.study import Study
 from kuratui.tui import explored
-from kuratui.tui.bars import Hint, KeyBar, progress_bar
-from kuratui.tui.computing.design import Designing, question_of
-from kuratui.tui.dialogs.base import Dialog, Sheet
+from kuratui.tui.bars import Hint, KeyBar
+from kuratui.tui.computing.design import running
+from kuratui.tui.dialogs.base import Dialog
+from kuratui.tui.dialogs.design_page import DesignPage
+from kuratui.tui.dialogs.designer import Designer
 from kuratui.tui.dialogs.save import SaveDialog
-from kuratui.tui.lines import spelled
-from kuratui.tui.session import Session
-from kuratui.tui.shell import Shell
+from kuratui.tui.dialogs.text import TextDialog
+from kuratui.tui.lines import Lines, spelled, strips_of
 from kuratui.tui.theme import inks
 from kuratui.tui.wording import explained, in_own_words
 
 if TYPE_CHECKING:
-    from kuratui.designing.answer import Design
+    from kuratui.designing.answer import Coupling
 
 _PROGRESS_SECONDS = 0.25
 _SUFFIXES = (".csv", ".mtx", ".npy")
-_MATRIX = "K_ij in rad/s, the pull of column j on row i, as .csv, .mtx or .npy."
-
-
-class Designer:
-    """Keeps the latest design, which goes on while its dialog is closed."""
-
-    work: Designing
-
-    def __init__(self, app: Shell) -> None:
-        self._app = app
-        self._question: Hashable = None
-
-    def ask(self, study: Study, index: int, method: str | None = None) -> None:
-        """Without a `method`, the answer at hand stays if it is to the same question."""
-        question = question_of(study, index)
-        if method or question != self._question:
-            self._question, self.work = question, Designing(study, index, method or "power")
-            self._app.run_worker(self._compute(self.work), group="design", exclusive=True)
-
-    async def _compute(self, work: Designing) -> None:
-        app = self._app
-        await app.background.run(partial(work.compute, app.options.workers))
-        if not any(isinstance(screen, DesignDialog) for screen in app.screen_stack):
-            text = f"No design: {work.problem}" if work.problem else "The design is ready: press d."
-            app.tell(text, warning=bool(work.problem))
+_MATRIX = "K_ij in rad/s, the pull of column j on row i"
 
 
 class DesignDialog(Dialog[Study]):
-    """Answers with the settings that run the chosen coupling."""
+    """Answers with the settings that run the row at the cursor."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("down,j", "move(1)"),
+        Binding("up,k", "move(-1)"),
         Binding("enter", "run_live"),
         Binding("s", "save"),
-        Binding("o", "switch_method"),
+        Binding("a,o", "all_methods"),
+        Binding("l", "survive_loss"),
+        Binding("r", "reinforce"),
+        Binding("m,question_mark", "report"),
         Binding("d", "leave"),
     ]
 
-    def __init__(self, designer: Designer, session: Session) -> None:
+    def __init__(self, designer: Designer) -> None:
         super().__init__()
-        self._designer, self._session = designer, session
-        self._page = Static()
-        self._sheet = Sheet(self._page, id="sheet", classes="framed")
-        self._shown: list[Text] = []
+        self._designer, self._page = designer, Lines("page")
+        # The name of the row that the cursor was moved to. Until then, it is on the chosen one.
+        self._moved_to = ""
+        self._drawn_from: Hashable = None
 
     def compose(self) -> ComposeResult:
-        self._sheet.border_title = "Design for these oscillators, at this budget"
-        with Vertical(classes="page"):
-            yield self._sheet
-            yield KeyBar()
+        self._page.add_class("framed")
+        yield self._page
+        yield KeyBar()
 
     def on_mount(self) -> None:
+        self._designer.is_watched = True
         self.set_interval(_PROGRESS_SECONDS, self.on_resize)
 
-    def on_resize(self) -> None:
-        work = self._designer.work
-        # Less the border, the padding and the scroll bar.
-        if (lines := list(self._lines(max(min(self.app.size.width, 100) - 4, 20)))) != self._shown:
-            self._shown = lines
-            self._page.update(Text("\n").join(lines))
-        other = "power laws only" if work.method == "optimize" else "optimise freely"
-        answered = [Hint("Enter", "run it live", "run_live"), Hint("s", "save it", "save")]
-        hints = [*answered * bool(work.found), Hint("o", other, "switch_method")]
-        hints += [Hint("↑↓", "scroll", rank=0), Hint("Esc", "back", "leave")]
-        self.query_one(KeyBar).show(hints, self.app.look)
+    def on_unmount(self) -> None:
+        self._designer.is_watched = False
 
-    def action_switch_method(self) -> None:
-        method = "power" if self._designer.work.method == "optimize" else "optimize"
-        self._designer.ask(self._session.study, self._session.index, method)
+    def on_resize(self) -> None:
+        designer, look, (width, height) = self._designer, self.app.look, self.app.size
+        busy, (number, row) = designer.work, self._cursor()
+        state = (busy, busy.progress, busy.problem, busy.answer is None, designer.shown)
+        drawn_from = (state, designer.present, number, row, width, height)
+        if drawn_from == self._drawn_from:
+            return
+        self._drawn_from, page = drawn_from, DesignPage(designer, number, look)
+        # Less the border, the padding and the keys.
+        size = max(width - 4, 8), max(height - 3, 1)
+        self._page.show_strips(strips_of(page.lines(*size), size[0], self._page.rich_style))
+        self._page.border_title = self.plain(page.title)
+        self.query_one(KeyBar).show(self._hints(bool(row)), look)
+
+    def action_move(self, step: int) -> None:
+        if answer := self._designer.shown.answer:
+            rows = answer.design.rows
+            self._moved_to = rows[(self._cursor()[0] + step) % len(rows)].name
+            self.on_resize()
+
+    def action_all_methods(self) -> None:
+        self._ask(method="all")
+
+    def action_survive_loss(self) -> None:
+        self._ask(method="all", survive_loss=not self._designer.work.question.survive_loss)
+
+    def action_reinforce(self) -> None:
+        if self._can_reinforce:
+            self._ask(reinforce=not self._designer.work.question.reinforce)
+
+    def action_report(self) -> None:
+        from kuratui.designing.report import design_lines
+
+        if answer := self._designer.shown.answer:
+            look, width = self.app.look, min(max(self.app.size.width - 2, 50), 110)
+            lines = design_lines(answer.design, answer.problem, in_own_words, width)
+            report = Text("\n".join(spelled(line, look) for line in lines))
+            doubts = (
+                Text(look.words(in_own_words(w)), inks(look).warning) for w in answer.warnings
+            )
+            self.app.push_screen(TextDialog("As kuratui design reports it", [report, *doubts]))
 
     def action_save(self) -> None:
         def saved(path: Path | None) -> None:
             if path:
-                self._sheet.border_subtitle = self.plain(f"Wrote {path}")
-                self.app.tell(f"Wrote {path}: {_MATRIX}")
+                self._page.border_subtitle = self.plain(f"Wrote {path}")
+                self.app.tell(f"Wrote {path}: {_MATRIX}.")
 
-        if found := self._designer.work.found:
-            dialog = SaveDialog(
-                "Save the chosen coupling", _MATRIX, "coupling", _SUFFIXES, found.save
-            )
-            self.app.push_screen(dialog, saved)
+        if (answer := self._designer.shown.answer) and (row := self._cursor()[1]):
+            write = replace(answer.design, matrix=answer.design.matrices[row.name]).save
+            title, about = f"Save this coupling: {row.title}", f"{_MATRIX}, as .csv, .mtx or .npy."
+            self.app.push_screen(SaveDialog(title, about, "coupling", _SUFFIXES, write), saved)
 
-    def action_run_live(self) -> None:
-        if (found := self._designer.work.found) is None:
+    @work(exclusive=True)
+    async def action_run_live(self) -> None:
+        designer, row = self._designer, self._cursor()[1]
+        if not (designer.shown.answer and row):
             return
-        if found.chosen.p is None:
-            self._run_from_file(found)
-            return
+        # Settings that the design does not depend on may have changed since it was asked for.
+        question = replace(designer.shown.question, study=designer.seen.study)
+        prepare = partial(running, question, designer.shown.answer.design, row)
         try:
-            keys = explored.UNIFORM_COUPLING | {"p": found.chosen.p}
-            self.dismiss(explored.changed(self._session.study, **keys))
-        except InputError as error:
-            self._sheet.border_subtitle = self.plain(explained(error))
+            study = await self.app.background.run(lambda _: prepare(self.app.scratch.path))
+        except Exception as error:
+            self._page.border_subtitle = self.plain(explained(error))
+            return
+        self.dismiss(study)
 
-    def _run_from_file(self, found: "Design") -> None:
-        """Free weights become the network at p = 0, so that a preset or a command can name them."""
-        study, loaded = self._session.study, []
-        keys: dict[str, Any] = explored.UNIFORM_COUPLING | {"k": found.budget}
-        if study.oscillators.frequencies is None:
-            # The weights fit this realization's frequencies alone.
-            keys["frequencies"] = study.user_frequencies(
-                study.cases[0], self._session.index
-            ).tolist()
+    @property
+    def _can_reinforce(self) -> bool:
+        study = self._designer.seen.study
+        return explored.has_weights(study.oscillators) and study.settings.gain == (1,)
 
-        def write(path: Path) -> None:
-            found.save(path)
-            loaded.append(explored.with_file(study, "network", {"file": str(path)}, **keys))
+    def _ask(self, **changes: object) -> None:
+        self._moved_to = ""
+        self._designer.ask(**changes)
+        self.on_resize()
 
-        def saved(path: Path | None) -> None:
-            if path:
-                self.app.tell(f"{path} is the network at p = 0. To compare, press p and then u.")
-                self.dismiss(loaded[-1])
+    def _cursor(self) -> tuple[int, "Coupling | None"]:
+        if (answer := self._designer.shown.answer) is None:
+            return 0, None
+        rows = answer.design.rows
+        row = next((row for row in rows if row.name == self._moved_to), answer.design.chosen)
+        return rows.index(row), row
 
-        about = f"Optimised weights run from a file, which becomes your network. It holds {_MATRIX}"
-        self.app.push_screen(SaveDialog("Save and run", about, "coupling", _SUFFIXES, write), saved)
-
-    def _lines(self, width: int) -> Iterator[Text]:
-        work, look, ink = self._designer.work, self.app.look, inks(self.app.look)
-
-        def paragraph(text: str, style: Style) -> Iterator[Text]:
-            yield from (Text(line, style) for line in wrap(look.words(text), width, look))
-            yield Text()
-
-        def verbatim(lines: Iterable[str]) -> Iterator[Text]:
-            yield from (Text(spelled(line, look), no_wrap=True) for line in lines)
-            yield Text()
-
-        if work.problem:
-            yield from paragraph(work.problem, ink.error)
-        elif work.found:
-            yield from verbatim(work.lines(width))
-            for warning in work.warnings:
-                yield from paragraph(in_own_words(warning), ink.warning)
-        else:
-            stage, fraction = work.progress
-            yield progress_bar(fraction, min(width - 6, 40), look).append(f"  {stage}")
-            yield from paragraph("Esc goes back while this goes on.", ink.muted)
-        yield from verbatim(work.threshold_lines(width))
+    def _hints(self, has_rows: bool) -> list[Hint]:
+        asked = self._designer.work.question
+        on_rows = [
+            Hint("↑↓", "row", rank=3),
+            Hint("Enter", "run", "run_live"),
+            Hint("s", "save", "save"),
+        ]
+        return [
+            *on_rows * has_rows,
+            *[Hint("a", "all methods", "all_methods")] * (asked.method != "all"),
+            Hint("l", "survive a loss", "survive_loss", 8, chosen=asked.survive_loss),
+            *[Hint("r", "reinforce", "reinforce", 7, chosen=asked.reinforce)] * self._can_reinforce,
+            *[Hint("m", "report", "report", 4)] * has_rows,
+            Hint("Esc", "back", "leave"),
+        ]

@@ -10,15 +10,19 @@ from rich.text import Text
 from kuratui.charts.description import Figure
 from kuratui.charts.image.export import EXTENSIONS, export_figure
 from kuratui.errors import InputError
-from kuratui.model.parameters import PARAMETERS
+from kuratui.inputs.options import DataFile
+from kuratui.inputs.source import counted
+from kuratui.model.parameters import INPUTS, PARAMETERS
 from kuratui.results.atomic import write_atomically
 from kuratui.results.tables import csv_chunks, row_count
 from kuratui.safe_text import printable
 from kuratui.studies.study import Study
 from kuratui.tui import explored
-from kuratui.tui.dialogs.save import SaveDialog
+from kuratui.tui.computing.snapshot import Live
+from kuratui.tui.dialogs.save import SaveDialog, unused
 from kuratui.tui.dialogs.text import TextDialog
 from kuratui.tui.panes.base import Pane, Scene
+from kuratui.tui.replay import with_events
 from kuratui.tui.session import Session
 from kuratui.tui.shell import Shell
 from kuratui.tui.theme import inks
@@ -27,16 +31,26 @@ from kuratui.tui.wording import explained, one_line_yaml
 _PICTURES = "a picture as .png, .pdf or .svg"
 
 
-def save_preset(app: Shell, study: Study) -> None:
+def save_preset(app: Shell, study: Study, live: Live | None) -> None:
+    about = "kuratui run repeats this ensemble from it, number for number."
+    if live and any(change.event for change in live.done_by_user):
+        try:
+            study, count = with_events(live), len(live.done_by_user)
+            about = (
+                f"With the {counted(count, 'event')} of the live run, in runs long enough for that."
+            )
+        except InputError as error:
+            about += f" What you did to the live run is left out: {explained(error)}"
+            about = about.removesuffix(".") + "."
+
     def write(path: Path) -> None:
-        write_atomically(path, explored.as_preset(study).encode())
+        write_atomically(path, explored.as_preset(_with_files_kept(app, study, path)).encode())
 
     def saved(path: Path | None) -> None:
         if path:
             app.tell(f"Saved. To repeat it: kuratui run {shlex.quote(str(path))}")
 
     title = "Save settings as a preset"
-    about = "kuratui run repeats this ensemble from it, number for number."
     app.push_screen(SaveDialog(title, about, "explored", (".yaml", ".yml"), write), saved)
 
 
@@ -77,6 +91,8 @@ def copy_command(app: Shell, pane: Pane, session: Session) -> None:
     except InputError as error:
         study = explored.as_ensemble(session.study)
         remark = f"{explained(error)} This runs the present settings. {remark}"
+    if _scratch_files(app, study):
+        remark = f"Its network lasts only while the explorer runs. Keep it with s. {remark}"
     words = list(command_words(study))
     app.copy_to_clipboard(" ".join(words))
     # Continued lines, so that what a mouse selects is a whole command too.
@@ -97,6 +113,27 @@ def command_words(study: Study) -> Iterator[str]:
     for key, value in settings.as_written().items():
         if getattr(settings, key) != PARAMETERS[key].setting or (key == "p" and settings.gain):
             yield f"--set {shlex.quote(f'{key}={one_line_yaml(value)}')}"
+
+
+def _scratch_files(app: Shell, study: Study) -> dict[str, DataFile]:
+    """Those of a design that runs live, which last only as long as the explorer."""
+    files = {key: getattr(study.settings, key) for key in INPUTS}
+    return {
+        key: file
+        for key, file in files.items()
+        if isinstance(file, DataFile) and app.scratch.holds(Path(file.file))
+    }
+
+
+def _with_files_kept(app: Shell, study: Study, preset: Path) -> Study:
+    """Scratch files are copied to the preset's side."""
+    copies = {}
+    for key, file in _scratch_files(app, study).items():
+        source = Path(file.file)
+        copy = unused(preset.with_name(f"{preset.stem}-{key}{source.suffix}"))
+        write_atomically(copy, source.read_bytes())
+        copies[key] = file.model_copy(update={"file": copy.name})
+    return Study(study.settings.changed(**copies), study.oscillators)
 
 
 def _warner(app: Shell) -> Callable[[str], None]:

@@ -38,7 +38,7 @@ class HelpDialog(Dialog[None]):
         count = min(max((width - 5) // _COLUMN, 1), 3)
         blocks = [self._block(name) for name in GROUPS]
         plans: dict[int, list[tuple[int, ...]]]
-        plans = {1: [(0, 1, 2, 3, 4)], 2: [(0, 1, 3), (2, 4)], 3: [(0, 1), (2,), (3, 4)]}
+        plans = {1: [(0, 1, 2, 3, 4, 5)], 2: [(0, 1, 4), (2, 3, 5)], 3: [(0, 1), (2,), (3, 4, 5)]}
         columns = [[line for i in plan for line in blocks[i]] for plan in plans[count]]
         lines = [
             Text(line)

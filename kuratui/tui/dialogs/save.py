@@ -28,7 +28,7 @@ class SaveDialog(Dialog[Path]):
     ) -> None:
         super().__init__()
         self._title, self._about, self._suffixes, self._writer = title, about, suffixes, write
-        self._input = Input(_unused(Path(stem + suffixes[0])).name)
+        self._input = Input(unused(Path(stem + suffixes[0])).name)
         self._writing = False
 
     def compose(self) -> ComposeResult:
@@ -81,7 +81,8 @@ class SaveDialog(Dialog[Path]):
             self.dismiss(path)
 
 
-def _unused(path: Path) -> Path:
+def unused(path: Path) -> Path:
+    """With a number in its name, if the file exists."""
     candidate, number = path, 1
     while os.path.lexists(candidate):
         number += 1

@@ -15,6 +15,7 @@ from kuratui.charts.description import Chart, Figure, Listing
 from kuratui.charts.terminal.drawing import draw_chart
 from kuratui.charts.terminal.look import Look
 from kuratui.charts.terminal.text import shorten, wrap
+from kuratui.charts.units import in_units
 from kuratui.results.tables import Table, row_count
 from kuratui.studies.study import Study
 from kuratui.tui.bars import Hint
@@ -38,6 +39,8 @@ class Scene:
     state: Any = None
     pointing: bool = False
     for_file: bool = False
+    # What the curve and the map show.
+    measure: str = "r"
 
     def pinned_label(self, *, without: tuple[str, ...] = ()) -> str:
         assert self.pinned is not None
@@ -65,6 +68,8 @@ class Pane(Lines):
     PARTS: ClassVar[tuple[str, ...]] = ()
     # What the arrows and Enter do while it has them. Without any, it has no cursor.
     CURSOR_HINTS: ClassVar[tuple[Hint, ...]] = ()
+    # The actions of keys that mean something else, or nothing, in other panes.
+    KEYS: ClassVar[dict[str, str]] = {}
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
@@ -72,6 +77,10 @@ class Pane(Lines):
         self.state: Hashable = None
         self._drawn_from: Hashable = None
         self._labels = ("", "")
+
+    def parts(self) -> tuple[str, ...]:
+        """Those of `PARTS` that its present view needs."""
+        return self.PARTS
 
     def draw(self, scene: Scene, width: int, height: int) -> Picture:
         raise NotImplementedError
@@ -94,6 +103,10 @@ class Pane(Lines):
     def choose(self, scene: Scene, session: Session) -> None:
         """Enter at the cursor. Raises InputError."""
 
+    def jump(self, scene: Scene) -> bool:
+        """Move the cursor to the highest value. Whether it has one."""
+        return False
+
     def turn(self, scene: Scene) -> None:
         """The pane's key was pressed again."""
 
@@ -104,8 +117,8 @@ class Pane(Lines):
     def order(self, scene: Scene, size: Size) -> Order | None:
         """None if the picture on screen is still right."""
         now, base, look = scene.now, self.rich_style, scene.look
-        parts = tuple(getattr(now, part) for part in self.PARTS)
-        problem = now.problems.get(self.PARTS[0], "") if self.PARTS else ""
+        parts = tuple(getattr(now, part) for part in self.parts())
+        problem = now.problems.get(self.parts()[0], "") if self.PARTS else ""
         state = (
             now.study,
             now.index,
@@ -116,6 +129,7 @@ class Pane(Lines):
             base,
             scene.state,
             scene.pointing,
+            scene.measure,
         )
         drawn_from = (parts, self.inputs(scene), state)
         if drawn_from == self._drawn_from:
@@ -160,8 +174,18 @@ class ChartPane(Pane):
         """Or why there is none. None while its data are on their way."""
         raise NotImplementedError
 
+    def own_units(self, scene: Scene) -> tuple[str, ...]:
+        """The model's units of the chart's x, y and colour, as far as they have any."""
+        return ("",)
+
+    def shown_chart(self, scene: Scene, width: int, height: int) -> Chart | str | None:
+        if not isinstance(chart := self.chart(scene, width, height), Chart):
+            return chart
+        return in_units(chart, scene.now.study.units, *self.own_units(scene))
+
     def draw(self, scene: Scene, width: int, height: int) -> Picture:
-        (title, caption), chart = self.heading(scene, width), self.chart(scene, width, height)
+        title, caption = self.heading(scene, width)
+        chart = self.shown_chart(scene, width, height)
         if chart is None:
             return Picture(title, waiting(scene, width, height), caption)
         if isinstance(chart, str):
@@ -169,7 +193,7 @@ class ChartPane(Pane):
         return Picture(title, draw_chart(chart, width, height, scene.look), caption)
 
     def image(self, scene: Scene) -> Figure | Listing | None:
-        if not isinstance(chart := self.chart(scene, *PAGE), Chart):
+        if not isinstance(chart := self.shown_chart(scene, *PAGE), Chart):
             return None
         title, caption = self.heading(scene, PAGE[0])
         note = " ".join(filter(None, [chart.note, caption and f"({caption})"]))

@@ -15,7 +15,7 @@ from kuratui.charts.terminal.canvas import Canvas
 from kuratui.charts.terminal.look import FRAME, Look, ink_style, slot_ink
 from kuratui.charts.terminal.strokes import scatter_dots
 from kuratui.tui.computing.snapshot import Live, Track
-from kuratui.tui.panes.naming import SCHEME, SECOND, UNIFORM, scheme_label
+from kuratui.tui.panes.naming import SCHEME, SECOND, UNIFORM, plain_label, scheme_label
 
 # Oscillators stand off the circle by their rank in Ω, or a cluster would hide its size.
 _GAP, _BAND = 0.04, 0.16
@@ -55,7 +55,8 @@ def circle_charts(live: Live) -> Iterator[Chart]:
 
 
 def _tracks(live: Live) -> list[tuple[str, Track, int]]:
-    return [(scheme_label(live.study), live.scheme, SCHEME), ("uniform", live.uniform, UNIFORM)]
+    beside = [(plain_label(live.study), live.uniform, UNIFORM)] * live.tracks_differ
+    return [(scheme_label(live.study), live.scheme, SCHEME), *beside]
 
 
 def _points(live: Live, track: Track) -> Points:

@@ -6,16 +6,19 @@ from kuratui.arrays import Floats
 from kuratui.charts.description import Axis, Chart, Series
 from kuratui.results.tables import Table
 from kuratui.tui.computing.snapshot import Live, Track
+from kuratui.tui.knobs import rounded
 from kuratui.tui.panes.base import ChartPane, Scene
 from kuratui.tui.panes.naming import (
     PINNED,
     SCHEME,
     UNIFORM,
+    frequency_columns,
     label_column,
+    plain_label,
+    rate_label,
     scheme_label,
     with_settings,
 )
-from kuratui.tui.panes.units import Unit
 
 # Beyond this many interquartile ranges from the quartiles: Tukey's "far out". That is 4.7 σ of a
 # normal distribution.
@@ -37,7 +40,7 @@ class FrequenciesPane(ChartPane):
             return None
         if not live.scheme.averaged:
             return "No time has passed under these settings. Space goes on, and . steps."
-        unit, usual = Unit.of(live.study), _without_outliers(live.omega[live.shown])
+        unit, usual = live.study.units, _without_outliers(live.omega[live.shown])
         ends = np.sort(unit.frequencies(usual[[0, -1]]))
 
         def points(label: str, run: Live, track: Track, slot: int) -> Series:
@@ -53,17 +56,15 @@ class FrequenciesPane(ChartPane):
 
         series = [
             points(scheme_label(live.study), live, live.scheme, SCHEME),
-            points("uniform", live, live.uniform, UNIFORM),
+            points(plain_label(live.study), live, live.uniform, UNIFORM),
             Series("uncoupled", ends, ends, style="dashed", slot=None),
         ]
         if scene.pinned and (old := scene.pinned.live):
             series.append(points(scene.pinned_label(), old, old.scheme, PINNED))
         # A lag or a delay can take the plateau beyond every natural frequency.
         heights = np.append(ends, np.median(series[0].y))
-        own, mean = (
-            (unit.inverse_of, f"mean {unit.inverse_of}") if unit.inverse_of else ("Ω", "mean θ̇")
-        )
-        x, y = _axis(unit.label(own), ends), _axis(unit.label(mean), heights)
+        x = _axis(rate_label(live.study, unit.inverse_name or "Ω"), ends)
+        y = _axis(rate_label(live.study, f"mean {unit.inverse_name or 'θ̇'}"), heights)
         far = np.count_nonzero((live.omega < usual[0]) | (live.omega > usual[-1]))
         note = f"{far:,} with far-out Ω not shown." if len(usual) < len(live.shown) else ""
         return Chart("", x, y, tuple(series), note=note)
@@ -77,12 +78,13 @@ class FrequenciesPane(ChartPane):
             "mean_frequency": live.scheme.mean_frequency,
             "mean_frequency_uniform": live.uniform.mean_frequency,
         }
-        columns = label_column(live.study) | Unit.of(live.study).columns(**rates)
+        columns = label_column(live.study) | frequency_columns(live.study, **rates)
         return with_settings(live.study, live.index, columns)
 
 
 def window_label(live: Live) -> str:
-    return f"over the last Δt = {float(f'{live.scheme.averaged:.2g}'):g}"
+    averaged = rounded(live.scheme.averaged, live.study.units.size("s"), 2)
+    return f"over the last Δt = {live.study.units.text(averaged, 's')}"
 
 
 def _axis(label: str, values: Floats) -> Axis:

@@ -13,7 +13,7 @@ from kuratui.results.reductions import statistics
 from kuratui.results.tables import Table
 from kuratui.studies.study import Study
 from kuratui.tui.bars import Hint
-from kuratui.tui.computing.snapshot import Runs
+from kuratui.tui.computing.snapshot import Runs, by_chance
 from kuratui.tui.explored import budget
 from kuratui.tui.lines import spelled
 from kuratui.tui.panes.base import ChartPane, Picture, Scene
@@ -153,9 +153,9 @@ def _summary(runs: Runs, scene: Scene, width: int) -> Text:
         parts.append(Text.assemble("fit ", (spelled(f"{fit.mean:.3f}", look), "bold")))
     if done.size and "locked" in runs.measures:
         share = percent(float(np.nanmean(runs.measures["locked"])))
-        parts.append(
-            Text.assemble((share, "bold"), " of oscillators locked" if wide else " of osc. locked")
-        )
+        chance = by_chance(runs.study, runs.study.window)
+        whose = " of oscillators" if wide else "" if chance else " of osc."
+        parts.append(Text.assemble((share, "bold"), f"{whose} locked{chance}"))
     gap = Text(", " if scene.for_file else " " * (2 + wide))
     # A number cut short would be misread.
     while len(parts) > 1 and gap.join(parts).cell_len > width:

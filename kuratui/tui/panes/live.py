@@ -6,12 +6,23 @@ import numpy as np
 
 from kuratui.charts.description import Axis, Chart, Mark, Series
 from kuratui.results.tables import Table
+from kuratui.tui.computing.snapshot import Live
+from kuratui.tui.explored import has_weights
 from kuratui.tui.panes.base import ChartPane, Scene
-from kuratui.tui.panes.naming import PINNED, SCHEME, UNIFORM, percent, scheme_label, with_settings
+from kuratui.tui.panes.naming import (
+    PINNED,
+    SCHEME,
+    UNIFORM,
+    percent,
+    plain_label,
+    scheme_label,
+    with_settings,
+)
 
 _ROOM_FOR_R, _WIDE = 40, 90
 # The axis moves on this many times in a run length. Between those, ticks and marks stand still.
 _JUMPS = 5
+_FLOORS = (0.9999, 0.9995, 0.999, 0.995, 0.99, 0.95, 0.9)
 
 
 class LivePane(ChartPane):
@@ -24,7 +35,10 @@ class LivePane(ChartPane):
             caption = f"{scene.look.pick('┊', ':')} {label}{', phases carried on' * ('=' in label)}"
         elif live and live.tells_locked:
             mine, plain = (percent(track.locked.mean()) for track in (live.scheme, live.uniform))
-            caption = f"oscillators locked: {mine}, uniform {plain}"
+            beside = f", {plain_label(live.study)} {plain}" * live.tracks_differ
+            chance = live.locked_by_chance
+            whose = "oscillators " * (width >= _WIDE or len(beside + chance) < 15)
+            caption = f"{whose}locked: {mine}{beside}{chance}"
         start = ", started aligned" if live and live.aligned else ""
         return f"Live r(t), realization {scene.now.index}{start}", caption
 
@@ -37,9 +51,10 @@ class LivePane(ChartPane):
         series, terse = [], width < (_WIDE if scene.pinned else _ROOM_FOR_R)
         for name, track, slot in (
             (scheme_label(live.study), live.scheme, SCHEME),
-            ("uniform", live.uniform, UNIFORM),
-        ):
-            label = name if terse else f"{name}: r = {track.r[-1]:.2f}"
+            (plain_label(live.study), live.uniform, UNIFORM),
+        )[: 1 + live.tracks_differ]:
+            digits = 4 if has_weights(live.study.oscillators) and track.r[-1] > _FLOORS[-1] else 2
+            label = name if terse else f"{name}: r = {track.r[-1]:.{digits}f}"
             series.append(Series(label, live.time[shown], track.r[shown], slot=slot))
         if scene.pinned and (old := scene.pinned.live):
             time = old.time - old.time[0] + start
@@ -53,10 +68,13 @@ class LivePane(ChartPane):
         return Chart(
             "",
             Axis("t", start, start + length),
-            Axis("r" * scene.for_file, 0, 1),
+            Axis("r" * scene.for_file, _floor(live, series), 1),
             tuple(series),
             marks,
         )
+
+    def own_units(self, scene: Scene) -> tuple[str, ...]:
+        return ("s",)
 
     def table(self, scene: Scene) -> Table:
         if (live := scene.now.live) is None:
@@ -69,3 +87,11 @@ class LivePane(ChartPane):
         table = with_settings(live.study, live.index, columns | {"change": changes})
         # Rows before a change had other settings.
         return {key: table[key] for key in ("realization", *columns, "change")}
+
+
+def _floor(live: Live, series: list[Series]) -> float:
+    """A real grid's r is so near 1 that a cut would not show on an axis from 0."""
+    if not (live.factors or has_weights(live.study.oscillators)):
+        return 0.0
+    lowest = min(float(each.y.min()) for each in series)
+    return next((floor for floor in _FLOORS if floor < lowest), 0.0)

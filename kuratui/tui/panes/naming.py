@@ -1,14 +1,16 @@
 """How panes tell their data apart: by colour, by label, and by columns in a table."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from kuratui.arrays import Ints
+from kuratui.arrays import Floats, Ints
 from kuratui.model.parameters import BUDGETS, PARAMETERS
 from kuratui.results.tables import Table, row_count
 from kuratui.studies.columns import LABEL
 from kuratui.studies.study import Study
-from kuratui.tui.explored import budget
-from kuratui.tui.knobs import KNOBS, number
+from kuratui.tui.explored import budget, has_weights, is_uniform
+from kuratui.tui.knobs import KNOBS, Knob, number
 
 # The same thing has the same colour and glyph in every pane.
 SCHEME, UNIFORM, SECOND, PINNED, NOW, UNIFORM_SECOND = range(6)
@@ -16,11 +18,19 @@ _ALWAYS_NAMED = ("k_over_kc", "k", "p", "n", "t_end")
 
 
 def scheme_label(study: Study) -> str:
+    if has_weights(study.oscillators) and is_uniform(study):
+        return plain_label(study)
     return f"p = {number(study.cases[0].p)}"
 
 
+def plain_label(study: Study) -> str:
+    """Of the coupling at p = 0, which leaves a network its own weights."""
+    return "own weights" if has_weights(study.oscillators) else "uniform"
+
+
 def budget_label(study: Study) -> str:
-    return f"{PARAMETERS[study.budget_key].label} = {number(study.steps[0])}"
+    knob = Knob(PARAMETERS[study.budget_key])
+    return f"{knob.label} = {knob.text(study)}"
 
 
 def start_label(study: Study) -> str:
@@ -71,6 +81,29 @@ def budget_columns(study: Study, index: int) -> dict[str, float]:
     """Those that a run's tables have."""
     found = budget(study, index)
     return {key: getattr(found, key) for key in BUDGETS if key in study.axis_columns}
+
+
+def rate_label(study: Study, name: str) -> str:
+    """For an axis of single oscillators' frequencies."""
+    symbol = study.units.frequency_symbol
+    return f"{name}{'/2π' * symbol.endswith('Hz')} ({symbol})" if symbol else name
+
+
+def frequency_columns(study: Study, **rates: Floats) -> Table:
+    """In rad/s, and once more in the user's unit."""
+    units = study.units
+    return _twice(rates, units.frequency_symbol, units.frequencies)
+
+
+def coupling_columns(study: Study, **rates: Floats) -> Table:
+    """Likewise, but a coupling has no wavelength."""
+    size = study.units.size("rad/s")
+    return _twice(rates, study.units.symbol("rad/s"), lambda values: values / size)
+
+
+def _twice(rates: dict[str, Floats], symbol: str, shown: Callable[[Floats], Floats]) -> Table:
+    ending = symbol.replace("/", "_per_")
+    return rates | {f"{name}_{ending}": shown(values) for name, values in rates.items() if symbol}
 
 
 def percent(share: float) -> str:

@@ -7,21 +7,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
 from kuratui.arrays import Floats, Ints
 from kuratui.charts.description import Listing
 from kuratui.charts.terminal.look import Look
-from kuratui.charts.terminal.text import shorten
 from kuratui.results.tables import Table
 from kuratui.tui.bars import Hint
 from kuratui.tui.computing.snapshot import Live, Track
 from kuratui.tui.explored import budget
 from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
+from kuratui.tui.panes.columns import column_lines, sorted_titles
 from kuratui.tui.panes.frequencies import window_label
-from kuratui.tui.panes.naming import label_column, names_of, settings_line, with_settings
-from kuratui.tui.panes.units import Unit
+from kuratui.tui.panes.naming import (
+    coupling_columns,
+    frequency_columns,
+    label_column,
+    names_of,
+    settings_line,
+    with_settings,
+)
 from kuratui.tui.session import Session
 from kuratui.tui.theme import inks
 
@@ -50,6 +55,7 @@ class OscillatorsPane(Pane):
         rows = _order(scene, live)[top : top + max(height - 1, 0)]
         shown = f"{top + 1:,} to {top + len(rows):,} of {n:,}"
         locked = f"{live.scheme.locked.sum():,} locked" if live.tells_locked else ""
+        locked = locked and locked + live.locked_by_chance
         window = window_label(live) if live.tells_locked and width >= _WIDE else ""
         caption = f"{shown}; {locked or 'too soon to tell who locks'} {window}"
         return Picture(_title(live), _lines(scene, live, rows, width), caption)
@@ -77,10 +83,11 @@ class OscillatorsPane(Pane):
     def table(self, scene: Scene) -> Table:
         if (live := scene.now.live) is None:
             return {}
-        unit = Unit.of(live.study)
         columns = {"oscillator": np.arange(len(live.omega)) + 1} | label_column(live.study)
-        columns |= unit.columns(omega=live.omega, mean_frequency=live.scheme.mean_frequency)
-        columns |= unit.for_rates.columns(coupling=_strengths(scene, live))
+        columns |= frequency_columns(
+            live.study, omega=live.omega, mean_frequency=live.scheme.mean_frequency
+        )
+        columns |= coupling_columns(live.study, coupling=_strengths(scene, live))
         columns["state"], columns["state_uniform"] = (
             _states(live, track, "") for track in (live.scheme, live.uniform)
         )
@@ -89,9 +96,11 @@ class OscillatorsPane(Pane):
 
 
 def _title(live: Live) -> str:
-    if (unit := Unit.of(live.study)).inverse_of:
-        return f"Oscillators, live: {unit.symbol}, and K in rad/s"
-    return f"Oscillators, live: frequencies in {unit.symbol or 'rad/s'}"
+    units = live.study.units
+    rate = units.symbol("rad/s") or "rad/s"
+    if units.inverse:
+        return f"Oscillators, live: {units.frequency_symbol}, and K in {rate}"
+    return f"Oscillators, live: frequencies in {rate}"
 
 
 def _strengths(scene: Scene, live: Live) -> Floats:
@@ -122,7 +131,7 @@ def _order(scene: Scene, live: Live) -> Ints:
     elif view.column != 1 and live.tells_locked:
         keys = (track if view.column == 3 else live.uniform).locked
     # A wavelength or a period falls as its frequency rises.
-    falling = view.column in (1, 2) and bool(Unit.of(live.study).inverse_of)
+    falling = view.column in (1, 2) and bool(live.study.units.inverse)
     return np.lexsort((live.omega, keys))[:: -1 if view.descending != falling else 1]
 
 
@@ -135,10 +144,10 @@ def _ranks_by_name(labels: tuple[str, ...]) -> Ints:
 
 def _lines(scene: Scene, live: Live, rows: Ints, width: int) -> list[Text]:
     look, ink, view = scene.look, inks(scene.look), scene.state or _View()
-    unit = Unit.of(live.study)
+    unit = live.study.units
     sample = unit.frequencies(live.omega[live.shown])
     spread, largest = float(sample.std()), float(np.abs(sample).max())
-    strengths = unit.for_rates.frequencies(_strengths(scene, live))
+    strengths = _strengths(scene, live) / unit.size("rad/s")
     typical = float(strengths.mean())
     cells = [
         [look.words(name) for name in names_of(live.study, rows)],
@@ -148,22 +157,10 @@ def _lines(scene: Scene, live: Live, rows: Ints, width: int) -> list[Text]:
         _numbers(strengths[rows], typical, typical, look),
         _states(live, live.uniform, look.words("–"))[rows].tolist(),
     ][: len(_TITLES) - (width < _WIDE)]
-    arrow = look.pick("▼", "v") if view.descending else look.pick("▲", "^")
-    titles = [look.words(t) + arrow * (at == view.column) for at, t in enumerate(_TITLES)]
-    # With room for a sign, an arrow or the longer state, so that the columns stand still.
-    widths = [
-        max(len(look.words(title)) + 1, len(_LOCKED), *map(cell_len, column))
-        for title, column in zip(_TITLES, cells, strict=False)
-    ]
-    gap = min(max((width - sum(widths)) // len(widths), 1), 3)
-    widths[0] = max(min(widths[0], width - sum(widths[1:]) - gap * (len(widths) - 1)), 4)
-
-    lines = []
-    for name, *values in [titles[: len(cells)], *zip(*cells, strict=True)]:
-        line = Text(set_cell_size(shorten(name, widths[0], look), widths[0]))
-        for value, room in zip(values, widths[1:], strict=True):
-            line.append(value.rjust(room + gap), ink.warning if value == _SLIPS else "")
-        lines.append(line)
+    titles = sorted_titles(_TITLES, view.column, view.descending, look)
+    columns = [[title, *column] for title, column in zip(titles, cells, strict=False)]
+    # With room for a sign or the longer state, so that the columns stand still.
+    lines = column_lines(columns, width, look, {_SLIPS: ink.warning}, len(_LOCKED))
     lines[0].stylize(ink.selected if scene.pointing else "bold")
     return lines
 

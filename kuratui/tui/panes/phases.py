@@ -13,8 +13,13 @@ from kuratui.tui.computing.live_run import HISTORY_SAMPLES, SAMPLES
 from kuratui.tui.computing.snapshot import Live
 from kuratui.tui.panes.base import ChartPane, Picture, Scene
 from kuratui.tui.panes.circle import circle_charts, circle_lines
-from kuratui.tui.panes.naming import label_column, row_names, settings_line, with_settings
-from kuratui.tui.panes.units import Unit
+from kuratui.tui.panes.naming import (
+    frequency_columns,
+    label_column,
+    row_names,
+    settings_line,
+    with_settings,
+)
 
 CIRCLE, OVER_TIME, LATTICE = "circle", "over time", "lattice"
 _TITLES = {
@@ -49,6 +54,9 @@ class PhasesPane(ChartPane):
             return None
         return _lattice(live) if _views(scene)[0] == LATTICE else _over_time(live, height)
 
+    def own_units(self, scene: Scene) -> tuple[str, ...]:
+        return ("s" if _views(scene)[0] == OVER_TIME else "",)
+
     def image(self, scene: Scene) -> Figure | Listing | None:
         if (live := scene.now.live) is None or _views(scene)[0] != CIRCLE:
             return super().image(scene)
@@ -66,7 +74,7 @@ class PhasesPane(ChartPane):
             who = history.oscillators[place]
             columns: Table = {"t": live.time[-len(history.phases) :][time], "oscillator": who + 1}
             return columns | label_column(study, who) | {"theta": history.phases.ravel()}
-        columns = label_column(study) | Unit.of(study).columns(omega=live.omega)
+        columns = label_column(study) | frequency_columns(study, omega=live.omega)
         columns["theta"], columns["theta_uniform"] = (
             _wrapped(track.phases) for track in (live.scheme, live.uniform)
         )

@@ -17,7 +17,7 @@ from kuratui.results.tables import Table
 from kuratui.studies.study import Study
 from kuratui.tui.editor import Cursor
 from kuratui.tui.explored import budget
-from kuratui.tui.knobs import GROUPS, KNOBS, Fold, Knob, Row, number, rows_of
+from kuratui.tui.knobs import GROUPS, KNOBS, Fold, Knob, Row, quantity, rows_of
 from kuratui.tui.lines import strips_of
 from kuratui.tui.panes.base import Pane, Scene
 from kuratui.tui.panes.naming import with_settings
@@ -115,13 +115,14 @@ class _Drawing:
                 group = row.group
                 lines.append((row, self._fold(row)))
                 continue
-            if headed and row.parameter.group != group:
+            if headed and lines and row.parameter.group != group:
                 group = row.parameter.group
                 lines.append((None, self._heading(f" {group}")))
             lines.append((row, self._row(row)))
             if row.key == "k":
-                k_c = self._look.words(number(budget(self._study, self._index).k_c))
-                lines.append((None, Text(" K_c" + k_c.rjust(self._width - 5))))
+                k_c = budget(self._study, self._index).k_c
+                shown = self._look.words(quantity(k_c, row.unit(self._study)))
+                lines.append((None, Text(" K_c" + shown.rjust(self._width - 5))))
         return lines
 
     def _heading(self, text: str) -> Text:
