@@ -23,7 +23,7 @@ from tests.benchmarks.ratios import BUDGETS
 LAST_RELEASE = "a6888e0"
 ROOT = Path(__file__).parents[2]
 TURNS = 5
-# Both versions answer each line of keys with the CPU seconds that they took, and with r of each run.
+# Both versions answer each line of keys with their CPU seconds, and with r of each run.
 SERVER = """
 import json, sys, tempfile, time, kuratui
 for line in sys.stdin:
