@@ -104,18 +104,25 @@ class Branch:
         branch._forget_points()
         return branch
 
-    def start_at(self, budget: float) -> bool:
-        """For a branch with a `lag_limit`: whether it can start from this budget instead.
+    def any_at(self, budget: float) -> Point | None:
+        """As `at`. But if the lags undo the lock at infinite coupling, the branch starts here.
 
         Detunings can make up for what the lags do, as in a coupling designed for them. Such a
         system locks within a range of budgets, though not at the strongest.
         """
+        point = self.at(budget)
+        if point or not (self.lag_limit and budget):
+            return point
         phases, limit = np.zeros(self.network.size), self.lag_limit
         solve = self._with_lag(0).solver(phases)
         point = solve and self._raise_lag(Point(phases, 0.0, solve), self.scale / budget)
         self.lag_limit = limit
         self._guesses = [Guess(point.phases, self.scale / budget)] if point else []
-        return bool(point)
+        return self.at(budget) if point else None
+
+    @property
+    def starts_at_infinity(self) -> bool:
+        return not self._guesses
 
     def _capped(self, network: Network) -> Network:
         components = network.components

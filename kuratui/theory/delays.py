@@ -40,13 +40,13 @@ class Delays:
     ) -> float | None:
         """A frequency whose lags give a locked state of that same frequency.
 
-        There may be many. The search starts from the mean frequency, and then from the nearest
-        one at which the mean lag is a whole turn.
+        There may be many. The search starts from the mean frequency, then from the nearest one at
+        which the mean lag is a whole turn, and then from about that to which equal phases slow.
         """
 
         def excess(frequency: float) -> float:
             branch = Branch(omega, weights, **self.as_lags(frequency, {**options, "report": None}))
-            point = branch.at(k)
+            point = branch.any_at(k)
             return branch.frequency(point, k) - frequency if point else math.nan
 
         dampings, total = options.get("dampings"), float(len(omega))
@@ -60,7 +60,9 @@ class Delays:
         if not typical:
             return mean
         pull = k * total / (len(omega) if dampings is None else dampings.sum())
-        for start in (mean, mean - math.remainder(mean * typical, math.tau) / typical):
+        lag = math.remainder(mean * typical, math.tau)
+        slowed = mean - pull * math.sin(lag) / (1 + pull * typical * max(math.cos(lag), 0))
+        for start in (mean, mean - lag / typical, slowed):
             tolerance = max(_LAG_CONVERGED / longest, 4 * np.spacing(abs(start)))
             if (found := _secant_root(excess, start, -1 - pull * typical, tolerance)) is not None:
                 return found

@@ -191,6 +191,15 @@ def test_a_delay_counts_as_its_lag():
     assert "delay" in found.notes[0]
 
 
+def test_detunings_that_make_up_for_a_delay_lock_as_they_do_in_a_run():
+    omega, links = 20 + 0.8 * np.array([1, 5, 13, 9]), np.diag([1.0, 4, 9], 1)
+    keys = {"network": links + links.T, "delay": 0.05}
+    run = kuratui.simulate(frequencies=omega, gain=1, start="aligned", t_end=900, dt=1, **keys)
+    found = kuratui.stress(omega, **keys)
+    assert run.phases[-1] - run.phases[-2] == pytest.approx(found.parts[0].frequency, rel=1e-4)
+    assert found.r_locked == pytest.approx(run.r[-1], abs=1e-3)
+
+
 def test_detunings_that_make_up_for_a_lag_lock_where_strong_coupling_does_not():
     weights = chain(8).toarray() * np.minimum.outer(np.arange(1, 9), np.arange(1, 9)) ** 2
     omega = weights.sum(axis=1) * math.sin(1.2)

@@ -71,6 +71,7 @@ def test_no_lock_is_an_answer_with_the_shortfall(ring):
         ("--losses 1", "Only 1 of the 3 possible losses"),
         ("--losses none", "For every one, use --losses all."),
         ("--inertia 0.01 --t-end 2", "A run of 2 s holds together after 3."),
+        ("--inertia 1ms --t-end 0.5", "A run of 500 ms holds"),
         ("--topology all", "each link weighs 1"),
         ("--phase-lag 2", "with the strongest coupling"),
         ("--network parts.txt", "2 separate parts"),
@@ -80,6 +81,18 @@ def test_what_was_examined_is_said(cli, flags, said):
     Path("parts.txt").write_text("0 1 0\n1 0 0\n0 0 0\n")
     budget = "--budget 5" * ("network" not in flags and "topology" not in flags)
     assert said in words(cli(f"stress three.txt {budget} {flags} --export links.svg"))
+
+
+def test_a_length_of_runs_is_not_dropped_in_silence(ring):
+    assert "--t-end has no effect without --inertia" in ring("--t-end 5").err
+    assert "no effect" not in ring("--t-end 1us --inertia 1ns").err
+
+
+def test_a_part_that_does_not_lock_leaves_the_losses_of_the_others_as_they_are(cli):
+    Path("nodes.txt").write_text("0\n0.1\n0.2\n5\n9\n")
+    Path("links.csv").write_text("source,target\n0,1\n1,2\n0,2\n3,4\n")
+    text = words(cli("stress nodes.txt --network links.csv --inertia 0.1 --t-end 2"))
+    assert "own part locks after 3 of 3 losses of one link. A run of 2 s holds together" in text
 
 
 @pytest.mark.parametrize(

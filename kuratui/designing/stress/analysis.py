@@ -256,8 +256,8 @@ class Analysis:
         parts = self._parts.values()
         if not all(part.delays_agree for part in parts):
             yield (
-                "No locked state was found that agrees with the delays, so they count as the lags "
-                "that they make at the mean frequency."
+                "No locked state was found that agrees with the delays. Any margin counts them as "
+                "the lags that they make at the mean frequency."
             )
         elif self._dynamics.longest_delay:
             yield "The margins count each delay as the lag that it makes at the locked frequency."

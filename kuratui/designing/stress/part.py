@@ -39,15 +39,14 @@ class LockedPart:
             mean = centre(omega, options.get("dampings"))[0]
             options = delays.as_lags(mean if frequency is None else frequency, options)
         self.branch = branch = Branch(omega, coupling, **options)
-        state = branch.at(1.0)
-        self.only_in_a_range = bool(branch.lag_limit and branch.start_at(1.0))
-        state, end = branch.at(1.0) if self.only_in_a_range else state, branch.end()
+        state, end = branch.any_at(1.0), branch.end()
         if state and not self.delays_agree:
             state = end = None
         self.margin = _margin_at(branch, end, 1e-12)
         state = end if self.margin == 1 and self.delays_agree else state
         network, shown = branch.network, state or end
         self.locks = state is not None
+        self.only_in_a_range = self.locks and not branch.starts_at_infinity
         self.r = branch.order_parameter(state) if state else None
         self.frequency = branch.frequency(state, 1.0) if state else None
         self.unstable_link = None

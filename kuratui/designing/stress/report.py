@@ -20,6 +20,7 @@ from kuratui.theory.validity import unstable_because
 _WIDTH = 79
 _ROWS, _BRAESS_ROWS, _NAMED_NODES = 5, 3, 6
 _LONGEST_NAME = 18
+_TIMES = ((1, "s"), (1e-3, "ms"), (1e-6, "μs"), (1e-9, "ns"), (1e-12, "ps"))
 # From a header and rows of cells to lines.
 Tabulate = Callable[[Sequence[str], Sequence[Sequence[str]]], list[str]]
 
@@ -58,9 +59,9 @@ def summary(found: Stress, as_rate: Callable[[float, int], str]) -> Iterator[str
     if found.margin == math.inf:
         yield f"{subject} locks at any budget, as its frequencies agree."
     elif found.k_lock is None:
-        yield f"{subject} does not lock, and would not with the strongest coupling either."
+        yield f"{subject} does not lock, and no budget was found at which it would."
         if found.breakaway:
-            yield f"Even then, {leaves}."
+            yield f"Even with the strongest coupling, {leaves}."
     elif found.locks:
         yield (
             f"{subject} locks with a margin of {_margin(found.margin)}: all detunings could grow "
@@ -79,10 +80,8 @@ def summary(found: Stress, as_rate: Callable[[float, int], str]) -> Iterator[str
     if found.unstable_link:
         yield f"The locked state is {unstable_because(_link(*found.unstable_link))}."
     elif found.locks and not found.stable:
-        yield (
-            f"But a run of {found.t_end:g} s does not hold that state, even with every link in "
-            "place."
-        )
+        run = f"a run of {_run_length(found)}"
+        yield f"But {run} does not hold that state, even with every link in place."
 
 
 _Table = tuple[Sequence[str], Sequence[str], Sequence[Sequence[str]]]
@@ -161,14 +160,16 @@ class _Tables:
         found, links = self._found, self._links
         losses = f"{found.losses_survived:,} of {found.losses:,} loss{'es' * (found.losses > 1)}"
         verb = "A locked state remains after" if found.locks else "It would lock after"
+        if len(found.parts) > 1:
+            verb = "The link's own part locks after"
         yield f"{verb} {losses} of one link."
         remains = links["margin_without"] >= 1
         saddles = int((remains & np.equal(links.get("stable_without", True), False)).sum())
         if found.stable and saddles:
             yield f"After {saddles:,} of those, it is unstable."
-        if "survives_run" in links and found.locks:
+        if np.not_equal(links.get("survives_run"), None).any():
             held = int(np.equal(links["survives_run"], True).sum())
-            yield f"A run of {found.t_end:g} s holds together after {held:,}."
+            yield f"A run of {_run_length(found)} holds together after {held:,}."
 
     def _benefits(self) -> Iterator[_Table]:
         benefits = self._links["benefit"]
@@ -221,13 +222,20 @@ def _margin(margin: float) -> str:
     return f"{margin:,.0f}" if 1e3 <= margin < 1e7 else f"{margin:.{digits}g}"
 
 
+def _run_length(found: Stress) -> str:
+    """In the unit that suits it, since a laser's runs last microseconds."""
+    seconds = found.t_end or 0.0
+    size, symbol = next((each for each in _TIMES if seconds >= each[0]), _TIMES[-1])
+    return f"{seconds / size:g} {symbol}"
+
+
 def _growth(factor: float) -> str:
     return f"{100 * (factor - 1):.3g}%" if factor < 2 else f"a factor of {_margin(factor)}"
 
 
 def _name(node: Node, longest: int = _LONGEST_NAME) -> str:
     name = printable(" ".join(str(node).split()))
-    return name if cell_len(name) <= longest else f"{set_cell_size(name, longest - 1)}…"
+    return name if cell_len(name) <= longest else f"{set_cell_size(name, longest - 1).rstrip()}…"
 
 
 def _link(source: Node, target: Node, directed: bool = False, longest: int = _LONGEST_NAME) -> str:

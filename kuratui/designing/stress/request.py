@@ -12,7 +12,7 @@ from kuratui.designing.quantities import in_unit
 from kuratui.designing.stress.analysis import Analysis
 from kuratui.designing.stress.answer import Stress
 from kuratui.designing.workers import Workers
-from kuratui.errors import InputError, Message, Option
+from kuratui.errors import InputError, Message, Option, joined
 from kuratui.model.checks import checked, shown
 from kuratui.model.parameters import PARAMETERS
 from kuratui.studies.dynamics import DYNAMICS_AXES, dynamics_of
@@ -47,21 +47,28 @@ class StressRequest:
             given["gain"] = 1.0
         else:
             given["k"] = problem.rate("budget", budget)
+        self._has_t_end = "t_end" in given
         given.setdefault("t_end", _run_time(problem, given))
         try:
             self.study = Study(Settings(realizations=1, **given), problem.oscillators)
         except BadKey as error:
-            raise BadKey(("budget",), error.problem) if error.path == ("k",) else error from None
+            is_budget = error.path in (("k",), ("gain",))
+            raise BadKey(("budget",), error.problem) if is_budget else error from None
 
     def warnings(self) -> Iterator[str]:
         study = self.study
         yield from study.warnings()
         yield from graph_warnings(study.settings, study.oscillators, study.sizes)
+        if self._has_t_end and not study.dynamics(study.cases[0]).needs_fixed_steps:
+            effects = joined(", ", map(Option, ("inertia", "noise")))
+            yield Message(
+                Option("t_end"), " has no effect without ", effects, " or ", Option("delay"), "."
+            )
 
 
 def find_stress(request: StressRequest, workers: Workers) -> Stress:
     study = request.study
-    case = study.cases[0].at(**{study.budget_key: study.axes[study.budget_key][0]})
+    (case,) = study.cases
     workers.begin("following the locked state", 1 if request.losses == 0 else _INTACT_SHARE)
     analysis = workers.call(lambda: Analysis(study, case, 0, workers.stop, workers.advance))
     workers.call(analysis.test_stability)
