@@ -39,6 +39,10 @@ class Workers:
         self._stage, self._start, self._end, self._fraction = "", 0.0, 0.0, 0.0
         self._span = 0.0, 1.0
 
+    @property
+    def size(self) -> int:
+        return self._threads.size
+
     def begin(self, stage: str, ends_at: float) -> None:
         """Start the stage that takes the job, or its present `part`, to the fraction `ends_at`."""
         (low, high), start = self._span, self._done

@@ -3,6 +3,7 @@
 import math
 import os
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ from scipy import linalg, sparse
 from scipy.integrate import solve_ivp
 
 import kuratui
+from kuratui.designing.problem import Problem
+from kuratui.designing.stress import processes
 from kuratui.designing.stress.analysis import Analysis
 from kuratui.errors import Cancelled
 from kuratui.studies.settings import Settings
@@ -246,6 +249,36 @@ def test_the_workers_change_nothing_and_a_generated_network_is_that_of_a_run():
     study = Study.load(Settings(frequencies=omega.tolist(), **keys))
     weights = study.scheme(study.cases[0]).network
     assert (one.k_given, one.margin) == pytest.approx((4, margin_by_splu(omega, weights)), 1e-5)
+
+
+def test_another_process_gives_the_same_bits_and_is_not_missed_if_it_dies(monkeypatch):
+    study = Study(Settings(gain=1), Problem.read(RING_OMEGA, network=RING).oscillators)
+    analysis, started, here = Analysis(study, study.cases[0]), [], []
+    expected, start = [analysis.loss(link) for link in range(4)], processes._started
+    monkeypatch.setattr(processes, "_started", lambda: started.append(start()) or started[-1])
+    monkeypatch.setattr(analysis, "loss", lambda link: here.append(link) or expected[link])
+    with processes.shared_losses(analysis, 1) as loss:
+        # The two take turns once the other is ready.
+        while loss(0) and here and started[0].poll() is None:
+            here.clear()
+            time.sleep(0.05)
+        assert [loss(link) for link in range(4)] == expected
+        assert here == [0, 2]
+        started[0].kill()
+        started[0].wait()
+        assert [loss(link) for link in range(4)] == expected
+        assert here == [0, 2, 0, 1, 2, 3]
+
+
+def test_long_work_is_shared_with_processes_that_end_with_it(monkeypatch):
+    started, start = [], processes._started
+    monkeypatch.setattr(processes, "_started", lambda: started.append(start()) or started[-1])
+    short = kuratui.stress(RING_OMEGA, network=RING, workers=2)
+    assert not started
+    monkeypatch.setattr("kuratui.designing.stress.request._WORK_PER_PROCESS", 1)
+    long = kuratui.stress(RING_OMEGA, network=RING, workers=2)
+    assert long.links["margin_without"].tolist() == short.links["margin_without"].tolist()
+    assert [process.returncode is not None for process in started] == [True]
 
 
 def test_an_analysis_answers_before_its_losses_and_can_be_stopped():

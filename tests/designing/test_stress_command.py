@@ -84,7 +84,7 @@ def test_what_was_examined_is_said(cli, flags, said):
 
 
 def test_a_length_of_runs_is_not_dropped_in_silence(ring):
-    assert "--t-end has no effect without --inertia" in ring("--t-end 5").err
+    assert "--t-end has no effect without --inertia" in ring("--t-end 5us").err
     assert "no effect" not in ring("--t-end 1us --inertia 1ns").err
 
 

@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -31,6 +31,14 @@ _DENSE_LINKS_PER_NODE, _DENSE_LINKS = 10, 1000
 _MOST_LOADED, _FEWEST_LOADED = 100, 4
 # In the units of `work_per_loss`: about a minute for all losses, and a quarter of it for a choice.
 _WORK_FOR_ALL, _WORK_FOR_SOME = 6e7, 1.5e7
+
+
+class Loss(NamedTuple):
+    """What is left without one link. `survives_run` is None unless the dynamics call for a run."""
+
+    margin: float
+    stable: bool
+    survives_run: bool | None = None
 
 
 class Analysis:
@@ -68,6 +76,16 @@ class Analysis:
         self._held: dict[int, bool] = {}
 
     @property
+    def system(self) -> tuple[Study, Case, int]:
+        """The arguments that make this analysis again."""
+        return self._study, self._case, self._index
+
+    @property
+    def work_per_loss(self) -> float:
+        """Roughly in microseconds, without any run."""
+        return max(work_per_loss(part.branch.network) for part in self._parts.values())
+
+    @property
     def needs_runs(self) -> bool:
         return self._dynamics.needs_fixed_steps
 
@@ -82,7 +100,7 @@ class Analysis:
         order = np.argsort(np.min([np.argsort(rank) for rank in ranks], axis=0), kind="stable")
         order = order[~self._splits[order]]
         if most is None:
-            work = max(work_per_loss(part.branch.network) for part in self._parts.values())
+            work = self.work_per_loss
             is_dense = len(self.links) > max(_DENSE_LINKS, _DENSE_LINKS_PER_NODE * self.links.size)
             most = math.inf
             if is_dense or work * len(order) > _WORK_FOR_ALL:
@@ -90,18 +108,24 @@ class Analysis:
         return order[: int(min(most, len(order)))]
 
     def examine(self, link: int) -> None:
-        """The loss of this link, by theory and, where the dynamics call for it, by a run."""
+        self.note(link, self.loss(link))
+
+    def note(self, link: int, loss: Loss) -> None:
+        self._stable_without[link], self._survives_run[link] = loss.stable, loss.survives_run
+        self._margins[link] = loss.margin
+
+    def loss(self, link: int) -> Loss:
+        """By theory and, where the dynamics call for it, by a run."""
         number = self._link_part[link]
         part = self._parts[number]
-        margin, self._stable_without[link] = part.without(int(self._place[link]))
-        if self.needs_runs and part.locks:
-            # A run can linger long where a state has just vanished. Delays may shift that place.
-            may_lock = margin >= 1 or self._dynamics.longest_delay
-            calm = bool(self._has_potential(part) and self._stable_without[link])
-            self._survives_run[link] = bool(
-                may_lock and self._runs.survives(link, self._link_part == number, loses_energy=calm)
-            )
-        self._margins[link] = margin
+        margin, stable = part.without(int(self._place[link]))
+        if not (self.needs_runs and part.locks):
+            return Loss(margin, stable)
+        # A run can linger long where a state has just vanished. Delays may shift that place.
+        if margin < 1 and not self._dynamics.longest_delay:
+            return Loss(margin, stable, False)
+        watched, calm = self._link_part == number, self._has_potential(part) and stable
+        return Loss(margin, stable, self._runs.survives(link, watched, loses_energy=calm))
 
     def test_stability(self) -> None:
         """By a run, where theory cannot tell."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -11,10 +12,12 @@ from kuratui.designing.problem import POSITIVE, Problem
 from kuratui.designing.quantities import in_unit
 from kuratui.designing.stress.analysis import Analysis
 from kuratui.designing.stress.answer import Stress
+from kuratui.designing.stress.processes import Solve, shared_losses
 from kuratui.designing.workers import Workers
 from kuratui.errors import InputError, Message, Option, joined
 from kuratui.model.checks import checked, shown
 from kuratui.model.parameters import PARAMETERS
+from kuratui.running.memory import peak_resident_bytes, threads_that_fit
 from kuratui.studies.dynamics import DYNAMICS_AXES, dynamics_of
 from kuratui.studies.settings import Settings
 from kuratui.studies.study import Study
@@ -25,6 +28,8 @@ from kuratui.studies.validation import BadKey
 _RESPONSE_TIMES = 20
 _SHORTEST_RUN = 100
 _INTACT_SHARE = 0.1
+# In the units of `work_per_loss`: twice what it takes to start one.
+_WORK_PER_PROCESS = 3e6
 
 
 class StressRequest:
@@ -74,14 +79,26 @@ def find_stress(request: StressRequest, workers: Workers) -> Stress:
     workers.call(analysis.test_stability)
     links = analysis.losses_to_examine(request.losses).tolist()
     workers.begin(f"losing each of {len(links):,} links", 1)
-    for _ in workers.map(analysis.examine, links):
-        pass
+    with _loss_solver(analysis, len(links), workers) as solve:
+        for link, loss in zip(links, workers.map(solve, links), strict=True):
+            analysis.note(link, loss)
     found, problem = workers.call(analysis.answer), request.problem
     notes = found.notes
     if problem.network is None and case.gain:
         unweighted = f"Without a network file, each link weighs 1 {problem.base_unit}. "
         notes += (Message(unweighted, Option("budget"), " sets another strength."),)
     return replace(found, notes=notes, unit=problem.base_unit, files=problem.files)
+
+
+def _loss_solver(
+    analysis: Analysis, losses: int, workers: Workers
+) -> AbstractContextManager[Solve]:
+    """Runs leave the GIL alone, so threads serve them well. Theory needs processes."""
+    worthwhile = min(workers.size, 1 + int(losses * analysis.work_per_loss / _WORK_PER_PROCESS))
+    count = threads_that_fit(worthwhile, peak_resident_bytes()) - 1
+    if analysis.needs_runs or not count:
+        return nullcontext(analysis.loss)
+    return shared_losses(analysis, count)
 
 
 def _most_losses(losses: int | str | None) -> float | None:
