@@ -167,7 +167,7 @@ class _Tables:
         saddles = int((remains & np.equal(links.get("stable_without", True), False)).sum())
         if found.stable and saddles:
             yield f"After {saddles:,} of those, it is unstable."
-        if np.not_equal(links.get("survives_run"), None).any():
+        if any(held is not None for held in links.get("survives_run", ())):
             held = int(np.equal(links["survives_run"], True).sum())
             yield f"A run of {_run_length(found)} holds together after {held:,}."
 
