@@ -130,8 +130,9 @@ def dynamics_warnings(settings: Settings, data: Oscillators, t_end: float) -> It
         elif "locked" in settings.start:
             yield Message(idle, "on a run that starts in its locked state.")
     if (delay := dynamics.longest_delay) > t_end:
+        longest, run = (settings.named_units.text(time, "s") for time in (delay, t_end))
         yield Message(
-            f"The longest delay, {delay:g}, is longer than the run, {t_end:g}, so that link feels "
+            f"The longest delay, {longest}, is longer than the run, {run}, so that link feels "
             "only the free motion from before the start. Raise ",
             Option("t_end"),
             " or ",

@@ -14,11 +14,12 @@ from kuratui.model.choices import ALL_PAIRS, DRAWN
 from kuratui.model.topologies import graph
 from kuratui.studies.events import WrittenEvent
 from kuratui.studies.settings import Settings
+from kuratui.studies.units import DisplayUnits
 from kuratui.studies.validation import BadKey
 
 
 def matched_events(
-    settings: Settings, data: Oscillators, sizes: tuple[int, ...], t_end: float
+    settings: Settings, data: Oscillators, sizes: tuple[int, ...], t_end: float, units: DisplayUnits
 ) -> tuple[Event, ...]:
     """In order of time, and those of one time as they were listed. Raises BadKey."""
     written: Sequence[WrittenEvent] = settings.events
@@ -30,7 +31,8 @@ def matched_events(
     events, cut = [], set[frozenset[int]]()
     for index, event in sorted(enumerate(written), key=lambda each: each[1].t):
         if event.t >= t_end:
-            late = f"its time, {event.t:g}, is not before the end of the run, {t_end:g}. Raise "
+            time, end = units.text(event.t, "s"), units.text(t_end, "s")
+            late = f"its time, {time}, is not before the end of the run, {end}. Raise "
             raise _fault(index, late, Option("t_end"), ", or make it earlier.")
         if unknown := [node for node in event.nodes if node not in places]:
             raise _fault(index, _no_such_node(unknown[0], data, min(sizes)))

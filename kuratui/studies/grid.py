@@ -25,7 +25,7 @@ from kuratui.model.topologies import graph, mean_degree
 from kuratui.studies.columns import LABELS, RUN, TRACE
 from kuratui.studies.kinds import KINDS
 from kuratui.studies.kinds.kind import Axes, Kind
-from kuratui.studies.records import BY_OSCILLATOR
+from kuratui.studies.records import BY_OSCILLATOR, array_shapes, bytes_on_disk
 from kuratui.studies.settings import Settings
 from kuratui.studies.units import DisplayUnits
 
@@ -136,7 +136,7 @@ class Grid:
     @functools.cached_property
     def units(self) -> DisplayUnits:
         """Saved settings spell them out, as a `Study` finds them."""
-        return DisplayUnits.named(self.settings.units)
+        return self.settings.named_units
 
     def k_c(self, case: Case, index: int) -> float:
         """NaN, as it takes the data."""
@@ -194,6 +194,12 @@ class Grid:
     def arrays(self) -> tuple[str, ...]:
         """The other records, of which each run has a file."""
         return tuple(name for name in self.settings.record if name in ARRAYS)
+
+    @property
+    def recorded_bytes(self) -> int:
+        """On the disk, of all runs."""
+        each = (array_shapes(self.arrays, n, self.intervals) for n in self.sizes)
+        return sum(map(bytes_on_disk, each)) * (self.runs // len(self.sizes)) if self.arrays else 0
 
 
 # A grid with its data, or without.

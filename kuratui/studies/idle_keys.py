@@ -42,7 +42,7 @@ def list_warnings(written: Mapping[str, Any], data: Oscillators, n: int) -> Iter
     if data.network is not None:
         counts.setdefault(data.network.nnz // (1 if data.directed else 2), "link")
     for key, other in _OWN_VALUES.items():
-        listed: Any = written.get(key)
+        listed: Any = None if key == written.get("along") else written.get(key)
         listed = listed.tolist() if hasattr(listed, "tolist") else listed
         if isinstance(listed, list | tuple) and len(listed) in counts.keys() - {1}:
             yield Message(

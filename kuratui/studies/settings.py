@@ -43,6 +43,11 @@ class Settings(Keyed):
         # A gain scales the network as it stands, unless p is asked to reweight it.
         super().__init__(defaults | ({"p": (0.0,)} if self.given.get("gain") else {}) | self.given)
 
+    @property
+    def named_units(self) -> DisplayUnits:
+        """Those that the keys were typed in, without those of any file."""
+        return DisplayUnits.named(self.units)
+
     def changed(self, /, **changes: Any) -> "Settings":
         """A checked copy, without the keys that the changes displace."""
         dropped = displaced_by(changes)

@@ -1,39 +1,35 @@
 """Settings together with their data, checked as a whole."""
 
 import functools
-import math
 import operator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from kuratui import limits
 from kuratui.arrays import Floats
 from kuratui.engine.dynamics import Dynamics
 from kuratui.engine.events import Event
-from kuratui.errors import Message, Option, Part
+from kuratui.errors import Message
 from kuratui.inputs.oscillators import Oscillators, load_oscillators, weightless_link_warning
 from kuratui.model import frequencies
 from kuratui.model.choices import ALL_PAIRS
 from kuratui.model.frequencies import Realization
 from kuratui.model.keyed import Case
-from kuratui.model.parameters import BUDGETS, INPUTS, SIGMA
-from kuratui.model.scheme import Scheme, no_weight
+from kuratui.model.parameters import BUDGETS, INPUTS
+from kuratui.model.scheme import Scheme
 from kuratui.model.topologies import expected_links
+from kuratui.studies.consistency_checks import check_consistency
 from kuratui.studies.dynamics import DYNAMICS_AXES, dynamics_of, extreme_dynamics
-from kuratui.studies.dynamics_checks import check_dynamics, check_dynamics_size, dynamics_warnings
+from kuratui.studies.dynamics_checks import dynamics_warnings
 from kuratui.studies.event_checks import event_warnings, matched_events
-from kuratui.studies.fit import check_target
 from kuratui.studies.grid import Grid
 from kuratui.studies.idle_keys import idle_key_warnings
-from kuratui.studies.quantities import check_power
-from kuratui.studies.records import Shapes, array_shapes, bytes_on_disk
+from kuratui.studies.records import Shapes, array_shapes
 from kuratui.studies.run_length import Lengths, TimeScales
 from kuratui.studies.settings import Settings
-from kuratui.studies.topology_checks import check_topologies
+from kuratui.studies.size_checks import check_records, check_size
 from kuratui.studies.units import DisplayUnits
-from kuratui.studies.validation import BadKey, require_within
 
 _dynamics_values = operator.attrgetter(*DYNAMICS_AXES)
 
@@ -50,9 +46,10 @@ class Study(Grid):
         return cls(settings, load_oscillators(**inputs, base=base))
 
     def __post_init__(self) -> None:
-        self._check_consistency()
-        self._check_size()
-        self._check_records()
+        check_consistency(self, self.oscillators, self.sigma)
+        if self.kind.integrates:
+            check_size(self, self.oscillators, self.sigma, self.window, self.events)
+        check_records(self)
 
     @functools.cached_property
     def sigma(self) -> float:
@@ -105,7 +102,7 @@ class Study(Grid):
 
     @functools.cached_property
     def events(self) -> tuple[Event, ...]:
-        return matched_events(self.settings, self.oscillators, self.sizes, self.t_end)
+        return matched_events(self.settings, self.oscillators, self.sizes, self.t_end, self.units)
 
     def realization(self, case: Case, index: int) -> Realization:
         seed, given = self.settings.seed, self.oscillators.frequencies
@@ -175,12 +172,6 @@ class Study(Grid):
         """Of what one run records."""
         return array_shapes(self.arrays, case.n, self.intervals) if self.arrays else {}
 
-    @property
-    def recorded_bytes(self) -> int:
-        """On the disk, of all runs."""
-        each = (array_shapes(self.arrays, n, self.intervals) for n in self.sizes)
-        return sum(map(bytes_on_disk, each)) * (self.runs // len(self.sizes)) if self.arrays else 0
-
     def resolved(self) -> Settings:
         """The settings with every default written out."""
         defaults = self.lengths._asdict() | {"dt": self.dt}
@@ -214,112 +205,3 @@ class Study(Grid):
         weakest = self.cases[0].at(**{self.budget_key: min(self.axes[self.budget_key])})
         k = self.budget(weakest, 0)
         return list(self.time_scales.warnings(self.lengths, k, measures, self.units))
-
-    def _check_consistency(self) -> None:
-        settings, data = self.settings, self.oscillators
-        if len(keys := [key for key in BUDGETS[::-1] if getattr(settings, key)]) > 1:
-            both = f"{keys[0]} and {keys[1]} both set the budget. Keep one of the two."
-            raise BadKey((keys[0],), both)
-        if data.n is not None and settings.n not in (None, (data.n,)):
-            raise BadKey(("n",), f"the data have {data.n} oscillators. Leave n out.")
-        if data.n is not None and data.n < 2:
-            key = next(key for key in INPUTS if getattr(data, key) is not None)
-            raise BadKey((key,), "there is nothing to couple. Give at least two oscillators.")
-        if data.network is not None and not data.network.nnz:
-            problem = "it has no links to spend a budget on. Check the file, or leave this key out."
-            raise BadKey(("network",), problem)
-        if data.frequencies is not None:
-            self._check_frequencies(data.frequencies)
-        if settings.dt is not None and self.dt > self.t_end:
-            raise BadKey(("dt",), f"{self.dt:g} is longer than t_end, {self.t_end:g}. Shorten it.")
-        self.kind.check(settings)
-        named = DisplayUnits.named(settings.units).chosen.get("rad/s")
-        check_power(named, data, "k" if settings.k else "events" if settings.events else "units")
-        check_target(data)
-        check_topologies(settings, data, self.sizes)
-        check_dynamics(settings, data, max(self.sizes))
-
-    def _check_frequencies(self, given: Floats) -> None:
-        settings, network = self.settings, self.oscillators.network
-        if self.sigma != 0 and not SIGMA.low <= self.sigma <= SIGMA.high:
-            problem = f"their spread is outside the limits of {SIGMA.low:g} and {SIGMA.high:g}."
-            raise BadKey(("frequencies",), f"{problem} Give them in another unit.")
-        if self.sigma == 0 and max(settings.p) > 0:
-            raise BadKey(("frequencies",), "they are all equal. ", no_weight().message)
-        if self.sigma == 0 and self.budget_key == "k_over_kc":
-            raise BadKey(
-                ("k_over_kc",),
-                "K_c is 0 for equal frequencies. Give the budget as ",
-                Option("k"),
-                ".",
-            )
-        if network is not None and max(settings.p) > 0 and max(settings.epsilon) == 1:
-            rows, columns = network.tocoo().coords
-            if np.array_equal(given[rows], given[columns]):
-                raise BadKey(("network",), no_weight().message)
-
-    def _check_size(self) -> None:
-        settings = self.settings
-        if not self.kind.integrates:
-            return
-        points, budget_key = self.points, self.budget_key
-        per_run = sum(self.sizes) / len(self.sizes) if self.kind.keeps_mean_frequency else 1
-        rows = points * settings.realizations * per_run
-        # No generated graph has more than all pairs, and few have much more than their degree.
-        widest = max(self.sizes) if ALL_PAIRS in settings.topology else max(*settings.degree, 6)
-        units = {"k": 1, "k_over_kc": 2 * self.sigma, "gain": self.oscillators.own_budget or widest}
-        budget = max(self.axes[budget_key]) * units[budget_key]
-        checks: list[tuple[str, float, int, Part, Part]] = [
-            (budget_key, points, limits.GRID_POINTS, "points in the grid", "Use fewer values."),
-            ("realizations", rows, limits.RESULT_ROWS, "rows of results", "Ask for fewer."),
-            (
-                "dt" if settings.dt else "t_end",
-                self.window / self.dt,
-                limits.SAMPLES_PER_RUN,
-                "samples of r in one run",
-                "Raise it." if settings.dt else "Lower it.",
-            ),
-            (
-                "t_end",
-                self.t_end * self.pace,
-                limits.STEPS_PER_RUN,
-                "steps in one run (about σ times its length)",
-                "Lower it: its unit is the inverse of the frequencies'.",
-            ),
-            (
-                budget_key,
-                self.t_end * budget / self.mean_damping,
-                limits.RADIANS_PER_RUN,
-                Message("for K·", Option("t_end")),
-                "Lower it.",
-            ),
-        ]
-        mixed = [value for value in settings.epsilon if 0 < value < 1]
-        scheme = Scheme(max(settings.p), max(mixed, default=1), min(settings.keep))
-        all_pairs = self.oscillators.network is None and ALL_PAIRS in settings.topology
-        if all_pairs and scheme.needs_dense_matrix:
-            what = Message(
-                "oscillators in a dense matrix, which keep < 1 with 0 < ",
-                Option("epsilon"),
-                " < 1 needs,",
-            )
-            checks.append(("n", max(self.sizes), limits.DENSE_OSCILLATORS, what, "Use fewer."))
-        for check in checks:
-            require_within(*check)
-        check_dynamics_size(
-            settings, self.oscillators, self.events, max(self.sizes), self.sigma, budget, self.t_end
-        )
-
-    def _check_records(self) -> None:
-        fewer = "Ask for fewer realizations or budgets"
-        if self.arrays:
-            what = "runs with files of their own"
-            require_within("record", self.runs, limits.RECORDED_RUNS, what, f"{fewer}.")
-        if "phase_locking" in self.arrays:
-            most, what = limits.PHASE_LOCKING_OSCILLATORS, "oscillators in a phase-locking matrix"
-            require_within("record", max(self.sizes), most, what, "Use fewer, or record phases.")
-        if "trace" in self.arrays:
-            rows, fix = self.runs * (self.intervals + 1), f"{fewer}, or raise dt."
-            require_within("record", rows, limits.RESULT_ROWS, "rows of trace.csv", fix)
-        gigabytes, fix = self.recorded_bytes / 1e9, f"{fewer}, lower n, or raise dt."
-        require_within("record", math.ceil(gigabytes), limits.RECORDED_GB, "GB of records", fix)
