@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,10 @@ from kuratui.results.tables import Table, row_count
 from kuratui.studies.columns import LABEL, RUN
 from kuratui.studies.grid import SINGLE_K_OVER_KC, Grid
 from kuratui.studies.locked_start import missed_start_warning
+from kuratui.studies.quantities import in_own_unit
 from kuratui.studies.records import kept_arrays
 from kuratui.studies.study import Study
+from kuratui.studies.units import COLUMN_UNITS
 from kuratui.studies.validation import require_within
 
 _OF_MANY_RUNS = ("study", "studies", "along", "realizations", "panels", "columns")
@@ -70,8 +73,7 @@ def simulate(*, realization: int = 0, **settings: Any) -> Trajectory:
     outcome = simulation.run(sinks={name: _filling(array) for name, array in arrays.items()})
     numbers = {"k": simulation.k, "r": outcome.r, **outcome.measures}
     row = {name: np.array([value]) for name, value in (numbers | vars(case)).items()}
-    for warning in missed_start_warning(study, row):
-        warn(warning)
+    warn(*missed_start_warning(study, row))
     return _trajectory(study, case, index, arrays, numbers, study.oscillators.labels)
 
 
@@ -122,9 +124,10 @@ def _single_run(settings: dict[str, Any], realization: int) -> Study:
             f"{keys[0]}: simulate makes one run, in memory. Leave this out, or use kuratui.run."
         )
     checked("realization", Number(0, limits.RESULT_ROWS, whole=True), realization)
+    defaults: dict[str, float] = {"realizations": 1}
     if all(settings.get(key) is None for key in BUDGETS):
-        settings = settings | {"k_over_kc": SINGLE_K_OVER_KC}
-    with preset_from(None, settings | {"realizations": 1}, "kuratui.simulate") as preset:
+        defaults["k_over_kc"] = SINGLE_K_OVER_KC
+    with preset_from(None, settings, "kuratui.simulate", defaults=defaults) as preset:
         study = preset.studies[""]
     if keys := [key for key in AXES if len(study.axes[key]) > 1]:
         raise InputError(f"{keys[0]}: simulate makes one run. Give one value, or use kuratui.run.")
@@ -150,16 +153,18 @@ def _filling(array: Floats) -> Callable[[Floats], None]:
 def _only_row(runs: Table, where: Mapping[str, Any], budget_key: str) -> int:
     chosen = np.ones(row_count(runs), dtype=bool)
     known = [column for column in runs if column in (*AXES, "direction", "realization", RUN)]
-    for column, value in where.items():
+    for column, given in where.items():
         if column not in known:
             raise InputError(f"{column}: runs have no such axis. {suggestion(column, known)}")
-        values = runs[column]
+        values, value = runs[column], given
+        if own := COLUMN_UNITS.get(column):
+            value = checked(column, partial(in_own_unit, own=own, units=[]), given)
         # 0.1 + 0.2 means 0.3.
         is_number = values.dtype == float and isinstance(value, float)
         matches = np.isclose(values, value, 1e-12, 0) if is_number else _equal(values, value)
         if not (chosen & matches).any():
             there = _some(values[chosen])
-            raise InputError(f"{column}: no finished run has {shown(value)}. They have: {there}.")
+            raise InputError(f"{column}: no finished run has {shown(given)}. They have: {there}.")
         chosen &= matches
     if chosen.sum() > 1:
         free = (c for c in known if c != RUN and (c not in BUDGETS or c == budget_key))

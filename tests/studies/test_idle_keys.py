@@ -42,4 +42,5 @@ def test_a_setting_that_may_not_do_what_was_meant_gets_a_warning(keys, warning):
 def test_an_ordinary_sweep_gets_none():
     with warnings.catch_warnings(action="error"):
         result = kuratui.run(**THREE, inertia=[0, 1], phase_lag={"from": 0, "to": 1, "step": 0.5})
+        kuratui.run(**THREE, phase_lag=[0, 0.1, 0.2], along="phase_lag")
     assert len(result.table()["r_mean"]) == 6

@@ -99,3 +99,19 @@ def test_a_power_is_a_unit_only_beside_the_same_power(heading, keys, problem):
     assert kuratui.simulate(frequencies="buses.csv", k=f"3 {heading}").k in (3, 3 * math.tau)
     with pytest.raises(kuratui.InputError, match=problem):
         kuratui.run(frequencies="buses.csv", **keys)
+
+
+def test_python_takes_units_in_lists_of_data_and_in_the_choice_of_a_run():
+    keys = {"k": ["3 MHz", "5 MHz"], "record": ["phases"], "realizations": 1}
+    run = kuratui.run(frequencies=["1 MHz", "4 MHz"], **keys).trajectory(k="5000 kHz")
+    assert [run.k, *run.omega] == pytest.approx([5 * MHZ, MHZ, 4 * MHZ])
+
+
+def test_messages_name_times_in_the_users_unit():
+    lasers = {"frequencies": "lasers.csv", "t_end": "20 ns"}
+    with pytest.raises(kuratui.InputError, match="30 ns is longer than t_end, 20 ns"):
+        kuratui.simulate(**lasers, dt="30 ns")
+    with pytest.raises(kuratui.InputError, match="30 ns, is not before the end of the run, 20 ns"):
+        kuratui.simulate(**lasers, events=[{"t": "30 ns", "kick": {"a": 1}}])
+    with pytest.warns(UserWarning, match="delay, 30 ns, is longer than the run, 20 ns"):
+        kuratui.simulate(**lasers, delay="30 ns")
