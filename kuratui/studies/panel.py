@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, PlainValidator
 
 from kuratui.model.checks import Number, axis, one_of, optional, shown, suggestion, text
-from kuratui.model.parameters import ARRAYS, FORMAT_1_BUDGETS, MEASURES
+from kuratui.model.parameters import ARRAYS, BUDGETS, FORMAT_1_BUDGETS, MEASURES
 from kuratui.studies.columns import LABEL, TEXT_COLUMNS
 from kuratui.studies.grid import Grid
 from kuratui.studies.quantities import in_own_unit
@@ -100,8 +100,11 @@ class Panel(BaseModel):
 
     def with_defaults(self, studies: Mapping[str, Grid]) -> "Panel":
         """With those that depend on its table, or on the axis that its study steps along."""
-        study, defaults = studies[self.study_names(studies)[0]], _ARRAY_DEFAULTS.get(self.table, {})
-        if study.along not in FORMAT_1_BUDGETS and study.along in study.tables.get(self.table, ()):
+        study, *others = (studies[name] for name in self.study_names(studies))
+        defaults = _ARRAY_DEFAULTS.get(self.table, {})
+        # Only studies with a gain have that column, but all have K/K_c.
+        budgets = FORMAT_1_BUDGETS if all(other.settings.gain for other in others) else BUDGETS
+        if study.along not in budgets and study.along in study.tables.get(self.table, ()):
             defaults = {"x": study.along}
         unset = {key: value for key, value in defaults.items() if key not in self.model_fields_set}
         return self.model_copy(update=unset)
@@ -112,6 +115,7 @@ class Panel(BaseModel):
             if name not in studies:
                 hint = suggestion(name, studies) if "" not in studies else "Leave this key out."
                 raise BadKey(("study",), f"no study is named {shown(name)}. {hint}")
+        for name in self.study_names(studies):
             self._check_table(studies[name])
             self.with_defaults(studies)._check_columns(studies[name])
             if self.lead:

@@ -98,3 +98,26 @@ def test_a_run_that_locks_has_no_fit():
 def test_a_target_without_variance_is_refused():
     with pytest.raises(kuratui.InputError, match="target: its entries above the diagonal are all"):
         kuratui.simulate(**FOUR, target=np.tril(WEIGHTS))
+
+
+@pytest.mark.parametrize("keys", [{}, {"p": 0}, {"k": 2}])
+def test_python_says_when_a_default_changes_the_weights(keys):
+    with pytest.warns(UserWarning, match="own budget is 3.5, and gain=1 runs it as it stands"):
+        kuratui.simulate(**FOUR, **keys)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("keys", [{"gain": 1}, {"k": 2, "p": 1}, {"network": WEIGHTS > 0}])
+def test_python_is_quiet_about_weights_that_stay_or_are_changed_on_purpose(keys):
+    assert kuratui.simulate(**FOUR | keys).k > 0
+
+
+def test_a_panel_of_studies_with_and_without_a_gain_goes_by_k_over_kc():
+    studies = {"own": {"gain": [1, 2]}, "other": {"k": [1, 2], "p": 1}}
+    panels = [{"study": ["own", "other"]}, {"study": "own"}]
+    result = kuratui.run(**FOUR, realizations=1, studies=studies, panels=panels)
+    both, own = figure_of(open_results(result.folder, pytest.fail)).charts
+    assert both.series[0].x.tolist() == result.table(study="own")["k_over_kc"].tolist()
+    assert own.series[0].x.tolist() == [1, 2]
+    with pytest.raises(kuratui.InputError, match="no study is named 'third'"):
+        kuratui.run(**FOUR, studies=studies, panels=[{"study": ["own", "third"]}])
