@@ -76,7 +76,7 @@ def _end_of_lock(
     study: Study, case: Case, omega: Floats, first: Realization, stop: threading.Event | None
 ) -> "Threshold | str":
     """Or why it is not marked."""
-    from kuratui.theory.locking import lock_threshold
+    from kuratui.theory.locking import lock_threshold, options_of
 
     dynamics, data, scheme = study.dynamics(case), study.oscillators, study.scheme(case)
     values, network = vars(study.settings) | vars(case), scheme.network
@@ -89,10 +89,7 @@ def _end_of_lock(
             # Unequal dampings turn a common offset into detunings.
             omega if dynamics.dampings is None else omega + first.offset,
             weight_matrix(scheme, omega, first.error_omega),
-            lag=dynamics.phase_lag,
-            lags=dynamics.lags,
-            dampings=dynamics.dampings,
-            stop=stop,
+            **options_of(dynamics, stop),
         )
     except KuratuiError:
         # A missing mark must not cost a finished run its tables.

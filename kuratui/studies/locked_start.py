@@ -63,30 +63,19 @@ def locked_start(
 ) -> dict[str, Floats] | None:
     """The state of a flow with these arguments, if they lock. Noise and inertia do not move it."""
     from kuratui.theory.all_pairs import locking_weights
-    from kuratui.theory.locking import locked_phases
+    from kuratui.theory.locking import locked_phases, options_of
 
     # Only a delay feels the frame, and without one the turning frame keeps more digits.
     frame = dynamics.frame if dynamics.longest_delay else 0.0
     dampings, lengths = dynamics.dampings, dynamics.lengths
     drive = (dynamics.free_velocities(omega) + frame) * (1 if dampings is None else dampings)
-    has_own = lengths is not None or dynamics.lags is not None
-    weights, found = (
-        (weight_matrix if has_own else locking_weights)(scheme, omega, error_omega),
-        None,
-    )
+    needs_matrix = lengths is not None or dynamics.lags is not None
+    weights = (weight_matrix if needs_matrix else locking_weights)(scheme, omega, error_omega)
+    delays = None if lengths is None else lengths * (1 / dynamics.speed)
+    options, found = options_of(dynamics, stop), None
     # One realization whose weights are too uneven to solve for must not end the study.
     with _ONE_BLAS_THREAD, contextlib.suppress(KuratuiError):
-        found = locked_phases(
-            drive,
-            weights,
-            k,
-            lag=dynamics.phase_lag,
-            lags=dynamics.lags,
-            dampings=dampings,
-            delay=dynamics.delay,
-            delays=None if lengths is None else lengths * (1 / dynamics.speed),
-            stop=stop,
-        )
+        found = locked_phases(drive, weights, k, delay=dynamics.delay, delays=delays, **options)
     if found is None:
         return None
     phases, frequency = found
@@ -114,7 +103,7 @@ def saddle_warning(study: Study) -> Iterator[str]:
     data = study.oscillators
     if data.network is None or data.network.data.min() >= 0 or not study.kind.integrates:
         return
-    from kuratui.theory.locking import state_or_threshold
+    from kuratui.theory.locking import options_of, state_or_threshold
 
     case = study.cases[0].at(**{study.budget_key: max(study.axes[study.budget_key])})
     first, dynamics = study.realization(case, 0), study.dynamics(case)
@@ -126,9 +115,7 @@ def saddle_warning(study: Study) -> Iterator[str]:
             first.omega + first.offset,
             weight_matrix(study.scheme(case), first.omega, first.error_omega),
             study.budget(case, 0),
-            lag=dynamics.phase_lag,
-            lags=dynamics.lags,
-            dampings=dynamics.dampings,
+            **options_of(dynamics),
         )
         if found and found.unstable_link:
             a, b = (

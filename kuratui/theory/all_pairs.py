@@ -12,6 +12,7 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
+from kuratui import limits
 from kuratui.arrays import Floats, Matrix
 from kuratui.model.scheme import Scheme, weight_matrix
 from kuratui.theory import solvers
@@ -22,7 +23,7 @@ from kuratui.theory.solvers import Solver
 # Up to here a dense factorisation is about as fast, and needs no compiled code.
 _MATRIX_SIZE = 1024
 # Steeper weights are too uneven for an iteration, unless nothing else is possible.
-_STEEPEST, _LARGEST_MATRIX = 20, 5000
+_STEEPEST = 20
 _TOLERANCE = 1e-10
 
 
@@ -58,7 +59,7 @@ Weights: TypeAlias = "Matrix | PairWeights"
 def needs_no_matrix(scheme: Scheme, size: int) -> bool:
     """Cutting to the strongest pairs can leave oscillators unlinked, which only a matrix shows."""
     is_whole = scheme.network is None and scheme.keep == 1
-    return is_whole and size > (_MATRIX_SIZE if scheme.p <= _STEEPEST else _LARGEST_MATRIX)
+    return is_whole and size > (_MATRIX_SIZE if scheme.p <= _STEEPEST else limits.DENSE_LOCKING)
 
 
 def locking_weights(scheme: Scheme, omega: Floats, error_omega: Floats | None = None) -> Weights:

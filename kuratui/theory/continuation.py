@@ -17,7 +17,7 @@ from typing import Self, TypedDict
 import numpy as np
 
 from kuratui.arrays import Floats, Matrix
-from kuratui.errors import Cancelled, InputError, KuratuiError, Option
+from kuratui.errors import InputError, KuratuiError, Option, stop_check
 from kuratui.theory.all_pairs import AllPairs, Weights
 from kuratui.theory.network import Network
 from kuratui.theory.newton import CONVERGED, Guess, Point, newton
@@ -71,7 +71,7 @@ class Branch:
         network = cheapest_network(weights, lag, lags, dampings)
         if not np.isfinite(omega).all():
             raise InputError("The frequencies must be finite.")
-        self._stop, self._report = stop, report
+        self.check_stop, self._report = stop_check(stop), report
         self._guesses: Sequence[Guess] = ()
         self._forget_points()
         self.mean, detuning = centre(omega, dampings)
@@ -207,10 +207,6 @@ class Branch:
             if middle is None:
                 return None
             before, after = (middle, after) if middle.load < load else (before, middle)
-
-    def check_stop(self) -> None:
-        if self._stop is not None and self._stop.is_set():
-            raise Cancelled
 
     def tangent(self, point: Point) -> Floats:
         """How the phases move with the load."""

@@ -4,12 +4,14 @@
 with sin(θ_j − θ_i − `lag` − `lags[i, j]`), and `dampings` multiply the velocities.
 """
 
+import threading
 from dataclasses import dataclass
 from typing import Unpack
 
 import numpy as np
 
 from kuratui.arrays import Floats, Matrix
+from kuratui.engine.dynamics import Dynamics
 from kuratui.theory.all_pairs import Weights
 from kuratui.theory.continuation import Branch, Options
 from kuratui.theory.delays import Delays
@@ -46,6 +48,12 @@ class Threshold:
     @property
     def stable(self) -> bool:
         return self.unstable_link is None
+
+
+def options_of(dynamics: Dynamics, stop: threading.Event | None = None) -> Options:
+    """All that moves a locked state, but for the delays."""
+    lag, lags = dynamics.phase_lag, dynamics.lags
+    return Options(lag=lag, lags=lags, dampings=dynamics.dampings, stop=stop)
 
 
 def lower_bound(omega: Floats, dampings: Floats | None = None) -> float:
