@@ -4,6 +4,7 @@ import math
 import os
 import threading
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -224,6 +225,11 @@ def test_each_part_is_examined_by_itself():
     in_ring = np.isin(found.links["source"], places[0])
     for column in ("flow", "benefit", "margin_without"):
         assert found.links[column][in_ring] == pytest.approx(ring.links[column])
+
+
+def test_there_is_no_advice_on_runs_that_stress_does_not_make():
+    with warnings.catch_warnings(action="error"):
+        assert kuratui.stress([*np.linspace(-0.1, 0.1, 30), 9], budget=20, losses=0).locks
 
 
 def test_two_leaders_never_lock_and_equal_frequencies_always_do():

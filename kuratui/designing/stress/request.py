@@ -62,7 +62,8 @@ class StressRequest:
 
     def warnings(self) -> Iterator[str]:
         study = self.study
-        yield from study.warnings()
+        # Its runs measure no r, so they cannot be too short for that.
+        yield from (each for each in study.warnings() if each not in study.length_warnings())
         yield from graph_warnings(study.settings, study.oscillators, study.sizes)
         if self._has_t_end and not study.dynamics(study.cases[0]).needs_fixed_steps:
             effects = joined(", ", map(Option, ("inertia", "noise")))
