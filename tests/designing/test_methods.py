@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 import kuratui
+from kuratui.designing.methods import optimize
 from kuratui.theory.training import search
 from tests.theory.samples import chain, integrate, lattice, order_parameter, velocities
 
@@ -79,6 +80,15 @@ def test_only_training_serves_a_network_of_one_way_links():
     assert list(rows_of(design))[-2:] == ["best p", "trained"]
     with pytest.raises(kuratui.InputError, match="no link goes both ways"):
         kuratui.design(OMEGA, 5, network=ring, method="robust")
+
+
+def test_a_problem_too_large_to_train_gets_a_start_and_no_optimiser(monkeypatch):
+    monkeypatch.setattr(optimize, "_MOST_AS_A_START", 50)
+    monkeypatch.setattr(search, "_MOST_ENTRIES", 50)
+    design = kuratui.design(OMEGA, 6, method="train", phase_lag=1.0, **QUICK)
+    assert "optimised" not in rows_of(design)
+    assert design.chosen.name == "trained"
+    assert design.chosen.score == pytest.approx(1, abs=1e-6)
 
 
 def test_a_network_beyond_the_limit_of_robust_is_refused_at_once():

@@ -16,6 +16,8 @@ from kuratui.theory.optimal_weights import optimise_weights
 from kuratui.theory.scaling import centre
 
 _SHARES = (0.25, 0.5, 0.75)
+# Beyond so many entries, optimising takes minutes, which a mere start for training is not worth.
+_MOST_AS_A_START = 500_000
 
 
 def check(request: Request) -> Iterator[str]:
@@ -26,7 +28,8 @@ def propose(
     request: Request, evaluator: Evaluator, earlier: Mapping[str, Candidate]
 ) -> dict[str, Candidate]:
     """The optimiser knows only the locked state, so the runs say how far to follow it."""
-    if symmetric.obstacle(request):
+    is_too_dear = request.method == "train" and earlier["uniform"].entries > _MOST_AS_A_START
+    if symmetric.obstacle(request) or is_too_dear:
         return {}
     workers, power = evaluator.workers, [*earlier.values()][-1]
     workers.begin("optimising the weights", 0.8)
