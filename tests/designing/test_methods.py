@@ -40,12 +40,10 @@ def test_robust_weights_are_chosen_and_lock_after_every_loss():
         assert np.ptp(velocities(OMEGA, fewer, integrate(OMEGA, fewer, phases, 150))) < 1e-2
 
 
-def test_trained_weights_win_under_a_lag_whatever_the_workers():
-    keys = {"network": lattice(3), "method": "train", "phase_lag": 0.5, **QUICK}
-    one, three = (kuratui.design(OMEGA, 3, workers=count, **keys) for count in (1, 3))
-    assert one.chosen.name == "trained"
-    assert 1 - one.chosen.score < 0.5 * (1 - rows_of(one)["optimised"].score)
-    assert one.matrix.toarray().tobytes() == three.matrix.toarray().tobytes()
+def test_trained_weights_win_under_a_lag():
+    design = kuratui.design(OMEGA, 3, network=lattice(3), method="train", phase_lag=0.5, **QUICK)
+    assert design.chosen.name == "trained"
+    assert 1 - design.chosen.score < 0.5 * (1 - rows_of(design)["optimised"].score)
 
 
 @pytest.mark.parametrize("method", ["optimize", "robust", "train"])

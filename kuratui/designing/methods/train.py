@@ -33,7 +33,7 @@ def propose(
     origin = outcome.start.origin
     start = others.get(origin) or Candidate(outcome.start.matrix, fitted_to_runs=True)
     if outcome.trained:
-        note = f"Trained from {outcome.trained.origin}."
+        note = f"It started from {outcome.trained.origin}."
         trained = Candidate(outcome.trained.matrix, note=note, fitted_to_runs=True)
         # Training has steps and starts of its own, so the engine has the last word.
         workers.begin("trying the trained weights", 0.5)
@@ -41,8 +41,8 @@ def propose(
         workers.begin("trying the trained weights", 1)
         if not clearly_beats(before, evaluator.trial(trained).score):
             return {"trained": trained}
-    reason = "which training did not improve" if outcome.affordable else "too large to train"
-    return {"trained": replace(start, note=f"The best start, {reason}: {origin}.")}
+    reason = "Training did not improve on" if outcome.affordable else "Too large to train, so it is"
+    return {"trained": replace(start, note=f"{reason} the best start: {origin}.")}
 
 
 def _training(request: Request, evaluator: Evaluator, uniform: Candidate) -> Training:

@@ -18,29 +18,31 @@ def factors(motion: Motion, allowed: "Sparse | None", strength: float) -> dict[s
     """
     z = np.clip(motion.detuning / (motion.detuning.std() or 1), -6, 6)
     # The outliers get more: under inertia they are the ones that are not captured.
-    formulas = {f"1 + {b:g} z²": 1 + b * z**2 for b in (1, 0.3, 3)}
-    formulas |= {f"1 + {b:g} |z|": 1 + b * np.abs(z) for b in (1, 4)}
+    formulas = {f"the outliers (a = 1 + {b:g} z²)": 1 + b * z**2 for b in (1, 0.3, 3)}
+    formulas |= {f"the outliers (a = 1 + {b:g} |z|)": 1 + b * np.abs(z) for b in (1, 4)}
     if motion.noise:
         # Under strong noise, a core that holds together beats a whole that does not.
-        formulas |= {f"1/(1 + {b:g} z²)": 1 / (1 + b * z**2) for b in (0.1, 0.5, 2)}
+        formulas |= {
+            f"the middle (a = 1/(1 + {b:g} z²))": 1 / (1 + b * z**2) for b in (0.1, 0.5, 2)
+        }
     rows: dict[str, Floats] = {}
     even = strength * motion.damping / motion.damping.mean()
     if abs(sine := _typical_sine(motion, allowed, strength)) > _LEAST_SINE:
         for b in np.sign(sine) * np.array([0.15, 0.3, 0.5]):
-            formulas[f"exp({b:g} z)"] = np.exp(b * z)
+            formulas[f"the {'fast' if b > 0 else 'slow'} oscillators (a = exp({b:g} z))"] = np.exp(
+                b * z
+            )
         # With all phases equal, the lag slows each oscillator by sin α times its row. Rows that
         # grow with the frequency then keep them equal.
-        for name, part in (("offset", 1), ("offset half", 0.5)):
+        for name, part in (("all", 1), ("half", 0.5)):
             wanted = np.maximum(even + part * motion.detuning / sine, _WEAKEST_ROW * strength)
-            rows[f"rows that let the lag {name} the detunings"] = wanted
+            rows[f"weights under which the lag cancels {name} of each detuning"] = wanted
     if allowed is not None or np.ptp(motion.damping):
-        rows["rows in proportion to the dampings" if np.ptp(even) else "equal rows"] = even
+        total = "a total in proportion to its damping" if np.ptp(even) else "the same total"
+        rows[f"weights that give each oscillator {total}"] = even
     return {
-        **{f"a_i a_j with {name}": _with_rows(each, allowed) for name, each in rows.items()},
-        **{
-            f"a_i a_j with a = {formula.replace('+ 1 ', '+ ')}, for a detuning of z σ": a
-            for formula, a in formulas.items()
-        },
+        **{name: _with_rows(each, allowed) for name, each in rows.items()},
+        **{f"weights that favour {whom}": a for whom, a in formulas.items()},
     }
 
 
