@@ -1,5 +1,6 @@
 """Draw the manual's figures again: `python -m docs.pictures`, with the `export` extra installed."""
 
+import asyncio
 import contextlib
 import re
 import shlex
@@ -10,14 +11,19 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from matplotlib import get_data_path
 from matplotlib.figure import Figure
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
+from rich.cells import split_graphemes
 
 import kuratui
+from kuratui.charts.terminal.strokes import DOT_BITS
 from kuratui.model.scheme import Scheme, weight_matrix
 from tests.manual import WORKED_PAGES, follow, pictures_of
 
-DOCS = Path(__file__).parent
+DOCS = Path(__file__).resolve().parent
+# The width and the height of a terminal's cell, in pixels.
+CELL = 10, 20
 
 
 def draw_phases(path: Path) -> None:
@@ -85,6 +91,66 @@ def follow_worked_pages(folder: Path) -> None:
                 shrink(Path(shutil.copy(name, DOCS)), 1000 if name == "connectome.png" else 560)
 
 
+async def photograph_explorer(folder: Path) -> None:
+    """By the keys that a user would press."""
+    sys.path.insert(0, str(DOCS.parent))
+    from tests.tui.driving import exploring, preset_of
+
+    async with exploring(preset_of(folder, k_over_kc=1.09), size=(160, 42)) as ui:
+        await ui.play()
+        await ui.press("8", "v")
+        await ui.until(lambda: ui.snapshot.map and ui.snapshot.map.finished >= 3)
+        await ui.sees("3/20")
+        draw_screen(ui.app.screen._compositor.render_strips(), DOCS / "explorer.png")
+
+    loads = {"Dam": 420, "Coast": 150, "Mill": -90, "Port": -140, "Town": -180, "Mine": -60}
+    loads |= {"Farm": -40, "Hill": -60}
+    lines = "Dam,Town,600 Dam,Mill,220 Dam,Hill,150 Mill,Town,300 Town,Port,350 Port,Coast,400 "
+    lines += "Coast,Farm,200 Farm,Mine,150 Mine,Hill,180 Mine,Town,160"
+    rows = [f"{name},{load}" for name, load in loads.items()]
+    (folder / "buses.csv").write_text("\n".join(["bus,power (MW)", *rows]))
+    (folder / "lines.csv").write_text("\n".join(["source,target,weight (MW)", *lines.split()]))
+    keys = {"frequencies": "buses.csv", "network": "lines.csv", "gain": 1, "start": "locked"}
+    async with exploring(preset_of(folder, **keys, inertia=0.02), size=(100, 30)) as ui:
+        await ui.press("g")
+        await ui.play(0.25)
+        await ui.press("x")
+        await ui.play(0.5)
+        draw_screen(ui.app.screen._compositor.render_strips(), DOCS / "links.png")
+
+
+def draw_screen(strips: list, path: Path) -> None:
+    (width, height), fonts = CELL, Path(get_data_path()) / "fonts" / "ttf"
+    faces = [
+        ImageFont.truetype(fonts / f"DejaVuSansMono{face}.ttf", 16.6) for face in ("", "-Bold")
+    ]
+    image = Image.new("RGB", (strips[0].cell_length * width, len(strips) * height))
+    draw = ImageDraw.Draw(image)
+    for row, strip in enumerate(strips):
+        x, y = 0, row * height
+        for text, style, _ in strip:
+            colors = [
+                tuple(color.get_truecolor()) for color in (style.color, style.bgcolor) if color
+            ]
+            ink, ground = (colors[-1], colors[0]) if style.reverse else (colors[0], colors[-1])
+            for start, end, _ in split_graphemes(text)[0]:
+                glyph, right, bottom = text[start:end], x + width - 1, y + height - 1
+                draw.rectangle([x, y, right, bottom], ground)
+                if "⠀" <= glyph <= "⣿":
+                    for up, side in np.argwhere(DOT_BITS & ord(glyph)):
+                        left, top = x + 1 + side * width // 2, y + 1 + (3 - up) * height // 4
+                        draw.rectangle([left, top, left + 2, top + 2], ink)
+                elif glyph == "▀":
+                    draw.rectangle([x, y, right, y + height // 2 - 1], ink)
+                elif "▁" <= glyph <= "█":
+                    eighths = ord(glyph) - ord("▀")
+                    draw.rectangle([x, bottom + 1 - height * eighths // 8, right, bottom], ink)
+                else:
+                    draw.text((x, y), glyph, ink, faces[bool(style.bold)])
+                x += width
+    image.quantize(method=Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+
+
 def shrink(path: Path, pixels: int) -> None:
     image = Image.open(path).convert("RGB")
     image.thumbnail((pixels, pixels))
@@ -100,6 +166,8 @@ if __name__ == "__main__":
     draw_weights(DOCS / "weights.png")
     with tempfile.TemporaryDirectory() as scratch:
         export_presets(Path(scratch))
+        with contextlib.chdir(scratch):
+            asyncio.run(photograph_explorer(Path(scratch)))
         follow_worked_pages(Path(scratch))
     shrink(DOCS / "first-preset.png", 560)
     shrink(DOCS / "fig1.png", 1000)

@@ -13,7 +13,7 @@ Style = Literal["line", "dashed", "points", "line+points", "bars"]
 
 @dataclass(frozen=True)
 class Axis:
-    """An end that is None follows the data. `names` stand for the values 1, 2, 3 of a y axis."""
+    """An end that is None follows the data. `names` stand for the values 1, 2, 3."""
 
     label: str = ""
     low: float | None = None

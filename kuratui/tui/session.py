@@ -10,7 +10,7 @@ from kuratui.tui.computing.snapshot import Snapshot
 from kuratui.tui.computing.worker import Worker
 from kuratui.tui.measures import measures_of
 from kuratui.tui.opening import Opening
-from kuratui.tui.spans import Span, Spans
+from kuratui.tui.spans import Span, Spans, knob_of
 
 _SECONDS_PER_RUN = 10
 _SLOWEST, _FASTEST = 1 / 16, 16
@@ -108,6 +108,10 @@ class Session:
         unit_kept = new.frequencies == old.frequencies and gain_kept
         if not unit_kept or any(span.knob.fixed_by(study) for span in self._spans):
             self._spans = Spans.usual(study)
+        x, held = self._spans.x, study.budget_key
+        if x.grows and x.key == self.study.budget_key != held and study.units.symbol("rad/s"):
+            # Who types a budget in MHz wants the curve in MHz too.
+            self._spans = self._spans.with_axis("x", Span.suggested(knob_of(held), study))
         self.study = study
         self.worker.configure(study, self.spans)
         if self.index >= study.settings.realizations:

@@ -47,6 +47,9 @@ class Span:
             # The network as it stands is far from the transition, and the range shows both.
             low, high = min(critical / 5, 0.1), max(critical * 4, 2)
             return cls(knob, rounded(low, 1, 1), rounded(high, 1, 1), grows=True)
+        if knob.key == "k" and study.sigma:
+            size = study.units.size("rad/s")
+            return cls(knob, 0, rounded(2 * explored.budget(study, 0).k_c, size, 1), grows=True)
         end = _SUGGESTED_ENDS.get(knob.key) or knob.parameter.gauge or 2
         return cls(knob, 0, end * knob.scale(study), grows=True)
 
@@ -129,8 +132,9 @@ class Spans(NamedTuple):
 
     @classmethod
     def usual(cls, study: Study) -> "Spans":
-        """Equal frequencies have no K_c."""
-        keys = ("gain" if study.settings.gain else "k_over_kc" if study.sigma else "k", "p")
+        """In K_c, unless the budget has a unit of the user's, or there is no K_c."""
+        in_own_unit = study.settings.gain or study.units.symbol("rad/s") or not study.sigma
+        keys = (study.budget_key if in_own_unit else "k_over_kc", "p")
         if study.settings.lengths is not None and study.settings.gain:
             keys = ("gain", "speed")
         return cls(*(Span.suggested(knob_of(key), study) for key in keys))

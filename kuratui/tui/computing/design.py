@@ -51,7 +51,12 @@ class Question:
         own = study.oscillators.frequencies is not None and study.cases[0].topology not in DRAWN
         idle = (*explored.UNIFORM_COUPLING, "realizations", "t_end", "dt", "average_last")
         cuts = frozenset(self.factors.items())
-        return explored.apart_from(study, *idle), None if own else self.index, cuts
+        return explored.apart_from(study, *idle), None if own else self.index, cuts, self.t_end
+
+    @property
+    def t_end(self) -> float | None:
+        """Unless the user has set a run length, the design chooses one for each row."""
+        return None if explored.has_ample_lengths(self.study) else self.study.settings.t_end
 
 
 class Answer(NamedTuple):
@@ -94,7 +99,7 @@ class Designing:
         budget = explored.budget(study, asked.index).k
         study = explored.changed(study, k=ADDED * budget if asked.reinforce else budget)
         demands = {"survive_loss": asked.survive_loss, "reinforce": asked.reinforce}
-        request = request_of(study, asked.index, asked.method, **demands)
+        request = request_of(study, asked.index, asked.method, t_end=asked.t_end, **demands)
         problem, doubts = request.problem, check_design(request)
         with working(threads, self._note, stop) as pool:
             found = find_design(request, pool)

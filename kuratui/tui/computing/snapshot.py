@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from kuratui.designing.stress.answer import Stress
 
 
+@functools.lru_cache(maxsize=8)
 def by_chance(study: Study, window: float) -> str:
     """What to add to a share of locked oscillators, if much of it is owed to a short window."""
     scales = study.time_scales
@@ -108,7 +109,7 @@ class Live:
     @functools.cached_property
     def locked_by_chance(self) -> str:
         """A remark on the share that is locked, where many only had no time to slip."""
-        return by_chance(self.study, self.scheme.averaged)
+        return by_chance(self.study, float(f"{self.scheme.averaged:.2g}"))
 
 
 @dataclass(frozen=True, eq=False)

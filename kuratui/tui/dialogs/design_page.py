@@ -73,7 +73,8 @@ class DesignPage:
         return self._units.text(rate, "rad/s", 4)
 
     def _name(self, row: "Coupling") -> str:
-        return plain_label(self._asked.study) if row.name == "uniform" else row.title
+        is_own = row.name == "uniform" and explored.has_weights(self._asked.study.oscillators)
+        return "uniform (own)" if is_own else row.title
 
     def _table(self, answer: Answer, width: int) -> Iterator[Text]:
         look, ink = self._look, self._ink
@@ -158,8 +159,9 @@ class DesignPage:
         paragraphs += ((in_own_words(warning), ink.warning) for warning in answer.warnings)
         if self._asked.study.settings.events:
             paragraphs.append(("The design leaves the preset's events out.", ink.warning))
+        k_lock = "k_lock: the least budget that locks. " * (not design.theory_note)
         legend = (
-            "r: what the choice goes by. k_lock: the least budget that locks. losses: the links "
+            f"r: what the choice goes by. {k_lock}losses: the links "
             "whose loss leaves it locked. random, error: runs from random phases, and runs with "
             f"frequencies off by {self._rate(design.error)}; a percentage counts those that lock."
         )

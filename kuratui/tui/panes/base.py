@@ -189,7 +189,7 @@ class ChartPane(Pane):
         if chart is None:
             return Picture(title, waiting(scene, width, height), caption)
         if isinstance(chart, str):
-            return Picture(title, message(chart, (width, height), scene.look))
+            return Picture(title, message(chart, (width, height), scene.look), caption)
         return Picture(title, draw_chart(chart, width, height, scene.look), caption)
 
     def image(self, scene: Scene) -> Figure | Listing | None:

@@ -56,7 +56,7 @@ class HistogramPane(ChartPane):
         elif runs and (done := _finished(runs)).size:
             share = percent(float(np.mean(done > _ORDERED_ABOVE)))
             parts.append(f"r > {_ORDERED_ABOVE} in {share} of runs")
-        return f"Histogram of r, each run {start_label(study)}", "; ".join(parts)
+        return f"Histogram of r, {'each run ' * (width > 45)}{start_label(study)}", "; ".join(parts)
 
     def chart(self, scene: Scene, width: int, height: int) -> Chart | None:
         runs = scene.now.ensemble
@@ -154,7 +154,7 @@ def _summary(runs: Runs, scene: Scene, width: int) -> Text:
     if done.size and "locked" in runs.measures:
         share = percent(float(np.nanmean(runs.measures["locked"])))
         chance = by_chance(runs.study, runs.study.window)
-        whose = " of oscillators" if wide else "" if chance else " of osc."
+        whose = "" if chance or len(parts) > 2 else " of oscillators" if wide else " of osc."
         parts.append(Text.assemble((share, "bold"), f"{whose} locked{chance}"))
     gap = Text(", " if scene.for_file else " " * (2 + wide))
     # A number cut short would be misread.

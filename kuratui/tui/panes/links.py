@@ -36,6 +36,8 @@ _COLUMNS = (
 _CELLS_PER_COLUMN, _WIDEST_LIST = 11, 72
 # Below this width, the list stands alone.
 _ROOM_FOR_BOTH = 60
+# With more links than this for each node, and more than this in all, a drawing is one blot.
+_DENSE, _ALWAYS_DRAWN = 4, 50
 _CUT, _SPLITS, _FAILS = "cut", "splits", "falls"
 
 Ends = tuple[int, int]
@@ -86,7 +88,8 @@ class LinksPane(Pane):
     def image(self, scene: Scene) -> Figure | None:
         if (found := scene.now.links) is None:
             return None
-        chart = replace(_chart(scene, found), title=_title(found), note=_caption(found))
+        chart = _chart(scene, found)
+        chart = replace(chart, title=_title(found), note=f"{chart.note} {_caption(found)}.".strip())
         changes = [f"{found.name(ends)} × {factor:g}" for ends, factor in found.factors.items()]
         return Figure("", (chart,), 1, ", ".join([settings_line(scene.now.study), *changes]))
 
@@ -178,8 +181,11 @@ def _chart(scene: Scene, found: Links) -> Chart:
     stress, view = found.stress, scene.state or _View()
     order = _order(found, view)
     marked = () if scene.for_file else _ends(found, order[_cursor(found, view, order)])
-    sources, targets = stress.ends.T
-    loads = 100 * stress.links["load"]
+    drawn, note = np.arange(len(stress.ends)), ""
+    if len(drawn) > max(_DENSE * stress.n, _ALWAYS_DRAWN):
+        drawn = np.argsort(-stress.links["load"], kind="stable")[: stress.n]
+        note = f"The {len(drawn):,} most loaded links."
+    (sources, targets), loads = stress.ends[drawn].T, 100 * stress.links["load"][drawn]
     return network_chart(
         "",
         stress.n,
@@ -190,6 +196,7 @@ def _chart(scene: Scene, found: Links) -> Chart:
         labels=stress.labels,
         marked=marked,
         positions=found.positions,
+        note=note,
     )
 
 
@@ -252,15 +259,19 @@ def _remarks(scene: Scene, found: Links, width: int, most: int) -> list[Text]:
     meaning = (
         "The margin is the factor by which all detunings could grow.",
         "load: the angle across the link, where 90° is 100%.",
-        "if lost: the margin without this link, which must stay above 1.",
+        "if lost: the margin without it. 1 is the least that locks.",
         "benefit: about what doubling the link adds to the margin.",
         f"weight: K_ij, in {unit}.",
         f"flow: from the first node to the second, in {unit}.",
     )[view.column]
     if not found.stress.locks:
-        meaning = "The loads are those at the least budget that locks."
-    sentences = [meaning, *["d designs a fix."] * bool(found.factors)]
-    if most > 2:
-        sentences += summary(found.stress, lambda rate, digits: units.text(rate, "rad/s", digits))
-    text = scene.look.words(" ".join(map(in_own_words, sentences)))
-    return [Text(f" {x}", inks(scene.look).muted) for x in wrap(text, width - 1, scene.look, most)]
+        meaning = "Loads are at the least budget that locks."
+    look, lines = scene.look, wrap(scene.look.words(meaning), width - 1, scene.look, most)
+    sentences = ["Press d to design a fix."] * bool(found.factors)
+    sentences += summary(found.stress, lambda rate, digits: units.text(rate, "rad/s", digits))
+    for sentence in sentences:
+        longer = wrap(" ".join([*lines, look.words(in_own_words(sentence))]), width - 1, look)
+        if len(longer) > most:
+            break
+        lines = longer
+    return [Text(f" {line}", inks(look).muted) for line in lines]

@@ -22,7 +22,7 @@ from kuratui.tui.panes.naming import (
 _ROOM_FOR_R, _WIDE = 40, 90
 # The axis moves on this many times in a run length. Between those, ticks and marks stand still.
 _JUMPS = 5
-_FLOORS = (0.9999, 0.9995, 0.999, 0.995, 0.99, 0.95, 0.9)
+_FLOORS = (0.9999, 0.9995, 0.999, 0.995, 0.99, 0.95, 0.9, 0.8, 0.5)
 
 
 class LivePane(ChartPane):
@@ -53,7 +53,7 @@ class LivePane(ChartPane):
             (scheme_label(live.study), live.scheme, SCHEME),
             (plain_label(live.study), live.uniform, UNIFORM),
         )[: 1 + live.tracks_differ]:
-            digits = 4 if has_weights(live.study.oscillators) and track.r[-1] > _FLOORS[-1] else 2
+            digits = 4 if has_weights(live.study.oscillators) and track.r[-1] > 0.9 else 2
             label = name if terse else f"{name}: r = {track.r[-1]:.{digits}f}"
             series.append(Series(label, live.time[shown], track.r[shown], slot=slot))
         if scene.pinned and (old := scene.pinned.live):

@@ -107,12 +107,19 @@ def weights_chart(study: Study, weights: Weights, height: int) -> Chart:
 
 
 def _frame(study: Study, oscillators: Ints, height: int, *, by_rank: bool) -> Chart:
-    """A row's name comes with its number, which is all that the columns have room for."""
-    names = row_names(study, oscillators, height - 4)
-    names = tuple(f"{name} {place:>{len(str(len(names)))}}" for place, name in enumerate(names, 1))
-    order = "rank in Ω" if by_rank else "number"
-    axes = Axis(f"j: {order}"), Axis("i" if names else f"i: {order}", names=names)
-    return Chart("", *axes, equal_aspect=True)
+    """The columns are named like the rows or, where those names are too long, by their numbers."""
+    names, order = row_names(study, oscillators, height - 4), "rank in Ω" if by_rank else "number"
+    if not names:
+        x, y = Axis(f"j: {order}"), Axis(f"i: {order}")
+    elif all(name.isascii() for name in names) and (
+        max(map(len, names)) + 2 <= 2 * (height - 6) // len(names)
+    ):
+        x, y = Axis("j" + ", slow to fast" * by_rank, names=names), Axis("i", names=names)
+    else:
+        digits = len(str(len(names)))
+        numbered = tuple(f"{name} #{place:<{digits}}" for place, name in enumerate(names, 1))
+        x, y = Axis("j: the same, by #"), Axis("i", names=numbered)
+    return Chart("", x, y, equal_aspect=True)
 
 
 def _views(scene: Scene) -> tuple[str, ...]:

@@ -25,7 +25,6 @@ from kuratui.tui.remarks import remarks_on
 from kuratui.tui.theme import inks
 
 _HINT_ROWS = 3
-_HEADED_HEIGHT = 24
 _WIDEST_ROW = 46
 # From this width, each row has its hint beside it.
 _WIDE = 76
@@ -63,7 +62,8 @@ class SettingsPane(Pane):
     def update(self, study: Study, index: int, cursor: Cursor, size: Size, look: Look) -> None:
         width, height = max(size.width, 1), size.height
         drawing = _Drawing(study, index, cursor, width, look)
-        rows = drawing.rows(headed=height >= _HEADED_HEIGHT)
+        if len(rows := drawing.rows(headed=True)) + _HINT_ROWS > height:
+            rows = drawing.rows(headed=False)
         remarks = drawing.remarks(max(height - len(rows) - 1, _HINT_ROWS), max(height - 4, 1))
         if len(rows) + len(remarks) < height:
             remarks.insert(0, Text())
