@@ -20,6 +20,7 @@ import kuratui
 from kuratui.charts.terminal.strokes import DOT_BITS
 from kuratui.model.scheme import Scheme, weight_matrix
 from tests.manual import WORKED_PAGES, follow, pictures_of
+from tests.tui.driving import exploring, preset_of
 
 DOCS = Path(__file__).resolve().parent
 # The width and the height of a terminal's cell, in pixels.
@@ -93,9 +94,6 @@ def follow_worked_pages(folder: Path) -> None:
 
 async def photograph_explorer(folder: Path) -> None:
     """By the keys that a user would press."""
-    sys.path.insert(0, str(DOCS.parent))
-    from tests.tui.driving import exploring, preset_of
-
     async with exploring(preset_of(folder, k_over_kc=1.09), size=(160, 42)) as ui:
         await ui.play()
         await ui.press("8", "v")

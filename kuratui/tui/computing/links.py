@@ -80,6 +80,9 @@ def with_factors(study: Study, index: int, factors: LinkFactors) -> Study:
     """The coupling of that realization as a network, with these links cut or reinforced."""
     from scipy import sparse
 
+    if study.settings.events:
+        # The cuts that have happened are among the factors.
+        study = explored.changed(study, events=())
     if not factors:
         return study
     case, drawn = study.cases[0], study.realization(study.cases[0], index)
@@ -89,7 +92,7 @@ def with_factors(study: Study, index: int, factors: LinkFactors) -> Study:
         network[i, j], network[j, i] = factor * network[i, j], factor * network[j, i]
     if not network.count_nonzero():
         raise InputError("Every link is cut. Restart the live run with r.")
-    keys = explored.UNIFORM_COUPLING | {"gain": 1.0, "topology": ALL_PAIRS, "events": ()}
+    keys = explored.UNIFORM_COUPLING | {"gain": 1.0, "topology": ALL_PAIRS}
     data = study.oscillators.with_data(network=network.tocsr())
     return Study(study.settings.changed(**keys), data)
 
