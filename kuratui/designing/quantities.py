@@ -1,5 +1,6 @@
 """The numbers of a design as people write them: 2.5, or text with a unit such as "5 MHz"."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -20,3 +21,11 @@ def parameter(key: str, value: float | str) -> float:
     entry = PARAMETERS[key]
     assert entry.check is not None
     return in_unit(entry.unit, key, entry.check, value)
+
+
+def margin_text(margin: float) -> str:
+    """With enough digits to tell it from 1."""
+    if not math.isfinite(margin):
+        return "any" if margin > 0 else "-"
+    digits = next((count for count in range(3, 12) if float(f"{margin:.{count}g}") != 1), 3)
+    return f"{margin:,.0f}" if 1e3 <= margin < 1e7 else f"{margin:.{digits}g}"

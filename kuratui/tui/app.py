@@ -17,10 +17,10 @@ from kuratui.tui import explored
 from kuratui.tui.changed_cells import sending_changes
 from kuratui.tui.commands import COMMANDS
 from kuratui.tui.computing.worker import Worker
+from kuratui.tui.controls import MainScreen
 from kuratui.tui.knobs import GAIN, leads_with_gain
 from kuratui.tui.layout import Layout
 from kuratui.tui.opening import Opening, opening_of
-from kuratui.tui.screen import MainScreen
 from kuratui.tui.session import Session
 from kuratui.tui.shell import Options, Shell
 from kuratui.tui.spans import Span

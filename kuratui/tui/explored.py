@@ -108,9 +108,10 @@ def with_ample_lengths(study: Study) -> Study:
     return study
 
 
+@functools.lru_cache(maxsize=1)
 def has_weights(data: Oscillators) -> bool:
     """Whether the user's network gives the couplings, and not only the links that may be built."""
-    return data.network is not None and _has_weights(data)
+    return data.network is not None and bool((data.network.data != 1).any())
 
 
 def as_it_stands(settings: Settings, data: Oscillators) -> dict[str, Any]:
@@ -136,21 +137,16 @@ def with_file(study: Study, key: str, source: Mapping[str, Any] | None, **keys: 
         files[key] = {**source, "file": path}
         if key in ("frequencies", "network") and (links := own_network({"file": path})):
             files = {"frequencies": {"file": path}, "network": links} | files
-    read = study.settings.changed(**files)
+    read = study.settings.changed(**files | keys)
     data = load_oscillators(**{name: getattr(read, name) for name in INPUTS})
-    implied: dict[str, Any] = {}
-    if "frequencies" in files:
-        # Times, an absolute budget and the units shown went with the old frequencies.
-        implied = {"t_end": None, "dt": None, "units": ()}
-    if ("frequencies" in files and study.settings.k) or (
-        "network" in files and study.settings.gain
-    ):
-        implied["k_over_kc"] = SINGLE_K_OVER_KC
-    if "network" in files and not keys and (standing := as_it_stands(read, data)):
-        implied.pop("k_over_kc", None)
-        implied |= standing
-    if keys.keys() & {*BUDGETS}:
-        implied.pop("k_over_kc", None)
+    # Times, the units shown and an absolute budget went with the old frequencies.
+    implied: dict[str, Any] = (
+        {"t_end": None, "dt": None, "units": ()} if "frequencies" in files else {}
+    )
+    budget_went_with = {"k": "frequencies", "gain": "network"}.get(study.budget_key)
+    if not keys.keys() & {*BUDGETS}:
+        fallback = {"k_over_kc": SINGLE_K_OVER_KC} if budget_went_with in files else {}
+        implied |= ("network" in files and as_it_stands(read, data)) or fallback
     loaded = _within_reach(_changed_settings(study, implied | files | keys), data)
     follows = "frequencies" in files or has_ample_lengths(study)
     return with_ample_lengths(loaded) if follows else loaded
@@ -202,11 +198,6 @@ def as_preset(study: Study) -> str:
     record = ["locked", *["trace"] * bool(study.settings.events)]
     recorded = Study(study.settings.changed(record=record), study.oscillators)
     return Preset("", "Saved from the explorer", {"": recorded}).as_yaml()
-
-
-@functools.lru_cache(maxsize=1)
-def _has_weights(data: Oscillators) -> bool:
-    return data.network is not None and bool((data.network.data != 1).any())
 
 
 # One Cauchy K_c takes a whole draw, and each key press asks for it several times.

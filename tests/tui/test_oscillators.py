@@ -115,6 +115,31 @@ async def test_a_design_is_that_of_the_command_beside_the_present_coupling(tmp_p
         await ui.sees(f"p = 3: k_lock = {kuratui.thresholds(omega, p=3).k_lock:.4g}", "chosen")
 
 
+async def test_a_design_after_a_cut_runs_on_the_frequencies_that_were_drawn(tmp_path, monkeypatch):
+    monkeypatch.setattr("kuratui.tui.dialogs.designer._SMALL", 0)
+    async with exploring(preset_of(tmp_path, n=5, k=3, realizations=2)) as ui:
+        await ui.press("n", "g")
+        await ui.sees("10 losses")
+        await ui.press("*", "*")
+        await ui.sees("×4")
+        await ui.press("s")
+        await ui.sees("no event reinforces")
+        await ui.press("escape")
+        await ui.on_main()
+        await ui.press("x")
+        before = (await ui.settle()).live
+        await ui.press("d")
+        await ui.sees("without ", "chosen")
+        score = float(re.search(r"▸.+? (0\.\d{4})", ui.text)[1])
+        await ui.press("enter")
+        await ui.sees("your network now")
+        await ui.press("space")
+        live = await ui.play()
+    (cut,) = before.factors
+    assert live.omega.tolist() == before.omega.tolist() and not live.study.oscillators.network[cut]
+    assert live.scheme.r[-1] == pytest.approx(score, abs=1e-3)
+
+
 async def test_a_design_that_cannot_be_made_says_why(tmp_path):
     async with exploring(preset_of(tmp_path, n=8, k=0, realizations=1)) as ui:
         await ui.press("d")

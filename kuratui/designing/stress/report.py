@@ -10,6 +10,7 @@ from rich.cells import cell_len, set_cell_size
 
 from kuratui.arrays import Floats, Ints
 from kuratui.designing.problem import Problem
+from kuratui.designing.quantities import margin_text
 from kuratui.designing.stress.answer import Node, Part, Stress
 from kuratui.errors import Message, Option
 from kuratui.inputs.source import counted
@@ -64,13 +65,13 @@ def summary(found: Stress, as_rate: Callable[[float, int], str]) -> Iterator[str
             yield f"Even with the strongest coupling, {leaves}."
     elif found.locks:
         yield (
-            f"{subject} locks with a margin of {_margin(found.margin)}: all detunings could grow "
+            f"{subject} locks with a margin of {margin_text(found.margin)}: all detunings could grow "
             f"by that factor, or the budget fall to {as_rate(found.k_lock, 6)}."
         )
         yield f"Its r is {r:.4f}." + f" At that limit, {leaves}." * bool(found.breakaway)
     else:
         yield (
-            f"{subject} does not lock: its margin is {_margin(found.margin)}. It needs a budget of "
+            f"{subject} does not lock: its margin is {margin_text(found.margin)}. It needs a budget of "
             f"{as_rate(found.k_lock, 6)}, so the coupling falls short by "
             f"{as_rate(found.k_lock - found.k_given, 6)}, and must grow by "
             f"{_growth(1 / found.margin)}."
@@ -106,7 +107,7 @@ class _Tables:
         def row(part: Part) -> list[str]:
             r = "no lock" if part.r_locked is None else f"{part.r_locked:.4f}"
             turning = "-" if part.frequency is None else f"{part.frequency / self._size:z.6g}"
-            return [_name(part.nodes[0]), f"{len(part.nodes):,}", _margin(part.margin), r, turning]
+            return [_name(part.nodes[0]), f"{len(part.nodes):,}", margin_text(part.margin), r, turning]
 
         parts = self._found.parts
         title = "The parts:" if len(parts) <= _ROWS else f"The {_ROWS} weakest parts:"
@@ -147,7 +148,7 @@ class _Tables:
         # Those that fail in a run come right after those that leave no state.
         harm = np.where(fails_run & (margins >= 1), -1 + 1e-9 / np.maximum(margins, 1), -margins)
         top = _highest(harm, _ROWS if found.locks or len(found.parts) > 1 else 0)
-        columns = {"margin without": list(map(_margin, margins[top]))}
+        columns = {"margin without": list(map(margin_text, margins[top]))}
         for key, heading in (("stable_without", "stable"), ("survives_run", "run survives")):
             if key in links:
                 columns[heading] = [{True: "yes", False: "no"}.get(x, "-") for x in links[key][top]]
@@ -214,14 +215,6 @@ def _cell(value: Any, style: str, suffix: str = "") -> str:
     return "-" if math.isnan(value) else f"{value:{style}}{suffix}"
 
 
-def _margin(margin: float) -> str:
-    """With enough digits to tell it from 1."""
-    if margin == math.inf:
-        return "any"
-    digits = next((n for n in range(3, 12) if float(f"{margin:.{n}g}") != 1), 3)
-    return f"{margin:,.0f}" if 1e3 <= margin < 1e7 else f"{margin:.{digits}g}"
-
-
 def _run_length(found: Stress) -> str:
     """In the unit that suits it, since a laser's runs last microseconds."""
     seconds = found.t_end or 0.0
@@ -230,7 +223,7 @@ def _run_length(found: Stress) -> str:
 
 
 def _growth(factor: float) -> str:
-    return f"{100 * (factor - 1):.3g}%" if factor < 2 else f"a factor of {_margin(factor)}"
+    return f"{100 * (factor - 1):.3g}%" if factor < 2 else f"a factor of {margin_text(factor)}"
 
 
 def _name(node: Node, longest: int = _LONGEST_NAME) -> str:

@@ -13,6 +13,7 @@ from kuratui.charts.network import network_chart
 from kuratui.charts.terminal.drawing import draw_chart
 from kuratui.charts.terminal.look import Look
 from kuratui.charts.terminal.text import wrap
+from kuratui.designing.quantities import margin_text
 from kuratui.tui import explored
 from kuratui.tui.bars import progress_bar
 from kuratui.tui.computing.design import ADDED, Answer
@@ -20,7 +21,6 @@ from kuratui.tui.computing.parts import weights_between
 from kuratui.tui.dialogs.designer import Designer
 from kuratui.tui.knobs import differences
 from kuratui.tui.panes.columns import abreast, column_lines
-from kuratui.tui.panes.links import margin_text
 from kuratui.tui.panes.matrix import weights_chart
 from kuratui.tui.panes.naming import plain_label
 from kuratui.tui.theme import inks

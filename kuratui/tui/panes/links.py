@@ -13,6 +13,7 @@ from kuratui.charts.description import Axis, Chart, Figure
 from kuratui.charts.network import network_chart
 from kuratui.charts.terminal.drawing import draw_chart
 from kuratui.charts.terminal.text import wrap
+from kuratui.designing.quantities import margin_text
 from kuratui.results.tables import Table
 from kuratui.tui.bars import Hint
 from kuratui.tui.computing.snapshot import Links
@@ -167,14 +168,6 @@ def _caption(found: Links) -> str:
     if splitting := int(stress.links["splits"].sum()):
         total += f"; {splitting:,} more would split it"
     return total + f"; {stress.losses_left_out:,} not examined" * bool(stress.losses_left_out)
-
-
-def margin_text(margin: float) -> str:
-    """With enough digits to tell it from 1."""
-    if not math.isfinite(margin):
-        return "any" if margin > 0 else "–"
-    digits = next((count for count in range(3, 12) if float(f"{margin:.{count}g}") != 1), 3)
-    return f"{margin:,.0f}" if 1e3 <= margin < 1e6 else f"{margin:.{digits}g}"
 
 
 def _chart(scene: Scene, found: Links) -> Chart:
