@@ -5,6 +5,7 @@ each cell, top row first.
 """
 
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,8 +16,8 @@ from kuratui.charts.terminal.plotext_canvas import trace
 DOT_BITS = np.array([[0x40, 0x80], [0x04, 0x20], [0x02, 0x10], [0x01, 0x08]])
 _DASH, _DASH_PERIOD = 2.0, 6.0
 _MOST_REMEMBERED = 2000
-# In dots. The last such stretch of a curve is drawn by itself.
-_STRETCH = 8
+# In dots. The last stretch of each length is drawn by itself.
+_STRETCHES = (48, 8)
 _FEW_POINTS = 64
 
 
@@ -35,13 +36,12 @@ def curve_dots(x: Floats, y: Floats, columns: int, rows: int, *, dashed: bool = 
     if x.size > _MOST_REMEMBERED:
         return _curve(points.tobytes(), columns, rows, dashed)
     # A curve that grows at its end is mostly the same as in the frame before.
-    settled = 0
-    if x.size and not dashed:
-        settled = max(int(np.argmax(x >= np.floor(x[-1] / _STRETCH) * _STRETCH)) - 1, 0)
-    head, tail = (part.tobytes() for part in (points[:, : settled + 1], points[:, settled:]))
-    return _remembered_curve(head, columns, rows, dashed) | _remembered_curve(
-        tail, columns, rows, dashed
-    )
+    stretches = () if dashed or not x.size else _STRETCHES
+    joints = [max(int(np.argmax(x >= np.floor(x[-1] / dots) * dots)) - 1, 0) for dots in stretches]
+    bits = np.zeros((rows, columns), dtype=np.int64)
+    for first, last in pairwise([0, *joints, x.size]):
+        bits |= _remembered_curve(points[:, first : last + 1].tobytes(), columns, rows, dashed)
+    return bits
 
 
 def _curve(points: bytes, columns: int, rows: int, dashed: bool) -> Ints:

@@ -65,14 +65,14 @@ def summary(found: Stress, as_rate: Callable[[float, int], str]) -> Iterator[str
             yield f"Even with the strongest coupling, {leaves}."
     elif found.locks:
         yield (
-            f"{subject} locks with a margin of {margin_text(found.margin)}: all detunings could grow "
-            f"by that factor, or the budget fall to {as_rate(found.k_lock, 6)}."
+            f"{subject} locks with a margin of {margin_text(found.margin)}: all detunings could "
+            f"grow by that factor, or the budget fall to {as_rate(found.k_lock, 6)}."
         )
         yield f"Its r is {r:.4f}." + f" At that limit, {leaves}." * bool(found.breakaway)
     else:
         yield (
-            f"{subject} does not lock: its margin is {margin_text(found.margin)}. It needs a budget of "
-            f"{as_rate(found.k_lock, 6)}, so the coupling falls short by "
+            f"{subject} does not lock: its margin is {margin_text(found.margin)}. It needs a "
+            f"budget of {as_rate(found.k_lock, 6)}, so the coupling falls short by "
             f"{as_rate(found.k_lock - found.k_given, 6)}, and must grow by "
             f"{_growth(1 / found.margin)}."
         )

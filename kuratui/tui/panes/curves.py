@@ -14,8 +14,9 @@ from kuratui.results.tables import Table
 from kuratui.studies.study import Study
 from kuratui.theory.validity import NO_ONSET
 from kuratui.tui.bars import Hint
+from kuratui.tui.computing.live_run import SAMPLES
 from kuratui.tui.computing.scans import MOST_REALIZATIONS
-from kuratui.tui.computing.snapshot import Scan, Snapshot
+from kuratui.tui.computing.snapshot import Live, Scan, Snapshot
 from kuratui.tui.explored import UNIFORM_COUPLING
 from kuratui.tui.measures import MEASURES
 from kuratui.tui.panes.base import Scene
@@ -69,9 +70,7 @@ class _CurvePane(ScanPane):
     def inputs(self, scene: Scene) -> Hashable:
         now = scene.now
         marker = (
-            self.measure(scene) == "r"
-            and now.live
-            and round(abs(now.live.scheme.order) * _MARKER_STEPS)
+            self.measure(scene) == "r" and now.live and round(_recent_r(now.live) * _MARKER_STEPS)
         )
         return marker, now.compiling, now.problems.get("theory")
 
@@ -86,7 +85,7 @@ class _CurvePane(ScanPane):
             label = scene.pinned_label(without=BUDGETS if span.key in BUDGETS else (span.key,))
             series.append(_mean_curve(label, old, 0, _ALL, PINNED, measure))
         if now.live and measure == "r" and not scene.for_file:
-            r = abs(now.live.scheme.order)
+            r = _recent_r(now.live)
             series.append(Series("live", np.array([position]), np.array([r]), None, "points", NOW))
         marks = [Mark(f"now {span.text(position)}", position, slot=NOW)] * (not scene.for_file)
         if scene.pointing:
@@ -190,6 +189,11 @@ class LoopPane(_CurvePane):
         if scan.r.shape[1] > 1:
             yield _mean_curve(f"{plain} up", scan, 1, up, UNIFORM)
             yield _mean_curve(f"{plain} down", scan, 1, down, UNIFORM_SECOND)
+
+
+def _recent_r(live: Live) -> float:
+    """Like the curve, it is a mean over time, and so does not flicker."""
+    return float(live.scheme.r[-SAMPLES // 20 :].mean())
 
 
 def _mean_curve(
