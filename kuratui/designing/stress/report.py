@@ -107,7 +107,13 @@ class _Tables:
         def row(part: Part) -> list[str]:
             r = "no lock" if part.r_locked is None else f"{part.r_locked:.4f}"
             turning = "-" if part.frequency is None else f"{part.frequency / self._size:z.6g}"
-            return [_name(part.nodes[0]), f"{len(part.nodes):,}", margin_text(part.margin), r, turning]
+            return [
+                _name(part.nodes[0]),
+                f"{len(part.nodes):,}",
+                margin_text(part.margin),
+                r,
+                turning,
+            ]
 
         parts = self._found.parts
         title = "The parts:" if len(parts) <= _ROWS else f"The {_ROWS} weakest parts:"
