@@ -9,6 +9,7 @@ _LEAST_SINE = 0.02
 # Of the mean row, for an oscillator that would need a negative one.
 _WEAKEST_ROW = 0.05
 _SCALINGS = 200
+_DEGREES = (" a little", "", " strongly")
 
 
 def factors(motion: Motion, allowed: "Sparse | None", strength: float) -> dict[str, Floats]:
@@ -18,20 +19,23 @@ def factors(motion: Motion, allowed: "Sparse | None", strength: float) -> dict[s
     """
     z = np.clip(motion.detuning / (motion.detuning.std() or 1), -6, 6)
     # The outliers get more: under inertia they are the ones that are not captured.
-    formulas = {f"the outliers (a = 1 + {b:g} z²)": 1 + b * z**2 for b in (1, 0.3, 3)}
-    formulas |= {f"the outliers (a = 1 + {b:g} |z|)": 1 + b * np.abs(z) for b in (1, 4)}
+    formulas = {
+        "the far outliers": 1 + z**2,
+        "the far outliers a little": 1 + 0.3 * z**2,
+        "the far outliers strongly": 1 + 3 * z**2,
+        "the detuned oscillators": 1 + np.abs(z),
+        "the detuned oscillators strongly": 1 + 4 * np.abs(z),
+    }
     if motion.noise:
         # Under strong noise, a core that holds together beats a whole that does not.
-        formulas |= {
-            f"the middle (a = 1/(1 + {b:g} z²))": 1 / (1 + b * z**2) for b in (0.1, 0.5, 2)
-        }
+        for how, b in zip(_DEGREES, (0.1, 0.5, 2), strict=True):
+            formulas[f"the middle frequencies{how}"] = 1 / (1 + b * z**2)
     rows: dict[str, Floats] = {}
     even = strength * motion.damping / motion.damping.mean()
     if abs(sine := _typical_sine(motion, allowed, strength)) > _LEAST_SINE:
-        for b in np.sign(sine) * np.array([0.15, 0.3, 0.5]):
-            formulas[f"the {'fast' if b > 0 else 'slow'} oscillators (a = exp({b:g} z))"] = np.exp(
-                b * z
-            )
+        side, sign = ("fast", 1) if sine > 0 else ("slow", -1)
+        for how, b in zip(_DEGREES, (0.15, 0.3, 0.5), strict=True):
+            formulas[f"the {side} oscillators{how}"] = np.exp(sign * b * z)
         # With all phases equal, the lag slows each oscillator by sin α times its row. Rows that
         # grow with the frequency then keep them equal.
         for name, part in (("all", 1), ("half", 0.5)):
