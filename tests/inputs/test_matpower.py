@@ -151,11 +151,35 @@ def test_scalings_are_applied_and_harmless_code_is_passed_over(grid, code, deman
         "mpc = scale_load(2, mpc);",
         "[mpc.bus, mpc.gen] = scale_load(2, mpc.bus, mpc.gen);",
         "eval('mpc.bus(2, 3) = 0');",
+        "more_loads",
+        "if (x) mpc.bus(2, 3) = 0; end",
+        "for k = 1:2 mpc.bus(k, 3) = 0; end",
+        "do mpc.bus(:, PD) = mpc.bus(:, PD) * 2; until x",
+        "mpc.bus(2, PD)++;",
+        "x++; mpc.bus(:, PD) = mpc.bus(:, PD) * x;",
+        "if (x) x = 2; end; mpc.bus(:, PD) = mpc.bus(:, PD) * x;",
+        "old = mpc; old.bus(:, PD) = old.bus(:, PD) * 2;",
+        "gen = [2 5 0 9 -9 1 100 1 10 0];",
+        "baseMVA = 1;",
     ],
 )
 def test_any_other_change_is_refused_by_its_line(grid, code):
     with pytest.raises(InputError, match=r"row 8: .*savecase"):
         grid(case(f"x = 1 + ...\n 2;\n{code}"))
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "mpc.bus(:, PD) .*= 0.5;",
+        "s = 4; s = s / 2; mpc.bus(:, PD) = mpc.bus(:, PD) / s;",
+        "baseMVA = mpc.baseMVA; mpc.bus(:, PD) = mpc.bus(:, PD) * 50 / baseMVA;",
+        "for k = 1:size(mpc.bus, 1)\ndisp(k)\nend\nmpc.bus(:, PD) /= 2;",
+        "%{\n%{\n%}\nmpc.bus(:, PD) *= 7;\n%}\nmpc.bus(:, PD) /= 2;",
+    ],
+)
+def test_a_scaling_is_found_among_other_code(grid, code):
+    assert grid(case(code)).frequencies[1] == -200
 
 
 def test_cells_may_be_arithmetic(grid):

@@ -20,13 +20,18 @@ _SAVE = "Run the case in MATLAB or Octave, and save it with MATPOWER's savecase.
 _START = re.compile(
     r"^[ \t]*(?:(?:\w+\.)?(?:bus|gen|branch)[ \t]*=[ \t]*\[|function +mpc *=)", re.M
 )
-_BLOCK_COMMENT = re.compile(r"^[ \t]*[%#]\{[ \t]*$.*?^[ \t]*[%#]\}[ \t]*$", re.M | re.S)
 # A quote right after a name or a bracket transposes it.
 _NO_CODE = re.compile(r"""'(?<![\w)\]}.']')[^'\n]*'|"[^"\n]*"|\.\.\..*\n|%.*|#.*""")
 _BRACKET, _BRACKET_OR_END = re.compile(r"[\[\](){}]"), re.compile(r"[\[\](){};,\n]")
-_ASSIGNMENT = re.compile(r"([^=]*?)\s*(?<![~!<>])([-+*/^]?)=(?!=)\s*(.*)", re.S)
-_TARGET = re.compile(rf"(?:\w+\.)?({'|'.join(COLUMNS)}|baseMVA)\s*(\(.*\))?", re.S)
-_OPENS_BLOCK = ("if", "for", "parfor", "while", "switch", "try")
+_ASSIGNMENT = re.compile(r"([^=]*?)\s*(?<![~!<>])(\.?[-+*/^]|)=(?!=)\s*(.*)", re.S)
+_EQUALS = re.compile(r"(?<![=~!<>])=(?!=)")
+_LOOP_VARIABLE = re.compile(r"(?:par)?for[\s(]+(\w+)\s*=")
+_TARGET = re.compile(rf"(?:(\w+)\.)?({'|'.join(COLUMNS)}|baseMVA)\s*(\(.*\))?", re.S)
+_OPENS_BLOCK = ("if", "for", "parfor", "while", "switch", "try", "do")
+_CLOSES_BLOCK = re.compile(r"end(?:if|for|parfor|while|switch|function|_try_catch)?|until")
+_KEYWORDS = (*_OPENS_BLOCK, "else", "elseif", "case", "otherwise", "catch", "break", "continue")
+# Any other word on its own may be a script, which shares the case's variables.
+_HARMLESS = ("define_constants", "clc", "clear", "close", "tic", "toc")
 _RUNS_OTHER_CODE = ("eval", "evalc", "evalin", "assignin", "load", "run", "source")
 
 
@@ -58,10 +63,18 @@ def _case(program: "_Program", source: Source) -> Case:
 
 def _code(text: str) -> str:
     """Without comments and the insides of texts. A vertical tab marks where a line was joined."""
-
     if "%{" in text or "#{" in text:
-        text = _BLOCK_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+        text = "\n".join(_outside_block_comments(text))
     return _NO_CODE.sub(lambda found: {"%": "", "#": "", ".": "\v"}.get(found[0][0], "''"), text)
+
+
+def _outside_block_comments(text: str) -> Iterator[str]:
+    """Each line, emptied if it is within one. They may be nested."""
+    depth = 0
+    for content in text.split("\n"):
+        depth += content.strip() in ("%{", "#{")
+        yield "" if depth else content
+        depth -= depth > 0 and content.strip() in ("%}", "#}")
 
 
 def _statements(code: str) -> Iterator[tuple[int, str]]:
@@ -86,7 +99,8 @@ class _Program:
     def __init__(self) -> None:
         self.workspace = Workspace()
         self.scaled: list[str] = []
-        self._structures = {"mpc"}
+        # For each part of the case, the structure whose field it is, or "" for a plain variable.
+        self._structures: dict[str, str] = {}
         # Of the blocks around a statement, which may or may not run.
         self._depth = 0
         self._may_have_returned = False
@@ -96,15 +110,44 @@ class _Program:
         word = re.split(r"\W", statement[:20])[0]
         if word in ("function", "return") and self.workspace.tables and not self._depth:
             return False
-        if word in _RUNS_OTHER_CODE:
+        if {statement[:2], statement[-2:]} & {"++", "--"}:
+            # Octave's x++ is followed no further than to know that x changes.
+            statement = f"{statement.strip('+-')} = ?"
+        if word in ("function", "return"):
+            self._may_have_returned |= word == "return"
+        elif _CLOSES_BLOCK.fullmatch(word):
+            self._depth = max(self._depth - 1, 0)
+        elif word in _KEYWORDS:
+            self._depth += word in _OPENS_BLOCK
+            self._pass_keyword(statement)
+        elif word in _RUNS_OTHER_CODE or self._may_be_script(statement):
             raise Unknown("may change the tables, and is not run")
-        if word in _OPENS_BLOCK or re.fullmatch(r"end\w*", statement):
-            self._depth = max(self._depth + (1 if word in _OPENS_BLOCK else -1), 0)
-        self._may_have_returned |= word == "return"
-        if word != "function" and (parts := _ASSIGNMENT.fullmatch(statement)):
+        elif parts := _ASSIGNMENT.fullmatch(statement):
             target, operator, value = parts.groups()
             self._assign(target, f"{target} {operator} ({value})" if operator else value)
         return True
+
+    def _may_be_script(self, statement: str) -> bool:
+        is_known = statement in (*_HARMLESS, *self.workspace.numbers) or self._is_case(statement)
+        return statement.isidentifier() and not is_known and bool(self.workspace.tables)
+
+    def _is_case(self, name: str) -> bool:
+        return name in ("mpc", "baseMVA", *self._structures.values(), *self.workspace.tables)
+
+    def _pass_keyword(self, statement: str) -> None:
+        """An assignment may follow without a comma, and it is not clear where that starts."""
+        if loop := _LOOP_VARIABLE.match(statement):
+            self._forget([loop[1]])
+            statement = statement[loop.end() :]
+        *before_equals, _ = _EQUALS.split(statement)
+        self._forget(re.findall(r"\w+", " ".join(before_equals)))
+
+    def _forget(self, names: list[str]) -> None:
+        """These get values that are not known."""
+        for name in names:
+            if self._is_case(name) and self.workspace.tables:
+                raise Unknown("may change the case, and is not run")
+            self.workspace.numbers.pop(name, None)
 
     def _assign(self, target: str, value: str) -> None:
         is_certain = not (self._depth or self._may_have_returned)
@@ -113,28 +156,34 @@ class _Program:
             return
         if not (found := _TARGET.fullmatch(target)):
             self._assign_other(target, value if is_certain else "")
-        elif found[1] != "baseMVA" and found[2]:
-            self._change(found[1], target, value, is_certain=is_certain)
-        elif not is_certain or found[2]:
+            return
+        structure, name, indices = found.groups("")
+        # The workspace has one place for mpc.bus, old.bus and bus. A copy of baseMVA does no harm.
+        is_second = self._structures.setdefault(name, structure) != structure
+        if is_second and not (name == "baseMVA" and self._is_base(value)):
+            raise Unknown(f"sets a second {name}, and it is not clear which one counts")
+        if name != "baseMVA" and indices:
+            self._change(name, target, value, is_certain=is_certain)
+        elif not is_certain or indices:
             raise Unknown("changes the case under a condition or in part, which is not followed")
-        elif found[1] == "baseMVA":
-            self.workspace.numbers["baseMVA"] = self.workspace.number(value)
+        elif name == "baseMVA":
+            self.workspace.numbers[name] = self.workspace.number(value)
         else:
-            self.workspace.tables[found[1]] = self._table(value)
-            self._structures.add(target.rpartition(".")[0])
+            self.workspace.tables[name] = self._table(value)
+
+    def _is_base(self, value: str) -> bool:
+        return self.workspace.number(value) == self.workspace.numbers.get("baseMVA")
 
     def _assign_other(self, target: str, value: str) -> None:
         # Another field, such as gencost, has no part in the grid.
         if re.match(r"\w+\.\w", target) and not re.search(r"[\s,]", target.partition("(")[0]):
             return
-        for name in re.findall(r"\w+", re.sub(r"(?s)\(.*", "", target)):
-            is_case = name in self._structures or name in self.workspace.tables
-            if (is_case or name == "baseMVA") and self.workspace.tables:
-                raise Unknown("replaces the case, and is not run")
-            self.workspace.numbers.pop(name, None)
-        if target.isidentifier():
-            with contextlib.suppress(Unknown):
-                self.workspace.numbers[target] = self.workspace.number(value)
+        number = None
+        with contextlib.suppress(Unknown):
+            number = self.workspace.number(value)
+        self._forget(re.findall(r"\w+", re.sub(r"(?s)\(.*", "", target)))
+        if target.isidentifier() and number is not None:
+            self.workspace.numbers[target] = number
 
     def _change(self, name: str, target: str, value: str, *, is_certain: bool) -> None:
         refusal = Unknown(f"changes the table {name}, and only a scaling of whole columns is run")
