@@ -31,6 +31,14 @@ def workbook(cells, number_format="General"):
         ("fitted,freqErr", True),
         ("average,omega_sd", True),
         ("best,± (Hz)", True),
+        ("peak,frequency uncertainties", True),
+        ("peak,freq_iqr", True),
+        ("peak,fs (Hz)", True),
+        ("peak,frame rate (Hz)", True),
+        ("peak,frequency noise (Hz)", True),
+        ("frequency (Hz) ± 0.1,power", False),
+        ("noise-free frequency,power", False),
+        ("Kerr frequency (GHz),power", False),
     ],
 )
 def test_errors_spreads_and_sampling_rates_are_not_the_values(load, header, warns):
@@ -41,6 +49,16 @@ def test_errors_spreads_and_sampling_rates_are_not_the_values(load, header, warn
 
 def test_a_lone_column_of_errors_is_taken_with_a_warning(load):
     assert "`column`" in load(frequencies="id,freq_std\n1,0.5\n2,0.7\n").warnings[0]
+
+
+def test_a_lone_bandwidth_is_the_weight_with_a_warning(load):
+    loaded = load(network="from,to,bandwidth\na,b,2\nb,c,5\n")
+    assert loaded.network[1, 2] == 5 and "`weight_column`" in loaded.warnings[0]
+
+
+def test_femtoseconds_are_no_sampling_rate(load):
+    loaded = load(lengths="from,to,weight,delay (fs)\na,b,2,4\n")
+    assert loaded.lengths[0, 1] * 1e15 == pytest.approx(4) and not loaded.warnings
 
 
 def test_errors_are_not_the_numbers_of_links(load):
@@ -56,6 +74,8 @@ def test_errors_are_not_the_numbers_of_links(load):
         ("ω/(2π) [1/ns]", math.tau * 1e9),
         (r"$\Delta/2\pi$ (GHz)", math.tau * 1e9),
         ("omega_over_2pi", math.tau),
+        ("omega/2/pi (Hz)", math.tau),
+        ("omega/(2*np.pi)", math.tau),
         ("omega/pi (1/s)", math.pi),
         ("detuning (2π/ms)", math.tau * 1e3),
         ("f (x2pi Hz)", math.tau),

@@ -7,7 +7,7 @@ from kuratui.inputs.formats.format import File, Format, damage_reported, optiona
 
 # Comments and keys such as Creator may come first, on lines of their own or not.
 _START = (
-    r'(?:\s*+(?:(?!graph\b)[A-Za-z]\w*+\s++(?:"[^"]*+"|[\d.]++)(?=\s)'
+    r'(?:\s*+(?:(?!graph\b)[A-Za-z]\w*+\s++(?:"[^"]*+"|[\d.]++(?=\s))'
     r"|(?:#|Creator|Version|[Cc]omment).*+\n))*+\s*+graph\s*\["
 )
 _STRING_OR_EXPONENT = re.compile(r'"[^"]*"|(?<=\s)([+-]?\d+)(?=[eE][+-]?\d)')

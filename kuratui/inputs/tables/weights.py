@@ -163,17 +163,18 @@ def _weight(columns: Columns, source: Source) -> int | None:
                 return column
     words = _measured(columns)
     possible = [column for column in words if words[column].isdisjoint(_NOT_WEIGHTS)]
-    possible = [column for column in possible if not is_about_values(columns.names[column])]
+    no_errors = [column for column in possible if not is_about_values(columns.names[column])]
     # Among other words, these say little.
     clear = set(names) - {"w", "k", "value"}
-    marked = [column for column in possible if not words[column].isdisjoint(clear)]
+    marked = [column for column in no_errors if not words[column].isdisjoint(clear)]
     if len(marked) == 1:
         return marked[0]
-    possible = [c for c in possible if not _has_other_unit(columns.names[c])]
+    # On its own, a width or a bandwidth may well be the weight.
+    possible = [c for c in no_errors or possible if not _has_other_unit(columns.names[c])]
     possible = [c for c in possible if words[c] & _AMOUNTS or not words[c] & ROW_ID_WORDS]
     if len(possible) == 1:
         column = possible[0]
-        is_amount = not words[column].isdisjoint(_AMOUNTS)
+        is_amount = column in no_errors and not words[column].isdisjoint(_AMOUNTS)
         if is_amount and not columns.are_attributes:
             return column
         if is_amount or not columns.are_attributes:

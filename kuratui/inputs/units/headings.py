@@ -19,14 +19,19 @@ WAVELENGTH_HINTS = WAVELENGTH_WORDS | {"lambda", "λ", "wl", "lam", "wave"}
 
 # A column with one of these says how well the values are known, or how they were taken.
 _ABOUT_THE_VALUES = re.compile(
-    r"\w*(?:err|errors?|std|stdev|stddev|width)|sd|se|sem|sigma|σ|var|variance|unc|uncertainty|ci"
-    r"|spread|fwhm|hwhm|tolerance|tol|noise|jitter|resolution|precision|accuracy|residuals?"
-    r"|sampling|samplerate|nyquist|cutoff"
+    r"(?!kerr)\w*(?:err|error|std|stdev|stddev|width|fehler)s?|sd|sem|sigma|σ|var|variance|unc"
+    r"|uncertaint(?:y|ies)|spread|fwhm|hwhm|iqr|cv|mad|rmse?|pval|pvalue|residuals?"
+    r"|sampling|samplerate|nyquist|cutoff|fs|sfreq|srate|fps"
 )
-_PI = r"\\?(?:π|pi|Pi|PI)(?![^\W\d_])"
+_ABOUT_IN_A_PHRASE = re.compile(r"standard dev|(?:sample|frame|acquisition) (?:rate|freq)|p value")
+# Before the name, these only describe the values, as in "noise-free frequency".
+_ABOUT_UNLESS_FIRST = frozenset(
+    {"se", "ci", "tolerance", "tol", "noise", "jitter", "resolution", "precision", "accuracy"}
+)
+_PI = r"(?:\\|np\.|math\.)?(?:π|pi|Pi|PI)(?![^\W\d_])"
 _TWO_PI = rf"2[ _]?(?:[*×·]|\\times)? ?{_PI}"
 _OVER_PI = re.compile(
-    rf"(?:/|[ _](?:over|div|by)[ _]) ?(?P<open>\()?(?:(?P<two>{_TWO_PI})|{_PI})(?(open)\))"
+    rf"(?:/|[ _](?:over|div|by)[ _]) ?(?P<open>\()?(?:(?P<two>{_TWO_PI}|2 ?/ ?{_PI})|{_PI})(?(open)\))"
     r"|_(?P<glued>2_?pi)(?![^\W_])"
 )
 # As in "mod 2π" and "0 to 2π", which say where phases lie and nothing of their unit.
@@ -156,9 +161,13 @@ def _read(text: str, expects: str) -> Heading:
 
 def is_about_values(name: str) -> bool:
     """As freq_std, "frequency error (Hz)" and "sampling rate" are, which hold no values."""
-    words = cells.words(name)
-    has_phrase = re.search(r"standard dev|sample (?:rate|freq)", " ".join(words)) or "±" in name
-    return bool(has_phrase) or any(map(_ABOUT_THE_VALUES.fullmatch, words))
+    # In "delay (fs)" the word is a unit, and "f ± 0.1" gives the error of all the values.
+    words = cells.words(re.sub(r"(?<=[^(\[])[(\[_ ]fs\b", "", name))
+    if _ABOUT_IN_A_PHRASE.search(" ".join(words)) or re.search(r"±(?! ?[\d.π])", name):
+        return True
+    last_name = max((at for at, word in enumerate(words) if word in FREQUENCY_WORDS), default=-1)
+    is_after_name = not _ABOUT_UNLESS_FIRST.isdisjoint(words[last_name + 1 :])
+    return is_after_name or any(map(_ABOUT_THE_VALUES.fullmatch, words))
 
 
 def last_unit(name: str) -> Unit | None:
