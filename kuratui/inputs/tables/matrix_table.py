@@ -125,16 +125,17 @@ def _block_labelled_twice(rows: list[Row], width: int) -> _Block | None:
     start = len(rows) - size
     header = rows[start - 1]
     has_corner = len(header) == width and not cells.stands_for_number(header[0])
-    is_top = not any(is_entries(row, width) for row in rows[: start - 1])
-    if not (is_top and (has_corner or len(header) == size)):
+    if not (has_corner or len(header) == size):
         return None
     names, first_column = _labels(header[-size:]), _labels([row[0] for row in rows[start:]])
     # A symmetric matrix repeats its first row too, and its corner may be blank or mistyped.
     if all(map(cells.is_number, names)) and not header[0].isalpha() and not cells.integers(names):
         return None
     shared = set(positions(first_column, names)) - {None}
-    is_numeric = is_entries(rows[-1], width)
-    return _Block(start, size, first_column, names) if is_numeric and len(shared) == size else None
+    if len(shared) < size or not is_entries(rows[-1], width):
+        return None
+    is_top = not any(is_entries(row, width) for row in rows[: start - 1])
+    return _Block(start, size, first_column, names) if is_top else None
 
 
 def _find_block(split: Rows, has_header: bool | None) -> _Block:

@@ -51,7 +51,9 @@ def usual_width(rows: Sequence[Row]) -> int:
 
 
 def split_rows(text: str, source: Source) -> Rows:
-    if re.search(r"[#%](?<=[ \t].)", text):
+    # Looking for one character is many times faster than any pattern.
+    has_marks = "#" in text or "%" in text
+    if has_marks and re.search(r"[#%](?<=[ \t].)", text):
         text = _TRAILING_COMMENT.sub("", text)
     everything = text.split("\n")
     lines = [
@@ -63,7 +65,7 @@ def split_rows(text: str, source: Source) -> Rows:
     while lines and (hint := _SEPARATOR_HINT.fullmatch(everything[lines[0] - 1])):
         delimiter = delimiter or hint[1]
         del lines[0]
-    marked = marked_lines(everything, source) if re.search(r"[#%]\S", text) else []
+    marked = marked_lines(everything, source) if has_marks and re.search(r"[#%]\S", text) else []
     # Where every label is like #1, only those rows show how the cells are separated.
     numbered = [line for line in marked if NUMBERED.match(everything[line - 1])]
     shown = (
@@ -80,7 +82,8 @@ def split_rows(text: str, source: Source) -> Rows:
     if '"' in text and delimiter not in (None, " "):
         texts, lines = _join_quoted_lines(texts, lines, delimiter or "", source)
     try:
-        rows = _split_lines(texts, delimiter)
+        # Blanks and brackets in a header must not slow the rows below it.
+        rows = _split_lines(texts[:5], delimiter) + _split_lines(texts[5:], delimiter)
     except csv.Error as error:
         raise source.error(f"it is not a table ({error}). Check its quotes.") from None
     if delimiter is None and ("",) in rows:
