@@ -3,12 +3,14 @@
 A fingerprint holds the files' bytes. A mended reader gets other numbers from the same bytes.
 """
 
+import contextlib
 import hashlib
 import math
 
 import numpy as np
 
 from kuratui.engine.accuracy import TIGHTEST_TOLERANCE, step_tolerance
+from kuratui.errors import InputError
 from kuratui.inputs.options import DataFile
 from kuratui.model.parameters import INPUTS
 from kuratui.results.completed import CompletedRuns
@@ -39,12 +41,23 @@ def reading_digest(study: Study) -> str | None:
 
 
 def reads_alike(saved: StudyRecord, completed: CompletedRuns[Study]) -> bool:
-    """Format 1 has no hash of its reading, so there a few of its runs are made again instead."""
+    """Where the hash of the reading is unknown, as in format 1, a few runs are made again."""
     digest = reading_digest(completed.study)
     if digest is None or saved.reading is not None:
-        return saved.reading == digest
+        return saved.reading == digest or _only_converts_weights(saved, completed.study)
     verdicts = [_repeats(completed, run) for run in _probes(completed)]
     return not verdicts or (False not in verdicts and True in verdicts)
+
+
+def _only_converts_weights(saved: StudyRecord, study: Study) -> bool:
+    """Format 2 took weights in MHz as they were. It had no `gain`, so only their ratios counted."""
+    if isinstance(network := study.settings.network, DataFile) and network.unit is None:
+        with contextlib.suppress(InputError):
+            as_written = study.settings.changed(
+                network=network.model_copy(update={"unit": "rad/s"})
+            )
+            return reading_digest(Study.load(as_written)) == saved.reading
+    return False
 
 
 def _probes(completed: CompletedRuns[Study]) -> list[int]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 import kuratui
 from kuratui.charts.panels import figure_of
@@ -131,6 +132,31 @@ def test_a_finished_folder_opens_and_draws_without_its_inputs():
     whole, bare = kuratui.load(FIXTURES / "format-1"), kuratui.load("old")
     np.testing.assert_equal(bare.table("frequencies", "own"), whole.table("frequencies", "own"))
     assert all(chart.series for chart in figure_of(open_results(Path("old"), pytest.fail)).charts)
+
+
+@pytest.mark.parametrize("last_weight", [3, 4])
+def test_weights_that_format_2_took_without_their_unit_are_the_same_runs(
+    monkeypatch, integrations, last_weight
+):
+    Path("links.csv").write_text("from,to,coupling (MHz)\n1,2,1.1\n2,3,3\n")
+    Path("omega.txt").write_text("1\n2\n4\n")
+    Path("own.yaml").write_text("{frequencies: omega.txt, network: links.csv, k: 9, t_end: 5}")
+
+    def load_as_format_2(**inputs):
+        read = load_oscillators(**inputs)
+        weights = [[0, 1.1, 0], [1.1, 0, last_weight], [0, last_weight, 0]]
+        return read.with_data(network=sparse.csr_array(weights))
+
+    with monkeypatch.context() as earlier:
+        earlier.setattr(study_module, "load_oscillators", load_as_format_2)
+        kuratui.run("own.yaml", out="old", realizations=1)
+    if last_weight == 3:
+        resumed = kuratui.run("own.yaml", out="old", realizations=2).table("runs")["r"]
+        assert len(integrations) == 2
+        assert resumed == pytest.approx(kuratui.run("own.yaml", realizations=2).table("runs")["r"])
+    else:
+        with pytest.raises(InputError, match="read differently"):
+            kuratui.run("own.yaml", out="old", realizations=2)
 
 
 @pytest.fixture(params=["other numbers", "another size", "refused"])
