@@ -113,6 +113,7 @@ def _jobs(
 
 
 def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
+    from kuratui.inputs.source import counted
     from kuratui.running.runner import Observer
 
     name, started, reused = job.preset.name, time.monotonic(), 0
@@ -120,7 +121,7 @@ def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
     with stop_on_signals(f"Stopped. {_RESUME}") as stop, progress_display() as report:
         quick, size = " (quick)" if job.preset.quick else "", _recorded(job)
         records = f" with {size} of records" if size else ""
-        say(f"{name}: {total:,} runs{quick}{records} into {job.folder}")
+        say(f"{name}: {counted(total, 'run')}{quick}{records} into {job.folder}")
 
         def on_progress(now: "Progress") -> None:
             nonlocal reused
@@ -139,7 +140,7 @@ def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
             raise Cancelled
     earlier = f", {reused:,} found already done" if reused else ""
     took = duration(time.monotonic() - started)
-    say(f"{name}: {total - reused:,} runs computed in {took}{earlier}")
+    say(f"{name}: {counted(total - reused, 'run')} computed in {took}{earlier}")
     return saved
 
 
@@ -153,6 +154,7 @@ def _recorded(job: "Run") -> str:
 
 def _print_estimates(jobs: list["Run"], workers: int | None) -> None:
     from kuratui.cli.output import table_lines
+    from kuratui.inputs.source import counted
     from kuratui.running.cores import available_cores
     from kuratui.running.estimate import estimate
 
@@ -166,4 +168,5 @@ def _print_estimates(jobs: list["Run"], workers: int | None) -> None:
     header = ("preset", "runs", "to do", "time", "memory", *records, "folder")
     for line in table_lines(header, rows):
         show_line(line)
-    show_line(f"Estimates for {threads} thread(s). Stiff settings can take several times longer.")
+    caveat = "Stiff settings can take several times longer."
+    show_line(f"Estimates for {counted(threads, 'thread')}. {caveat}")

@@ -16,9 +16,7 @@ from kuratui.results.checkpoints import Checkpoints, Finished
 from kuratui.results.completed import CompletedRuns
 from kuratui.results.folder import ResultsFolder
 from kuratui.results.lock import FolderLock
-from kuratui.results.record import (
-    ANOTHER_FOLDER,
-)
+from kuratui.results.record import ANOTHER_FOLDER
 from kuratui.results.saved import Saved
 from kuratui.results.tabulate import tabulate
 from kuratui.running.pool import Pool, Threads, complete
