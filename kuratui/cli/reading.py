@@ -4,53 +4,18 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, get_args
 
 import typer
 
 from kuratui.cli.output import say
 from kuratui.errors import InputError
+from kuratui.inputs.option_fields import AnyFileFields, Help, PerLinkFields, PerNodeFields
 from kuratui.model.parameters import DATA
 
 if TYPE_CHECKING:
     from kuratui.designing.problem import Problem
 
-_Truth = Literal["true", "false"]
-# The keys of inputs/options.py, repeated here because `--help` must not wait for pydantic.
-# Each has its type, its placeholder (None lists the choices) and its help.
-_Flags = dict[str, tuple[Any, str | None, str]]
-_ANY_FILE: _Flags = {
-    "unit": (str, "UNIT", "such as {units}."),
-    "variable": (str, "NAME", "the array, sheet, file or relation to take."),
-    "encoding": (str, "NAME", "such as cp1251."),
-    "delimiter": (str, "CHAR", "one character, tab, space, comma or semicolon."),
-    "decimal": (Literal[".", ","], None, "the decimal mark."),
-    "header": (_Truth, None, "whether a row names the columns."),
-    "comments": (_Truth, None, "whether a row like #1,4.0 is a comment."),
-}
-_PER_NODE: _Flags = {
-    "column": (str, "COLUMN", "their column, by name or by number from 1, or all."),
-    "label_column": (str, "COLUMN", "the column of names, or none."),
-    "balance": (
-        Literal["slack", "even"],
-        None,
-        "who takes a MATPOWER case's surplus.",
-    ),
-    **_ANY_FILE,
-}
-_PER_LINK: _Flags = {
-    "layout": (Literal["matrix", "edges"], None, "a matrix, or a row for each link."),
-    "source_column": (str, "COLUMN", "the end of a link that pulls."),
-    "target_column": (str, "COLUMN", "the end that is pulled."),
-    "weight_column": (str, "COLUMN", "the {plural}, 1/COLUMN for its inverse, or none for all 1."),
-    "label_column": (str, "NAME", "the attribute that names a graph's nodes, or none."),
-    "directed": (_Truth, None, "whether a link acts one way only."),
-    "first_id": (Literal["0", "1"], None, "ids are places in the list of frequencies."),
-    "repeated": (Literal["sum", "mean", "max"], None, "how repeated links combine."),
-    "signed": (_Truth, None, "whether weights may be negative."),
-    **_ANY_FILE,
-}
-_ONLY_FOR = {"balance": "frequencies", "signed": "network"}
 _Command = Callable[..., None]
 PhaseLag = Annotated[
     str | None,
@@ -115,14 +80,14 @@ def _parameters(command: _Command, optional: tuple[str, ...]) -> list[inspect.Pa
         parameters.append(_parameter(key, Annotated[str | None, file]))
     for key in ("frequencies", *optional):
         data = DATA[key]
-        for name, (kind, metavar, text) in _flags(key).items():
-            said = text.format(plural=data.plural, units=data.units)
+        for name, flag in _flags(key).items():
             option = typer.Option(
                 reading_flag(key, name),
-                metavar=metavar,
-                help=said[0].upper() + said[1:],
+                metavar=flag.help.placeholder,
+                help=flag.help.text.format(plural=data.plural, units=data.units),
                 rich_help_panel=key,
             )
+            kind: Any = Literal[tuple(flag.choices)] if flag.choices else str
             parameters.append(_parameter(_name(key, name), Annotated[kind | None, option]))
     return parameters
 
@@ -136,16 +101,32 @@ def _name(key: str, option: str) -> str:
     return option if key == "frequencies" else f"{key}_{option}"
 
 
-def _flags(key: str) -> _Flags:
-    flags = _PER_NODE if DATA[key].per == "node" else _PER_LINK
-    kept = (name for name in flags if name != "unit" or DATA[key].units)
-    return {name: flags[name] for name in kept if _ONLY_FOR.get(name, key) == key}
+class _Flag(NamedTuple):
+    help: Help
+    choices: dict[str, Any]
+    """The option's values by how they are typed. Empty if it takes any text."""
+
+
+@functools.cache
+def _flags(key: str) -> dict[str, _Flag]:
+    own = PerNodeFields if DATA[key].per == "node" else PerLinkFields
+    flags = {}
+    for name, annotation in (own.__annotations__ | AnyFileFields.__annotations__).items():
+        if name == "file" or (name == "unit" and not DATA[key].units):
+            continue
+        optional, about = get_args(annotation)
+        kind = get_args(optional)[0]
+        values = (True, False) if kind is bool else get_args(kind)
+        if about.only_for in (None, key):
+            flags[name] = _Flag(about, {str(value).lower(): value for value in values})
+    return flags
 
 
 def _taken(given: dict[str, Any], key: str) -> dict[str, Any]:
     """The reading options of one file, which are removed from `given`."""
-    texts = {name: given.pop(_name(key, name)) for name in _flags(key)}
-    return {name: _value(name, text) for name, text in texts.items() if text}
+    flags = _flags(key)
+    texts = {name: given.pop(_name(key, name)) for name in flags}
+    return {name: flags[name].choices.get(text, text) for name, text in texts.items() if text}
 
 
 def _flag(name: str) -> str:
@@ -155,9 +136,3 @@ def _flag(name: str) -> str:
 def _parameter(name: str, annotation: Any, default: Any = None) -> inspect.Parameter:
     kind = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(name, kind, default=default, annotation=annotation)
-
-
-def _value(key: str, text: str) -> str | int | bool:
-    if key in ("header", "comments", "directed", "signed"):
-        return text == "true"
-    return int(text) if key == "first_id" else text

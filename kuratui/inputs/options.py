@@ -1,35 +1,43 @@
-"""How to read a data file. Whatever is left at None is detected.
-
-cli/reading.py says what each option means.
-"""
+"""The reading options of a data file, as checked models. option_fields.py lists them."""
 
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, StrictInt, StrictStr, field_validator
+from pydantic import BaseModel, ConfigDict, field_validator
 
+from kuratui.inputs.option_fields import AnyFileFields, PerLinkFields, PerNodeFields
 from kuratui.inputs.units.symbols import parse_unit
 from kuratui.inputs.units.written import is_one_number
 from kuratui.model.parameters import DATA
 
-Column = Annotated[StrictInt, Field(ge=1)] | StrictStr
-
+_COLUMNS = ("column", "label_column", "source_column", "target_column", "weight_column")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
-class DataFile(BaseModel):
+class DataFile(BaseModel, AnyFileFields):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    file: str = Field(min_length=1)
-    variable: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: Literal[".", ","] | None = None
-    header: bool | None = None
-    comments: bool | None = None
-    unit: str | None = None
+    @field_validator("file")
+    @classmethod
+    def _named(cls, given: str) -> str:
+        if not given:
+            raise ValueError("give the file's path")
+        return given
+
+    @field_validator("variable", mode="before")
+    @classmethod
+    def _as_name(cls, given: object) -> object:
+        """YAML makes a number of a sheet called 2024."""
+        return str(given) if type(given) in (int, float) else given
+
+    @field_validator(*_COLUMNS, mode="before", check_fields=False)
+    @classmethod
+    def _name_or_place(cls, given: object) -> object:
+        if not (isinstance(given, str | None) or (type(given) is int and given >= 1)):
+            raise ValueError("give a column's name, or its number from 1")
+        return given
 
     @field_validator("unit")
     @classmethod
@@ -51,30 +59,19 @@ class DataFile(BaseModel):
         return delimiter
 
 
-class ValuesFile(DataFile):
+class ValuesFile(PerNodeFields, DataFile):
     """A file with a number for each node."""
 
-    column: Column | None = None
-    label_column: Column | None = None
-    balance: Literal["slack", "even"] | None = None
 
-
-class NetworkFile(DataFile):
+class NetworkFile(PerLinkFields, DataFile):
     """A file with a number for each link."""
 
-    layout: Literal["matrix", "edges"] | None = None
-    source_column: Column | None = None
-    target_column: Column | None = None
-    weight_column: Column | None = None
-    label_column: str | None = None
-    directed: bool | None = None
-    first_id: Literal[0, 1] | None = None
-    repeated: Literal["sum", "mean", "max"] | None = None
-    signed: bool | None = None
 
+class Options(ValuesFile, NetworkFile):  # type: ignore[misc]
+    """Those of either kind, once they are checked, for the readers that serve both.
 
-class Options(ValuesFile, NetworkFile):
-    """Those of either kind, once they are checked, for the readers that serve both."""
+    `label_column` has the wider of its two types.
+    """
 
 
 def is_none(column: int | str | None) -> bool:

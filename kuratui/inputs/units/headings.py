@@ -31,7 +31,8 @@ _ABOUT_UNLESS_FIRST = frozenset(
 _PI = r"(?:\\|np\.|math\.)?(?:π|pi|Pi|PI)(?![^\W\d_])"
 _TWO_PI = rf"2[ _]?(?:[*×·]|\\times)? ?{_PI}"
 _OVER_PI = re.compile(
-    rf"(?:/|[ _](?:over|div|by)[ _]) ?(?P<open>\()?(?:(?P<two>{_TWO_PI}|2 ?/ ?{_PI})|{_PI})(?(open)\))"
+    rf"(?:/|[ _](?:over|div|by)[ _]) ?(?P<open>\()?"
+    rf"(?:(?P<two>{_TWO_PI}|2 ?/ ?{_PI})|{_PI})(?(open)\))"
     r"|_(?P<glued>2_?pi)(?![^\W_])"
 )
 # As in "mod 2π" and "0 to 2π", which say where phases lie and nothing of their unit.
