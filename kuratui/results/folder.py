@@ -183,26 +183,31 @@ class ResultsFolder:
         for file, digest in until_stopped((earlier.files | earlier.inputs).items(), stop):
             if is_changed(self.path / file, digest):
                 warn(f"{self.path / file} is damaged or was edited. It is written again.")
-        if earlier.format < 3 and earlier.complete:
-            self._migrate(earlier, warn, stop)
+        if earlier.format < 3:
+            for name in earlier.studies:
+                self._migrate(name, earlier, warn, stop)
 
-    def _migrate(self, earlier: Record, warn: Warn, stop: threading.Event) -> None:
+    def _migrate(self, name: str, earlier: Record, warn: Warn, stop: threading.Event) -> None:
         """Before format 3 nothing had a checksum, but trace.csv is a second copy of the traces."""
-        for name, saved in earlier.studies.items():
+        study, saved = self._preset.studies[name], earlier.studies[name]
+        files = RunFiles(self.path / name, may_lack_crc=True)
+        if earlier.complete:
             for file in (table_file(name, table) for table in saved.tables):
                 with contextlib.suppress(InputError):
                     self._earlier_hashes[file] = file_hash(self.path / file)
-            study, files = self._preset.studies[name], self.files(name)
             if "trace" in study.arrays:
                 unlike = runs_unlike_trace_csv(study, saved.realizations, files, stop)
                 _warn_of_damage([files.remove("trace", run) for run in unlike], warn)
+        for array in kept_arrays(study.arrays):
+            for run in until_stopped(range(saved.realizations * study.points), stop):
+                files.add_crc(array, run)
 
     def _sound_runs(self, name: str, warn: Warn, stop: threading.Event) -> CompletedRuns[Study]:
         damaged: list[Path] = []
         completed, files = self._saved_runs(name, damaged.append, self.credit), self.files(name)
         arrays = kept_arrays(completed.study.arrays)
         for run in until_stopped(completed.done if arrays else (), stop):
-            if unsound := [array for array in arrays if not files.seal(array, run)]:
+            if unsound := [array for array in arrays if not files.is_sound(array, run)]:
                 damaged += [files.path(array, run) for array in unsound]
                 completed.forget([run])
         _warn_of_damage(damaged, warn)

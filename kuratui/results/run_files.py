@@ -39,6 +39,8 @@ class RunFiles:
     """A run's files are whole before a checkpoint names it. Threads may share this."""
 
     folder: Path
+    may_lack_crc: bool = False
+    """So in format 2. Elsewhere, such a file was cut short or saved anew by another program."""
     _checked: set[Path] = field(default_factory=set, init=False, repr=False, compare=False)
 
     def path(self, name: str, run: int) -> Path:
@@ -71,17 +73,18 @@ class RunFiles:
         extra = (_size(self.path(name, run)) - _bytes_of(shape) for name, shape in shapes.items())
         return set(extra) <= {0, _CRC_BYTES}
 
-    def seal(self, name: str, run: int) -> bool:
-        """Whether the file is sound. One of format 2 is taken to be, and gets its CRC."""
-        try:
-            with self._opened(name, run) as (file, shape):
-                if os.fstat(file.fileno()).st_size == _bytes_of(shape):
-                    with self._sealing(name, run) as write:
-                        for piece in read_in_pieces(self.path(name, run)):
-                            write(piece)
-        except InputError:
-            return False
-        return True
+    def is_sound(self, name: str, run: int) -> bool:
+        with contextlib.suppress(InputError), self._opened(name, run):
+            return True
+        return False
+
+    def add_crc(self, name: str, run: int) -> None:
+        """To a file of format 2, which is taken to be sound if it has its shape."""
+        with contextlib.suppress(InputError), self._opened(name, run) as (file, shape):
+            if os.fstat(file.fileno()).st_size == _bytes_of(shape):
+                with self._sealing(name, run) as write:
+                    for piece in read_in_pieces(self.path(name, run)):
+                        write(piece)
 
     def mapped(self, name: str, run: int) -> Floats:
         """Read-only. It is checked now, and takes memory only where it is used."""
@@ -124,7 +127,7 @@ class RunFiles:
             with read_errors(path, missing_ok=True), path.open("rb") as file:
                 shape = _shape_in(file)
                 if path not in self._checked:
-                    _check(file, _bytes_of(shape), _first_crc(name, run))
+                    _check(file, _bytes_of(shape), _first_crc(name, run), self.may_lack_crc)
                     self._checked.add(path)
                 file.seek(len(_header(shape)))
                 yield file, shape
@@ -137,7 +140,7 @@ class RunFiles:
         )
 
 
-def _check(file: BinaryIO, size: int, crc: int) -> None:
+def _check(file: BinaryIO, size: int, crc: int, may_lack_crc: bool) -> None:
     extra = os.fstat(file.fileno()).st_size - size
     if extra == _CRC_BYTES:
         file.seek(0)
@@ -145,7 +148,7 @@ def _check(file: BinaryIO, size: int, crc: int) -> None:
             crc = zlib.crc32(file.read(min(PIECE_BYTES, size - start)), crc)
         if file.read() != crc.to_bytes(_CRC_BYTES, "little"):
             raise ValueError("its CRC differs")
-    elif extra:
+    elif extra or not may_lack_crc:
         raise ValueError("it is cut short")
 
 

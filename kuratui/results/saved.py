@@ -13,6 +13,7 @@ from kuratui.results.completed import CompletedRuns
 from kuratui.results.fingerprint import describe
 from kuratui.results.reading import reading_digest, reads_alike
 from kuratui.results.record import (
+    FORMAT,
     RECORD,
     SETTINGS,
     Record,
@@ -38,6 +39,7 @@ class Saved:
     preset: Outline
     tables: dict[str, dict[str, Table]]
     complete: bool
+    format: int = FORMAT
 
     @property
     def runs(self) -> tuple[int, int]:
@@ -47,7 +49,7 @@ class Saved:
 
     def files(self, study: str) -> RunFiles:
         """The arrays that a study has recorded."""
-        return RunFiles(self.folder / study)
+        return RunFiles(self.folder / study, may_lack_crc=self.format < 3)
 
 
 def open_results(folder: Path, warn: Callable[[str], None]) -> Saved:
@@ -77,7 +79,7 @@ def open_results(folder: Path, warn: Callable[[str], None]) -> Saved:
         else:
             listed = record.studies[name].tables
             tables[name] = _read_tables(folder / name, grid, listed, record.format)
-    return Saved(folder, outline, tables, record.complete)
+    return Saved(folder, outline, tables, record.complete, record.format)
 
 
 def runs_done(folder: Path, record: Record) -> tuple[int, int]:

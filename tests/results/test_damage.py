@@ -147,6 +147,16 @@ def test_an_array_is_plain_numpy_and_ends_in_the_documented_crc(sound):
         kuratui.load(sound).trajectory(run=0)
 
 
+def test_an_array_that_was_edited_and_saved_without_its_crc_is_damaged(sound):
+    right = saved_bytes(sound)
+    np.save(sound / "trace/0.npy", np.load(sound / "trace/0.npy") / 2)
+    with pytest.raises(InputError, match=r"0\.npy cannot be read \(it is damaged"):
+        kuratui.load(sound).trajectory(run=0)
+    with pytest.warns(UserWarning, match=r"trace/0\.npy is damaged"):
+        kuratui.run("a.yaml", out=sound)
+    assert saved_bytes(sound) == right
+
+
 def test_a_damaged_record_costs_no_run_and_gives_the_folder_to_no_other(integrations):
     keys = {"n": 4, "k": 1, "realizations": 3, "out": "out"}
     (kuratui.run(**keys).folder / "run.json").write_text("{")
