@@ -56,6 +56,13 @@ def test_a_lone_bandwidth_is_the_weight_with_a_warning(load):
     assert loaded.network[1, 2] == 5 and "`weight_column`" in loaded.warnings[0]
 
 
+@pytest.mark.parametrize(("near", "far"), [("2km", "3km"), ("2 km", "3000 m")])
+def test_the_cells_of_a_matrix_may_have_units(load, near, far):
+    loaded = load(lengths=f",a,b,c\na,0,{near},{far}\nb,{near},0,{far}\nc,{far},{far},0\n")
+    assert loaded.lengths.toarray().tolist() == [[0, 2, 3], [2, 0, 3], [3, 3, 0]]
+    assert loaded.units["lengths"].symbol == "km"
+
+
 def test_femtoseconds_are_no_sampling_rate(load):
     loaded = load(lengths="from,to,weight,delay (fs)\na,b,2,4\n")
     assert loaded.lengths[0, 1] * 1e15 == pytest.approx(4) and not loaded.warnings

@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 from kuratui.inputs import cells
@@ -9,7 +10,7 @@ from kuratui.inputs.source import Source, quoted
 from kuratui.inputs.tables.rows import Row, Rows
 from kuratui.inputs.tables.sheet import Sheet
 from kuratui.inputs.units.headings import TIME_HINTS
-from kuratui.inputs.units.symbols import parse_unit
+from kuratui.inputs.units.symbols import Unit, parse_unit
 
 _NUMBER_AND_UNIT = re.compile(r"([+\-−]?[\d.,]*\d\.?(?:[eE][+-]?\d+)?)(\s*)((?:1/|[^\d\s.,]).*)")
 _UNIT_WORDS = {"unit", "units"}
@@ -48,22 +49,31 @@ def without_cell_units(split: Rows, source: Source) -> tuple[Rows, CellUnits]:
 
 
 def with_one_unit(split: Rows, source: Source) -> Rows:
-    """A matrix whose entries all have the same unit in their cells, which becomes its name."""
+    """A matrix with units in its cells, as bare numbers in the first of them, which is its name."""
 
-    def parts(rows: list[Row]) -> dict[str, re.Match[str]]:
-        texts = {cell for row in rows for cell in row[1:] if not cells.is_number(cell)}
-        found = ((text, _NUMBER_AND_UNIT.fullmatch(text)) for text in texts)
-        return {text: one for text, one in found if one and source.takes(_parsed(one[3]))}
+    def parts(texts: Iterable[str]) -> dict[str, tuple[str, Unit]]:
+        found = (_NUMBER_AND_UNIT.fullmatch(text) for text in texts if not cells.is_number(text))
+        units = ((one, _parsed(one[3])) for one in found if one)
+        return {one[0]: (one[1], unit) for one, unit in units if unit and source.takes(unit)}
 
-    if len(split.cells) > len(split.cells[-1]) + 50 or not parts(split.cells[-3:]):
+    rows = split.cells
+    # A header and the two ends of a link may be names like 2h, which have no blank.
+    last_entries = [cell for row in rows[1:][-3:] for cell in row[2:]]
+    last_entries += [cell for row in rows[-3:] for cell in row[1:2] if " " in cell]
+    if len(rows) > len(rows[-1]) + 50 or not parts(last_entries):
         return split
-    found = parts([("", *row) for row in split.cells])
-    units = {one[3] for one in found.values()}
-    # Without a blank, 2h and 3h may as well be names.
-    if len(units) > 1 or not all(one[2] for one in found.values()):
-        return split
-    bare = [tuple(found[cell][1] if cell in found else cell for cell in row) for row in split.cells]
-    return replace(split, cells=bare, name=f"({units.pop()})")
+    found = parts(dict.fromkeys(cell for row in rows for cell in row))
+    _, first = next(iter(found.values()))
+    bare = {}
+    for text, (number, unit) in found.items():
+        if unit.size != first.size or unit.dimension != first.dimension:
+            has_point = source.options.decimal != "," and re.fullmatch(r"\d+(?:\.\d*)?", number)
+            if unit.dimension != first.dimension or not has_point:
+                return split
+            number = repr(float(number) * unit.size / first.size)
+        bare[text] = number
+    rows = [tuple(bare.get(cell, cell) for cell in row) for row in rows]
+    return replace(split, cells=rows, name=f"({first.symbol})")
 
 
 def _has_spaced_units(rows: list[Row], source: Source) -> bool:
