@@ -49,7 +49,10 @@ def integers(cells: Sequence[str]) -> list[int] | None:
     """The cells as whole numbers, if all of them are: 7, 007, 7.0, or 1e+05 as R writes it."""
     found = []
     for cell in cells:
-        if plain := _INTEGER.fullmatch(cell):
+        # Nearly all ids are bare digits, and the pattern takes longer to say so.
+        if cell.isdecimal() and len(cell) <= 18:
+            found.append(int(cell))
+        elif plain := _INTEGER.fullmatch(cell):
             found.append(int(plain[1]))
         elif _WITH_EXPONENT.fullmatch(cell) and float(cell).is_integer():
             found.append(int(float(cell)))
