@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from kuratui.inputs import cells
 from kuratui.inputs.graph import LinkList, matrix_links
@@ -67,12 +68,13 @@ def read_matrix_table(split: Rows, source: Source) -> LinkList | None:
     if labels:
         require_distinct(labels, lines if block.row_labels else None, source)
     columns = _column_order(block, lines, source)
-    texts = [row[skip + column] for row in rows for column in columns]
+    places = [skip + column for column in columns]
+    texts = [row[place] for row in rows for place in places]
     for diagonal in range(0, len(texts), block.size + 1):
         is_ignored = not source.data.makes_links and cells.is_missing(texts[diagonal])
         if is_ignored or texts[diagonal] in ("", "-"):
             texts[diagonal] = "0"
-    cell_lines = [line for line in lines for _ in columns]
+    cell_lines = list(chain.from_iterable([line] * block.size for line in lines))
     matrix = numbers_in(texts, cell_lines, split, source).reshape(block.size, -1)
     source.decisions.append("matrix with labels" if labels else "matrix")
     if titles := block.start - bool(block.column_labels):

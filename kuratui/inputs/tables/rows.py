@@ -56,11 +56,8 @@ def split_rows(text: str, source: Source) -> Rows:
     if has_marks and re.search(r"[#%](?<=[ \t].)", text):
         text = _TRAILING_COMMENT.sub("", text)
     everything = text.split("\n")
-    lines = [
-        line
-        for line, content in enumerate(everything, 1)
-        if content.lstrip()[:1] not in "#%,;" or _holds_cells(content.strip())
-    ]
+    starts = enumerate(map(str.lstrip, everything), 1)
+    lines = [line for line, bare in starts if bare[:1] not in "#%,;" or _holds_cells(bare.rstrip())]
     delimiter = source.options.delimiter
     while lines and (hint := _SEPARATOR_HINT.fullmatch(everything[lines[0] - 1])):
         delimiter = delimiter or hint[1]
@@ -71,19 +68,21 @@ def split_rows(text: str, source: Source) -> Rows:
     shown = (
         sorted({*lines, *numbered}) if len(lines) < 2 or source.options.comments is False else lines
     )
+    texts = [everything[line - 1] for line in shown]
     if shown and not delimiter:
-        texts = [everything[line - 1] for line in shown]
         delimiter = detect_delimiter(texts, shown, _comments(everything, lines), source)
     if marked and shown:
         usual = _split_safely(everything[typical(shown)[0] - 1], delimiter)
         candidates = {line: _split_safely(everything[line - 1], delimiter) for line in marked}
         lines = sorted({*lines, *rows_among(candidates, usual, source, is_spaced=delimiter == " ")})
-    texts, comments = [everything[line - 1] for line in lines], _comments(everything, lines)
+        texts = [everything[line - 1] for line in lines]
+    comments = _comments(everything, lines)
     if '"' in text and delimiter not in (None, " "):
         texts, lines = _join_quoted_lines(texts, lines, delimiter or "", source)
     try:
         # Blanks and brackets in a header must not slow the rows below it.
-        rows = _split_lines(texts[:5], delimiter) + _split_lines(texts[5:], delimiter)
+        rows = _split_lines(texts[5:], delimiter)
+        rows[:0] = _split_lines(texts[:5], delimiter)
     except csv.Error as error:
         raise source.error(f"it is not a table ({error}). Check its quotes.") from None
     if delimiter is None and ("",) in rows:
