@@ -11,10 +11,11 @@ import numpy as np
 
 from kuratui.arrays import Floats, Ints
 from kuratui.engine.accuracy import matrix_rounding
-from kuratui.engine.native.compilation import kernel
+from kuratui.engine.native.compilation import Kernel, inlined, kernel
 from kuratui.engine.native.lanes import (
     OPERATOR_SIGNATURE,
     WIDTH,
+    Lanes,
     Pointer,
     ints_at,
     load,
@@ -32,6 +33,24 @@ from kuratui.engine.operators.single_blocks import (
 )
 from kuratui.engine.operators.symmetric import symmetric_blocks
 
+# Two sums for each of the two vectors, which hides the latency of the multiply-add.
+_Sums = tuple[Lanes, Lanes, Lanes, Lanes]
+
+
+@inlined
+def _no_sums() -> _Sums:
+    return splat(0.0), splat(0.0), splat(0.0), splat(0.0)
+
+
+@inlined
+def _plus_block(sums: _Sums, block: Pointer, s: Pointer, c: Pointer) -> _Sums:
+    even_s, even_c, odd_s, odd_c = sums
+    for j in range(0, WIDTH, 2):
+        even, odd = load(block, j * WIDTH), load(block, (j + 1) * WIDTH)
+        even_s, even_c = even_s + even * s[j], even_c + even * c[j]
+        odd_s, odd_c = odd_s + odd * s[j + 1], odd_c + odd * c[j + 1]
+    return even_s, even_c, odd_s, odd_c
+
 
 @kernel(OPERATOR_SIGNATURE)
 def _run_program(
@@ -44,18 +63,28 @@ def _run_program(
         store(panels, 2 * i + WIDTH, load(c, i))
     start = 0
     for row in range(table[2]):
-        # Two sums for each vector hide the latency of the multiply-add.
-        even_s = even_c = odd_s = odd_c = splat(0.0)
+        sums = _no_sums()
         for index in range(start, ends[row]):
             block, source = offset(blocks, index * BLOCK), offset(panels, sources[index] * PANEL)
-            for j in range(0, WIDTH, 2):
-                even, odd = load(block, j * WIDTH), load(block, (j + 1) * WIDTH)
-                even_s, even_c = even_s + even * source[j], even_c + even * source[WIDTH + j]
-                odd_s, odd_c = odd_s + odd * source[j + 1], odd_c + odd * source[WIDTH + j + 1]
+            sums = _plus_block(sums, block, source, offset(source, WIDTH))
         start = ends[row]
-        store(panels, targets[row] * PANEL, even_s + odd_s)
-        store(panels, targets[row] * PANEL + WIDTH, even_c + odd_c)
+        store(panels, targets[row] * PANEL, sums[0] + sums[2])
+        store(panels, targets[row] * PANEL + WIDTH, sums[1] + sums[3])
     from_panels(size, offset(panels, 2 * size), ws, wc)
+
+
+@kernel(OPERATOR_SIGNATURE)
+def _run_dense(
+    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer
+) -> None:
+    """The dense matrix needs no panels, and with few oscillators their copies take a long time."""
+    size, block = table[1], reals_at(table[6])
+    for i in range(0, size, WIDTH):
+        sums = _no_sums()
+        for j in range(0, size, WIDTH):
+            sums, block = _plus_block(sums, block, offset(s, j), offset(c, j)), offset(block, BLOCK)
+        store(ws, i, sums[0] + sums[2])
+        store(wc, i, sums[1] + sums[3])
 
 
 def block_operator(
@@ -66,13 +95,14 @@ def block_operator(
     blocks: Floats,
     rounding: float,
     to_singles: Callable[[Operator], Operator] = single_blocks,
+    in_doubles: Kernel = _run_program,
 ) -> Operator:
     """Row after row, panel `targets[row]` becomes the sum of its blocks times their `sources`.
 
     The blocks of a row are those before `ends[row]`, each stored column by column.
     """
     return Operator(
-        _run_program,
+        in_doubles,
         slots,
         [len(targets), targets, ends, sources, blocks],
         scratch=max(int(targets.max()) + 1, 4) * PANEL,
@@ -98,7 +128,7 @@ def dense_blocks(weights: Floats) -> Floats:
 
 def dense_operator(n: int, blocks: Floats, *, symmetric: bool) -> Operator:
     to_singles = symmetric_blocks if symmetric else single_blocks
-    return block_operator(*_dense_program(n), blocks, matrix_rounding(n), to_singles)
+    return block_operator(*_dense_program(n), blocks, matrix_rounding(n), to_singles, _run_dense)
 
 
 @functools.lru_cache(maxsize=4)
