@@ -73,34 +73,29 @@ class Equation:
         self, operator: Operator, free: Floats, k: float, phases: Floats, dynamics: Dynamics
     ) -> None:
         """`free` has each Ω_i/γ_i."""
-        n, (weight, stiffness) = len(operator.slots), operator.sum_and_stiffness
-        self.k, self.slots, self.strength = k, operator.slots, k * (n / weight)
-        self.stiffness = self.undamped_stiffness = self.strength * stiffness
-        self._dampings, lag = dynamics.dampings, dynamics.common_lag
+        n, (weight, self._undamped_bound) = len(operator.slots), operator.sum_and_stiffness
+        self.slots, self._free, self._scale = operator.slots, free, n / weight
+        self._dampings, self._weakest, lag = dynamics.dampings, 1.0, dynamics.common_lag
         # The rows are scaled by at most 1, which keeps them within the range of a single.
         self.row_factors: Floats | None = None
         if self._dampings is not None:
-            weakest = float(self._dampings.min())
-            self.row_factors = weakest / self._dampings
+            self._weakest = float(self._dampings.min())
+            self.row_factors = self._weakest / self._dampings
             operator = scaled_rows(operator, self.row_factors)
-            self.strength, k = self.strength / weakest, k / weakest
-            self.stiffness = self.strength * operator.sum_and_stiffness[1]
         self.operator = self._intact = self._exact = operator
         # What events have changed so far.
         self.link_factors: LinkFactors = {}
         self.shifts: dict[int, float] = {}
         self._weights: dict[tuple[int, int], complex] = {}
-        # What the operator may add to θ̇ in single precision. The RMS of the row sums is at most
-        # the geometric mean of their mean and their largest.
-        self.single_rounding = operator.rounding * math.sqrt(k * self.stiffness or 1e-300)
         # An odd number of cache lines, so that the rows do not compete for the same cache sets.
         stride = operator.size | WIDTH
         self._memory = aligned_zeros((ROWS + 2) * stride + operator.scratch)
         self.rows = self._memory[: ROWS * stride].reshape(ROWS, stride)
-        # Uniform weights include W_ii, whose pull sin(−α) is taken out again here.
-        self.self_pull = -self.strength * math.sin(lag) if operator.uniform else 0.0
-        self.rows[OMEGA][self.slots] = free - self.self_pull if self.self_pull else free
-        self.rows[PHASES][self.slots] = phases
+        self._omega, self._phases, self._turns = (
+            self.rows[OMEGA],
+            self.rows[PHASES],
+            self.rows[TURNS],
+        )
         self.record = EquationRecord(
             n=n,
             size=operator.size,
@@ -109,11 +104,27 @@ class Equation:
             operator=operator.address,
             spare_slots=operator.spare_slots_address,
             pull_mask=0 if operator.uniform else -1,
-            strength=self.strength,
             lag_cosine=math.cos(lag),
             lag_sine=math.sin(lag),
             gil_flag=_GIL_FLAG,
         )
+        self.start(k, phases)
+
+    def start(self, k: float, phases: Floats) -> None:
+        """At this budget and these phases. It may start again, unless an event has changed it."""
+        operator, undamped = self.operator, k * self._scale
+        self.k, self.undamped_stiffness = k, undamped * self._undamped_bound
+        self.strength = self.record.strength = undamped / self._weakest
+        self.stiffness = self.strength * operator.sum_and_stiffness[1]
+        # What the operator may add to θ̇ in single precision. The RMS of the row sums is at most
+        # the geometric mean of their mean and their largest.
+        row_sums = math.sqrt(k / self._weakest * self.stiffness or 1e-300)
+        self.single_rounding = operator.rounding * row_sums
+        # Uniform weights include W_ii, whose pull sin(−α) is taken out again here.
+        self.self_pull = -self.strength * self.record.lag_sine if operator.uniform else 0.0
+        self._omega[self.slots] = self._free - self.self_pull if self.self_pull else self._free
+        self._phases[self.slots] = phases
+        self._turns.fill(0)
 
     def replace_operator(self, operator: Operator) -> None:
         """By one with the same weights and slots, and at most two rows more of scratch."""
@@ -156,7 +167,7 @@ class Equation:
             self.record.single_operator = self.operator.single_precision.address
 
     def unwrapped_phases(self) -> Floats:
-        return (self.rows[PHASES] + TURN * self.rows[TURNS])[self.slots]
+        return (self._phases + TURN * self._turns)[self.slots]
 
     def _use(self, operator: Operator) -> None:
         self.operator, self.record.operator = operator, operator.address

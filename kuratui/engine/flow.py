@@ -71,6 +71,16 @@ class Flow:
         wrapped = unwrapped - math.tau * np.rint(unwrapped / math.tau)
         return {"phases": wrapped, **self.integrator.memory(), **self._left_by_events()}
 
+    def restart(self, k: float, start: State) -> None:
+        """Become, to the last bit, a new flow at this budget, at less than the cost of one."""
+        self._k, integrator = k, self.integrator
+        if self._has_events or "links" in start or not isinstance(integrator, Adaptive):
+            self._set_up(start)
+        else:
+            self._start, self._time = start, 0.0
+            self._equation.start(k, start["phases"])
+            integrator.restart()
+
     def apply(self, event: Event) -> None:
         """Let it happen now, whatever its `time`. Fixed steps start anew from here."""
         state = self.state() | {"phases": self.phases}
@@ -114,7 +124,7 @@ class Flow:
         first, events = (*_leading_to(start), *at_once), dynamics.events[int(past) :]
         if first:
             events = (*(replace(event, time=self._time) for event in first), *events)
-        self._events = deque(events)
+        self._events, self._has_events = deque(events), bool(first or dynamics.events)
 
         equation = Equation(self._operator, self._free, self._k, start["phases"], dynamics)
         if events:

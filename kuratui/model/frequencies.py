@@ -64,7 +64,10 @@ def _first_draw(
     seed: int, index: int, n: int, distribution: str
 ) -> tuple[np.random.Generator, Floats]:
     """A realization's generator, and the initial phases that it gave first."""
-    generator = np.random.default_rng([seed, index, n, DISTRIBUTIONS.index(distribution)])
+    key = [seed, index, n, DISTRIBUTIONS.index(distribution)]
+    # NumPy turns a list into these same words, but slowly.
+    words = np.array(key, dtype=np.uint32) if max(key) < 2**32 else key
+    generator = np.random.Generator(np.random.PCG64(words))
     return generator, generator.uniform(-math.pi, math.pi, n)
 
 

@@ -1,9 +1,13 @@
 """What a worker does with a batch, be it a thread or a process on another machine."""
 
 import contextlib
+import itertools
 import threading
 import time
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +17,9 @@ from kuratui.results.machine import Machine, this_machine
 from kuratui.results.run_files import RunFiles
 from kuratui.running.plan import Chain
 from kuratui.studies.study import Study
+
+if TYPE_CHECKING:
+    from kuratui.studies.recording import Outcome
 
 _NO_FILES = contextlib.nullcontext()
 
@@ -38,41 +45,80 @@ def run_batch(
     Handing back bounds what a kill can lose, however wrong the estimate of the batch's cost was.
     Recorded arrays go to `files`. Without those, none are made.
     """
-    from kuratui.studies.simulation import Simulation
+    from kuratui.studies.sweep import can_sweep
 
     deadline = time.monotonic() + seconds
     r: dict[int, float] = {}
     measures: dict[str, list[float]] = {name: [] for name in study.measures}
     vectors: Vectors = {}
     states: Vectors = {}
-    left = batch[::-1]
+    outcomes = _swept(study, batch, stop) if can_sweep(study) else _made(study, batch, stop, files)
+    runs = itertools.chain.from_iterable(chain.runs for chain in batch)
     with contextlib.suppress(Cancelled):
-        simulation = None
-        while left and (not r or time.monotonic() < deadline):
-            runs, start = left[-1].runs, left[-1].start
-            index, case = study.place_of(runs[0])
+        for run, outcome in zip(runs, outcomes, strict=True):
+            r[run] = outcome.r
+            for name, value in outcome.measures.items():
+                measures[name].append(value)
+            if outcome.vectors:
+                vectors[run] = outcome.vectors
+            if outcome.state:
+                if run % len(study.steps):
+                    states.pop(run - 1, None)
+                states[run] = outcome.state
+            if time.monotonic() >= deadline:
+                break
+    numbers = np.array(list(r), dtype=np.int64)
+    measured = {name: np.array(values) for name, values in measures.items()}
+    finished = Finished(numbers, np.array(list(r.values())), vectors, states, measured)
+    return BatchResult(finished, _rest(batch, len(r), states), this_machine() if r else None)
+
+
+def _made(
+    study: Study, batch: list[Chain], stop: threading.Event | None, files: RunFiles | None
+) -> Iterator["Outcome"]:
+    """Each run on a flow of its own."""
+    from kuratui.studies.simulation import Simulation
+
+    simulation = None
+    for chain in batch:
+        start = chain.start
+        for run in chain.runs:
+            index, case = study.place_of(run)
             simulation = (
                 simulation.at(case, index) if simulation else Simulation(study, case, index)
             )
             shapes = study.array_shapes(case)
-            with files.writing(runs[0], shapes) if files and shapes else _NO_FILES as sinks:
+            with files.writing(run, shapes) if files and shapes else _NO_FILES as sinks:
                 outcome = simulation.run(start, stop, sinks)
-            r[runs[0]] = outcome.r
-            for name, value in outcome.measures.items():
-                measures[name].append(value)
-            if outcome.vectors:
-                vectors[runs[0]] = outcome.vectors
-            if outcome.state:
-                if start:
-                    states.pop(runs[0] - 1, None)
-                states[runs[0]] = outcome.state
-            left[-1] = Chain(runs[1:], outcome.state)
-            if len(runs) == 1:
-                left.pop()
-                # Two operators at once would double the memory of a large run.
-                if not (simulation.has_fixed_weights and len(study.cases) == 1):
-                    simulation = None
-    numbers = np.array(list(r), dtype=np.int64)
-    measured = {name: np.array(values) for name, values in measures.items()}
-    finished = Finished(numbers, np.array(list(r.values())), vectors, states, measured)
-    return BatchResult(finished, left[::-1], this_machine() if r else None)
+            start = outcome.state
+            yield outcome
+        # Two operators at once would double the memory of a large run.
+        if not (simulation and simulation.serves_all_runs):
+            simulation = None
+
+
+def _swept(study: Study, batch: list[Chain], stop: threading.Event | None) -> Iterator["Outcome"]:
+    from kuratui.studies.sweep import Sweep
+
+    left = deque(batch)
+    while left:
+        sweep = Sweep(study, left[0].runs[0])
+        chains = [
+            left.popleft() for _ in range(len(left) if sweep.simulation.serves_all_runs else 1)
+        ]
+        # Between runs, each draw would find its code gone from the processor's cache.
+        starts = [chain.start or sweep.start_of(chain.runs[0]) for chain in chains]
+        for chain, start in zip(chains, starts, strict=True):
+            yield from sweep.outcomes(chain.runs, start, stop)
+        # Before the next operator is built.
+        del sweep
+
+
+def _rest(batch: list[Chain], done: int, states: Vectors) -> list[Chain]:
+    """What is left after the first `done` runs."""
+    for place, chain in enumerate(batch):
+        if done < len(chain.runs):
+            start = states.get(chain.runs[done - 1]) if done else chain.start
+            return [Chain(chain.runs[done:], start), *batch[place + 1 :]]
+        done -= len(chain.runs)
+    return []

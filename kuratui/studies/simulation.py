@@ -64,6 +64,11 @@ class Simulation:
         case, is_given = self.case, self.study.oscillators.frequencies is not None
         return is_given and case.epsilon == 1 and case.topology not in DRAWN
 
+    @functools.cached_property
+    def serves_all_runs(self) -> bool:
+        """Whether its set-up is that of every realization and case of the study."""
+        return self.has_fixed_weights and len(self.study.cases) == 1
+
     def at(self, case: Case, index: int) -> "Simulation":
         """Another case or realization, which shares this one's set-up if it can."""
         shares_draws = index == self.index or self.has_fixed_weights
@@ -102,8 +107,8 @@ class Simulation:
         found = self._locked_starts[case]
         return (found or state) | {STARTED_LOCKED: np.array([float(found is not None)])}
 
-    def flow(self, start: State | None = None) -> Flow:
-        """From `start`, or else from the `start_state`."""
+    def flow(self, start: State | None = None, k: float | None = None) -> Flow:
+        """From `start`, or else from the `start_state`, and by default at the case's budget."""
         study, realization = self.study, self.realization
         start = start or self.start_state()
         # A noisy path is known only at its steps, so those fall on the samples.
@@ -111,7 +116,7 @@ class Simulation:
         return Flow(
             self._operator,
             realization.omega,
-            self.k,
+            self.k if k is None else k,
             start,
             self._dynamics(),
             tolerance=self._tolerance,

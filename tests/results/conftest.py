@@ -1,6 +1,6 @@
 import pytest
 
-from kuratui.studies.simulation import Simulation
+from kuratui.studies.recording import Recording
 
 
 @pytest.fixture(autouse=True)
@@ -11,12 +11,12 @@ def in_empty_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def integrations(monkeypatch):
     """The r of each run that is computed."""
-    calls, original = [], Simulation.run
+    calls, original = [], Recording.outcome
 
     def counted(*arguments):
         outcome = original(*arguments)
         calls.append(outcome.r)
         return outcome
 
-    monkeypatch.setattr(Simulation, "run", counted)
+    monkeypatch.setattr(Recording, "outcome", counted)
     return calls

@@ -8,6 +8,7 @@ import pytest
 
 import kuratui
 from kuratui.charts.panels import figure_of
+from kuratui.engine.flow import Flow
 from kuratui.errors import Cancelled, InputError, KuratuiError
 from kuratui.inputs.yaml_source import ParsedYaml
 from kuratui.results import lock
@@ -16,7 +17,6 @@ from kuratui.results.saved import open_results
 from kuratui.running import pool
 from kuratui.running.runner import Observer, Run
 from kuratui.studies.preset import build_preset
-from kuratui.studies.simulation import Simulation
 from tests.command import all_bytes, csv_bytes
 from tests.command import kuratui as command
 
@@ -37,17 +37,17 @@ def test_more_realizations_compute_only_the_new_ones(integrations, out):
 def test_a_stopped_run_is_partial_and_resumes_where_it_was(
     integrations, monkeypatch, study, stop_after
 ):
-    observer, counted = Observer(), Simulation.run
+    observer, advance = Observer(), Flow.advance
 
-    def stopping(simulation, start, stop, sinks):
+    def stopping(*arguments, stop):
         if len(integrations) == stop_after:
             observer.stop.set()
             stop.wait()
-        return counted(simulation, start, stop, sinks)
+        return advance(*arguments, stop=stop)
 
     preset = build_preset(ParsedYaml("", KEYS | {"study": study}), "x", Path())
     with monkeypatch.context() as patch, pytest.raises(Cancelled):
-        patch.setattr(Simulation, "run", stopping)
+        patch.setattr(Flow, "advance", stopping)
         patch.setattr(pool, "_GRACE_SECONDS", 60)
         Run(preset, Path("out")).execute(observer, workers=1)
     partial = open_results(Path("out"), pytest.fail)

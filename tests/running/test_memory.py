@@ -9,9 +9,9 @@ import threading
 import pytest
 
 import kuratui
+from kuratui.engine.flow import Flow
 from kuratui.errors import KuratuiError
 from kuratui.running import memory
-from kuratui.studies.simulation import Simulation
 from tests.command import csv_bytes
 from tests.command import kuratui as command
 
@@ -27,29 +27,29 @@ def test_runs_that_do_not_fit_together_are_made_one_by_one(
     tmp_path, monkeypatch, one_run_to_a_batch
 ):
     whole = kuratui.run(out=tmp_path / "whole", **KEYS)
-    room, crowded, run = threading.Lock(), threading.Event(), Simulation.run
+    room, crowded, advance = threading.Lock(), threading.Event(), Flow.advance
 
-    def with_room_for_one(*arguments):
+    def with_room_for_one(*arguments, stop):
         if not room.acquire(blocking=False):
             crowded.set()
             raise MemoryError
         try:
             crowded.wait(30)
-            return run(*arguments)
+            return advance(*arguments, stop=stop)
         finally:
             room.release()
 
-    monkeypatch.setattr(Simulation, "run", with_room_for_one)
+    monkeypatch.setattr(Flow, "advance", with_room_for_one)
     with pytest.warns(UserWarning, match=r"Using \d of 4 threads"):
         short = kuratui.run(out=tmp_path / "short", workers=4, **KEYS)
     assert csv_bytes(short.folder) == csv_bytes(whole.folder)
 
 
 def test_a_run_that_does_not_fit_alone_is_an_error(tmp_path, monkeypatch):
-    def too_large(*_):
+    def too_large(*_, **__):
         raise MemoryError
 
-    monkeypatch.setattr(Simulation, "run", too_large)
+    monkeypatch.setattr(Flow, "__init__", too_large)
     with pytest.warns(UserWarning, match="Using"), pytest.raises(MemoryError):
         kuratui.run(out=tmp_path, workers=4, **KEYS)
 

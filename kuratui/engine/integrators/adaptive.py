@@ -99,12 +99,8 @@ class Adaptive:
         n = len(equation.slots)
         order = taylor_weights.HIGH_ORDER if is_tight else taylor_weights.LOW_ORDER
         (polynomials, most_terms), self._kernels = _taylor_table(order), _KernelAddresses()
-        self.control = Control(
+        self._untaught = Control(
             tolerance=tolerance,
-            stiffness=equation.stiffness,
-            single_rounding=equation.single_rounding
-            if n >= _FEWEST_IN_SINGLE_PRECISION
-            else math.inf,
             lag_tangent=self._lag_tangent,
             kernels=addressof(self._kernels),
             method=TAYLOR if is_tight else DORMAND_PRINCE,
@@ -115,9 +111,22 @@ class Adaptive:
             polynomials=polynomials,
         )
         self._work = evaluations_per_call(equation.operator.cost)
+        self._forget()
         # Runs of few oscillators start in double precision, and are so short that a pause shows.
         if n < _FEWEST_IN_SINGLE_PRECISION or (tolerance < LEAST_SINGLE_TOLERANCE and not is_tight):
             self._load(self.control.method)
+
+    def restart(self) -> None:
+        """After the equation has started again. The methods that are loaded stay so."""
+        self.shift = 0.0
+        self._forget()
+
+    def _forget(self) -> None:
+        equation = self._equation
+        control = self.control = Control.from_buffer_copy(self._untaught)
+        takes_singles = len(equation.slots) >= _FEWEST_IN_SINGLE_PRECISION
+        control.stiffness = equation.stiffness
+        control.single_rounding = equation.single_rounding if takes_singles else math.inf
 
     def begin(self, duration: float) -> None:
         control = self.control
@@ -126,8 +135,8 @@ class Adaptive:
         control.time = control.coasted = control.steps = 0
 
     def step_on(self, first: Samples, second: Samples) -> int:
-        records = map(addressof, (self._equation.record, self.control, first, second))
-        status: int = _advance(*records, self._work)
+        equation, control = addressof(self._equation.record), addressof(self.control)
+        status: int = _advance(equation, control, addressof(first), addressof(second), self._work)
         if status == _WANTS_KERNEL:
             self._load(self.control.wanted)
             return PAUSED
@@ -157,10 +166,10 @@ class Adaptive:
             self._equation.add_single_precision()
         if control.method == TAYLOR and not control.series:
             self._series = aligned_empty(series_size(control, self._equation.record.stride))
-            control.series = address(self._series)
+            control.series = self._untaught.series = address(self._series)
         if control.method == HUBS and not control.hub_tables:
             self._hub_tables = aligned_empty(TABLES_SIZE)
-            control.hub_tables = address(self._hub_tables)
+            control.hub_tables = self._untaught.hub_tables = address(self._hub_tables)
         self._kernels[number] = _KERNELS[number].address
 
 

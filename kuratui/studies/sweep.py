@@ -1,0 +1,58 @@
+"""Runs along the budget, which share one flow. Importing this loads numba.
+
+With a few oscillators, setting a run up would take about as long as integrating it.
+"""
+
+import threading
+from collections.abc import Iterator
+
+from kuratui.engine.flow import Flow
+from kuratui.engine.integrators.integrator import State
+from kuratui.model.parameters import STARTED_LOCKED
+from kuratui.studies.dynamics import extreme_dynamics
+from kuratui.studies.recording import Outcome
+from kuratui.studies.simulation import Simulation
+from kuratui.studies.study import Study
+
+
+def can_sweep(study: Study) -> bool:
+    """Whether its runs differ in nothing that a flow or a recording is made from."""
+    return study.along == study.budget_key and not (
+        study.arrays
+        or STARTED_LOCKED in study.measures
+        or extreme_dynamics(study.settings, study.oscillators).needs_fixed_steps
+    )
+
+
+class Sweep:
+    """Gives the outcomes that `Simulation.run` would, to the last bit. It is for one thread."""
+
+    def __init__(self, study: Study, run: int) -> None:
+        """For the realization and the case of this run, and any that share their set-up."""
+        index, case = study.place_of(run)
+        # At a step of 1, its `k` is the unit of the steps.
+        self.simulation = Simulation(study, case.at(**{study.along: 1.0}), index)
+        self._study, self._unit = study, self.simulation.k
+        self._recording = self.simulation.recording(None, {})
+        self._flow: Flow | None = None
+
+    def start_of(self, run: int) -> State:
+        index = run // (len(self._study.steps) * len(self._study.cases))
+        return self.simulation.at(self.simulation.case, index).start_state()
+
+    def outcomes(
+        self, runs: range, start: State, stop: threading.Event | None
+    ) -> Iterator[Outcome]:
+        """Of consecutive runs of one realization and case. In a ramp, each starts the next."""
+        study, simulation, recording = self._study, self.simulation, self._recording
+        first = runs[0] % len(study.steps)
+        for step in study.steps[first : first + len(runs)]:
+            if flow := self._flow:
+                flow.restart(step * self._unit, start)
+            else:
+                flow = self._flow = simulation.flow(start, step * self._unit)
+            flow.advance(recording.lead_in, stop=stop)
+            flow.advance(recording.window, *recording.open_window(flow), stop=stop)
+            outcome = recording.outcome(flow)
+            start = outcome.state or start
+            yield outcome
