@@ -76,6 +76,18 @@ async def test_the_weakest_line_of_a_grid_is_found_cut_and_made_dispensable():
         assert (await ui.play(0.5)).scheme.locked.all()
 
 
+async def test_a_grid_is_reinforced_as_it_stands(monkeypatch):
+    monkeypatch.setattr("kuratui.tui.dialogs.designer._SMALL", 0)
+    Path("diamond.m").write_text(GRID)
+    async with exploring(_load("diamond.m", ["realizations=1"])) as ui:
+        before = ui.app.session.study.oscillators.network
+        await ui.press("d", "r")
+        await ui.sees("adding 20%: K = 56 MW", "chosen")
+        await ui.press("enter")
+        await ui.sees("336 MW")
+        assert (ui.app.session.study.oscillators.network - before).min() >= 0
+
+
 async def test_a_connectome_fits_best_where_its_target_was_measured():
     chance = np.random.default_rng(1)
     weights = np.triu(chance.uniform(0.1, 1, (8, 8)) * (chance.random((8, 8)) < 0.6), 1)

@@ -23,7 +23,7 @@ from kuratui.tui.spans import Y_STEPS, Span, stepped
 class MapPane(ScanPane):
     PARTS = ("map",)
     CURSOR_HINTS = (
-        Hint("↑↓ ←→", "move"),
+        Hint("↑↓ ←→", "move", rank=7),
         GO_THERE,
         Hint("x", "axis", "app.follow('x')"),
         Hint("y", "axis", "app.follow('y')"),
