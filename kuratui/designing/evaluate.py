@@ -1,5 +1,6 @@
 """Any coupling, judged in one way: by its locked state, and by runs under the user's dynamics."""
 
+import contextlib
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -19,7 +20,7 @@ from kuratui.studies.simulation import Simulation
 from kuratui.theory.all_pairs import Weights, locking_weights
 from kuratui.theory.continuation import Options
 from kuratui.theory.feasible_weights import UNCONSTRAINED, Constraints
-from kuratui.theory.locking import LockedState, lock_threshold, state_or_threshold
+from kuratui.theory.locking import LockedState, lock_threshold, locked_phases, state_or_threshold
 from kuratui.theory.losses import LossCount, losses_survived
 
 _MOST_REALIZATIONS, _FEWEST_REALIZATIONS = 32, 2
@@ -32,6 +33,8 @@ _SEARCH_IN_ROWS = 4
 # Runs have reached a locked state if their r is this close to its own.
 _SAME_R = 1e-3
 _FORGOTTEN = 1e-7
+# Those of 2,000 oscillators with all pairs linked. More would take minutes and gigabytes to count.
+_MOST_LOSSES = 2e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +123,17 @@ class Evaluator:
             self.lockings[candidate.key] = self._solve(candidate)
         return self.lockings[candidate.key]
 
+    def locked_r(self, candidate: Candidate) -> float | None:
+        """For a search. It is 0 for parts that nothing holds together, which have r by luck."""
+        if self._is_matrix_free(candidate) and candidate.key not in self.lockings:
+            # All pairs hang together, so the rate, which takes most of the time, is not needed.
+            omega = self.request.problem.frequencies
+            with contextlib.suppress(KuratuiError):
+                if found := locked_phases(omega, *self._weights(candidate), **self._options):
+                    return float(np.abs(np.exp(1j * found[0]).mean()))
+        state = self.locking(candidate).state
+        return state.r * (state.relaxation_rate > 0) if state else None
+
     def k_lock(self, candidate: Candidate) -> float | None:
         if not (locking := self.locking(candidate)).state:
             return locking.k_lock
@@ -128,22 +142,17 @@ class Evaluator:
         return end.k if end else None
 
     def losses(self, candidate: Candidate) -> LossCount:
-        if candidate.key not in self._losses:
-            problem = self.request.problem
-            try:
-                count = losses_survived(
-                    problem.frequencies,
-                    candidate.matrix,
-                    1,
-                    allowed=problem.network,
-                    **self._options,
-                )
-            except KuratuiError:
-                count = LossCount(
-                    None, candidate.entries // (1 if problem.oscillators.directed else 2)
-                )
-            self._losses[candidate.key] = count
-        return self._losses[candidate.key]
+        problem, key = self.request.problem, candidate.key
+        if key not in self._losses:
+            links = candidate.entries // (1 if problem.oscillators.directed else 2)
+            self._losses[key] = LossCount(None, links)
+            if links <= _MOST_LOSSES:
+                omega, options = problem.frequencies, self._options
+                with contextlib.suppress(KuratuiError):
+                    self._losses[key] = losses_survived(
+                        omega, candidate.matrix, 1, allowed=problem.network, **options
+                    )
+        return self._losses[key]
 
     def t_end(self, candidate: Candidate) -> float:
         state = self.locking(candidate).state

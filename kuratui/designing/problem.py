@@ -18,12 +18,14 @@ from kuratui.model.checks import Number, checked
 from kuratui.model.frequencies import centred, critical_coupling, spread
 from kuratui.model.parameters import PARAMETERS
 from kuratui.model.scheme import Scheme, weight_matrix
+from kuratui.studies.units import DisplayUnits
 from kuratui.theory.continuation import Options
 from kuratui.theory.locking import lower_bound
 
 _SPREAD = Number(1e-50, 1e50)
 POSITIVE = Number(1e-100)
 SI_RATE = Unit("rad/s", "rate", 1.0)
+_SECOND = Unit("s", "time", 1.0)
 
 
 class Problem:
@@ -99,11 +101,12 @@ class Problem:
         return self.unit.symbol if self.unit.dimension == "plain" else "rad/s"
 
     def as_rate(self, value: float, digits: int = 6) -> str:
-        """In the user's unit, and also in rad/s if that was converted."""
-        unit, text = self.unit, as_text(value, self.unit, digits)
-        if not _is_scaled_rate(unit):
-            return text
-        return f"{value:.{digits}g} rad/s ({'2π × ' * unit.symbol.endswith('Hz')}{text})"
+        return as_text(value, self.unit, digits)
+
+    def as_time(self, value: float, digits: int = 4) -> str:
+        """In a unit that suits the user's rates."""
+        unit = DisplayUnits.of(self.oscillators, self.sigma).chosen.get("s", _SECOND)
+        return as_text(value, unit, digits)
 
     def rate(
         self, name: str, value: float | str, check: Callable[[Any], float] = POSITIVE

@@ -8,15 +8,9 @@ from typing import NamedTuple
 from kuratui.designing.advice import rounded_up, verdict
 from kuratui.designing.answer import Coupling, Design
 from kuratui.designing.problem import SI_RATE, Problem, as_angle
-from kuratui.inputs.units.symbols import Unit
 from kuratui.studies.dynamics import dynamics_of
-from kuratui.studies.units import DisplayUnits
 
-_K_LOCK = (
-    "k_lock: the least budget for the locked state continued from strong coupling; others, such "
-    "as twisted ones on a ring, may lock below it."
-)
-_SECOND = Unit("s", "time", 1.0)
+_K_LOCK = "k_lock: the least budget that keeps the locked state of strong coupling."
 
 
 class _Column(NamedTuple):
@@ -65,26 +59,29 @@ def _constraints(design: Design, problem: Problem) -> Iterator[str]:
 
 
 def _dynamics(design: Design, problem: Problem) -> Iterator[str]:
-    """In SI units, so that a misread unit shows."""
-    keys, data = design.dynamics, problem.oscillators
+    keys, data, as_time = design.dynamics, problem.oscillators, problem.as_time
     if noise := keys.get("noise"):
-        yield f"noise {noise:.4g} rad²/s (a full line width of {noise / math.pi:.3g} Hz)"
+        if problem.unit.symbol.endswith("Hz"):
+            width = problem.as_rate(2 * noise, 4)
+            yield f"noise {problem.as_rate(noise, 4)} (a full line width of {width})"
+        else:
+            yield f"noise {noise:.4g} rad²/s"
     if lag := keys.get("phase_lag"):
         yield f"phase lag {as_angle(lag)}"
     if inertia := keys.get("inertia"):
-        yield f"inertia {inertia:.4g} s"
+        yield f"inertia {as_time(inertia)}"
     if data.inertias is not None:
-        yield f"inertias from {data.inertias.min():.4g} to {data.inertias.max():.4g} s"
+        yield f"inertias from {as_time(data.inertias.min())} to {as_time(data.inertias.max())}"
     if data.dampings is not None:
         yield f"dampings from {data.dampings.min():.4g} to {data.dampings.max():.4g}"
     if data.lags is not None:
         yield f"lags of up to {as_angle(float(abs(data.lags).max()))}"
     delay = keys.get("delay", 0.0)
     if data.lengths is not None:
-        yield f"delays of up to {dynamics_of(keys, data).longest_delay:.4g} s"
+        yield f"delays of up to {as_time(dynamics_of(keys, data).longest_delay)}"
     elif delay:
         turn = math.remainder(delay * float(problem.frequencies.mean()), math.tau)
-        yield f"delay {delay:.4g} s, which adds a lag of {turn:z.3f} rad at the mean frequency"
+        yield f"delay {as_time(delay)}, which adds a lag of {turn:z.3f} rad at the mean frequency"
 
 
 def _columns(design: Design, problem: Problem) -> Iterator[_Column]:
@@ -101,8 +98,7 @@ def _columns(design: Design, problem: Problem) -> Iterator[_Column]:
 
     yield column("", "coupling", "title", "")
     if not design.theory_note:
-        k_unit = f"2π {unit}" if unit.endswith("Hz") else unit
-        yield _Column(k_unit, "k_lock", list(map(k_lock, rows)))
+        yield _Column(unit, "k_lock", list(map(k_lock, rows)))
     if not design.by_runs:
         yield column("locked", "r", "r_locked", ".5f", "no lock")
         yield column("1/s", "rate", "relaxation_rate", ".3g")
@@ -156,11 +152,8 @@ def _legend(design: Design, problem: Problem) -> Iterator[str]:
     if "noise" in design.dynamics:
         locked = "in whose last tenth no phase slips a turn"
     yield f"lock: the share of {design.realizations:,} runs {locked}."
-    unit = DisplayUnits.of(problem.oscillators, problem.sigma).chosen.get("s", _SECOND)
-    times = [f"{row.t_end / unit.size:g}" for row in design.rows]
-    each = f"{times[0]} {unit.symbol}"
-    if len(set(times)) > 1:
-        each = f"{', '.join(times)} {unit.symbol}, row by row"
+    times = [problem.as_time(row.t_end) for row in design.rows]
+    each = times[0] if len(set(times)) == 1 else f"{', '.join(times)}, row by row"
     yield (
         f"The runs last {each}. Those with error start locked, with frequencies off by a standard "
         f"deviation of {problem.as_rate(design.error, 3)}."

@@ -74,11 +74,10 @@ def _by_locked_state(evaluator: Evaluator) -> float:
 
 def _merit(evaluator: Evaluator, p: float) -> float:
     """r if it locks; otherwise negative, and the higher the nearer the threshold is."""
-    locking = evaluator.locking(evaluator.power_law(p))
-    if state := locking.state:
-        # Parts that nothing holds together have this r only by luck.
-        return state.r if state.relaxation_rate else 0.0
-    k_lock = locking.k_lock
+    candidate = evaluator.power_law(p)
+    if (r := evaluator.locked_r(candidate)) is not None:
+        return r
+    k_lock = evaluator.locking(candidate).k_lock
     return _HOPELESS if k_lock is None else -abs(math.log(k_lock / evaluator.request.budget))
 
 

@@ -14,7 +14,6 @@ from kuratui.designing.quantities import margin_text
 from kuratui.designing.stress.answer import Node, Part, Stress
 from kuratui.errors import Message, Option
 from kuratui.inputs.source import counted
-from kuratui.inputs.units.written import as_text
 from kuratui.safe_text import printable
 from kuratui.theory.validity import unstable_because
 
@@ -32,14 +31,11 @@ def stress_lines(
     def wrapped(*sentences: str) -> list[str]:
         return textwrap.wrap(" ".join(map(spell, sentences)), _WIDTH, break_on_hyphens=False)
 
-    def as_rate(value: float, digits: int = 6) -> str:
-        return as_text(value, problem.unit, digits)
-
     links = counted(len(found.ends), "one-way link" if found.directed else "link")
-    budget = f"a budget of {as_rate(found.k_given)}{f' at p = {found.p:g}' * bool(found.p)}"
+    budget = f"a budget of {problem.as_rate(found.k_given)}{f' at p = {found.p:g}' * bool(found.p)}"
     yield from wrapped(f"{found.n:,} oscillators and {links}, with {budget}.")
     yield ""
-    yield from wrapped(*summary(found, as_rate))
+    yield from wrapped(*summary(found, problem.as_rate))
     tables = _Tables(found, problem)
     for sentences, header, rows in tables.all():
         yield ""
