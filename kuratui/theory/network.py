@@ -219,6 +219,8 @@ class Network:
             shift = solve(components.balanced((values.T * roots).T, dampings))
             return np.asarray((components.centred(shift, dampings).T * roots).T)
 
+        # Each product is then a whole iteration, and on all pairs the slow rates crowd together.
+        roughly = roughly or (self.iterative and components.symmetric)
         times = solvers.largest_eigenvalues(
             inverse, self.size, components.symmetric, roughly=roughly
         )

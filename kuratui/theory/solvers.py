@@ -189,6 +189,7 @@ def largest_eigenvalues(
         return np.zeros(1)
     search: dict[str, Any] = {"v0": guess, "ncv": 40, "tol": 1e-6}
     if symmetric:
+        search |= {"tol": 1e-3} if roughly else {}
         return eigsh(implicit, 1, return_eigenvectors=False, **search)
     modes = 2 if roughly else _SLOW_MODES
     search |= {"ncv": 8, "tol": 0.03} if roughly else {}

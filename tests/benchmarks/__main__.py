@@ -36,6 +36,7 @@ TABLES = {
     "intact": lambda _: stress.intact(),
     "thresholds": lambda _: stress.thresholds(),
     "design": lambda _: design.report(),
+    "design-pairs": lambda _: design.all_pairs(),
     "methods": lambda _: design.methods(),
     "networks": lambda options: networks.report(options.realizations),
 }

@@ -20,7 +20,8 @@ from kuratui.theory.losses import losses_survived
 from tests.benchmarks.release import ROOT, released_source
 from tests.benchmarks.scaling import command
 
-COMMAND = "design omega.txt --network lattice.npz --budget 10 --method optimize --workers 1 --json"
+COMMON = "--workers 1 --json"
+ON_LATTICE = ("--budget", "10", "--method", "optimize")
 KEYS = {"r_locked": "r", "relaxation_rate": "rate", "k_lock": "k_lock", "t_end": "t_end"}
 # Large enough to compile every kernel.
 WARM_UP_SIDE = 21
@@ -42,13 +43,13 @@ def write_problem(folder, *shape):
     return [str(omega), "--network", str(network)]
 
 
-def design(source, side, *options):
+def design(source, shape, *options):
     """The CPU seconds of the whole command, and its answer."""
     with tempfile.TemporaryDirectory() as folder:
-        write_problem(folder, side, side)
+        problem = write_problem(folder, *shape)
         before = cpu_seconds_of_children()
         done = subprocess.run(
-            [sys.executable, "-m", "kuratui", *COMMAND.split(), *options],
+            [sys.executable, "-m", "kuratui", "design", *problem, *COMMON.split(), *options],
             cwd=folder,
             env=os.environ | {"PYTHONPATH": str(source), "OPENBLAS_NUM_THREADS": "1"},
             capture_output=True,
@@ -72,14 +73,28 @@ def report(side=100):
     results = []
     with released_source() as released:
         for source in (released, ROOT):
-            design(source, WARM_UP_SIDE, "--realizations", "1")
-            results.append(design(source, side))
+            design(source, (WARM_UP_SIDE,) * 2, *ON_LATTICE, "--realizations", "1")
+            results.append(design(source, (side, side), *ON_LATTICE))
     (old_seconds, old), (new_seconds, new) = results
     yield compared("CPU seconds", round(old_seconds, 1), round(new_seconds, 1))
     yield compared("Realizations", old["realizations"], new["realizations"])
     for old_row, new_row in zip(old["rows"], new["rows"], strict=True):
         for key, label in KEYS.items():
             yield compared(f"{old_row['name']}: {label}", old_row[key], new_row[key])
+
+
+def all_pairs(n=5000):
+    """The best power law at K_c. At the full size, the last release takes many minutes."""
+    yield [f"{n:,} oscillators, all pairs", "Last release", "Now", "Last release / now"]
+    results = []
+    with released_source() as released:
+        for source in (released, ROOT):
+            design(source, (64,), "--budget", "1.6", "--realizations", "1")
+            results.append(design(source, (n,), "--budget", "1.6"))
+    (old_seconds, old), (new_seconds, new) = results
+    yield compared("CPU seconds", round(old_seconds, 1), round(new_seconds, 1))
+    for key in ("p", "r_locked", "relaxation_rate"):
+        yield compared(key, old[key], new[key])
 
 
 def methods():
