@@ -17,6 +17,9 @@ from kuratui.studies.study import Study
 
 def can_sweep(study: Study) -> bool:
     """Whether its runs differ in nothing that a flow or a recording is made from."""
+    if len(study.steps) == 1 and study.oscillators.frequencies is None:
+        # No two runs have the same frequencies, so there is nothing to share.
+        return False
     return study.along == study.budget_key and not (
         study.arrays
         or STARTED_LOCKED in study.measures
