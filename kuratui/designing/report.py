@@ -10,7 +10,7 @@ from kuratui.designing.answer import Coupling, Design
 from kuratui.designing.problem import SI_RATE, Problem, as_angle
 from kuratui.studies.dynamics import dynamics_of
 
-_K_LOCK = "k_lock: the least budget that keeps the locked state of strong coupling."
+_K_LOCK = "k_lock: the least budget for the locked state of strong coupling."
 
 
 class _Column(NamedTuple):
