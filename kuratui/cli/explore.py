@@ -62,7 +62,10 @@ def _load(reference: str | None, assignments: list[str]) -> "Preset | None":
     return preset_of_data(reference, overrides) if reference or assignments else None
 
 
-def _require_terminal(preset: str | None) -> None:
+def _require_terminal(reference: str | None) -> None:
+    from kuratui.tui.opening import is_data_file
+
+    preset = None if reference and is_data_file(reference) else reference
     streams = (sys.stdin, sys.stdout, sys.stderr)
     if os.environ.get("TERM") == "dumb" or not all(s and s.isatty() for s in streams):
         raise InputError(

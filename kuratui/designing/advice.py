@@ -168,7 +168,7 @@ def _weak_links(design: Design, problem: Problem, weak: WeakPoints) -> str:
         f"The chosen coupling survives {chosen.losses_survived:,} of {chosen.losses:,} losses of a "
         f"link. {f'Unlike {weak.survivor}, it' if weak.survivor else 'It'} falls apart without "
         f"{which if count > 1 else f'the link {names[0]}'}.",
-        "" if "loss" in design._findings.demands else fix,
+        fix if design._findings.can_be_symmetric and "loss" not in design._findings.demands else "",
     )
 
 
@@ -213,10 +213,12 @@ def _no_lock(design: Design, problem: Problem) -> Iterator[str]:
         )
     elif locking.k_lock is not None:
         only_powers = all(row.p is not None for row in design.rows)
+        only_powers &= design._findings.can_be_symmetric
+        bound = f", but never under {problem.as_rate(design.k_lower_bound, 4)}"
         free = Message(
             " Free weights (",
             Option("method", "optimize"),
-            f") may need less, but never under {problem.as_rate(design.k_lower_bound, 4)}.",
+            f") may need less{'' if design._findings.has_lags else bound}.",
         )
         yield Message(
             f"Nothing locks at a budget of {problem.as_rate(design.budget)}. A budget of "
@@ -233,10 +235,10 @@ def _no_lock(design: Design, problem: Problem) -> Iterator[str]:
 
 def _doubts_of_runs(design: Design) -> Iterator[str]:
     chosen = design.chosen
-    if unsettled := [row.name for row in design.rows if not row.settled]:
+    if unsettled := {row.name: row.t_end for row in design.rows if not row.settled}:
         yield Message(
             f"r still changed in the second half of the runs of: {', '.join(unsettled)}. Try ",
-            Option("t_end", f"{4 * chosen.t_end:g}"),
+            Option("t_end", f"{4 * max(unsettled.values()):g}"),
             ".",
         )
     if (share := chosen.share_locked_from_locked) < _RELIABLE_SHARE:

@@ -73,6 +73,9 @@ class Findings(NamedTuple):
     demands: tuple[str, ...]
     constraints: Constraints
     unit: Unit
+    # Whether symmetric weights can be asked for, and whether `k_lower_bound` holds for them.
+    can_be_symmetric: bool
+    has_lags: bool
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from kuratui.designing.comparison import Comparison
 from kuratui.designing.evaluate import Candidate, Evaluation
 from kuratui.designing.least_budget import least_budget
 from kuratui.designing.methods import methods_for
-from kuratui.designing.methods.symmetric import shifts
+from kuratui.designing.methods.symmetric import has_common_or_uneven_lags, obstacle
 from kuratui.designing.request import Request
 from kuratui.designing.selection import theory_merit
 from kuratui.designing.workers import Workers
@@ -48,6 +48,8 @@ def find_design(request: Request, workers: Workers) -> Design:
         demands=request.demands,
         constraints=request.constraints,
         unit=problem.unit,
+        can_be_symmetric=not obstacle(request),
+        has_lags=bool(request.lag) or request.dynamics.lags is not None,
     )
     return Design(
         rows[chosen],
@@ -110,8 +112,7 @@ def _budget_that_would_do(comparison: Comparison, workers: Workers) -> float | N
             return min((one.k_lock for one in lockings if one.k_lock), default=None)
         request = request.demanding("lock")
     # An optimiser finds its own least budget much faster, but knows nothing of the effects.
-    has_lags = request.lag or (request.dynamics.lags is not None and shifts(request) is None)
-    is_exact = not (request.dynamics.needs_fixed_steps or has_lags)
+    is_exact = not (request.dynamics.needs_fixed_steps or has_common_or_uneven_lags(request))
     known = [
         one.least_budget
         for one in comparison.named.values()

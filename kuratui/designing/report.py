@@ -11,6 +11,7 @@ from kuratui.designing.problem import SI_RATE, Problem, as_angle
 from kuratui.studies.dynamics import dynamics_of
 
 _K_LOCK = "k_lock: the least budget for the locked state of strong coupling."
+_SCALED = "k_lock: the least size of the whole coupling, scaled as one, that stays locked."
 
 
 class _Column(NamedTuple):
@@ -28,7 +29,10 @@ def design_lines(
         return textwrap.wrap(spell(text), width, break_on_hyphens=False)
 
     in_other_terms = f" = {design.budget / design.k_c:.3g} K_c" if design.k_c else ""
-    if design.budget == design.k_given and design._findings.constraints.base is None:
+    if (constraints := design._findings.constraints).costs is not None:
+        # A priced budget compares with neither.
+        in_other_terms = ""
+    elif design.budget == design.k_given and constraints.base is None:
         in_other_terms = ", the network's own"
     elif design.k_given and problem.oscillators.units.get("network") == problem.unit != SI_RATE:
         in_other_terms = f" = {design.budget / design.k_given:.3g} of the network's own"
@@ -137,7 +141,10 @@ def _aligned(columns: Sequence[_Column], gap: int) -> list[str]:
 
 
 def _legend(design: Design, problem: Problem) -> Iterator[str]:
-    yield f"No k_lock: {design.theory_note}." if design.theory_note else _K_LOCK
+    constraints = design._findings.constraints
+    is_scalable = constraints.base is None and constraints.max_weight == math.inf
+    meaning = _K_LOCK if is_scalable else _SCALED
+    yield f"No k_lock: {design.theory_note}." if design.theory_note else meaning
     if not design.by_runs:
         yield "rate: the slowest relaxation."
     ideal = (

@@ -138,7 +138,7 @@ class Request:
         settling = rate and RELAXATION_TIMES * (1 + self.budget / self._price * delay) / rate
         if self.effects:
             settling = min(settling, _LONGEST_SETTLING / pace)
-        response = _RESPONSE_TIMES * (self._response_time + delay)
+        response = _RESPONSE_TIMES * (self.response_time + delay)
         wanted = max(settling, response, _SHORTEST_RUN / pace)
         return self.t_end or float(f"{min(wanted, _LONGEST_RUN / pace):.3g}")
 
@@ -185,7 +185,7 @@ class Request:
                 " to spend more.",
             )
         # A swing dies out as exp(−t/2m).
-        if t_end < (settling := RELAXATION_TIMES * self._response_time):
+        if t_end < (settling := RELAXATION_TIMES * self.response_time):
             yield Message(
                 f"The runs last {t_end:g} s, too short for an inertia of "
                 f"{self.dynamics.largest_inertia:g} s to settle. Try ",
@@ -194,7 +194,7 @@ class Request:
             )
 
     @property
-    def _response_time(self) -> float:
+    def response_time(self) -> float:
         return float(self.dynamics.per_damping()[0].max())
 
     def _demands(self) -> Iterator[str]:

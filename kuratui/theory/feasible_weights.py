@@ -83,6 +83,9 @@ class FeasibleWeights:
         self.even = np.full(len(links), 1 / len(links))
         self._constraints = constraints
         self._base, self.price, self._room = constraints.on(links.first, links.second)
+        if not links.directed:
+            # One weight serves both directions, and the budget pays for each.
+            self.price = (self.price + constraints.on(links.second, links.first)[1]) / 2
         self.most_budget = float(self._room @ self.price / links.whole_weight)
 
     def at(self, shares: Floats, budget: float) -> tuple[Floats, Callable[[Floats], Floats]]:

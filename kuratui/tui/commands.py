@@ -52,7 +52,7 @@ GROUPS = {
         Command("shift+tab", "S-Tab", "cycle(-1)", "Previous pane"),
         Command("f", "f", "fill", "Fill the screen, and back"),
         Command("escape", "Esc", "back", "Back, one step at a time"),
-        Command("v", "v", "point", "Cursor in 2, 6, 7, 8 and 9"),
+        Command("v", "v", "point", "Cursor in 2, 6 to 9, and g"),
         Command("x", "x", "app.follow('x')", "Choose the axis of 6, 7, 8"),
         Command("y", "y", "app.follow('y')", "Choose the map's other axis"),
         Command("z", "z", "measure", "Next measure: curve and map"),

@@ -148,8 +148,12 @@ def with_file(study: Study, key: str, source: Mapping[str, Any] | None, **keys: 
         fallback = {"k_over_kc": SINGLE_K_OVER_KC} if budget_went_with in files else {}
         implied |= ("network" in files and as_it_stands(read, data)) or fallback
     loaded = _within_reach(_changed_settings(study, implied | files | keys), data)
-    follows = "frequencies" in files or has_ample_lengths(study)
-    return with_ample_lengths(loaded) if follows else loaded
+    if not ("frequencies" in files or has_ample_lengths(study)):
+        return loaded
+    # A window is a share of the run, so one that the user chose suits any frequencies.
+    ample, window = with_ample_lengths(loaded), study.lengths.average_last
+    is_chosen = window != study.time_scales.ample().average_last
+    return changed(ample, average_last=window) if is_chosen else ample
 
 
 def as_ensemble(study: Study) -> Study:

@@ -1,5 +1,6 @@
 """What the explorer opens on: a point of a preset with its ranges, or a user's data file."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -59,12 +60,15 @@ def preset_of_data(file: str | None, overrides: ParsedYaml) -> Preset:
     keys = _keys_of_file(file) if file else {}
     # This budget suits any data, and stands in until they are known.
     stand_in = ParsedYaml("explore", keys | {"gain": 0})
-    read = build_preset(stand_in, "settings", Path(), overrides).studies[""]
+    others = replace(overrides, data={k: v for k, v in overrides.data.items() if k != "gain"})
+    read = build_preset(stand_in, "settings", Path(), others).studies[""]
     settings, data = read.settings, read.oscillators
-    if not overrides.data.keys() & {*BUDGETS}:
+    if not others.data.keys() & {*BUDGETS}:
         given = {key: value for key, value in settings.given.items() if key != "gain"}
         budget = explored.as_it_stands(settings, data) or {"k_over_kc": SINGLE_K_OVER_KC}
         settings = Settings(**budget | given)
+    if "gain" in overrides.data:
+        settings = settings.changed(gain=overrides.data["gain"])
     study = Study(settings, data)
     if not overrides.data.keys() & {"t_end", "average_last", "dt"}:
         study = explored.with_ample_lengths(study)

@@ -105,7 +105,8 @@ class Session:
         # Other frequencies may have another unit, and a file may fix what a chart follows.
         new, old = study.settings, self.study.settings
         gain_kept = new.network == old.network or not (new.gain or old.gain)
-        unit_kept = new.frequencies == old.frequencies and gain_kept
+        speed_kept = new.speed_unit == old.speed_unit or all(s.key != "speed" for s in self._spans)
+        unit_kept = new.frequencies == old.frequencies and gain_kept and speed_kept
         if not unit_kept or any(span.knob.fixed_by(study) for span in self._spans):
             self._spans = Spans.usual(study)
         x, held = self._spans.x, study.budget_key

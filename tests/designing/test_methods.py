@@ -59,6 +59,18 @@ def test_each_method_reinforces_within_the_cap_at_the_prices(method):
     assert (costs.toarray() * added).sum() / 9 == pytest.approx(1.6)
 
 
+def test_prices_that_differ_by_direction_are_both_paid():
+    costs = np.triu(np.ones((9, 9)), 1) + 3 * np.tril(np.ones((9, 9)), -1)
+    design = kuratui.design(OMEGA, 8, network=lattice(3), costs=costs, method="optimize", **QUICK)
+    for matrix in design.matrices.values():
+        assert (costs * matrix.toarray()).sum() / 9 == pytest.approx(8)
+
+
+def test_a_robust_row_that_cannot_bear_the_error_says_so_among_all_methods():
+    with pytest.warns(UserWarning, match="row robust does not stay locked.* would do"):
+        kuratui.design([-1, 0.2, 0.8], 1.5, error=3, method="all", **QUICK)
+
+
 def test_dampings_and_phase_shifters_are_designed_for():
     dampings, lags = np.linspace(0.5, 2, 9), np.zeros((9, 9))
     lags[0, 1], lags[1, 0] = 0.4, -0.4

@@ -117,3 +117,16 @@ async def test_the_live_run_is_a_run_of_the_preset_under_every_key_of_the_system
     study = preset.studies[""]
     expected = Simulation(study, study.cases[0], 0).flow().trace_r(10, 600)
     assert live.scheme.r == pytest.approx(expected, abs=1e-3) and live.factors == {(0, 1): 0}
+
+
+def test_a_gain_from_the_command_line_changes_nothing_else():
+    plain, stronger = opened(LINKS).settings, opened(LINKS, "gain=2").settings
+    assert (stronger.gain, stronger.sigma, stronger.p) == ((2,), plain.sigma, (0,))
+    assert plain.sigma > MHZ
+
+
+def test_new_frequencies_keep_a_window_that_the_user_chose():
+    Path("own.csv").write_text("1\n2\n4\n")
+    study = explored.changed(explored.first_study(), average_last=0.37)
+    loaded = explored.with_file(study, "frequencies", {"file": "own.csv"})
+    assert loaded.lengths.average_last == 0.37

@@ -1,5 +1,6 @@
 """The highest locked r among the weights that lock under the measurement error, or after a loss."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -40,8 +41,13 @@ def propose(
     demands = Demands(request.error, request.survive_loss)
     workers.begin("making the weights robust", 1)
     found = workers.call(lambda: symmetric.meeting(demands, request, workers))
-    has_other_lags = dynamics.lags is not None and symmetric.shifts(request) is None
-    if dynamics.phase_lag or dynamics.longest_delay or has_other_lags:
+    if found.unmet and "lock" not in request.demands:
+        # Among all the methods nothing is demanded, so the verdict would not say it.
+        budget = found.least_budget or math.inf
+        enough = f" A budget of {request.problem.as_rate(budget)} would do." * (budget < math.inf)
+        warning = f"The row robust does not stay locked under the error.{enough}"
+        found = replace(found, warnings=(warning,))
+    if dynamics.longest_delay or symmetric.has_common_or_uneven_lags(request):
         note = "These weights are fitted to the equation without its lag and delay."
         found = replace(found, note=note, tested=())
     return {"robust": found}

@@ -62,6 +62,12 @@ def shifts(request: Request) -> "Matrix | None":
     return lags if lags is not None and abs(lags + lags.T).max() <= 1e-12 else None
 
 
+def has_common_or_uneven_lags(request: Request) -> bool:
+    """Whether there is any lag besides the phase shifts, which alone the optimisers know of."""
+    dynamics = request.dynamics
+    return bool(dynamics.phase_lag or (dynamics.lags is not None and shifts(request) is None))
+
+
 def meeting(demands: Demands, request: Request, workers: Workers) -> Candidate:
     """The weights of the highest r that meet these demands and the constraints."""
     problem = request.problem

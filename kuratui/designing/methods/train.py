@@ -47,7 +47,7 @@ def propose(
 
 def _training(request: Request, evaluator: Evaluator, uniform: Candidate) -> Training:
     problem, dynamics = request.problem, request.dynamics
-    response = float(dynamics.per_damping()[0].max()) + dynamics.longest_delay
+    response = request.response_time + dynamics.longest_delay
     window = max(_WINDOW / request.pace, _WINDOW_IN_RESPONSES * response)
     t_end = request.t_end or min(evaluator.t_end(uniform), _MOST_WINDOWS_IN_A_RUN * window)
     motion = Motion(

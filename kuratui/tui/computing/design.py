@@ -129,6 +129,8 @@ def running(
     if row.p is not None and not (question.factors or question.reinforce):
         return explored.changed(study, **explored.UNIFORM_COUPLING | {"p": row.p})
     keys: dict[str, Any] = explored.UNIFORM_COUPLING | {"gain": 1.0, "units": study.units.symbols}
+    # The design leaves them out, and its network lacks any link that they have cut.
+    keys |= {"events": ()} if study.settings.events else {}
     if study.oscillators.frequencies is None:
         # The weights fit this realization's frequencies alone.
         keys["frequencies"] = study.user_frequencies(study.cases[0], question.index).tolist()

@@ -205,7 +205,9 @@ class Links:
         return np.append(values, [np.nan] * (len(self.ends) - len(values)))
 
     def name(self, ends: tuple[int, int]) -> str:
-        return link_name(self.stress.labels, ends, self.stress.directed)
+        """A cut takes both directions."""
+        is_cut = self.factors.get(ends) == 0
+        return link_name(self.stress.labels, ends, self.stress.directed and not is_cut)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,9 @@ from kuratui.charts.network import network_chart
 from kuratui.charts.terminal.drawing import draw_chart
 from kuratui.charts.terminal.text import wrap
 from kuratui.designing.quantities import margin_text
+from kuratui.errors import InputError
 from kuratui.results.tables import Table
+from kuratui.studies.study import Study
 from kuratui.tui.bars import Hint
 from kuratui.tui.computing.snapshot import Links
 from kuratui.tui.panes.base import Pane, Picture, Scene, waiting
@@ -119,7 +121,13 @@ class LinksPane(Pane):
     def hold_link(self, scene: Scene) -> Ends | None:
         """The one at the cursor, which then stays with it while the list changes."""
         self.move(scene, 0, 0)
-        return self.state.link if isinstance(self.state, _View) else None
+        link = self.state.link if isinstance(self.state, _View) else None
+        # While there is no list, the link may be one of a network that has gone.
+        is_gone = "links" in scene.now.problems or max(link or [0]) >= scene.now.study.sizes[0]
+        return None if is_gone else link
+
+    def as_batch(self, session: Session) -> Study:
+        raise InputError("The command kuratui stress computes this pane.")
 
 
 def _list_width(width: int) -> int:
@@ -151,7 +159,10 @@ def _order(found: Links, view: _View) -> Ints:
 def _cursor(found: Links, view: _View, order: Ints) -> int:
     if view.link is None:
         return 0
-    return int(np.argmax((found.ends[order] == view.link).all(axis=1)))
+    # Once a one-way link is cut, its pair is listed in ascending order.
+    ends = found.ends[order]
+    same, reverse = ((ends == link).all(axis=1) for link in (view.link, view.link[::-1]))
+    return int(np.argmax(same if same.any() else reverse))
 
 
 def _title(found: Links) -> str:

@@ -87,7 +87,7 @@ class ScanPane(ChartPane):
 
     def choose(self, scene: Scene, session: Session) -> None:
         if scan := self.scan(scene.now):
-            session.change(explored.changed(session.study, **self.cursor(scene, scan)))
+            session.change(explored.adjusted(session.study, **self.cursor(scene, scan)))
 
     def rows(self, scene: Scene, scan: Scan, columns: Table) -> Table:
         """For the points that have runs, row after row, with their own `columns`."""
