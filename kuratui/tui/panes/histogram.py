@@ -154,7 +154,8 @@ def _summary(runs: Runs, scene: Scene, width: int) -> Text:
     if done.size and "locked" in runs.measures:
         share = percent(float(np.nanmean(runs.measures["locked"])))
         chance = by_chance(runs.study, runs.study.window)
-        whose = "" if chance or len(parts) > 2 else " of oscillators" if wide else " of osc."
+        is_crowded = (chance or len(parts) > 2) and not scene.for_file
+        whose = "" if is_crowded else " of oscillators" if wide else " of osc."
         parts.append(Text.assemble((share, "bold"), f"{whose} locked{chance}"))
     gap = Text(", " if scene.for_file else " " * (2 + wide))
     # A number cut short would be misread.
