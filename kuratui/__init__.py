@@ -38,7 +38,7 @@ def __getattr__(name: str) -> object:
     if name in __all__:
         import_module("kuratui.running.address_limit").respect_address_limit()
     # Loaded on first use and the lightest first, so that `--help` does not wait for numpy, nor
-    # `load` for SciPy and numba.
+    # `load` for SciPy and the engine.
     for module in ("trajectory", "runs", "coupling", "link_stress") if name in __all__ else ():
         if found := getattr(import_module(f"kuratui.api.{module}"), name, None):
             return found

@@ -2,7 +2,7 @@
 
     m_i θ̈_i + γ_i θ̇_i = Ω_i + Σ_j K_ij sin(θ_j(t − τ_ij) − θ_i − α_ij) + ξ_i
 
-Nothing here loads numba, so that a study can be checked before any work.
+Nothing here loads the kernels, so that a study can be checked before any work.
 """
 
 import functools

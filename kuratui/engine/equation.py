@@ -9,12 +9,10 @@ import numpy as np
 from kuratui.arrays import Floats
 from kuratui.engine.dynamics import Dynamics
 from kuratui.engine.events import Event, LinkFactors
-from kuratui.engine.native.compilation import routine
 from kuratui.engine.native.gil_handover import FLAG
 from kuratui.engine.native.lanes import (
     WIDTH,
     Lanes,
-    Pointer,
     apply_operator,
     ints_at,
     lanes_like,
@@ -26,10 +24,12 @@ from kuratui.engine.native.lanes import (
     reals_at,
     singles_in,
     store,
+    wide,
+    width_of,
 )
+from kuratui.engine.native.language import Pointer, routine
 from kuratui.engine.native.records import Address, record
 from kuratui.engine.native.sincos import TURN, nearest_turn, sincos
-from kuratui.engine.native.wide import wide, width_of
 from kuratui.engine.operators.modified import corrected_operator, scaled_rows
 from kuratui.engine.operators.operator import Operator, address, aligned_zeros, padded, sums
 

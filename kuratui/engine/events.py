@@ -1,4 +1,4 @@
-"""Sudden changes in the course of a run, as data. Nothing here loads numba."""
+"""Sudden changes in the course of a run, as data. Nothing here loads the kernels."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -13,11 +13,9 @@ import numpy as np
 
 from kuratui.arrays import Floats
 from kuratui.engine.equation import END_SLOPE, PHASES, SLOPES, TRIAL, TURNS, Equation, System, row
-from kuratui.engine.native.compilation import routine
 from kuratui.engine.native.lanes import (
     WIDTH,
     Lanes,
-    Pointer,
     load,
     offset,
     reals_at,
@@ -26,6 +24,7 @@ from kuratui.engine.native.lanes import (
     total,
     unseen,
 )
+from kuratui.engine.native.language import Pointer, routine
 from kuratui.engine.native.records import Address, record
 from kuratui.engine.native.sincos import TURN, sincos
 from kuratui.engine.operators.operator import address
@@ -229,5 +228,6 @@ def _keep(system: System, samples: Samples, r: float) -> None:
             store(out, i, load(row(system, ANGLES), i) + TURN * load(row(system, TURNS), i))
     if samples.rows:
         samples.filled_rows += 1
-    samples.r_sum += r / 2 if samples.taken in (0, samples.intervals) else r
+    is_end = samples.taken == 0 or samples.taken == samples.intervals
+    samples.r_sum += r / 2 if is_end else r
     samples.taken += 1

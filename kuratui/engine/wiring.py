@@ -4,11 +4,12 @@ Link number `node · each + j` belongs to `node`, and `ends` holds its other end
 """
 
 import numpy as np
-from numba import types, uint64
+from numpy import uint64
 
 from kuratui.arrays import Ints
-from kuratui.engine.native.compilation import INTS, kernel, routine
-from kuratui.engine.native.lanes import Pointer, offset
+from kuratui.engine.native.compilation import kernel
+from kuratui.engine.native.lanes import offset
+from kuratui.engine.native.language import IntPointer, routine
 from kuratui.engine.operators.operator import address
 
 # Only a node that is linked to nearly all others runs out of tries. Its link then stays.
@@ -24,8 +25,10 @@ def _uniform(seed: int, count: int) -> float:
     return ((z ^ (z >> uint64(31))) >> uint64(11)) * 2.0**-53
 
 
-@kernel(types.void(INTS, types.int64, types.int64, types.float64, types.int64, INTS))
-def _rewire(ends: Pointer, n: int, each: int, chance: float, seed: int, memory: Pointer) -> None:
+@kernel
+def _rewire(
+    ends: IntPointer, n: int, each: int, chance: float, seed: int, memory: IntPointer
+) -> None:
     # `arrived` and `earlier` chain the links that were moved to a node.
     neighbour_of, arrived, earlier = memory, offset(memory, n), offset(memory, 2 * n)
     draws = 0
@@ -51,8 +54,8 @@ def _rewire(ends: Pointer, n: int, each: int, chance: float, seed: int, memory: 
                     break
 
 
-@kernel(types.void(INTS, types.int64, types.int64, types.int64, INTS))
-def _attach(ends: Pointer, n: int, each: int, seed: int, neighbour_of: Pointer) -> None:
+@kernel
+def _attach(ends: IntPointer, n: int, each: int, seed: int, neighbour_of: IntPointer) -> None:
     """A random end of a random link is a node chosen by degree (Batagelj and Brandes, 2005)."""
     draws = 0
     for j in range(each):

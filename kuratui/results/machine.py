@@ -3,12 +3,11 @@
 import contextlib
 import functools
 import platform
-import sys
 from pathlib import Path
 
 from pydantic import BaseModel
 
-from kuratui.version import __version__
+from kuratui.version import __version__, installed_version
 
 
 class Machine(BaseModel):
@@ -26,11 +25,8 @@ def this_machine() -> Machine:
 
 
 def versions() -> dict[str, str]:
-    """Of what has been loaded to compute the results."""
-    loaded = [name for name in ("numpy", "numba", "scipy") if name in sys.modules]
     found = {"kuratui": __version__, "python": platform.python_version()}
-    # Another thread may be half way through the import.
-    return found | {name: getattr(sys.modules[name], "__version__", "") for name in loaded}
+    return found | {name: installed_version(name) for name in ("numpy", "numba", "scipy")}
 
 
 @functools.cache

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from kuratui.running.cgroups import PROCESS, memory_limits
 
-# What numba, its compiler and the kernels take once they are loaded.
+# What LLVM and the kernels take once they are loaded, and numba if one must be compiled.
 ENGINE_BYTES = 220e6
 _ENGINE_ADDRESSES = 250e6
 # Kept free, as the next kernel may have to be compiled, which loads SciPy too.
@@ -40,7 +40,7 @@ def address_room(code_bytes: float = 0) -> float:
 
 def threads_that_fit(wanted: int, bytes_each: float) -> int:
     """Of those wanted. One is always tried, as `bytes_each` is only an estimate."""
-    to_load = "numba" not in sys.modules
+    to_load = "llvmlite.binding" not in sys.modules
     stack = _soft_limit("RLIMIT_STACK")
     addresses_each = bytes_each + (stack if stack < math.inf else _USUAL_STACK_BYTES)
     spare_addresses = address_room() - to_load * _ENGINE_ADDRESSES - _COMPILER_ADDRESSES

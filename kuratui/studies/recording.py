@@ -1,4 +1,4 @@
-"""What a run samples, and what is made of the samples. Importing this loads numba."""
+"""What a run samples, and what is made of the samples. Importing this loads the engine."""
 
 import math
 from dataclasses import dataclass

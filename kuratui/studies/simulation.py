@@ -1,4 +1,4 @@
-"""One realization of one case, ready to run. Importing this loads numba."""
+"""One realization of one case, ready to run. Importing this loads the engine."""
 
 import functools
 import operator

@@ -1,4 +1,4 @@
-"""Runs along the budget, which share one flow. Importing this loads numba.
+"""Runs along the budget, which share one flow. Importing this loads the engine.
 
 With a few oscillators, setting a run up would take about as long as integrating it.
 """

@@ -11,13 +11,13 @@ from functools import partial
 from itertools import chain, pairwise
 
 import numpy as np
-from numba import types
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from kuratui.arrays import Floats, Ints, Matrix, Sparse
-from kuratui.engine.native.compilation import INTS, REALS, kernel
-from kuratui.engine.native.lanes import WIDTH, Pointer, lanes_like, load, store
+from kuratui.engine.native.compilation import kernel
+from kuratui.engine.native.lanes import WIDTH, lanes_like, load, store
+from kuratui.engine.native.language import IntPointer, Pointer
 from kuratui.engine.operators.operator import aligned_zeros
 
 
@@ -94,18 +94,18 @@ def _filled_columns(links: Sparse) -> list[Ints]:
     return _as_ints(starts, np.fromiter(chain.from_iterable(columns), np.int64))
 
 
-@kernel(types.int64(types.int64, *[INTS] * 9, *[REALS] * 4))
+@kernel
 def _factorise(
     size: int,
-    order: Pointer,
-    place: Pointer,
-    starts: Pointer,
-    rows: Pointer,
-    row_starts: Pointer,
-    columns: Pointer,
-    entries: Pointer,
-    link_starts: Pointer,
-    neighbours: Pointer,
+    order: IntPointer,
+    place: IntPointer,
+    starts: IntPointer,
+    rows: IntPointer,
+    row_starts: IntPointer,
+    columns: IntPointer,
+    entries: IntPointer,
+    link_starts: IntPointer,
+    neighbours: IntPointer,
     stiffness: Pointer,
     factor: Pointer,
     work: Pointer,
@@ -142,13 +142,13 @@ def _factorise(
     return 1
 
 
-@kernel(types.void(types.int64, types.int64, *[INTS] * 3, *[REALS] * 4))
+@kernel
 def _substitute(
     size: int,
     width: int,
-    order: Pointer,
-    starts: Pointer,
-    rows: Pointer,
+    order: IntPointer,
+    starts: IntPointer,
+    rows: IntPointer,
     factor: Pointer,
     values: Pointer,
     solution: Pointer,

@@ -30,7 +30,7 @@ def launch(options: Options) -> NoReturn:
 
 
 class _FreezeImports:
-    """A full collection that walks all of numba and SciPy holds up keys for a tenth of a second.
+    """A full collection that walks all of SciPy or numba holds up keys for a tenth of a second.
 
     So once more modules have been loaded, all that exists is exempted before a collection starts.
     """

@@ -141,7 +141,7 @@ class PaneScreen(Screen[None]):
     def _plan_frame(self, seconds: float) -> tuple[Sequence[Order], bool]:
         session, now = self.session, self.session.worker.snapshot()
         self._frames_planned += 1
-        # Loading numba would hold up the first frame.
+        # Loading the engine would hold up the first frame.
         if self._frames_planned == 2:
             session.worker.start()
         if now.graph_warnings is not None:

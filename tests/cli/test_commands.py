@@ -50,8 +50,10 @@ def imported_by(*arguments, cwd):
 def test_help_and_run_load_only_what_they_need(tiny):
     assert "typer" in (loaded := imported_by("--help", cwd=tiny))
     assert not loaded & {"numpy", "numba", "textual"}
-    assert "numba" in (loaded := imported_by("run", "tiny.yaml", cwd=tiny))
-    assert not loaded & {"textual", "matplotlib", "distributed", "plotext"}
+    # The first run may have to compile.
+    imported_by("run", "tiny.yaml", "--out=first", cwd=tiny)
+    assert "llvmlite" in (loaded := imported_by("run", "tiny.yaml", cwd=tiny))
+    assert not loaded & {"numba", "scipy", "textual", "matplotlib", "distributed", "plotext"}
 
 
 def test_a_log_gets_plain_lines_and_the_folder_a_hashed_name(tiny):

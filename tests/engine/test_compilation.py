@@ -42,8 +42,8 @@ def test_jobs_that_start_at_once_share_a_cache_and_survive_its_damage(tmp_path):
     instructions = whole.index(b"\x7fELF") + 64 if sys.platform == "linux" else 500
     cached.write_bytes(whole[:instructions] + bytes(256) + whole[instructions + 256 :])
     assert start(NUMBA_CACHE_DIR=tmp_path).communicate()[0] == "4.0\n"
-    without_compiler = f"import numba\nnumba.cfunc = None\n{SCRIPT}"
-    assert start(without_compiler, NUMBA_CACHE_DIR=tmp_path).communicate()[0] == "4.0\n"
+    without_compiler = f"{SCRIPT}import sys\nprint('numba' in sys.modules)"
+    assert start(without_compiler, NUMBA_CACHE_DIR=tmp_path).communicate()[0] == "4.0\nFalse\n"
 
 
 def test_compiling_is_announced_once_and_loading_from_the_cache_is_not(tmp_path):
@@ -56,8 +56,8 @@ def test_compiling_is_announced_once_and_loading_from_the_cache_is_not(tmp_path)
 
 def test_no_damage_and_no_other_file_passes_for_a_kernel(tmp_path, monkeypatch):
     monkeypatch.setattr(code_cache, "_folder", lambda: tmp_path)
-    code_cache.keep("a", ("symbol", b"code"))
-    assert code_cache.cached("a") == ("symbol", b"code")
+    code_cache.keep("a", b"code")
+    assert code_cache.cached("a") == b"code"
     whole = (tmp_path / "a.code").read_bytes()
     (tmp_path / "b.code").write_bytes(whole)
     assert code_cache.cached("b") is None

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 import kuratui.engine
 from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
 from kuratui.engine.native.compilation import Kernel
-from kuratui.engine.native.lanes import OPERATOR_SIGNATURE
+from kuratui.engine.native.language import IntPointer, Pointer
 from kuratui.engine.operators.modified import corrected_operator, scaled_rows
 from kuratui.engine.operators.moments import uniform_operator
 from kuratui.engine.operators.widened import widened_operator
@@ -218,7 +218,7 @@ def test_no_operator_kernel_escapes_these_tests():
         value
         for module in modules
         for value in vars(importlib.import_module(module.name)).values()
-        if isinstance(value, Kernel) and value.signature == OPERATOR_SIGNATURE
+        if isinstance(value, Kernel) and value.signature == (IntPointer, *[Pointer] * 5, None)
     }
     sample = drawn(1, 0, 100, "normal", 1.0)
     tested = {scheme_operator(Scheme(*s), sample.omega, sample.error_omega).kernel for s in SCHEMES}

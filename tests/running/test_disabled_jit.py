@@ -4,13 +4,12 @@ import os
 import subprocess
 import sys
 
-# numba's `min` of two numbers is itself a jitted function, which the variable would disable.
 SCRIPT = """
 import numba
 from kuratui.engine.native.compilation import kernel
 
-@kernel(numba.float64(numba.float64))
-def capped(x):
+@kernel
+def capped(x: float) -> float:
     return min(x, 2.0)
 
 print(capped(3.0), type(numba.njit(lambda: 1)).__name__)

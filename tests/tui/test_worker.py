@@ -133,7 +133,7 @@ async def test_an_engine_that_does_not_fit_in_memory_is_reported(small, monkeypa
     def refused(_):
         raise MemoryError
 
-    monkeypatch.setattr("kuratui.tui.computing.compiler.watching_compiler", refused)
+    monkeypatch.setattr("kuratui.tui.computing.worker.import_module", refused)
     async with exploring(small) as ui:
         await ui.sees("Memory is too short")
         await ui.press("l")

@@ -5,8 +5,6 @@ import functools
 import math
 from ctypes import addressof
 
-from numba import types
-
 from kuratui import limits
 from kuratui.arrays import Floats
 from kuratui.engine.equation import (
@@ -56,10 +54,10 @@ from kuratui.engine.integrators.step_control import (
     plan_step,
 )
 from kuratui.engine.integrators.taylor import series_size, single_taylor_step, taylor_step
-from kuratui.engine.native.compilation import kernel, routine
+from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.gil_handover import leave_python, wait_for_python
 from kuratui.engine.native.lanes import call_step, ints_at, reals_at
-from kuratui.engine.native.records import by_reference
+from kuratui.engine.native.language import routine
 from kuratui.engine.operators.operator import Operator, address, aligned_empty
 from kuratui.engine.sampling import QUARTIC, Samples, Step, is_due, sample_rotation, sample_step
 
@@ -191,7 +189,7 @@ def _pays_high_order(operator: Operator, tolerance: float) -> bool:
     return tolerance < (1e-9 if operator.uniform else 5e-9) and operator.size <= 96
 
 
-@kernel(types.int64(*map(by_reference, (EquationRecord, Control, Samples, Samples)), types.int64))
+@kernel
 def _advance(
     equation: EquationRecord, control: Control, first: Samples, second: Samples, work: int
 ) -> int:

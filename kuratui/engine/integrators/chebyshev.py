@@ -16,9 +16,10 @@ from kuratui.engine.equation import (
     row,
     system_of,
 )
-from kuratui.engine.integrators.control import STEP_SIGNATURE, Control
-from kuratui.engine.native.compilation import kernel, routine
+from kuratui.engine.integrators.control import Control
+from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import WIDTH, load, splat, store, total
+from kuratui.engine.native.language import routine
 from kuratui.engine.sampling import fit_step
 
 # Round-off grows as the square of the number of stages.
@@ -32,7 +33,7 @@ def stage_count(h_times_stiffness: float) -> int:
     return max(2, 1 + int(math.sqrt(1 + 1.54 * h_times_stiffness)))
 
 
-@kernel(STEP_SIGNATURE)
+@kernel
 def chebyshev_step(equation: EquationRecord, control: Control) -> float:
     system, h = system_of(equation), control.h
     stages = stage_count(h * control.stiffness)

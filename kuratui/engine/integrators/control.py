@@ -1,11 +1,13 @@
-"""What the adaptive integrator's loop, its choice of steps and its methods know of each other."""
+"""What the adaptive integrator's loop, its choice of steps and its methods know of each other.
+
+A method is a kernel of the equation and the control. It tries a step of length `h`, or shortens
+that. It leaves the new phases in TRIAL and their slope in END_SLOPE, counts its evaluations, and
+returns the RMS of its error estimate.
+"""
 
 import ctypes
 
-from numba import types
-
-from kuratui.engine.equation import EquationRecord
-from kuratui.engine.native.records import Address, by_reference, record
+from kuratui.engine.native.records import Address, record
 
 # The methods. The one after each of the first three is the same in single precision.
 DORMAND_PRINCE, TAYLOR, HUBS, CHEBYSHEV = 0, 2, 4, 6
@@ -74,8 +76,3 @@ class Control(ctypes.Structure):
     polynomials: Address
     series: Address
     hub_tables: Address
-
-
-# A method tries a step of length `h`, or shortens that. It leaves the new phases in TRIAL and their
-# slope in END_SLOPE, counts its evaluations, and returns the RMS of its error estimate.
-STEP_SIGNATURE = types.float64(by_reference(EquationRecord), by_reference(Control))

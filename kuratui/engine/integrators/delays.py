@@ -23,10 +23,8 @@ from kuratui.engine.equation import (
 )
 from kuratui.engine.integrators.history import fill_history, stencils
 from kuratui.engine.integrators.integrator import State
-from kuratui.engine.native.compilation import routine
 from kuratui.engine.native.lanes import (
     WIDTH,
-    Pointer,
     apply_operator,
     first_lane,
     ints_at,
@@ -41,6 +39,7 @@ from kuratui.engine.native.lanes import (
     swap_4,
     widen,
 )
+from kuratui.engine.native.language import Pointer, routine
 from kuratui.engine.native.records import Address, record
 from kuratui.engine.operators.operator import address, aligned_zeros
 

@@ -21,20 +21,20 @@ from kuratui.engine.equation import (
     take_phases,
     widest,
 )
-from kuratui.engine.integrators.control import STEP_SIGNATURE, Control
-from kuratui.engine.native.compilation import inlined, kernel, routine
+from kuratui.engine.integrators.control import Control
+from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import (
     WIDTH,
     Lanes,
-    Pointer,
     is_single,
     lanes_like,
     load,
     store,
     total,
     widen,
+    width_of,
 )
-from kuratui.engine.native.wide import width_of
+from kuratui.engine.native.language import Pointer, inlined, routine
 from kuratui.engine.sampling import fit_step
 
 EVALUATIONS = 6
@@ -151,12 +151,12 @@ def _step(system: System, stages: System, control: Control) -> float:
     return rms_error
 
 
-@kernel(STEP_SIGNATURE)
+@kernel
 def dormand_prince_step(equation: EquationRecord, control: Control) -> float:
     return _step(system_of(equation), system_of(equation), control)
 
 
-@kernel(STEP_SIGNATURE)
+@kernel
 def single_dormand_prince_step(equation: EquationRecord, control: Control) -> float:
     """The stages are in single precision, which is twice as wide. The phases stay doubles."""
     system, stages = system_of(equation), single_system_of(equation)

@@ -3,8 +3,8 @@
 import math
 
 from kuratui.engine.equation import COSINES, SINES, SLOPES, System, row
-from kuratui.engine.native.compilation import routine
 from kuratui.engine.native.lanes import WIDTH, load, splat, total
+from kuratui.engine.native.language import routine
 from kuratui.engine.operators.operator import sums
 
 # A locked run is cut short when no two phases can slip by more than this in the time left.

@@ -19,18 +19,9 @@ from kuratui.engine.equation import (
 )
 from kuratui.engine.integrators import exponential_weights as weights
 from kuratui.engine.integrators.delays import END, MIDDLE, Past, couple_delayed
-from kuratui.engine.native.compilation import inlined, routine
 from kuratui.engine.native.gaussians import four_normals
-from kuratui.engine.native.lanes import (
-    WIDTH,
-    Lanes,
-    Pointer,
-    ints_at,
-    load,
-    offset,
-    reals_at,
-    store,
-)
+from kuratui.engine.native.lanes import WIDTH, Lanes, ints_at, load, offset, reals_at, store
+from kuratui.engine.native.language import Pointer, inlined, routine
 from kuratui.engine.native.records import Address, record
 
 # One call of the generator serves this many steps.

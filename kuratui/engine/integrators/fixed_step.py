@@ -11,7 +11,6 @@ import math
 from ctypes import addressof
 
 import numpy as np
-from numba import types
 
 from kuratui import limits
 from kuratui.arrays import Floats
@@ -43,10 +42,11 @@ from kuratui.engine.integrators.integrator import (
     State,
     evaluations_per_call,
 )
-from kuratui.engine.native.compilation import kernel, routine
+from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.gil_handover import leave_python, wait_for_python
 from kuratui.engine.native.lanes import WIDTH, ints_at, splat
-from kuratui.engine.native.records import by_reference, record
+from kuratui.engine.native.language import routine
+from kuratui.engine.native.records import record
 from kuratui.engine.native.sincos import TURN
 from kuratui.engine.operators.operator import address, aligned_zeros, in_slots
 from kuratui.engine.operators.widened import widened_operator
@@ -225,10 +225,7 @@ def _shared_table(inertia: float, h: float, noise: float) -> Floats:
     return exponential_weights.coefficients(np.array([inertia]), h, noise)
 
 
-_RECORDS = (EquationRecord, Clock, StepRecord, Past, Samples, Samples)
-
-
-@kernel(types.int64(*map(by_reference, _RECORDS), types.int64))
+@kernel
 def _advance(
     equation: EquationRecord,
     clock: Clock,

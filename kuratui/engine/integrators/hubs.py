@@ -29,11 +29,10 @@ from kuratui.engine.equation import (
     system_of,
     take_phases,
 )
-from kuratui.engine.integrators.control import STEP_SIGNATURE, Control
-from kuratui.engine.native.compilation import kernel, routine
+from kuratui.engine.integrators.control import Control
+from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import (
     WIDTH,
-    Pointer,
     lanes_like,
     load,
     offset,
@@ -43,6 +42,7 @@ from kuratui.engine.native.lanes import (
     total,
     widen,
 )
+from kuratui.engine.native.language import Pointer, routine
 from kuratui.engine.sampling import QUARTIC, fit_step
 
 EVALUATIONS = 5
@@ -58,12 +58,12 @@ TABLES_SIZE = (1 + _MOST_HUBS) * _TABLE
 _ERROR_SCALE = 2.5
 
 
-@kernel(STEP_SIGNATURE)
+@kernel
 def hub_step(equation: EquationRecord, control: Control) -> float:
     return _step(system_of(equation), system_of(equation), control)
 
 
-@kernel(STEP_SIGNATURE)
+@kernel
 def single_hub_step(equation: EquationRecord, control: Control) -> float:
     system, stages = system_of(equation), single_system_of(equation)
     narrow_start(system, stages)

@@ -18,7 +18,7 @@ from kuratui.engine.integrators.taylor_weights import (
     LOW_ORDER,
     REACH,
 )
-from kuratui.engine.native.compilation import routine
+from kuratui.engine.native.language import routine
 
 # A step's error must also be small beside the motion in that step. This follows a state that
 # creeps off an unstable equilibrium, and stops stiff modes from chattering at the tolerance.

@@ -30,13 +30,12 @@ from kuratui.engine.equation import (
     system_of,
     turn_pull,
 )
-from kuratui.engine.integrators.control import STEP_SIGNATURE, Control
+from kuratui.engine.integrators.control import Control
 from kuratui.engine.integrators.taylor_weights import COLUMNS, ERROR_WEIGHTS, REACH, STEP_WEIGHTS
-from kuratui.engine.native.compilation import inlined, kernel, routine
+from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import (
     WIDTH,
     Lanes,
-    Pointer,
     apply_operator,
     lanes_like,
     load,
@@ -49,6 +48,7 @@ from kuratui.engine.native.lanes import (
     unseen,
     widen,
 )
+from kuratui.engine.native.language import Pointer, inlined, routine
 
 # A term holds, for eight oscillators, the coefficients of sin θ, cos θ, K times their pulls, and θ̇.
 # Time counts in trial steps, which keeps the coefficients within the range of a single.
@@ -68,12 +68,12 @@ def method_row(control: Control, terms: int) -> Pointer:
     return offset(reals_at(control.polynomials), terms * COLUMNS)
 
 
-@kernel(STEP_SIGNATURE)
+@kernel
 def taylor_step(equation: EquationRecord, control: Control) -> float:
     return _step(system_of(equation), system_of(equation), control)
 
 
-@kernel(STEP_SIGNATURE)
+@kernel
 def single_taylor_step(equation: EquationRecord, control: Control) -> float:
     return _step(system_of(equation), single_system_of(equation), control)
 

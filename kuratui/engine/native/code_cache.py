@@ -8,9 +8,7 @@ begins with a checksum, in a folder for exactly one source, numba, Python and pr
 import contextlib
 import functools
 import hashlib
-import inspect
 import os
-import pickle
 import secrets
 import sys
 import tempfile
@@ -18,34 +16,32 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import llvmlite
-import numba
-from numba.core.registry import cpu_target
+from kuratui.version import installed_version
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def name_of(function: Callable[..., Any]) -> str:
     """It changes with the function's own file, which may lie outside the engine."""
-    source = hashlib.sha256(Path(inspect.getfile(function)).read_bytes()).hexdigest()
+    source = hashlib.sha256(Path(function.__code__.co_filename).read_bytes()).hexdigest()
     return f"{function.__qualname__}-{source[:16]}"
 
 
-def cached(name: str) -> Any:
+def cached(name: str) -> bytes | None:
     """What `keep` was given under this name, or None if that is missing or damaged."""
     if path := _path(name):
         with contextlib.suppress(OSError):
             content = path.read_bytes()
             checksum, body = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
             if checksum == _checksum(path, body):
-                return pickle.loads(body)
+                return body
     return None
 
 
-def keep(name: str, code: Any) -> None:
+def keep(name: str, body: bytes) -> None:
     """Does nothing on a full disk. Of jobs that write at once, the last rename wins."""
     if path := _path(name):
-        body, draft = pickle.dumps(code), path.with_name(f".{secrets.token_hex(8)}")
+        draft = path.with_name(f".{secrets.token_hex(8)}")
         with contextlib.suppress(OSError):
             try:
                 draft.write_bytes(_checksum(path, body) + body)
@@ -67,8 +63,9 @@ def _path(name: str) -> Path | None:
 @functools.cache
 def _folder() -> Path | None:
     """In the first root that can be written to."""
-    processor = cpu_target.target_context.codegen().magic_tuple()
-    build = (numba.__version__, llvmlite.__version__, sys.version, processor)
+    from kuratui.engine.native.machine_code import processor
+
+    build = (installed_version("numba"), installed_version("llvmlite"), sys.version, processor())
     digest = hashlib.sha256(repr(build).encode())
     for source in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(source.read_bytes())

@@ -5,29 +5,15 @@ sleeps, and on a virtual machine waking it can take longer than that. So a worke
 turn, briefly, while it is still in native code. The flag is only a hint: a race costs one sleep.
 """
 
-from typing import Any
-
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
-from kuratui.engine.native.compilation import INTS, routine
-from kuratui.engine.native.lanes import Pointer
+from kuratui.engine.native.lanes import fresh_load
+from kuratui.engine.native.language import Pointer, routine
 
 # Whether some worker is in Python, in the middle of a cache line of its own.
 FLAG = np.zeros(17, dtype=np.int64)[8:9]
 # Some tenths of a millisecond.
 _MOST_LOOKS = 1_000_000
-
-
-def _emit_fresh_load(_: Any, flag: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load_atomic(arguments[0], "monotonic", 8)
-
-    return types.int64(INTS), emit
-
-
-_fresh_load: Any = intrinsic(_emit_fresh_load)
 
 
 @routine
@@ -40,6 +26,6 @@ def leave_python(flag: Pointer) -> None:
 def wait_for_python(flag: Pointer) -> None:
     """Call last in a kernel: spin briefly while another worker is in Python."""
     looks = 0
-    while _fresh_load(flag) and looks < _MOST_LOOKS:
+    while fresh_load(flag) and looks < _MOST_LOOKS:
         looks += 1
     flag[0] = 1

@@ -1,10 +1,7 @@
 """Structures with named fields that Python and the kernels both read and write."""
 
 import ctypes
-from typing import Any, TypeAlias, TypeVar
-
-import numba
-import numpy as np
+from typing import TypeAlias, TypeVar
 
 # A field that a kernel turns into a pointer with `reals_at` or `ints_at`.
 Address: TypeAlias = int
@@ -19,8 +16,3 @@ def record(structure: type[_Structure]) -> type[_Structure]:
         for name, kind in structure.__annotations__.items()
     ]
     return structure
-
-
-def by_reference(structure: type[ctypes.Structure]) -> Any:
-    """A record's type in a kernel's signature. The caller passes `ctypes.addressof` it."""
-    return numba.from_dtype(np.dtype(structure))

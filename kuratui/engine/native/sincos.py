@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from kuratui.engine.native.compilation import routine
 from kuratui.engine.native.lanes import Lanes, rounder
+from kuratui.engine.native.language import routine
 
 TURN = 2 * math.pi
 

@@ -11,19 +11,9 @@ import numpy as np
 
 from kuratui.arrays import Floats, Ints
 from kuratui.engine.accuracy import matrix_rounding
-from kuratui.engine.native.compilation import Kernel, inlined, kernel
-from kuratui.engine.native.lanes import (
-    OPERATOR_SIGNATURE,
-    WIDTH,
-    Lanes,
-    Pointer,
-    ints_at,
-    load,
-    offset,
-    reals_at,
-    splat,
-    store,
-)
+from kuratui.engine.native.compilation import Kernel, kernel
+from kuratui.engine.native.lanes import WIDTH, Lanes, ints_at, load, offset, reals_at, splat, store
+from kuratui.engine.native.language import IntPointer, Pointer, inlined
 from kuratui.engine.operators.operator import Operator, aligned_zeros, padded
 from kuratui.engine.operators.single_blocks import (
     BLOCK,
@@ -52,9 +42,9 @@ def _plus_block(sums: _Sums, block: Pointer, s: Pointer, c: Pointer) -> _Sums:
     return even_s, even_c, odd_s, odd_c
 
 
-@kernel(OPERATOR_SIGNATURE)
+@kernel
 def _run_program(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, panels: Pointer
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, panels: Pointer
 ) -> None:
     size, targets, ends, sources = table[1], ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
     blocks = reals_at(table[6])
@@ -73,9 +63,9 @@ def _run_program(
     from_panels(size, offset(panels, 2 * size), ws, wc)
 
 
-@kernel(OPERATOR_SIGNATURE)
+@kernel
 def _run_dense(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer
 ) -> None:
     """The dense matrix needs no panels, and with few oscillators their copies take a long time."""
     size, block = table[1], reals_at(table[6])

@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from numba import types
 
 from kuratui.arrays import Floats, Ints
-from kuratui.engine.native.compilation import INTS, REALS, kernel, routine
-from kuratui.engine.native.lanes import Pointer
+from kuratui.engine.native.compilation import kernel
+from kuratui.engine.native.language import IntPointer, Pointer, routine
 from kuratui.engine.operators.operator import address
 
 # Detunings that agree to this fraction of the largest are ties, as on an even grid after rounding.
@@ -26,8 +25,8 @@ def _count_pairs(x: Pointer, n: int, least: float, first_right: Pointer) -> int:
     return pairs
 
 
-@kernel(types.void(REALS, types.int64, types.int64, INTS))
-def _bisect(x: Pointer, n: int, wanted: int, first_right: Pointer) -> None:
+@kernel
+def _bisect(x: Pointer, n: int, wanted: int, first_right: IntPointer) -> None:
     low, high = 0.0, (x[n - 1] - x[0]) * (1 + TIE)
     tie = TIE * high
     while high - low > 0.01 * tie:

@@ -4,11 +4,9 @@ import math
 
 import numpy as np
 
-from kuratui.engine.native.compilation import kernel, routine
+from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import (
-    OPERATOR_SIGNATURE,
     WIDTH,
-    Pointer,
     apply_operator,
     ints_at,
     load,
@@ -16,13 +14,14 @@ from kuratui.engine.native.lanes import (
     pointer_like,
     store,
 )
+from kuratui.engine.native.language import IntPointer, Pointer, routine
 from kuratui.engine.native.pairs import gather_pairs, store_pairs, unpaired
 from kuratui.engine.operators.operator import Operator, narrowed
 
 
-@kernel(OPERATOR_SIGNATURE)
+@kernel
 def _mix(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
     size, there, back, shares = (
         table[1],

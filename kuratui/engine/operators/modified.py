@@ -8,9 +8,7 @@ import numpy as np
 from kuratui.arrays import Floats
 from kuratui.engine.native.compilation import Kernel, kernel
 from kuratui.engine.native.lanes import (
-    OPERATOR_SIGNATURE,
     WIDTH,
-    Pointer,
     apply_operator,
     ints_at,
     load,
@@ -18,12 +16,13 @@ from kuratui.engine.native.lanes import (
     pointer_like,
     store,
 )
+from kuratui.engine.native.language import IntPointer, Pointer
 from kuratui.engine.operators.operator import Argument, Operator, in_slots, narrowed
 
 
-@kernel(OPERATOR_SIGNATURE)
+@kernel
 def _lagged(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
     size = table[1]
     across_s, across_c, rest = scratch, offset(scratch, size), offset(scratch, 2 * size)
@@ -46,9 +45,9 @@ def lagged_operator(with_cosines: Operator, with_sines: Operator) -> Operator:
     )
 
 
-@kernel(OPERATOR_SIGNATURE)
+@kernel
 def _scaled(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
     apply_operator(ints_at(table[2]), s, c, ws, wc, scratch)
     factors, diagonal = pointer_like(s, table[3]), float(table[4])
@@ -66,9 +65,9 @@ def scaled_rows(operator: Operator, factors: Floats) -> Operator:
     return scaled
 
 
-@kernel(OPERATOR_SIGNATURE)
+@kernel
 def _corrected(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
     apply_operator(ints_at(table[2]), s, c, ws, wc, scratch)
     ends, changes = ints_at(table[4]), pointer_like(s, table[5])

@@ -12,12 +12,10 @@ import math
 import numpy as np
 
 from kuratui.arrays import Floats, Ints
-from kuratui.engine.native.compilation import kernel, routine
+from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import (
-    OPERATOR_SIGNATURE,
     WIDTH,
     Lanes,
-    Pointer,
     gather,
     ints_at,
     lanes_like,
@@ -30,6 +28,7 @@ from kuratui.engine.native.lanes import (
     sum_of_earlier,
     total,
 )
+from kuratui.engine.native.language import IntPointer, Pointer, routine
 from kuratui.engine.operators.operator import (
     STRETCH,
     Operator,
@@ -93,16 +92,20 @@ def _horner(out: Pointer, i: int, first: bool, x: Lanes, low: Lanes, high: Lanes
     store(out, i, low * x + high)
 
 
-@kernel(OPERATOR_SIGNATURE)
-def _uniform(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer) -> None:
+@kernel
+def _uniform(
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, _: Pointer
+) -> None:
     sines, cosines = sums(table[1], s, c)
     for i in range(0, table[1], WIDTH):
         store(ws, i, lanes_like(s, sines))
         store(wc, i, lanes_like(s, cosines))
 
 
-@kernel(OPERATOR_SIGNATURE)
-def _even(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer) -> None:
+@kernel
+def _even(
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer
+) -> None:
     """Moments 1 to p pair up; moment 0 rides along with the first pair."""
     size, p = table[1], table[2]
     x, powers, binomial = (
@@ -133,9 +136,9 @@ def _even(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, mark
             store(wc, i, (so_far_c * xi + low_c) * xi + high_c)
 
 
-@kernel(OPERATOR_SIGNATURE)
+@kernel
 def _proportional(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer
 ) -> None:
     """p = 1, the case that most runs use, with nothing but its four running sums."""
     size, x = table[1], pointer_like(s, table[3])
@@ -149,8 +152,10 @@ def _proportional(
             store(wc, i, (xi * c0 - c1) * 2.0)
 
 
-@kernel(OPERATOR_SIGNATURE)
-def _odd(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer) -> None:
+@kernel
+def _odd(
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer
+) -> None:
     size, p = table[1], table[2]
     x, powers, binomial = (
         pointer_like(s, table[3]),
@@ -170,9 +175,9 @@ def _odd(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks
                 _horner(wc, i, k == 0, xi, low * c0, high * c1)
 
 
-@kernel(OPERATOR_SIGNATURE)
+@kernel
 def _cut_off(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
     """Row i takes the sorted oscillators before slot `left[i]`, and from slot `right[i]` on."""
     size, p = table[1], table[2]

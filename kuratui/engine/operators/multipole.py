@@ -8,13 +8,13 @@ few oscillators, the program is that matrix.
 """
 
 import numpy as np
-from numba import types
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from kuratui.arrays import Floats, Ints
 from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
-from kuratui.engine.native.compilation import INTS, REALS, kernel, routine
-from kuratui.engine.native.lanes import WIDTH, Pointer, ints_at, offset, reals_at
+from kuratui.engine.native.compilation import kernel
+from kuratui.engine.native.lanes import WIDTH, ints_at, offset, reals_at
+from kuratui.engine.native.language import IntPointer, Pointer, routine
 from kuratui.engine.operators.blocks import block_operator
 from kuratui.engine.operators.operator import Operator, address, aligned_zeros, padded, ranks
 from kuratui.engine.operators.panel_pairs import interacting_panels, tree
@@ -65,8 +65,8 @@ def multipole_operator(
     return block_operator(slots, targets, ends, sources, blocks, SINGLE_PRECISION_ERROR)
 
 
-@kernel(types.void(INTS))
-def _lay_out(table: Pointer) -> None:
+@kernel
+def _lay_out(table: IntPointer) -> None:
     """Rows run up the tree, children first, and then down, parents first."""
     first_leaf, leaves, pair_count = table[0], table[1], table[2]
     pairs, used, nodes = ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
@@ -102,8 +102,8 @@ def _append(node: Pointer, cursor: int, source: int, sources: Pointer, blocks: P
     return offset(blocks, index * BLOCK)
 
 
-@kernel(types.void(INTS, REALS, types.float64))
-def _fill(table: Pointer, x: Pointer, p: float) -> None:
+@kernel
+def _fill(table: IntPointer, x: Pointer, p: float) -> None:
     first_leaf, leaves, pair_count = table[0], table[1], table[2]
     pairs, used, nodes = ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
     first, last, sources = ints_at(table[6]), ints_at(table[7]), ints_at(table[8])

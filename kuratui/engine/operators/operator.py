@@ -7,21 +7,13 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
-from numba import types
 from numpy.typing import NDArray
 
 from kuratui.arrays import Floats, Ints
 from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
-from kuratui.engine.native.compilation import INTS, REALS, Kernel, kernel, routine
-from kuratui.engine.native.lanes import (
-    WIDTH,
-    Pointer,
-    apply_operator,
-    lanes_like,
-    load,
-    offset,
-    total,
-)
+from kuratui.engine.native.compilation import Kernel, kernel
+from kuratui.engine.native.lanes import WIDTH, apply_operator, lanes_like, load, offset, total
+from kuratui.engine.native.language import IntPointer, Pointer, routine
 
 _CACHE_LINE = 64
 # From this cost per oscillator, the product takes longer than the rest of an evaluation.
@@ -205,8 +197,10 @@ def narrowed(operator: Operator) -> Operator:
     )
 
 
-@kernel(types.void(INTS, INTS, types.int64, REALS, types.float64))
-def _measure(table: Pointer, slots: Pointer, n: int, memory: Pointer, self_weight: float) -> None:
+@kernel
+def _measure(
+    table: IntPointer, slots: IntPointer, n: int, memory: Pointer, self_weight: float
+) -> None:
     """The bound is Gershgorin's after scaling by the row sums d.
 
     For a few strong hubs that comes out near max d, instead of twice as much.

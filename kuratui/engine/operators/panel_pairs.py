@@ -8,11 +8,11 @@ import functools
 import math
 
 import numpy as np
-from numba import types
 
 from kuratui.arrays import Floats, Ints
-from kuratui.engine.native.compilation import INTS, REALS, kernel, routine
-from kuratui.engine.native.lanes import WIDTH, Pointer, ints_at, reals_at
+from kuratui.engine.native.compilation import kernel
+from kuratui.engine.native.lanes import WIDTH, ints_at, reals_at
+from kuratui.engine.native.language import IntPointer, Pointer, routine
 from kuratui.engine.operators.operator import address, padded
 
 
@@ -29,8 +29,8 @@ def _interpolation_error(width: float, gap: float, span: float, p: float, factor
     )
 
 
-@kernel(types.int64(INTS, REALS))
-def _traverse(table: Pointer, reals: Pointer) -> int:
+@kernel
+def _traverse(table: IntPointer, reals: Pointer) -> int:
     x, first, last = reals_at(table[0]), ints_at(table[1]), ints_at(table[2])
     first_right, stack, pairs = ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
     first_leaf, capacity = table[6], table[7]

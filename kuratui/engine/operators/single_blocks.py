@@ -5,16 +5,14 @@ instead of eight broadcasts, and the other swaps are made once for a whole row o
 """
 
 import numpy as np
-from numba import types
 
 from kuratui.arrays import Floats
-from kuratui.engine.native.compilation import REALS, kernel, routine
+from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import (
-    OPERATOR_SIGNATURE,
     WIDTH,
     Lanes,
-    Pointer,
     ints_at,
+    joined,
     lanes_like,
     load,
     offset,
@@ -25,8 +23,9 @@ from kuratui.engine.native.lanes import (
     swap_2,
     swap_4,
     unseen,
+    wide,
 )
-from kuratui.engine.native.wide import joined, wide
+from kuratui.engine.native.language import IntPointer, Pointer, routine
 from kuratui.engine.operators.operator import NEGLIGIBLE, Operator, address, aligned_empty
 
 BLOCK = WIDTH * WIDTH
@@ -42,7 +41,7 @@ def to_diagonals(block: Pointer, share: float, diagonals: Pointer) -> None:
             diagonals[k * WIDTH + lane] = weight if abs(weight) > NEGLIGIBLE else 0.0
 
 
-@kernel(types.void(REALS, REALS, types.int64))
+@kernel
 def _convert(blocks: Pointer, memory: Pointer, count: int) -> None:
     for start in range(0, count * BLOCK, BLOCK):
         to_diagonals(offset(blocks, start), 1.0, offset(singles_in(memory), start))
@@ -80,9 +79,9 @@ def from_panels(size: int, panels: Pointer, ws: Pointer, wc: Pointer) -> None:
         store(wc, i, load(panels, 2 * i + WIDTH))
 
 
-@kernel(OPERATOR_SIGNATURE)
+@kernel
 def _run_program(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
     size, targets, ends, sources = table[1], ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
     block, panels, index = pointer_like(s, table[6]), wide(scratch), 0

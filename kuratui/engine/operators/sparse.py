@@ -10,11 +10,9 @@ import numpy as np
 
 from kuratui.arrays import Floats, Ints, Sparse
 from kuratui.engine.accuracy import matrix_rounding
-from kuratui.engine.native.compilation import inlined, kernel
+from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import (
-    OPERATOR_SIGNATURE,
     WIDTH,
-    Pointer,
     ints_at,
     lanes_like,
     load,
@@ -23,6 +21,7 @@ from kuratui.engine.native.lanes import (
     store,
     unseen,
 )
+from kuratui.engine.native.language import IntPointer, Pointer, inlined
 from kuratui.engine.native.pairs import doubled, gather_pairs, store_pairs, unpaired
 from kuratui.engine.operators.operator import Operator, aligned_zeros, narrowed, padded
 
@@ -33,8 +32,10 @@ _FEWEST_IN_STRIP = 3
 _WORDS_IN_SLICE = WIDTH // 2
 
 
-@kernel(OPERATOR_SIGNATURE)
-def _rows(table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, pairs: Pointer) -> None:
+@kernel
+def _rows(
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, pairs: Pointer
+) -> None:
     weights = _strips(table[1], ints_at(table[2]), pointer_like(s, table[3]), s, c, ws, wc)
     gathered = ints_at(table[5])
     for group in range(table[4]):

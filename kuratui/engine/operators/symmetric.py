@@ -4,13 +4,10 @@ A dense product is bound by the memory that its weights stream through, and this
 """
 
 import numpy as np
-from numba import types
 
-from kuratui.engine.native.compilation import REALS, kernel
+from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import (
-    OPERATOR_SIGNATURE,
     WIDTH,
-    Pointer,
     lanes_like,
     load,
     offset,
@@ -21,8 +18,9 @@ from kuratui.engine.native.lanes import (
     swap_2,
     swap_4,
     unseen,
+    wide,
 )
-from kuratui.engine.native.wide import wide
+from kuratui.engine.native.language import IntPointer, Pointer
 from kuratui.engine.operators.operator import Operator, address, aligned_empty
 from kuratui.engine.operators.single_blocks import (
     BLOCK,
@@ -35,7 +33,7 @@ from kuratui.engine.operators.single_blocks import (
 )
 
 
-@kernel(types.void(REALS, REALS, types.int64))
+@kernel
 def _lower_triangle(blocks: Pointer, memory: Pointer, leaves: int) -> None:
     """A block on the diagonal is its own mirror image, so it counts half each time."""
     out = singles_in(memory)
@@ -46,9 +44,9 @@ def _lower_triangle(blocks: Pointer, memory: Pointer, leaves: int) -> None:
             out = offset(out, BLOCK)
 
 
-@kernel(OPERATOR_SIGNATURE)
+@kernel
 def _both_ways(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
     """`own` holds the row's own panel, in the four orders that the diagonals need."""
     size, block = table[1], pointer_like(s, table[2])

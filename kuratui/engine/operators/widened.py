@@ -2,9 +2,7 @@
 
 from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import (
-    OPERATOR_SIGNATURE,
     WIDTH,
-    Pointer,
     apply_operator,
     ints_at,
     load,
@@ -14,12 +12,13 @@ from kuratui.engine.native.lanes import (
     store,
     widen,
 )
+from kuratui.engine.native.language import IntPointer, Pointer
 from kuratui.engine.operators.operator import Operator
 
 
-@kernel(OPERATOR_SIGNATURE)
+@kernel
 def _through_singles(
-    table: Pointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, scratch: Pointer
 ) -> None:
     size, sines = table[1], singles_in(scratch)
     cosines, pull_s, pull_c = offset(sines, size), offset(sines, 2 * size), offset(sines, 3 * size)

@@ -9,12 +9,10 @@ A row of the history has a cosine and a sine for each oscillator, and then those
 there is one. A hub is no oscillator: it holds the sum of its taps, for the others to read.
 """
 
-from numba import types
-
-from kuratui.engine.native.compilation import INTS, REALS, inlined, kernel
-from kuratui.engine.native.lanes import Lanes, Pointer, lanes_like, load, store
+from kuratui.engine.native.compilation import kernel
+from kuratui.engine.native.lanes import Lanes, lanes_like, load, store, wide, width_of
+from kuratui.engine.native.language import IntPointer, Pointer, inlined
 from kuratui.engine.native.sincos import TURN, nearest_turn, sincos
-from kuratui.engine.native.wide import wide, width_of
 
 # An oscillator's constants. What its velocity, its force, the force of the step before and two
 # random numbers add to its phase; and the same for its velocity.
@@ -36,7 +34,7 @@ def _field(
     return a - b, c + d
 
 
-@kernel(types.void(*[types.int64] * 6, INTS, INTS, *[REALS] * 7))
+@kernel
 def advance(
     size: int,
     hubs: int,
@@ -44,8 +42,8 @@ def advance(
     first_step: int,
     last_step: int,
     kicks_each: int,
-    starts: Pointer,
-    places: Pointer,
+    starts: IntPointer,
+    places: IntPointer,
     taps: Pointer,
     constants: Pointer,
     kicks: Pointer,
@@ -92,14 +90,14 @@ def advance(
             store(now, at + 2 * width, force)
 
 
-@kernel(types.void(*[types.int64] * 4, INTS, INTS, *[REALS] * 8))
+@kernel
 def go_back(
     size: int,
     depth: int,
     first_step: int,
     last_step: int,
-    starts: Pointer,
-    places: Pointer,
+    starts: IntPointer,
+    places: IntPointer,
     taps: Pointer,
     constants: Pointer,
     by_sums: Pointer,

@@ -1,12 +1,15 @@
 """The threads behind the screen. The screen leaves orders, of which only the latest count."""
 
 import contextlib
+import logging
 import threading
 import time
 from collections.abc import Callable, Collection
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from kuratui.engine.events import LinkFactors
+from kuratui.engine.native.compilation import compiling
 from kuratui.errors import Cancelled, KuratuiError
 from kuratui.running.cores import available_cores
 from kuratui.running.threads import start_thread
@@ -41,7 +44,6 @@ class Worker:
         self._workers = workers or available_cores()
         self._changed = threading.Condition()
         self._closed = self._warm = False
-        self._compilers = 0
         self._study, self._spans, self._index = study, Spans.usual(study), 0
         self._wanted: Collection[str] = ()
         self._jobs: dict[str, Job] = {}
@@ -59,6 +61,8 @@ class Worker:
         self.finished: Callable[[], None] = lambda: None
 
     def start(self) -> None:
+        # The screen says when kernels compile. A line on standard error would be written across it.
+        logging.getLogger("kuratui").addHandler(logging.NullHandler())
         threading.Thread(target=self._serve, name="kuratui-live", daemon=True).start()
 
     def close(self) -> None:
@@ -127,7 +131,7 @@ class Worker:
                 self._live,
                 **{name: job.result() for name, job in jobs.items()},
                 problems=problems,
-                compiling=not self._warm or self._compilers > 0,
+                compiling=not self._warm or compiling.is_set(),
                 computing=computing,
                 settled=not (computing or self._moving or self._live_has_orders()),
             )
@@ -203,27 +207,23 @@ class Worker:
             self._breakdown = explained(error)
 
     def _move(self) -> None:
-        from kuratui.tui.computing.compiler import watching_compiler
-
+        import_module("kuratui.engine.native.machine_code")
         run: LiveRun | None = None
-        with watching_compiler(self._count_compilers):
-            while True:
-                with self._changed:
-                    self._moving = False
-                    self._changed.wait_for(lambda: self._closed or self._live_has_orders())
-                    if self._closed:
-                        return
-                    run = None if self._must_restart else run
-                    start = (self._study, self._index, self._aligned)
-                    orders = _Orders(
-                        *start, self._must_retune, self._actions_due, self._samples_due
-                    )
-                    self._must_restart = self._must_retune = False
-                    self._samples_due, self._actions_due = 0, []
-                    self._moving, stop = True, self._live_stop
-                run = self._apply_orders(run, orders, stop)
-                if not self._warm:
-                    self._start_threads()
+        while True:
+            with self._changed:
+                self._moving = False
+                self._changed.wait_for(lambda: self._closed or self._live_has_orders())
+                if self._closed:
+                    return
+                run = None if self._must_restart else run
+                start = (self._study, self._index, self._aligned)
+                orders = _Orders(*start, self._must_retune, self._actions_due, self._samples_due)
+                self._must_restart = self._must_retune = False
+                self._samples_due, self._actions_due = 0, []
+                self._moving, stop = True, self._live_stop
+            run = self._apply_orders(run, orders, stop)
+            if not self._warm:
+                self._start_threads()
 
     def _apply_orders(
         self, run: LiveRun | None, orders: _Orders, stop: threading.Event
@@ -258,7 +258,3 @@ class Worker:
         with contextlib.suppress(KuratuiError):
             for _ in range(self._workers - 1):
                 start_thread(self._compute_jobs, daemon=True)
-
-    def _count_compilers(self, change: int) -> None:
-        with self._changed:
-            self._compilers += change
