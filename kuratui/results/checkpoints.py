@@ -50,7 +50,12 @@ class Finished:
 
 
 class Checkpoints:
-    """The files of one study. Each is an .npz, whose CRCs reveal damage, with its fingerprint."""
+    """The files of one study. Each is an .npz, whose CRCs reveal damage, with its fingerprint.
+
+    `runs` has run numbers, as `Grid` defines them. `r` and each `measure.NAME` have a number for
+    each of those. A vector that some runs keep is three arrays: `vector.NAME.runs`, its length in
+    each as `.sizes`, and its `.values` end to end. `state.NAME` has unfinished ramps in that form.
+    """
 
     def __init__(self, study_folder: Path, fingerprint: str, study: Grid) -> None:
         self._folder = study_folder / "checkpoints"

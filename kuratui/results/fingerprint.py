@@ -68,7 +68,10 @@ def require_continuation(folder: Path, found: Record, wanted: Record) -> None:
 
 
 def _fingerprint(study: Study, hashes: dict[Path, str]) -> str:
-    """All that decides the result of a run; the number of realizations does not."""
+    """All that decides the result of a run; the number of realizations does not.
+
+    A key that format 1 lacks counts only while it is off its default, so older folders still match.
+    """
     settings, deciding = study.resolved(), {}
     for key, parameter in PARAMETERS.items():
         value = getattr(settings, key)

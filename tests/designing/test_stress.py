@@ -301,6 +301,7 @@ def test_an_analysis_answers_before_its_losses_and_can_be_stopped():
         analysis.examine(1)
 
 
+# The files are PGLib-OPF's and MATPOWER's own. Set KURATUI_CASES to a folder that has them.
 # Links, k_given, k_lock, margin, r_locked, and the losses survived with the worst of them.
 PUBLIC_CASES = {
     "pglib_opf_case14_ieee": (
