@@ -88,14 +88,8 @@ class Oscillators:
         return self.network is not None and is_directed(self.network)
 
     @property
-    def frequency_unit(self) -> str | None:
-        """The unit that the frequencies were converted from, if it is a multiple of rad/s."""
-        unit = self.units.get("frequencies")
-        return unit.symbol if unit and unit.dimension == "rate" and unit.size != 1 else None
-
-    @property
     def frequency_written_as(self) -> str | None:
-        """The unit of the periods or wavelengths that they were converted from, such as h or nm."""
+        """The unit of any periods or wavelengths given as frequencies, such as h or nm."""
         unit = self.units.get("frequencies")
         return unit.symbol if unit and unit.dimension in ("time", "length") else None
 

@@ -108,11 +108,11 @@ def test_a_guess_at_the_unit_is_a_warning(load, text):
 
 @pytest.mark.parametrize(
     ("heading", "units"),
-    [("f (kHz)", ("kHz", None)), ("λ (nm)", (None, "nm")), ("omega", (None, None))],
+    [("f (kHz)", ("kHz", None)), ("λ (nm)", ("nm", "nm")), ("omega", ("rad/s", None))],
 )
 def test_the_unit_of_the_file_is_kept_for_display(load, heading, units):
     loaded = load(frequencies=column(heading))
-    assert (loaded.frequency_unit, loaded.frequency_written_as) == units
+    assert (loaded.units["frequencies"].symbol, loaded.frequency_written_as) == units
 
 
 def test_periods_must_be_positive(load):

@@ -36,7 +36,7 @@ _MOST_ENTRIES, _MOST_BYTES = 2_000_000, 400e6
 _MOST_BATCHES = 8
 _FINALISTS, _FINAL_BATCHES = 4, 4
 # Windows of a short descent, by which starts are compared, and of a long one.
-_SHORT, _LONG, FEWEST_WINDOWS = 150, 600, 60
+_SHORT, _LONG, _FEWEST_WINDOWS = 150, 600, 60
 _MOST_DESCENTS = 4
 _RATE = 0.015
 _WINDOWS_IN_A_LIFE = 20
@@ -93,7 +93,7 @@ class Training:
         start = max(finalists, key=finalists.__getitem__)
         if finalists[start] > _GOOD_ENOUGH:
             return Outcome(start)
-        if (windows := workers.call(partial(self._affordable_windows, start))) < FEWEST_WINDOWS:
+        if (windows := workers.call(partial(self._affordable_windows, start))) < _FEWEST_WINDOWS:
             return Outcome(start, affordable=False)
         trained = self._trained([start, *(one for one in starts if one is not start)], windows)
         workers.begin("testing the trained weights", 0.92)
