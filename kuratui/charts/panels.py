@@ -41,7 +41,7 @@ def figure_of(saved: Saved) -> Figure:
 def _in_users_units(panel: Panel, saved: Saved) -> Chart:
     studies = saved.preset.studies
     units = studies[panel.study_names(studies)[0]].units
-    x, y, color = panel.own_units
+    x, y, color = panel.own_units(studies)
     # A label of the user's own was written for the numbers of the table.
     return in_units(_chart(panel, saved, units), units, x, "" if panel.y_label else y, color)
 
@@ -74,7 +74,8 @@ def _chart(panel: Panel, saved: Saved, units: DisplayUnits) -> Chart:
     y_label = f"1 − {y_label}" if panel.deficit else y_label
     bottom, top = panel.y_range or (None, None)
     y = Axis(panel.y_label or y_label, bottom, top, log=panel.deficit)
-    chart = Chart(panel.title, x, y, note=" ".join([*notes, *_remarks(panel, groups, units)]))
+    notes += _remarks(panel, groups, units, panel.own_units(saved.preset.studies)[0])
+    chart = Chart(panel.title, x, y, note=" ".join(notes))
     if not groups:
         return chart
     try:
@@ -101,7 +102,7 @@ def _column_label(panel: Panel, column: str) -> str:
     return f"{label} − {label}(p = 0)" if panel.lead and column in panel.measured else label
 
 
-def _remarks(panel: Panel, groups: list[Group], units: DisplayUnits) -> Iterator[str]:
+def _remarks(panel: Panel, groups: list[Group], units: DisplayUnits, x_unit: str) -> Iterator[str]:
     """Why points are missing or doubtful, from the table's `status`."""
     places: dict[str, list[float]] = {}
     if panel.kind == "histogram":
@@ -112,7 +113,7 @@ def _remarks(panel: Panel, groups: list[Group], units: DisplayUnits) -> Iterator
             if status != OK and (not drawn or "edge" in status):
                 places.setdefault(status, []).append(group.rows[panel.x][row])
     for status, values in places.items():
-        distinct = [units.text(value, panel.own_units[0]) for value in sorted(set(values))]
+        distinct = [units.text(value, x_unit) for value in sorted(set(values))]
         listed = ", ".join(distinct)
         if len(distinct) > 3:
             listed = f"{distinct[0]} … {distinct[-1]} ({len(distinct)} points)"

@@ -4,16 +4,15 @@ import math
 from collections.abc import Iterator
 
 from kuratui.cli.output import table_lines
-from kuratui.model.parameters import AXES, BUDGETS, FORMAT_1_BUDGETS, MEASURES
+from kuratui.model.parameters import AXES, BUDGETS, MEASURES
 from kuratui.results.reductions import OK
 from kuratui.results.saved import Saved
 from kuratui.results.tables import Table, row_count
 from kuratui.studies.grid import Grid
 from kuratui.studies.records import kept_arrays
-from kuratui.studies.units import COLUMN_UNITS
+from kuratui.studies.units import column_unit
 
 _MOST_ROWS = 12
-_ALONG_THE_AXIS = ("inverse_slope", "inverse_slope_error", "area", "area_sem")
 _PRINTED = ("summary", "transition", "loop_area", "peaks")
 
 
@@ -41,11 +40,9 @@ def _lines(table: Table, study: Grid) -> list[str]:
         table = {means.get(name, name): values for name, values in table.items()}
         hidden |= {"r_std", *(f"{name}_sem" for name in MEASURES)}
     names = sorted((name for name in table if name not in hidden), key=lambda n: n not in AXES)
-    # These are in the unit of the axis that the study steps along, as its transition is.
-    of_axis = COLUMN_UNITS[f"{study.along}_half"] * (study.along not in FORMAT_1_BUDGETS)
-    own_units, shown = COLUMN_UNITS | dict.fromkeys(_ALONG_THE_AXIS, of_axis), {}
+    shown = {}
     for name in names:
-        unit = study.units.chosen.get(own_units.get(name, ""))
+        unit = study.units.chosen.get(column_unit(name, study.along))
         # Without a space, so that awk still finds a word for each column.
         heading = (
             f"{name}({unit.symbol})" if unit and not name.endswith(("_error", "_sem")) else name

@@ -11,7 +11,7 @@ from kuratui.studies.columns import LABEL, TEXT_COLUMNS
 from kuratui.studies.grid import Grid
 from kuratui.studies.quantities import in_own_unit
 from kuratui.studies.records import BY_OSCILLATOR
-from kuratui.studies.units import COLUMN_UNITS
+from kuratui.studies.units import COLUMN_UNITS, column_unit
 from kuratui.studies.validation import BadKey, validated
 
 Names = Annotated[tuple[str, ...], PlainValidator(axis(text))]
@@ -86,14 +86,17 @@ class Panel(BaseModel):
         """The columns whose values it shows."""
         return {"heatmap": (self.color,), "histogram": (self.x,)}.get(self.kind, self.y)
 
-    @property
-    def own_units(self) -> tuple[str, str, str]:
+    def own_units(self, studies: Mapping[str, Grid]) -> tuple[str, str, str]:
         """The model's units of what it draws across, up, and in colour; "" for plain numbers."""
         if self.table in BY_OSCILLATOR:
             return "s" if self.table == "phases" else "", "", ""
-        up = {COLUMN_UNITS.get(column, "") for column in self.y if self.kind != "histogram"}
-        x, color = (COLUMN_UNITS.get(column, "") for column in (self.x, self.color))
-        return x, up.pop() if len(up) == 1 else "", color
+        alongs = [studies[name].along for name in self.study_names(studies)]
+
+        def shared(*columns: str) -> str:
+            units = {column_unit(column, along) for column in columns for along in alongs}
+            return units.pop() if len(units) == 1 else ""
+
+        return shared(self.x), shared(*self.y) * (self.kind != "histogram"), shared(self.color)
 
     def study_names(self, studies: Mapping[str, Grid]) -> tuple[str, ...]:
         return self.study or tuple(studies)[:1]
@@ -168,7 +171,7 @@ def declared_panel(keys: Mapping[Any, Any], studies: Mapping[str, Grid]) -> Pane
     panel: Panel = validated(Panel, {**keys, **dict.fromkeys(ranges)})
     panel.check(studies)
     for key, own in zip(
-        ("x_range", "y_range"), panel.with_defaults(studies).own_units, strict=False
+        ("x_range", "y_range"), panel.with_defaults(studies).own_units(studies), strict=False
     ):
         if own and key in ranges:
             try:

@@ -12,7 +12,7 @@ from kuratui.inputs.oscillators import Oscillators
 from kuratui.inputs.units.symbols import SPEED_OF_LIGHT, Unit, parse_unit
 from kuratui.inputs.units.written import as_text
 from kuratui.model.checks import shown
-from kuratui.model.parameters import AXES, PARAMETERS
+from kuratui.model.parameters import AXES, FORMAT_1_BUDGETS, PARAMETERS
 
 # The model's units that a unit of each dimension can stand for. A grid's powers act as rates.
 _STANDS_FOR = {
@@ -33,6 +33,17 @@ COLUMN_UNITS: dict[str, str] = {
     "k_half_error": "",
     "t": "s",
 }
+_ALONG_THE_AXIS = ("inverse_slope", "inverse_slope_error", "area", "area_sem")
+
+
+def column_unit(column: str, along: str) -> str:
+    """The model's unit of a column, or "" for plain numbers, in a study that steps `along` a key.
+
+    The width of a transition and the area of a loop have the unit of that axis, or are in K_c.
+    """
+    if column in _ALONG_THE_AXIS:
+        return "" if along in FORMAT_1_BUDGETS else COLUMN_UNITS[along]
+    return COLUMN_UNITS.get(column, "")
 
 
 @dataclass(frozen=True)

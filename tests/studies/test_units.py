@@ -115,3 +115,23 @@ def test_messages_name_times_in_the_users_unit():
         kuratui.simulate(**lasers, events=[{"t": "30 ns", "kick": {"a": 1}}])
     with pytest.warns(UserWarning, match="delay, 30 ns, is longer than the run, 20 ns"):
         kuratui.simulate(**lasers, delay="30 ns")
+
+
+@pytest.mark.parametrize(
+    ("study", "table", "column"),
+    [("sweep", "transition", "inverse_slope"), ("hysteresis", "loop_area", "area")],
+)
+@pytest.mark.parametrize(("along", "symbol", "size"), [("noise", "(MHz)", MHZ), ("k", "", 1)])
+def test_a_slope_and_an_area_have_the_unit_of_their_axis(study, table, column, along, symbol, size):
+    Path("many.csv").write_text("detuning (MHz)\n" + "\n".join(map(str, range(-15, 16))))
+    keys = {"frequencies": "many.csv", "study": study, "along": along, "p": 0, "k": "40 MHz"}
+    keys |= {along: {"from": 0, "to": "60 MHz", "step": "0.5 MHz"}, "t_end": "200 ns"}
+    result = kuratui.run(
+        keys | {"panels": [{"table": table, "x": "p", "y": column}]}, realizations=2
+    )
+    saved, (value,) = open_results(result.folder, print), result.table(table)[column]
+    (chart,) = figure_of(saved).charts
+    assert value and chart.series[0].y == pytest.approx([value / size])
+    assert ("(MHz)" in chart.y.label) == bool(symbol)
+    header, row, *_ = (line.split() for line in list(summary_lines(saved))[1:])
+    assert float(row[header.index(column + symbol)]) == pytest.approx(value / size, rel=1e-3)

@@ -170,9 +170,10 @@ class LoopPane(_CurvePane):
             up, down = (mean_label(scan.r[:, 0, at]).split()[0] for at in (place, -1 - place))
             caption = f"{self.cursor_label(scene, scan)}: {up} up, {down} down"
         elif (area := statistics(loop_areas(scan.x, scan.r[:, 0]))).size:
-            size = scene.now.study.units.size(scan.spans.x.knob.parameter.unit)
+            units, own = scene.now.study.units, scan.spans.x.knob.parameter.unit
+            size, symbol = units.size(own), units.symbol(own)
             error = f" ± {area.sem / size:.1g}" if area.size > 1 else ""
-            caption = f"area {area.mean / size:.3g}{error}; {caption}"
+            caption = f"area {area.mean / size:.3g}{error}{symbol and f' {symbol}'}; {caption}"
         return f"Hysteresis: {scan.spans.x.knob.label} up, then down", caption
 
     def measure(self, scene: Scene) -> str:
