@@ -1,6 +1,7 @@
 """The settings of a design, checked before any work."""
 
 import copy
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -149,7 +150,7 @@ class Request:
             if network is None or self.constraints.is_plain
             else UNCONSTRAINED.cost(network)
         )
-        keys = {"k": k, **self.dynamics_keys, **self._velocity, "t_end": t_end}
+        keys = {"k": _tidied(k), **self.dynamics_keys, **self._velocity, "t_end": t_end}
         return keys | {"dt": _interval(t_end), "tolerance": TOLERANCE} if self.effects else keys
 
     def study(self, t_end: float, *, p: float = 0.0, network: "Sparse | None" = None) -> Study:
@@ -243,6 +244,12 @@ class Request:
         )
         self.problem.weights(0)
         self.study(self.run_time())
+
+
+def _tidied(k: float) -> float:
+    """A budget that is a sum over links misses its round value, as 224.99999999999997 does."""
+    short = float(f"{k:.10g}")
+    return short if math.isclose(short, k, rel_tol=1e-12) else k
 
 
 def _interval(t_end: float) -> float:

@@ -1,4 +1,5 @@
 import csv
+import inspect
 import math
 import os
 import re
@@ -7,12 +8,15 @@ import signal
 import subprocess
 import sys
 import textwrap
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import kuratui
+from kuratui.designing.request import Request
+from kuratui.studies.dynamics import DYNAMICS_AXES
 from tests.theory.samples import quantiles
 
 DOCS = Path(__file__).parents[2] / "docs" / "design.md"
@@ -33,6 +37,54 @@ def test_the_printed_preset_reproduces_the_design(cli, suffix, labelled):
     r = kuratui.run("check.yaml", out="results").table()["r_mean"][0]
     assert r == pytest.approx(output.json["r_from_random"], abs=1e-6)
     assert r == pytest.approx(output.json["r_locked"], abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("options", "k"),
+    [("", "225.0"), ("--budget 25 --reinforce", "250.0"), ("--budget 1Hz", repr(math.tau))],
+)
+def test_the_printed_preset_has_no_rounding_noise_in_its_budget(cli, options, k):
+    np.savetxt("omega.txt", [120, 60, 20, -110, -60, -30])
+    links = "0,2,100\n0,3,50\n0,4,125\n1,3,100\n1,4,100\n2,5,100\n3,5,100\n"
+    Path("links.csv").write_text(f"source,target,weight\n{links}")
+    line = (
+        f"design omega.txt --network links.csv {options} --realizations 1 --t-end 0.1 --out k.csv"
+    )
+    assert f"  k: {k}\n" in cli(line).err
+
+
+def test_the_command_and_the_function_ask_for_the_same(cli, monkeypatch):
+    """Each spells out the keywords of `Request`, so that its signature can be read."""
+
+    class Asked(Exception):
+        pass
+
+    def asked_by(call):
+        def note(*arguments, **keywords):
+            raise Asked(signature.bind(*arguments, **keywords).arguments)
+
+        with monkeypatch.context() as patch, pytest.raises(Asked) as asked:
+            for module in ("api.coupling", "designing.request"):
+                patch.setattr(f"kuratui.{module}.Request", note)
+            call()
+        return asked.value.args[0] | {"problem": None}
+
+    signature = inspect.signature(Request)
+    own = [*signature.parameters.keys() - {"problem", "dynamics", "topology"}, *DYNAMICS_AXES]
+    texts = ("budget", "error", "t_end", "max_weight", "initial_velocities", *DYNAMICS_AXES)
+    # All differ, so that two which changed places would show.
+    keys = {key: number for number, key in enumerate([*own, "degree", "rewire"], 1)}
+    keys |= {key: str(keys[key]) for key in texts} | {"method": "all", "topology": "ring"}
+    switches = [key for key, each in signature.parameters.items() if each.default is False]
+    for switch in switches:
+        given = {key: value for key, value in keys.items() if key not in switches}
+        flags = " ".join(f"--{key} {value}" for key, value in given.items()) + f" --{switch}"
+        by_command = asked_by(partial(cli, f"design three.txt {flags.replace('_', '-')}"))
+        assert by_command.keys() == signature.parameters.keys()
+        assert by_command["dynamics"] == {key: given[key] for key in DYNAMICS_AXES}
+        assert by_command == asked_by(
+            partial(kuratui.design, "three.txt", **given, **{switch: True})
+        )
 
 
 def test_the_file_holds_the_coupling_at_the_budget_in_the_users_order(cli):
