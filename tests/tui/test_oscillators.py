@@ -11,6 +11,8 @@ import kuratui
 from kuratui.charts.terminal.look import Look
 from kuratui.model.scheme import Scheme, weight_matrix
 from kuratui.tui.panes.base import Scene
+from kuratui.tui.panes.frequencies import FrequenciesPane
+from kuratui.tui.panes.matrix import _LOCKING, MatrixPane
 from kuratui.tui.panes.phases import OVER_TIME, PhasesPane
 from tests.tui.driving import exploring, preset_of, rows_of
 
@@ -146,3 +148,50 @@ async def test_a_design_that_cannot_be_made_says_why(tmp_path):
         await ui.sees("no budget to spend")
         await ui.press("enter", "s", "escape")
         await ui.on_main()
+
+
+async def test_nodes_without_labels_count_from_0_as_in_stress(tmp_path):
+    np.savetxt("f.txt", omega := [0.5, -1.5, 1.0])
+    np.savetxt("w.txt", weights := np.array([[0, 1, 0], [1, 0, 2], [0, 2, 0]]))
+    links = kuratui.stress(omega, network=weights).links
+    (middle,) = {*links["source"]} & {*links["target"]}
+    keys = {"frequencies": "f.txt", "network": {"file": "w.txt", "layout": "matrix"}}
+    async with exploring(preset_of(tmp_path, **keys, k=0.1, realizations=1)) as ui:
+        await ui.press("9")
+        await ui.play(0.25)
+        assert re.search(r"││ (\d) +-1\.50", ui.text)[1] == str(middle)
+        first = rows_of(await ui.export("table.csv"))[0]
+        # The column `oscillator` has counted from 1 since its release.
+        assert (first["place"], first["oscillator"]) == ("1", "2")
+        await ui.press("5", "5")
+        chart = MatrixPane("pane").chart(Scene(await ui.settle(), None, Look(), _LOCKING), 48, 20)
+        assert chart.heatmap.x.tolist() == chart.heatmap.y.tolist() == [0, 1, 2]
+        assert {row["place_j"] for row in rows_of(await ui.export("pairs.csv"))} == {*"012"}
+
+
+async def test_the_phases_of_a_ring_are_by_place_from_0(tmp_path):
+    async with exploring(preset_of(tmp_path, n=6, topology="ring", degree=2, realizations=1)) as ui:
+        chart = PhasesPane("pane").chart(Scene(await ui.settle(), None, Look(), OVER_TIME), 48, 20)
+    assert (chart.y.label, chart.heatmap.y.tolist()) == ("by place", [0, 1, 2, 3, 4, 5])
+
+
+async def test_ranks_in_drawn_frequencies_get_no_names(tmp_path):
+    Path("m.csv").write_text("name,inertia\nann,0.1\nbob,0.2\ncy,0.3\n")
+    async with exploring(preset_of(tmp_path, inertias="m.csv", k=0.1, realizations=2)) as ui:
+        await ui.press("5", "5")
+        chart = MatrixPane("pane").chart(Scene(await ui.settle(), None, Look(), _LOCKING), 48, 20)
+    assert (chart.y.label, chart.y.names) == ("i: rank in Ω", ())
+
+
+async def test_uncoupled_oscillators_lie_on_their_reference_whatever_their_damping(tmp_path):
+    Path("f.csv").write_text("name,frequency,damping\na,1,0.1\nb,2,4\nc,4,0.5\n")
+    keys = {
+        key: {"file": "f.csv", "column": at} for at, key in ((2, "frequencies"), (3, "dampings"))
+    }
+    async with exploring(preset_of(tmp_path, **keys, k=0, realizations=1)) as ui:
+        await ui.play(0.25)
+        chart = FrequenciesPane("pane").chart(Scene(ui.snapshot, None, Look()), 48, 20)
+    measured, _, uncoupled = chart.series
+    assert uncoupled.y == pytest.approx([10, 0.5, 8])
+    assert measured.y == pytest.approx(uncoupled.y, abs=0.01)
+    assert chart.y.low < 0.5 and chart.y.high > 10

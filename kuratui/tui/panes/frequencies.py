@@ -1,5 +1,7 @@
 """Each live oscillator's mean frequency against its own. A plateau is the locked cluster."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from kuratui.arrays import Floats
@@ -41,15 +43,22 @@ class FrequenciesPane(ChartPane):
         if not live.scheme.averaged:
             return "No time has passed under these settings. Space goes on, and . steps."
         unit, usual = live.study.units, _without_outliers(live.omega[live.shown])
-        ends = np.sort(unit.frequencies(usual[[0, -1]]))
+        ends = reach = np.sort(unit.frequencies(usual[[0, -1]]))
+        uncoupled = Series("uncoupled", ends, ends, style="dashed", slot=None)
+        if (dampings := live.study.oscillators.dampings) is not None:
+            # Alone, each turns at Ω/γ.
+            who = live.shown[np.isin(live.omega[live.shown], usual)]
+            own, free = map(unit.frequencies, (live.omega[who], live.omega[who] / dampings[who]))
+            uncoupled = replace(uncoupled, x=own, y=free, style="points")
+            reach = np.array([free.min(), free.max()])
 
         def points(label: str, run: Live, track: Track, slot: int) -> Series:
             # Rounded far below a dot's size, or a plateau on the edge of a row would fall in two.
             resolution, rates = (
-                np.ptp(ends) / 1024 or 1.0,
+                np.ptp(reach) / 1024 or 1.0,
                 unit.frequencies(track.mean_frequency[run.shown]),
             )
-            rates = ends[0] + np.round((rates - ends[0]) / resolution) * resolution
+            rates = reach[0] + np.round((rates - reach[0]) / resolution) * resolution
             return Series(
                 label, unit.frequencies(run.omega[run.shown]), rates, None, "points", slot
             )
@@ -57,12 +66,12 @@ class FrequenciesPane(ChartPane):
         series = [
             points(scheme_label(live.study), live, live.scheme, SCHEME),
             points(plain_label(live.study), live, live.uniform, UNIFORM),
-            Series("uncoupled", ends, ends, style="dashed", slot=None),
+            uncoupled,
         ]
         if scene.pinned and (old := scene.pinned.live):
             series.append(points(scene.pinned_label(), old, old.scheme, PINNED))
         # A lag or a delay can take the plateau beyond every natural frequency.
-        heights = np.append(ends, np.median(series[0].y))
+        heights = np.append(reach, np.median(series[0].y))
         x = _axis(rate_label(live.study, unit.inverse_name or "Ω"), ends)
         y = _axis(rate_label(live.study, f"mean {unit.inverse_name or 'θ̇'}"), heights)
         far = np.count_nonzero((live.omega < usual[0]) | (live.omega > usual[-1]))

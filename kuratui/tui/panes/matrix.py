@@ -59,11 +59,9 @@ class MatrixPane(ChartPane):
             return weights_chart(study, weights, height) if weights else None
         if (found := scene.now.locking) is None:
             return None
-        places = (found.places + 1).astype(float)
-        oscillators = found.places
-        if found.by_rank and study.oscillators.frequencies is not None:
-            oscillators = np.argsort(study.oscillators.frequencies, kind="stable")[found.places]
-        frame = _frame(study, oscillators, height, by_rank=found.by_rank)
+        frame = _frame(study, _oscillators_of(study, found), height, by_rank=found.by_rank)
+        # Ranks and the rows of names count from 1.
+        places = (found.places + (found.by_rank or bool(frame.y.names))).astype(float)
         if view == _TARGET:
             values = np.where(np.eye(len(places)), np.nan, _target(study, found))
             return replace(frame, heatmap=Heatmap(places, places, values, Axis("target")))
@@ -108,7 +106,7 @@ def weights_chart(study: Study, weights: Weights, height: int) -> Chart:
 
 def _frame(study: Study, oscillators: Ints, height: int, *, by_rank: bool) -> Chart:
     """The columns are named like the rows or, where those names are too long, by their numbers."""
-    names, order = row_names(study, oscillators, height - 4), "rank in Ω" if by_rank else "number"
+    names, order = row_names(study, oscillators, height - 4), "rank in Ω" if by_rank else "place"
     if not names:
         x, y = Axis(f"j: {order}"), Axis(f"i: {order}")
     elif all(name.isascii() for name in names) and (
@@ -129,6 +127,15 @@ def _views(scene: Scene) -> tuple[str, ...]:
     return views[first:] + views[:first]
 
 
+def _oscillators_of(study: Study, found: Locking) -> Ints:
+    """None of them if each realization draws its frequencies, and so has its own at each rank."""
+    if not found.by_rank:
+        return found.places
+    if (frequencies := study.oscillators.frequencies) is None:
+        return found.places[:0]
+    return np.argsort(frequencies, kind="stable")[found.places]
+
+
 def _target(study: Study, found: Locking) -> Floats:
     values: Floats = study.oscillators.target[found.places][:, found.places].toarray()
     return values
@@ -137,8 +144,11 @@ def _target(study: Study, found: Locking) -> Floats:
 def _locking_table(study: Study, found: Locking) -> Table:
     columns = Table()
     for name, at in zip("ij", np.indices(found.values.shape).reshape(2, -1), strict=True):
-        columns[f"{'rank' if found.by_rank else 'oscillator'}_{name}"] = found.places[at] + 1
-        columns |= {} if found.by_rank else label_column(study, found.places[at], f"label_{name}")
+        places = found.places[at]
+        if found.by_rank:
+            columns[f"rank_{name}"] = places + 1
+        else:
+            columns |= {f"place_{name}": places} | label_column(study, places, f"label_{name}")
     columns["phase_locking"] = found.values.ravel()
     if study.settings.target is not None:
         columns["target"] = _target(study, found).ravel()

@@ -11,6 +11,7 @@ from kuratui.studies.columns import LABEL
 from kuratui.studies.study import Study
 from kuratui.tui.explored import budget, has_weights, is_uniform
 from kuratui.tui.knobs import KNOBS, Knob, number
+from kuratui.tui.wording import node_name
 
 # The same thing has the same colour and glyph in every pane.
 SCHEME, UNIFORM, SECOND, PINNED, NOW, UNIFORM_SECOND = range(6)
@@ -50,9 +51,7 @@ def settings_line(study: Study, without: tuple[str, ...] = ()) -> str:
 
 
 def names_of(study: Study, oscillators: Ints) -> tuple[str, ...]:
-    """Their labels, or else their numbers from 1."""
-    labels = study.oscillators.labels
-    return tuple(labels[i] if labels else str(i + 1) for i in oscillators.tolist())
+    return tuple(node_name(study.oscillators.labels, node) for node in oscillators.tolist())
 
 
 def row_names(study: Study, oscillators: Ints, rows: int) -> tuple[str, ...]:
@@ -67,6 +66,11 @@ def label_column(study: Study, oscillators: Ints | None = None, name: str = LABE
         return {}
     column = np.array(labels, dtype=object)
     return {name: column if oscillators is None else column[oscillators]}
+
+
+def numbered(oscillators: Ints, columns: Table) -> Table:
+    """`place` counts from 0, as events and links do. The released `oscillator` counts from 1."""
+    return {"oscillator": oscillators + 1} | columns | {"place": oscillators}
 
 
 def with_settings(study: Study, index: int | None, columns: Table) -> Table:

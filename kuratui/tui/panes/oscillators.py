@@ -24,6 +24,7 @@ from kuratui.tui.panes.naming import (
     frequency_columns,
     label_column,
     names_of,
+    numbered,
     settings_line,
     with_settings,
 )
@@ -83,8 +84,7 @@ class OscillatorsPane(Pane):
     def table(self, scene: Scene) -> Table:
         if (live := scene.now.live) is None:
             return {}
-        columns = {"oscillator": np.arange(len(live.omega)) + 1} | label_column(live.study)
-        columns |= frequency_columns(
+        columns = label_column(live.study) | frequency_columns(
             live.study, omega=live.omega, mean_frequency=live.scheme.mean_frequency
         )
         columns |= coupling_columns(live.study, coupling=_strengths(scene, live))
@@ -92,7 +92,8 @@ class OscillatorsPane(Pane):
             _states(live, track, "") for track in (live.scheme, live.uniform)
         )
         order = _order(scene, live)
-        return with_settings(live.study, live.index, {k: v[order] for k, v in columns.items()})
+        columns = numbered(order, {key: values[order] for key, values in columns.items()})
+        return with_settings(live.study, live.index, columns)
 
 
 def _title(live: Live) -> str:

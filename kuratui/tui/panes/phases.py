@@ -16,6 +16,7 @@ from kuratui.tui.panes.circle import circle_charts, circle_lines
 from kuratui.tui.panes.naming import (
     frequency_columns,
     label_column,
+    numbered,
     row_names,
     settings_line,
     with_settings,
@@ -72,8 +73,8 @@ class PhasesPane(ChartPane):
         if _views(scene)[0] == OVER_TIME:
             time, place = np.indices(history.phases.shape).reshape(2, -1)
             who = history.oscillators[place]
-            columns: Table = {"t": live.time[-len(history.phases) :][time], "oscillator": who + 1}
-            return columns | label_column(study, who) | {"theta": history.phases.ravel()}
+            columns = numbered(who, label_column(study, who) | {"theta": history.phases.ravel()})
+            return {"t": live.time[-len(history.phases) :][time]} | columns
         columns = label_column(study) | frequency_columns(study, omega=live.omega)
         columns["theta"], columns["theta_uniform"] = (
             _wrapped(track.phases) for track in (live.scheme, live.uniform)
@@ -101,7 +102,9 @@ def _over_time(live: Live, height: int) -> Chart:
     values = np.column_stack([_wrapped(history.phases.T), history.places * np.nan])
     names = row_names(live.study, history.oscillators, 2 * (height - 4))
     x = Axis("t", time[0], max(time[-1], time[0] + HISTORY_SAMPLES * interval))
-    heatmap = Heatmap(time, history.places.astype(float), values, _PHASE, cyclic=True)
+    # Ranks and the rows of names count from 1.
+    rows = history.oscillators if history.by == "place" and not names else history.places
+    heatmap = Heatmap(time, rows.astype(float), values, _PHASE, cyclic=True)
     return Chart("", x, Axis(f"by {history.by}", names=names), heatmap=heatmap)
 
 
