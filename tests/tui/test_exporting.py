@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+import kuratui
 from kuratui.cli.app import app
 from tests.tui.driving import TINY, exploring, preset_of, rows_of
 
@@ -80,3 +81,17 @@ async def test_the_copied_command_gives_the_numbers_of_the_pane(tmp_path, key, t
         for rows in (exported, rows_of(f"out/{table}.csv"))
     ]
     np.testing.assert_array_equal(*found)
+
+
+async def test_the_links_are_exported_as_stress_writes_them(tmp_path):
+    """The link to the last node splits the network, so no run tells whether its loss is borne."""
+    np.savetxt("f.txt", omega := [0.5, -0.7, 0.1, 0.1])
+    Path("w.csv").write_text("source,target,weight\n0,1,2\n1,2,2\n0,2,2\n2,3,2\n")
+    kuratui.stress(omega, network="w.csv", inertia=0.1).save("expected.csv")
+    keys = {"frequencies": "f.txt", "network": "w.csv", "inertia": 0.1, "gain": 1, "p": 0}
+    async with exploring(preset_of(tmp_path, **keys, realizations=1)) as ui:
+        await ui.press("g")
+        await ui.settle()
+        await ui.press("e", *"links.csv", "enter")
+        await ui.until(lambda: "Wrote" in ui.text or "could not" in ui.text)
+    assert rows_of("links.csv") == rows_of("expected.csv")

@@ -6,6 +6,9 @@ import pytest
 from kuratui.charts.terminal.look import Look
 from kuratui.tui.commands import COMMANDS
 from kuratui.tui.layout import ORDER, Layout
+from kuratui.tui.panes.base import Scene
+from kuratui.tui.panes.links import LinksPane
+from kuratui.tui.theme import inks
 from tests.tui.driving import exploring, preset_of
 
 pytestmark = pytest.mark.usefixtures("flat_map")
@@ -166,3 +169,20 @@ async def test_theory_is_left_out_with_a_note_where_it_does_not_hold(tmp_path):
         await ui.press("6")
         await ui.sees("1/1 realizations", "not computed with delay", "── uniform")
         assert not re.search("uniform, N|incoherence unstable|locked state ends", ui.text)
+
+
+async def test_only_the_margin_of_a_fatal_loss_is_in_the_ink_of_errors(tmp_path):
+    """Without the link 0–1, a flow of 1 takes links of weight 0.5: a margin of 0.5."""
+    Path("f.txt").write_text("1\n-1\n0\n")
+    Path("w.csv").write_text("source,target,weight\n0,1,3\n1,2,0.5\n0,2,0.5\n")
+    keys = {"frequencies": "f.txt", "network": "w.csv", "gain": 1, "p": 0, "realizations": 1}
+    async with exploring(preset_of(tmp_path, **keys)) as ui:
+        await ui.press("g")
+        lines = LinksPane("pane").draw(Scene(await ui.settle(), None, Look()), 150, 20).lines
+    red = [
+        line.plain[start:end].strip()
+        for line in lines
+        for start, end, style in line.spans
+        if style == inks(Look()).error
+    ]
+    assert red == ["0.5"]

@@ -82,12 +82,14 @@ class Stress:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write `links` as a CSV file, with truth values as the words true and false."""
         check_links_path(path := Path(os.path.expanduser(path)), self.files)  # noqa: PTH111
-        words = np.frompyfunc({True: "true", False: "false", None: ""}.get, 1, 1)
-        table: dict[str, Any] = {
-            name: words(x) if name in _TRUTHS else x for name, x in self.links.items()
-        }
         make_folder(path.parent)
-        write_atomically(path, csv_chunks(table))
+        write_atomically(path, csv_chunks(truths_in_words(self.links)))
+
+
+def truths_in_words(links: Table) -> Table:
+    """For a CSV file, whose cells are numbers or text."""
+    words: Any = np.frompyfunc({True: "true", False: "false", None: ""}.get, 1, 1)
+    return {name: words(x) if name in _TRUTHS else x for name, x in links.items()}
 
 
 def check_links_path(path: Path, inputs: Sequence[Path]) -> None:

@@ -18,10 +18,12 @@ def column_lines(
     look: Look,
     inks: Mapping[str, Style],
     least: int = 0,
+    inked: range | None = None,
 ) -> list[Text]:
     """The first column has names, and gets the room that the others leave.
 
-    Those are flush right, and at `least` this wide. A cell's text chooses its style in `inks`.
+    Those are flush right, and at `least` this wide. A cell's text chooses its style in `inks`,
+    in all of them or in the columns that are `inked`.
     """
     widths = [max(least, *map(cell_len, column)) for column in columns]
     gap = min(max((width - sum(widths)) // len(widths), 1), _WIDEST_GAP)
@@ -29,8 +31,9 @@ def column_lines(
     lines = []
     for name, *values in zip(*columns, strict=True):
         line = Text(set_cell_size(shorten(name, widths[0], look), widths[0]))
-        for value, room in zip(values, widths[1:], strict=True):
-            line.append(value.rjust(room + gap), inks.get(value, ""))
+        for at, value in enumerate(values, 1):
+            style = inks.get(value, "") if inked is None or at in inked else ""
+            line.append(value.rjust(widths[at] + gap), style)
         lines.append(line)
     return lines
 

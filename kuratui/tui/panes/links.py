@@ -100,7 +100,9 @@ class LinksPane(Pane):
         return scene.now.links.stress.links if scene.now.links else {}
 
     def exported(self, scene: Scene) -> Table:
-        return self.table(scene)
+        from kuratui.designing.stress.answer import truths_in_words
+
+        return truths_in_words(self.table(scene))
 
     def move(self, scene: Scene, right: int, up: int) -> None:
         if (found := scene.now.links) is None:
@@ -217,7 +219,8 @@ def _list(scene: Scene, found: Links, width: int, height: int) -> list[Text]:
     margins = found.column("margin_without")[shown]
     lost = [row[2] for row, margin in zip(cells, margins, strict=True) if margin < 1]
     styles = dict.fromkeys([_SPLITS, _CUT], ink.warning) | dict.fromkeys([_FAILS, *lost], ink.error)
-    lines = column_lines(columns, width - 1, look, styles)
+    # A weight or a flow may read the same as a fatal margin.
+    lines = column_lines(columns, width - 1, look, styles, inked=range(1, 3))
     lines = [
         Text.assemble(look.pick("▸", ">") if at == cursor - top else " ", line)
         for at, line in enumerate(lines, -1)
