@@ -151,3 +151,18 @@ async def test_a_run_shows_progress_and_stops_when_left(tmp_path):
         await ui.until(lambda: not ui.app.background._running)
     assert list(Path("results").glob("*/checkpoints/*.npz"))
     assert not list(Path("results").glob("*/summary.csv"))
+
+
+@pytest.mark.parametrize("name", ["a\x1b[2Jb.txt", "a\udce4b.txt"])
+async def test_the_name_of_a_file_does_not_reach_the_terminal_as_it_is(small, name):
+    try:
+        Path(name).write_text("")
+    except OSError:
+        pytest.skip("This file system has no such names.")
+    async with exploring(small) as ui:
+        await ui.press("o")
+        await ui.sees("b.txt")
+        await ui.press("down", "enter")
+        await ui.until(lambda: ui.app.screen.query_one("#problem").display)
+        assert ui.app.screen.query_one("#path").value == name
+        assert "a?" in ui.text and ui.text.replace("\n", "").isprintable()

@@ -5,19 +5,19 @@ from typing import ClassVar
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.widgets import Input, OptionList, Static
+from textual.widgets import OptionList, Static
 
 from kuratui.errors import InputError
 from kuratui.studies.study import Study
 from kuratui.tui.bars import Hint, KeyBar
-from kuratui.tui.dialogs.base import Dialog
+from kuratui.tui.dialogs.base import Dialog, Field
 from kuratui.tui.spans import Span, Spans, followable
 from kuratui.tui.theme import inks
 
 _TITLES = {"x": "The curve, the loop and the map follow", "y": "The map's second axis follows"}
 
 
-class _RangeInput(Input):
+class _RangeInput(Field):
     def check_consume_key(self, key: str, character: str | None) -> bool:
         """No range has these letters, so they move through the list as everywhere else."""
         return key not in ("j", "k") and super().check_consume_key(key, character)

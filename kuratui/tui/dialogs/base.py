@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from typing import ClassVar, TypeVar
 
+from rich.highlighter import Highlighter
+from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
 from textual.content import Content
 from textual.screen import ModalScreen
-from textual.widgets import OptionList, Static
+from textual.widgets import Input, OptionList, Static
 
+from kuratui.safe_text import printable
 from kuratui.tui.bars import Hint, KeyBar
 from kuratui.tui.shell import Shell
 from kuratui.tui.wording import in_own_words
@@ -44,6 +47,19 @@ class Dialog(ModalScreen[Answer | None]):
         label = self.query_one("#problem", Static)
         label.update(self.plain(in_own_words(problem)))
         label.display = bool(problem)
+
+
+class _Harmless(Highlighter):
+    def highlight(self, text: Text) -> None:
+        # One sign for one character, so that the cursor keeps its place.
+        text.plain = "".join(c if printable(c) == c != "\n" else "?" for c in text.plain)
+
+
+class Field(Input):
+    """It may be filled with a file's name, whose control characters must not reach the terminal."""
+
+    def __init__(self, value: str = "", placeholder: str = "", id: str | None = None) -> None:
+        super().__init__(value, placeholder, _Harmless(), id=id)
 
 
 class Menu(OptionList):

@@ -19,7 +19,7 @@ from kuratui.model.parameters import DATA, PARAMETERS
 from kuratui.studies.study import Study
 from kuratui.tui import explored
 from kuratui.tui.bars import Hint, KeyBar
-from kuratui.tui.dialogs.base import Dialog
+from kuratui.tui.dialogs.base import Dialog, Field
 from kuratui.tui.knobs import Knob
 from kuratui.tui.remarks import remarks_on
 from kuratui.tui.theme import inks
@@ -50,9 +50,9 @@ class DataFileDialog(Dialog[Study]):
         given = getattr(study.settings, key)
         options = given.model_dump(exclude_none=True) if isinstance(given, DataFile) else {}
         prompt = "type, or choose below" + "; or one number for all" * DATA[key].one_for_all
-        self._path = Input(short_path(options.pop("file", "")), prompt, id="path")
+        self._path = Field(short_path(options.pop("file", "")), prompt, id="path")
         written = ", ".join(f"{name}: {one_line_yaml(value)}" for name, value in options.items())
-        self._options = Input(written, f"if needed, such as {DATA[key].example}", id="options")
+        self._options = Field(written, f"if needed, such as {DATA[key].example}", id="options")
         self._path.border_title, self._options.border_title = "File", "Reading options"
         self._files = OptionList()
         self._files.can_focus = False

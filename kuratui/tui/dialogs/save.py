@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from textual.app import ComposeResult
-from textual.widgets import Input, Static
+from textual.widgets import Static
 
 from kuratui.errors import Message, Place
 from kuratui.tui.bars import Hint, KeyBar
-from kuratui.tui.dialogs.base import ChoiceDialog, Dialog
+from kuratui.tui.dialogs.base import ChoiceDialog, Dialog, Field
 from kuratui.tui.wording import explained
 
 
@@ -28,7 +28,7 @@ class SaveDialog(Dialog[Path]):
     ) -> None:
         super().__init__()
         self._title, self._about, self._suffixes, self._writer = title, about, suffixes, write
-        self._input = Input(unused(Path(stem + suffixes[0])).name)
+        self._input = Field(unused(Path(stem + suffixes[0])).name)
         self._writing = False
 
     def compose(self) -> ComposeResult:
