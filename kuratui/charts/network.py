@@ -9,6 +9,7 @@ import numpy as np
 from kuratui.arrays import Floats, Ints
 from kuratui.charts.description import Axis, Chart, Figure, Graph
 from kuratui.charts.node_positions import node_positions
+from kuratui.designing.quantities import margin_text
 
 if TYPE_CHECKING:
     from kuratui.designing.stress.answer import Stress
@@ -51,23 +52,22 @@ def network_chart(
 
 
 def stress_figure(found: "Stress") -> Figure:
-    return Figure("", (stress_chart(found),), columns=1)
-
-
-def stress_chart(found: "Stress", positions: Floats | None = None) -> Chart:
     """The load on each link. Where the system does not lock, the nodes that leave are marked."""
     sources, targets = found.ends.T
-    if positions is None:
-        positions = node_positions(found.n, sources, targets, found.phases)
+    positions = node_positions(found.n, sources, targets, found.phases)
     places = {label: place for place, label in enumerate(found.labels or range(found.n))}
-    title, note, marked = f"Locked, with a margin of {found.margin:.3g}", "", []
+    margin = margin_text(found.margin)
+    title, note, marked = f"Locked, with a margin of {margin}", "", []
     if not found.locks:
-        title = f"Not locked: the margin is {found.margin:.3g}"
+        title = f"Not locked: the margin is {margin}"
         marked = [places[node] for node in found.breakaway]
         note = "The loads are those at the least budget that locks. " * bool(found.margin)
         note += "The nodes that break away are diamonds." * bool(marked)
+    elif not found.stable:
+        title = "The locked state is unstable"
     elif found.margin == math.inf:
         title = "Locked at any budget"
     scale, loads = Axis("load (% of 90°)", 0), 100 * found.links["load"]
     keys: dict[str, Any] = {"labels": found.labels, "marked": marked, "positions": positions}
-    return network_chart(title, found.n, sources, targets, loads, scale, note=note.strip(), **keys)
+    chart = network_chart(title, found.n, sources, targets, loads, scale, note=note.strip(), **keys)
+    return Figure("", (chart,), columns=1)

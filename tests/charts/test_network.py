@@ -1,5 +1,6 @@
 """A network with its links coloured by a value."""
 
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -7,9 +8,10 @@ import pytest
 from scipy import sparse
 from scipy.spatial.distance import pdist
 
+import kuratui
 from kuratui.charts.description import Axis, Figure
 from kuratui.charts.image.export import export_figure
-from kuratui.charts.network import network_chart
+from kuratui.charts.network import network_chart, stress_figure
 from kuratui.charts.node_positions import node_positions
 from kuratui.charts.terminal.drawing import draw_chart
 from kuratui.charts.terminal.look import Look
@@ -78,3 +80,14 @@ def test_an_image_has_a_line_for_each_link_in_the_colour_of_its_value(tmp_path):
     links = ElementTree.parse(tmp_path / "links.svg").find(".//*[@id='LineCollection_1']")
     low, also_low, high = (line.get("style") for line in links)
     assert low == also_low != high
+
+
+def test_the_title_of_a_stress_tells_a_near_miss_and_an_unstable_state():
+    def title(omega, weights):
+        return stress_figure(kuratui.stress(omega, network=np.array(weights))).charts[0].title
+
+    # A pair locks while its detuning is less than twice its weight.
+    assert title([-1, 1], [[0, 0.9996], [0.9996, 0]]) == "Not locked: the margin is 0.9996"
+    assert title([-1, 1], [[0, 2], [2, 0]]) == "Locked, with a margin of 2"
+    found = kuratui.stress([-1, 1], network=2 - 2 * np.eye(2))
+    assert "unstable" in stress_figure(replace(found, stable=False)).charts[0].title

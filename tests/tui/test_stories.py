@@ -83,6 +83,10 @@ async def test_a_grid_is_reinforced_as_it_stands(monkeypatch):
         before = ui.app.session.study.oscillators.network
         await ui.press("d", "r")
         await ui.sees("adding 20%: K = 56 MW", "chosen")
+        await ui.press("s")
+        await ui.sees("K_ij in MW")
+        await ui.press("escape")
+        await ui.until(lambda: "K_ij in MW" not in ui.text)
         await ui.press("enter")
         await ui.sees("336 MW")
         assert (ui.app.session.study.oscillators.network - before).min() >= 0

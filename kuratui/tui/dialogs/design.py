@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 _PROGRESS_SECONDS = 0.25
 _SUFFIXES = (".csv", ".mtx", ".npy")
-_MATRIX = "K_ij in rad/s, the pull of column j on row i"
 
 
 class DesignDialog(Dialog[Study]):
@@ -109,15 +108,18 @@ class DesignDialog(Dialog[Study]):
             self.app.push_screen(TextDialog("As kuratui design reports it", [report, *doubts]))
 
     def action_save(self) -> None:
+        if not ((answer := self._designer.shown.answer) and (row := self._cursor()[1])):
+            return
+        what = f"K_ij in {answer.problem.base_unit}, the pull of column j on row i"
+
         def saved(path: Path | None) -> None:
             if path:
                 self._page.border_subtitle = self.plain(f"Wrote {path}")
-                self.app.tell(f"Wrote {path}: {_MATRIX}.")
+                self.app.tell(f"Wrote {path}: {what}.")
 
-        if (answer := self._designer.shown.answer) and (row := self._cursor()[1]):
-            write = replace(answer.design, matrix=answer.design.matrices[row.name]).save
-            title, about = f"Save this coupling: {row.title}", f"{_MATRIX}, as .csv, .mtx or .npy."
-            self.app.push_screen(SaveDialog(title, about, "coupling", _SUFFIXES, write), saved)
+        write = replace(answer.design, matrix=answer.design.matrices[row.name]).save
+        title, about = f"Save this coupling: {row.title}", f"{what}, as .csv, .mtx or .npy."
+        self.app.push_screen(SaveDialog(title, about, "coupling", _SUFFIXES, write), saved)
 
     @work(exclusive=True)
     async def action_run_live(self) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import numpy as np
 from rich.style import Style
 from rich.text import Text
 
@@ -133,7 +132,7 @@ class DesignPage:
             yield from self._paragraph(text, width, self._ink.accent, " ")
 
     def _chart(self, answer: Answer, height: int) -> Chart:
-        from scipy import sparse
+        from kuratui.charts.coupling import pairs_of
 
         design, problem = answer.design, answer.problem
         row = design.rows[self._row]
@@ -141,12 +140,9 @@ class DesignPage:
         if answer.positions is None or row.links > _SPARSE * problem.n:
             weights = weights_between(matrix / design.budget, problem.frequencies)
             return replace(weights_chart(self._asked.study, weights, height), title=title)
-        sizes = abs(sparse.csr_array(matrix))
-        links = sparse.triu(sizes.maximum(sizes.T)).tocoo()
-        values = np.asarray(links.data) / self._units.size("rad/s")
-        scale = Axis(self._units.label("K_ij", "rad/s"), 0)
-        sources, targets = np.array(links.coords, dtype=np.int64)
-        drawn = (title, problem.n, sources, targets, values, scale)
+        sources, targets, sizes = pairs_of(matrix)
+        scale = Axis(self._units.label("|K_ij|" if matrix.min() < 0 else "K_ij", "rad/s"), 0)
+        drawn = (title, problem.n, sources, targets, sizes / self._units.size("rad/s"), scale)
         return network_chart(*drawn, labels=design.labels, positions=answer.positions)
 
     def _remarks(self, answer: Answer, width: int, most: int) -> list[Text]:
