@@ -10,7 +10,7 @@ precisions, if it takes its constants from `lanes_like` and its pointers from `p
 
 from typing import Any, TypeAlias
 
-from kuratui.engine.native.language import Instruction
+from kuratui.engine.native.language import Instruction, Pointer, inlined
 
 WIDTH = 8
 
@@ -49,4 +49,31 @@ unseen = Instruction()
 # turn, and loses little. The swaps work on these too, and all that treats each lane alike.
 wide = Instruction()  # (pointer) -> one that loads and stores sixteen, if they are singles
 width_of = Instruction()  # (pointer) -> how many lanes it loads, as a constant
-joined = Instruction()  # (eight singles, eight more) -> one value
+joined = Instruction()  # (eight singles or doubles, eight more) -> one value
+first_half, second_half = Instruction(), Instruction()  # (sixteen lanes) -> eight of them
+
+
+@inlined
+def load_both(first: Pointer, second: Pointer, i: int) -> Lanes:
+    """Sines beside their cosines, as a rule."""
+    return joined(load(first, i), load(second, i))
+
+
+@inlined
+def load_twice(pointer: Pointer, i: int) -> Lanes:
+    """To multiply both halves of a joined value by."""
+    return load_both(pointer, pointer, i)
+
+
+@inlined
+def store_both(first: Pointer, second: Pointer, i: int, both: Lanes) -> None:
+    store(first, i, first_half(both))
+    store(second, i, second_half(both))
+
+
+@inlined
+def total_in_each(lanes: Lanes) -> Lanes:
+    """Their sum, in every lane."""
+    lanes += swap_4(lanes)
+    lanes += swap_2(lanes)
+    return lanes + swap_1(lanes)

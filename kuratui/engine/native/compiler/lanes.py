@@ -33,7 +33,7 @@ class LanesType(types.Type):  # type: ignore[misc]
 
 
 LANES, SINGLES = LanesType(types.float64), LanesType(types.float32)
-WIDE_SINGLES = LanesType(types.float32, 2 * WIDTH)
+WIDE_LANES, WIDE_SINGLES = (LanesType(kind.element, 2 * WIDTH) for kind in (LANES, SINGLES))
 
 
 @register_model(LanesType)  # type: ignore[untyped-decorator]
@@ -56,7 +56,7 @@ def _broadcast(builder: Any, value: Any, vector: Any = _VECTOR) -> Any:
     if isinstance(value.type, ir.VectorType):
         return value
     if value.type != vector.element:
-        resize = builder.fpext if vector == _VECTOR else builder.fptrunc
+        resize = builder.fpext if vector.element == _VECTOR.element else builder.fptrunc
         value = resize(value, vector.element)
     first = builder.insert_element(vector(ir.Undefined), value, _INDEX(0))
     return shuffled(builder, first, first, [0] * vector.count)
@@ -78,7 +78,7 @@ def _vector_address(builder: Any, pointer: Any, index: Any, vector: Any) -> Any:
 
 _RESULTS = {
     pair: lanes
-    for lanes in (LANES, SINGLES, WIDE_SINGLES)
+    for lanes in (LANES, SINGLES, WIDE_LANES, WIDE_SINGLES)
     for other in (lanes, types.float64, types.float32)
     for pair in ((lanes, other), (other, lanes))
 }
@@ -314,5 +314,14 @@ def _width_of(pointer: Any) -> Any:
 
 @defines(instructions.joined)
 def _joined(low: Any, high: Any) -> Any:
-    signature = WIDE_SINGLES(SINGLES, SINGLES)
+    signature = LanesType(low.element, 2 * WIDTH)(low, low)
     return emitting(signature, lambda b, low, high: shuffled(b, low, high, range(2 * WIDTH)))
+
+
+def _half(first: int, lanes: Any) -> Any:
+    order = range(first, first + WIDTH)
+    return emitting(LanesType(lanes.element)(lanes), lambda b, each: shuffled(b, each, each, order))
+
+
+defines(instructions.first_half)(partial(_half, 0))
+defines(instructions.second_half)(partial(_half, WIDTH))
