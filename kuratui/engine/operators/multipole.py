@@ -8,7 +8,6 @@ few oscillators, the program is that matrix.
 """
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from kuratui.arrays import Floats, Ints
 from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
@@ -17,12 +16,8 @@ from kuratui.engine.native.lanes import WIDTH, ints_at, offset, reals_at
 from kuratui.engine.native.language import IntPointer, Pointer, routine
 from kuratui.engine.operators.blocks import block_operator
 from kuratui.engine.operators.operator import Operator, address, aligned_zeros, padded, ranks
-from kuratui.engine.operators.panel_pairs import interacting_panels, tree
+from kuratui.engine.operators.panel_pairs import NODES, TO_LAGRANGE, interacting_panels, tree
 from kuratui.engine.operators.single_blocks import BLOCK
-
-_NODES = chebpts1(WIDTH)
-# Lagrange polynomial k of the nodes is Σ_m _TO_LAGRANGE[m, k] T_m.
-_TO_LAGRANGE = chebvander(_NODES, WIDTH - 1).T * np.r_[1, [2] * (WIDTH - 1)][:, None] / WIDTH
 
 # What is kept for each node: the nearest ancestor in use, the panels for what it sends and what
 # it receives, and the next free block in the rows that compute those two.
@@ -115,7 +110,7 @@ def _fill(table: IntPointer, x: Pointer, p: float) -> None:
         low, high = x[first[index]], x[last[index]]
         for j in range(WIDTH):
             member = x[min(first[index] + j, last[index])]
-            chebyshev = (low + high) / 2 + (high - low) / 2 * _NODES[j]
+            chebyshev = (low + high) / 2 + (high - low) / 2 * NODES[j]
             points[index * WIDTH + j] = member if index >= first_leaf else chebyshev
         node = offset(nodes, index * _FIELDS)
         if node[_PARENT]:
@@ -129,7 +124,7 @@ def _fill(table: IntPointer, x: Pointer, p: float) -> None:
                 term, before = 1.0, t
                 for m in range(WIDTH):
                     for k in range(WIDTH):
-                        up[j * WIDTH + k] += term * _TO_LAGRANGE[m, k]
+                        up[j * WIDTH + k] += term * TO_LAGRANGE[m, k]
                     term, before = 2 * t * term - before, term
                 for k in range(WIDTH):
                     down[k * WIDTH + j] = up[j * WIDTH + k]
