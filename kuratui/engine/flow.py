@@ -81,6 +81,26 @@ class Flow:
             self._equation.start(k, start["phases"])
             integrator.restart()
 
+    def mean_r_from_each(
+        self,
+        k: float,
+        starts: Floats,
+        lead_in: float,
+        window: float,
+        intervals: int,
+        stop: threading.Event | None = None,
+    ) -> Floats:
+        """For each row of phases: restart, advance by `lead_in`, and take `mean_r` of the window.
+
+        It is for flows without events or fixed steps, and leaves the flow to be restarted.
+        """
+        self.restart(k, {"phases": starts[0]})
+        assert isinstance(self.integrator, Adaptive)
+        assert not self._has_events
+        r = self.integrator.repeat_from(starts, lead_in, intervals)
+        self._integrate(lead_in, [Sampler(window, 0)], stop)
+        return r
+
     def apply(self, event: Event) -> None:
         """Let it happen now, whatever its `time`. Fixed steps start anew from here."""
         state = self.state() | {"phases": self.phases}

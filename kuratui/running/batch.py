@@ -20,8 +20,10 @@ from kuratui.studies.study import Study
 
 if TYPE_CHECKING:
     from kuratui.studies.recording import Outcome
+    from kuratui.studies.sweep import Sweep
 
 _NO_FILES = contextlib.nullcontext()
+_AT_ONCE_SECONDS = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +95,7 @@ def _made(
             start = outcome.state
             yield outcome
         # Two operators at once would double the memory of a large run.
-        if not (simulation and simulation.serves_all_runs):
+        if not study.has_one_set_up:
             simulation = None
 
 
@@ -103,15 +105,32 @@ def _swept(study: Study, batch: list[Chain], stop: threading.Event | None) -> It
     left = deque(batch)
     while left:
         sweep = Sweep(study, left[0].runs[0])
-        chains = [
-            left.popleft() for _ in range(len(left) if sweep.simulation.serves_all_runs else 1)
-        ]
-        # Between runs, each draw would find its code gone from the processor's cache.
-        starts = [chain.start or sweep.start_of(chain.runs[0]) for chain in chains]
-        for chain, start in zip(chains, starts, strict=True):
-            yield from sweep.outcomes(chain.runs, start, stop)
+        chains = [left.popleft() for _ in range(len(left) if study.has_one_set_up else 1)]
+        if sweep.can_repeat:
+            yield from _repeated(sweep, [chain.runs for chain in chains], len(study.steps), stop)
+        else:
+            # Between runs, each draw would find its code gone from the processor's cache.
+            starts = [chain.start or sweep.start_of(chain.runs[0]) for chain in chains]
+            for chain, start in zip(chains, starts, strict=True):
+                yield from sweep.outcomes(chain.runs, start, stop)
         # Before the next operator is built.
         del sweep
+
+
+def _repeated(
+    sweep: "Sweep", rows: list[range], steps: int, stop: threading.Event | None
+) -> Iterator["Outcome"]:
+    """As many realizations at once as have proved quick, since a stop loses all of those."""
+    for _, group in itertools.groupby(rows, lambda runs: (runs[0] % steps, len(runs))):
+        alike, count = list(group), 1
+        while now := alike[:count]:
+            began, alike = time.monotonic(), alike[count:]
+            if len(now) == 1:
+                yield from sweep.outcomes(now[0], sweep.start_of(now[0][0]), stop)
+            else:
+                yield from sweep.repeated(now, stop)
+            took = time.monotonic() - began
+            count = max(1, int(count * _AT_ONCE_SECONDS / max(took, _AT_ONCE_SECONDS / 50)))
 
 
 def _rest(batch: list[Chain], done: int, states: Vectors) -> list[Chain]:

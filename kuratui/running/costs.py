@@ -57,6 +57,9 @@ def _seconds(study: Study, case: Case) -> float:
         per_evaluation = case.n * (8 if case.p % 1 else 2 + case.p / 4) * (1 + (case.epsilon < 1))
     if study.oscillators.lags is not None and study.oscillators.lengths is None:
         per_evaluation, setting_up = 2 * per_evaluation, 2.5 * setting_up
+    if study.has_one_set_up and study.along == study.budget_key:
+        # It is then paid once for a whole batch.
+        setting_up /= 10
     evaluations = 14 * max(1.0, study.t_end * study.pace) * max(1.0, min(case.p, 8) / 2)
     if study.dynamics(case).needs_fixed_steps:
         steps = max(study.t_end / _fixed_step(study, case), study.intervals if case.noise else 1)

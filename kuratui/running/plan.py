@@ -27,9 +27,10 @@ def batches(completed: CompletedRuns[Study], seconds: float) -> Iterator[list[Ch
     batch: list[Chain] = []
     filled = 0.0
     rows = completed.r.reshape(completed.r.shape[0] * len(costs), len(study.steps))
-    for row in np.flatnonzero(np.isnan(rows).any(axis=1)):
-        cost = costs[row % len(costs)]
-        for chain in _chains(completed, int(row), np.isnan(rows[row]), max(1, int(seconds / cost))):
+    longest = [max(1, int(seconds / cost)) for cost in costs]
+    for row in np.flatnonzero(np.isnan(rows).any(axis=1)).tolist():
+        cost, missing = costs[row % len(costs)], np.isnan(rows[row]).tolist()
+        for chain in _chains(completed, row, missing, longest[row % len(costs)]):
             batch.append(chain)
             filled += cost * len(chain.runs)
             if filled >= seconds / 2:
@@ -40,17 +41,17 @@ def batches(completed: CompletedRuns[Study], seconds: float) -> Iterator[list[Ch
 
 
 def _chains(
-    completed: CompletedRuns[Study], row: int, missing: np.ndarray, longest: int
+    completed: CompletedRuns[Study], row: int, missing: list[bool], longest: int
 ) -> Iterator[Chain]:
     first = row * len(missing)
     if completed.study.kind.carries_state:
         # Without the state just before the gap, as after a lost checkpoint, the ramp starts over.
-        gap = first + int(missing.argmax())
+        gap = first + missing.index(True)
         state = completed.states.get(gap - 1) if gap > first else None
         yield Chain(range(first if state is None else gap, first + len(missing)), state)
         return
     end = first
-    for is_missing, stretch in itertools.groupby(missing.tolist()):
+    for is_missing, stretch in itertools.groupby(missing):
         start, end = end, end + len(list(stretch))
         for piece in range(start, end, longest) if is_missing else ():
             yield Chain(range(piece, min(piece + longest, end)))

@@ -1,7 +1,7 @@
 """What a run samples, and what is made of the samples. Importing this loads the engine."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,7 @@ from kuratui.studies.records import Sinks
 from kuratui.studies.study import Study
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
+class Outcome(NamedTuple):
     """What the study needs besides `r`; the rest would hold the GIL for nothing.
 
     `measures` has the numbers that `record` asks for. `vectors` may have "mean_frequency", in the
@@ -41,6 +40,7 @@ class Recording:
         self._study, self._offset, self._sinks = study, frame, sinks
         self.window = study.window
         self.lead_in = study.t_end - self.window
+        self.intervals = max(1, round(self.window / study.dt))
         # A ramp hands on phases without their turns, and in the frame of the mean frequency.
         self._turned = start.get("turned", 0.0) if start else 0.0
         self._rows = 0
@@ -60,7 +60,7 @@ class Recording:
         self._locking = _PhaseLocking(len(flow.phases)) if needs_pairs else None
         self._sampler = Sampler(
             self.window,
-            max(1, round(self.window / study.dt)),
+            self.intervals,
             on_r=self._spread.add if self._spread else None,
             on_phases=self._locking.add if self._locking else None,
         )

@@ -1,6 +1,5 @@
 """One realization of one case, ready to run. Importing this loads the engine."""
 
-import functools
 import operator
 import threading
 from dataclasses import replace
@@ -12,7 +11,6 @@ from kuratui.engine.accuracy import step_tolerance
 from kuratui.engine.dynamics import Dynamics
 from kuratui.engine.flow import Flow
 from kuratui.engine.integrators.integrator import State
-from kuratui.model.choices import DRAWN
 from kuratui.model.dynamics import link_values
 from kuratui.model.frequencies import initial_phases
 from kuratui.model.keyed import Case
@@ -58,20 +56,9 @@ class Simulation:
         else:
             self._operator = scheme_operator(*self._scheme(), self._tolerance)
 
-    @functools.cached_property
-    def has_fixed_weights(self) -> bool:
-        """Whether every realization has the same, so that only the initial phases differ."""
-        case, is_given = self.case, self.study.oscillators.frequencies is not None
-        return is_given and case.epsilon == 1 and case.topology not in DRAWN
-
-    @functools.cached_property
-    def serves_all_runs(self) -> bool:
-        """Whether its set-up is that of every realization and case of the study."""
-        return self.has_fixed_weights and len(self.study.cases) == 1
-
     def at(self, case: Case, index: int) -> "Simulation":
         """Another case or realization, which shares this one's set-up if it can."""
-        shares_draws = index == self.index or self.has_fixed_weights
+        shares_draws = index == self.index or self.study.has_fixed_weights(self.case)
         if not (shares_draws and _set_up(case) == self._set_up):
             return Simulation(self.study, case, index)
         other = object.__new__(Simulation)
@@ -95,10 +82,17 @@ class Simulation:
         """ΣΩ/Σγ. The phases of a flow are those in the frame that turns at this frequency."""
         return self.realization.offset / self.study.mean_damping
 
+    def start_phases(self, index: int) -> Floats:
+        """Those of its own realization, or of another one that has the same weights."""
+        phases = self.realization.phases
+        if index != self.index:
+            phases = initial_phases(self.study.settings.seed, index, self.case.n)
+        return self.study.start_phases(phases, self.case)
+
     def start_state(self, stop: threading.Event | None = None) -> State:
         """As `start` asks. Finding a locked state may take long, and `stop` cancels that."""
         case = self.case
-        state = {"phases": self.study.start_phases(self.realization, case)}
+        state = {"phases": self.start_phases(self.index)}
         if case.start != "locked":
             return state
         if case not in self._locked_starts:

@@ -13,7 +13,7 @@ from kuratui.engine.events import Event
 from kuratui.errors import Message
 from kuratui.inputs.oscillators import Oscillators, load_oscillators, weightless_link_warning
 from kuratui.model import frequencies
-from kuratui.model.choices import ALL_PAIRS
+from kuratui.model.choices import ALL_PAIRS, DRAWN
 from kuratui.model.frequencies import Realization
 from kuratui.model.keyed import Case
 from kuratui.model.parameters import BUDGETS, INPUTS
@@ -125,12 +125,22 @@ class Study(Grid):
         given = self.oscillators.own_budget
         return super().own_budget(case, index) if given is None else given
 
-    def start_phases(self, realization: Realization, case: Case | None = None) -> Floats:
+    def has_fixed_weights(self, case: Case) -> bool:
+        """Whether every realization has the same, so that only the initial phases differ."""
+        is_given = self.oscillators.frequencies is not None
+        return is_given and case.epsilon == 1 and case.topology not in DRAWN
+
+    @functools.cached_property
+    def has_one_set_up(self) -> bool:
+        """Whether all realizations and cases share their frequencies and weights."""
+        return len(self.cases) == 1 and self.has_fixed_weights(self.cases[0])
+
+    def start_phases(self, drawn: Floats, case: Case | None = None) -> Floats:
         """For the first case, unless another is named. A `Simulation` finds a locked start."""
         if (case or self.cases[0]).start != "random":
-            return np.zeros(len(realization.omega))
+            return np.zeros(len(drawn))
         given = self.oscillators.initial_phases
-        return realization.phases if given is None else given
+        return drawn if given is None else given
 
     def scheme(self, case: Case, index: int = 0) -> Scheme:
         """With the network of realization number `index`, which this builds if it is generated."""

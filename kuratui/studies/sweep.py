@@ -6,6 +6,8 @@ With a few oscillators, setting a run up would take about as long as integrating
 import threading
 from collections.abc import Iterator
 
+import numpy as np
+
 from kuratui.engine.flow import Flow
 from kuratui.engine.integrators.integrator import State
 from kuratui.model.parameters import STARTED_LOCKED
@@ -39,23 +41,42 @@ class Sweep:
         self._recording = self.simulation.recording(None, {})
         self._flow: Flow | None = None
 
+    @property
+    def can_repeat(self) -> bool:
+        """Whether realizations differ only in their initial phases, and give nothing but r."""
+        study, kind = self._study, self._study.kind
+        wants_more = study.measures or kind.keeps_mean_frequency or kind.carries_state
+        return study.has_one_set_up and not (wants_more or study.events)
+
     def start_of(self, run: int) -> State:
         index = run // (len(self._study.steps) * len(self._study.cases))
-        return self.simulation.at(self.simulation.case, index).start_state()
+        return {"phases": self.simulation.start_phases(index)}
 
     def outcomes(
         self, runs: range, start: State, stop: threading.Event | None
     ) -> Iterator[Outcome]:
         """Of consecutive runs of one realization and case. In a ramp, each starts the next."""
-        study, simulation, recording = self._study, self.simulation, self._recording
-        first = runs[0] % len(study.steps)
-        for step in study.steps[first : first + len(runs)]:
+        recording = self._recording
+        for k in self._budgets(runs):
             if flow := self._flow:
-                flow.restart(step * self._unit, start)
+                flow.restart(k, start)
             else:
-                flow = self._flow = simulation.flow(start, step * self._unit)
+                flow = self._flow = self.simulation.flow(start, k)
             flow.advance(recording.lead_in, stop=stop)
             flow.advance(recording.window, *recording.open_window(flow), stop=stop)
             outcome = recording.outcome(flow)
             start = outcome.state or start
             yield outcome
+
+    def repeated(self, rows: list[range], stop: threading.Event | None) -> Iterator[Outcome]:
+        """Of the same steps in several realizations, if it `can_repeat` and has made a run."""
+        flow, recording = self._flow, self._recording
+        assert flow is not None
+        starts = np.array([self.start_of(runs[0])["phases"] for runs in rows])
+        times = recording.lead_in, recording.window, recording.intervals
+        by_step = [flow.mean_r_from_each(k, starts, *times, stop) for k in self._budgets(rows[0])]
+        return (Outcome(r, {}, {}, None) for r in np.ravel(by_step, order="F").tolist())
+
+    def _budgets(self, runs: range) -> list[float]:
+        first = runs[0] % len(self._study.steps)
+        return [step * self._unit for step in self._study.steps[first : first + len(runs)]]

@@ -21,6 +21,7 @@ STUDIES = {
     "dampings": {"frequencies": SIX, "dampings": np.arange(1.0, 7), **BUDGETS},
     "drawn graphs": {"n": 20, "topology": "random", "degree": 4, "gain": [3, 0.2]},
     "ramp": {"n": 20, "study": "hysteresis", "k": [1, 2, 5], "record": ["locked", "metastability"]},
+    "own hubs": {"frequencies": np.tan(np.linspace(-1.5, 1.55, 60)), "p": 2.5, **BUDGETS},
     "events": {"frequencies": SIX, "events": [{"t": 3, "cut": [0, 1]}], **BUDGETS},
 }
 
@@ -32,7 +33,7 @@ def whole_batch(study):
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_sweep_gives_the_bits_of_runs_that_are_set_up_anew(name):
-    study = simulation(realizations=2, t_end=30, **STUDIES[name]).study
+    study = simulation(realizations=3, t_end=30, **STUDIES[name]).study
     assert can_sweep(study)
     found, state = run_batch(study, whole_batch(study), np.inf).finished, None
     assert found.runs.tolist() == list(range(study.runs))

@@ -5,6 +5,8 @@ import functools
 import math
 from ctypes import addressof
 
+import numpy as np
+
 from kuratui import limits
 from kuratui.arrays import Floats
 from kuratui.engine.equation import (
@@ -28,6 +30,7 @@ from kuratui.engine.integrators.control import (
     KERNELS,
     TAYLOR,
     Control,
+    begin_stretch,
 )
 from kuratui.engine.integrators.dormand_prince import (
     dormand_prince_step,
@@ -47,6 +50,7 @@ from kuratui.engine.integrators.integrator import (
     State,
     evaluations_per_call,
 )
+from kuratui.engine.integrators.repeats import NO_REPEATS, Repeats, begin_next
 from kuratui.engine.integrators.step_control import (
     LEAST_SINGLE_TOLERANCE,
     after_failure,
@@ -120,21 +124,34 @@ class Adaptive:
         self._forget()
 
     def _forget(self) -> None:
-        equation = self._equation
-        control = self.control = Control.from_buffer_copy(self._untaught)
+        equation, untaught = self._equation, self._untaught
         takes_singles = len(equation.slots) >= _FEWEST_IN_SINGLE_PRECISION
-        control.stiffness = equation.stiffness
-        control.single_rounding = equation.single_rounding if takes_singles else math.inf
+        untaught.stiffness = equation.stiffness
+        untaught.single_rounding = equation.single_rounding if takes_singles else math.inf
+        self.control, self._repeats = Control.from_buffer_copy(untaught), NO_REPEATS
+
+    def repeat_from(self, starts: Floats, lead_in: float, intervals: int) -> Floats:
+        """Make the next stretch the first lead-in of some `Repeats`, which fill the result."""
+        self._starts = np.zeros((len(starts), self._equation.operator.size))
+        self._starts[:, self._equation.slots], self._r = starts, np.empty(len(starts))
+        self._repeats = Repeats(
+            count=len(starts),
+            lead_in=lead_in,
+            intervals=intervals,
+            starts=address(self._starts),
+            r=address(self._r),
+            control=addressof(self.control),
+            untaught=addressof(self._untaught),
+        )
+        return self._r
 
     def begin(self, duration: float) -> None:
-        control = self.control
-        self.shift += control.coasted
-        control.duration, control.has_slope = duration, False
-        control.time = control.coasted = control.steps = 0
+        self.shift += self.control.coasted
+        begin_stretch(self.control, duration)
 
     def step_on(self, first: Samples, second: Samples) -> int:
-        equation, control = addressof(self._equation.record), addressof(self.control)
-        status: int = _advance(equation, control, addressof(first), addressof(second), self._work)
+        records = self._equation.record, self.control, first, second, self._repeats
+        status: int = _advance(*map(addressof, records), self._work)
         if status == _WANTS_KERNEL:
             self._load(self.control.wanted)
             return PAUSED
@@ -191,20 +208,30 @@ def _pays_high_order(operator: Operator, tolerance: float) -> bool:
 
 @kernel
 def _advance(
-    equation: EquationRecord, control: Control, first: Samples, second: Samples, work: int
+    equation: EquationRecord,
+    control: Control,
+    first: Samples,
+    second: Samples,
+    repeats: Repeats,
+    work: int,
 ) -> int:
     leave_python(ints_at(equation.gil_flag))
-    status = _step_on(equation, control, first, second, work)
+    while True:
+        pause_at = work + _work_done(control, first, second)
+        status = _step_on(equation, control, first, second, pause_at)
+        work = pause_at - _work_done(control, first, second)
+        if status != FINISHED or not begin_next(equation, control, first, repeats):
+            break
     wait_for_python(ints_at(equation.gil_flag))
     return status
 
 
 @routine
 def _step_on(
-    equation: EquationRecord, control: Control, first: Samples, second: Samples, work: int
+    equation: EquationRecord, control: Control, first: Samples, second: Samples, pause_at: int
 ) -> int:
-    """Take a step, sample it and accept it, again and again, for about `work` evaluations."""
-    system, pause_at = system_of(equation), work + _work_done(control, first, second)
+    """Take a step, sample it and accept it, again and again, until about that much work is done."""
+    system = system_of(equation)
     if not control.has_slope:
         _evaluate(system, control)
 

@@ -7,6 +7,7 @@ returns the RMS of its error estimate.
 
 import ctypes
 
+from kuratui.engine.native.language import routine
 from kuratui.engine.native.records import Address, record
 
 # The methods. The one after each of the first three is the same in single precision.
@@ -76,3 +77,10 @@ class Control(ctypes.Structure):
     polynomials: Address
     series: Address
     hub_tables: Address
+
+
+@routine
+def begin_stretch(control: Control, duration: float) -> None:
+    """Python calls it too."""
+    control.duration, control.has_slope = duration, False
+    control.time = control.coasted = control.steps = 0
