@@ -54,6 +54,9 @@ class EquationRecord(ctypes.Structure):
     single_memory: Address
     single_stride: int
     single_operator: Address
+    # Its coarse version, 0 until it is needed, and whether that stands in for it now.
+    coarse_operator: Address
+    is_coarse: bool
     spare_slots: Address
     pull_mask: int
     strength: float
@@ -166,11 +169,16 @@ class Equation:
             self.record.single_memory = address(self._singles)
             self.record.single_operator = self.operator.single_precision.address
 
+    def add_coarse_operator(self) -> None:
+        self.add_single_precision()
+        self.record.coarse_operator = self.operator.coarse.address
+
     def unwrapped_phases(self) -> Floats:
         return (self._phases + TURN * self._turns)[self.slots]
 
     def _use(self, operator: Operator) -> None:
         self.operator, self.record.operator = operator, operator.address
+        self.record.coarse_operator = self.record.is_coarse = False
         if self.record.single_memory:
             self.record.single_operator = operator.single_precision.address
 
@@ -209,7 +217,8 @@ def system_of(equation: EquationRecord) -> System:
 @routine
 def single_system_of(equation: EquationRecord) -> System:
     memory = singles_in(reals_at(equation.single_memory))
-    return _system(equation, memory, equation.single_stride, equation.single_operator)
+    operator = equation.coarse_operator if equation.is_coarse else equation.single_operator
+    return _system(equation, memory, equation.single_stride, operator)
 
 
 @routine

@@ -77,7 +77,7 @@ def _bytes(study: Study, case: Case) -> float:
     elif study.needs_dense_matrix(case):
         held = 45 * case.n**2
     else:
-        operator = 600 if case.p % 1 else 30 + 8 * min(case.p, 70)
+        operator = 750 if case.p % 1 else 30 + 8 * min(case.p, 70)
         held = (290 + operator * (1 + (0 < case.epsilon < 1))) * case.n
     dynamics = study.dynamics(case)
     if not dynamics.needs_fixed_steps:

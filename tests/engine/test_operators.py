@@ -15,6 +15,7 @@ from kuratui.engine.native.compilation import Kernel
 from kuratui.engine.native.language import IntPointer, Pointer
 from kuratui.engine.operators.modified import corrected_operator, scaled_rows
 from kuratui.engine.operators.moments import uniform_operator
+from kuratui.engine.operators.multipole import multipole_operator
 from kuratui.engine.operators.widened import widened_operator
 from kuratui.model.choices import DISTRIBUTIONS
 from kuratui.model.frequencies import centred, drawn
@@ -67,6 +68,26 @@ def test_multipole_at_the_default_tolerance_is_right_to_two_millionths(p, distri
     # Nearly aligned phases are the hard case: the errors of a row then add up.
     for phases in (sample.phases, 0.1 * sample.phases):
         assert scheme_error(sample.omega, None, phases, (p, 1, keep), None) < 2e-6
+
+
+@settings(max_examples=60, derandomize=True, deadline=None, database=None)
+@given(
+    seed=st.integers(0, 1000),
+    p=st.floats(0.1, 14),
+    clusters=st.integers(1, 5),
+    decimals=st.sampled_from([2, 15]),
+    tolerance=st.sampled_from([1e-4, 1e-6, 1e-8]),
+)
+def test_the_errors_of_a_multipole_row_add_up_to_about_its_tolerance(
+    seed, p, clusters, decimals, tolerance
+):
+    """That is the error for the worst phases. Clusters and ties are the hard frequencies."""
+    draw = np.random.default_rng(seed)
+    x = (draw.normal(size=clusters) * 10)[draw.integers(clusters, size=200)] + draw.normal(size=200)
+    x = x.round(decimals) / np.ptp(x)
+    operator, exact = multipole_operator(x, p, tolerance), np.abs(x[:, None] - x) ** p
+    found = np.transpose([operator.times(unit).real for unit in np.eye(200)])
+    assert (np.abs(found - exact).sum(axis=1) / exact.sum(axis=1)).max() < 2 * tolerance
 
 
 @pytest.mark.parametrize(

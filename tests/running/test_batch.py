@@ -1,12 +1,16 @@
 """A batch reuses flows and operators, and no run may notice."""
 
+import threading
+
 import numpy as np
 import pytest
 
+from kuratui.engine.integrators import integrator
+from kuratui.running import batch
 from kuratui.running.batch import run_batch
 from kuratui.running.plan import Chain
 from kuratui.studies.simulation import Simulation
-from kuratui.studies.sweep import can_sweep
+from kuratui.studies.sweep import Sweep, can_sweep
 from tests.engine.flows import simulation
 
 SIX = np.array([-4.1, 1.25, -0.82, 5.53, -2.39, 0.44])
@@ -22,6 +26,7 @@ STUDIES = {
     "drawn graphs": {"n": 20, "topology": "random", "degree": 4, "gain": [3, 0.2]},
     "ramp": {"n": 20, "study": "hysteresis", "k": [1, 2, 5], "record": ["locked", "metastability"]},
     "own hubs": {"frequencies": np.tan(np.linspace(-1.5, 1.55, 60)), "p": 2.5, **BUDGETS},
+    "coarse": {"frequencies": np.linspace(0, 2, 300) ** 2, "p": 1.3, "tolerance": 1e-5, **BUDGETS},
     "events": {"frequencies": SIX, "events": [{"t": 3, "cut": [0, 1]}], **BUDGETS},
 }
 
@@ -32,7 +37,9 @@ def whole_batch(study):
 
 
 @pytest.mark.parametrize("name", STUDIES)
-def test_a_sweep_gives_the_bits_of_runs_that_are_set_up_anew(name):
+def test_a_sweep_gives_the_bits_of_runs_that_are_set_up_anew(name, monkeypatch):
+    # However slow the machine, the later realizations of given frequencies then run at once.
+    monkeypatch.setattr(batch, "_AT_ONCE_SECONDS", 1e3)
     study = simulation(realizations=3, t_end=30, **STUDIES[name]).study
     assert can_sweep(study)
     found, state = run_batch(study, whole_batch(study), np.inf).finished, None
@@ -54,3 +61,24 @@ def test_a_batch_without_time_makes_one_run_and_hands_back_the_rest(noise):
         (one,), left = result.finished.r, result.unfinished
         r.append(one)
     assert r == run_batch(study, whole_batch(study), np.inf).finished.r.tolist()
+
+
+def test_realizations_at_once_survive_pauses_and_gaps(monkeypatch):
+    study = simulation(frequencies=SIX, realizations=9, t_end=10, **BUDGETS).study
+    whole = run_batch(study, whole_batch(study), np.inf).finished.r
+    monkeypatch.setattr(batch, "_AT_ONCE_SECONDS", 1e3)
+    monkeypatch.setattr(integrator, "_WORK_PER_CALL", 1)
+    gaps = [Chain(chain.runs[1 + (i > 4) : 4]) for i, chain in enumerate(whole_batch(study))]
+    found = run_batch(study, gaps, np.inf).finished
+    assert len(found.runs) == 5 * 3 + 4 * 2
+    assert found.r.tolist() == whole[found.runs].tolist()
+
+
+def test_realizations_at_once_stop_and_are_handed_back(monkeypatch):
+    study = simulation(frequencies=SIX, realizations=9, k=[0.5, 1]).study
+    monkeypatch.setattr(batch, "_AT_ONCE_SECONDS", 1e3)
+    stop, repeated = threading.Event(), Sweep.repeated
+    monkeypatch.setattr(Sweep, "repeated", lambda *given: stop.set() or repeated(*given))
+    result = run_batch(study, whole_batch(study), np.inf, stop)
+    assert result.finished.runs.tolist() == [0, 1]
+    assert [run for chain in result.unfinished for run in chain.runs] == list(range(2, 18))

@@ -23,8 +23,10 @@ from kuratui.engine.equation import (
 from kuratui.engine.events import Event
 from kuratui.engine.integrators import taylor_weights
 from kuratui.engine.integrators.chebyshev import chebyshev_step
+from kuratui.engine.integrators.coarse_check import coarse_error
 from kuratui.engine.integrators.control import (
     CHEBYSHEV,
+    COARSE_CHECK,
     DORMAND_PRINCE,
     HUBS,
     KERNELS,
@@ -73,12 +75,15 @@ _KERNELS = {
     HUBS: hub_step,
     HUBS + 1: single_hub_step,
     CHEBYSHEV: chebyshev_step,
+    COARSE_CHECK: coarse_error,
 }
 _KernelAddresses = ctypes.c_int64 * KERNELS
 # With fewer oscillators, a step waits on its latencies and not on its width.
 _FEWEST_IN_SINGLE_PRECISION = 48
 # Preparing the Taylor method takes as long as this many steps, over the operator's cost.
 _TAYLOR_SET_UP = 6000
+# Steps in singles before the coarse operator is first worth building, and between its checks.
+_STEPS_BEFORE_COARSE, _STEPS_BETWEEN_CHECKS = 6, 30
 # The kernel needs a method that is not loaded yet.
 _WANTS_KERNEL = -1
 
@@ -107,6 +112,8 @@ class Adaptive:
             kernels=addressof(self._kernels),
             method=TAYLOR if is_tight else DORMAND_PRINCE,
             steps_before_taylor=_TAYLOR_SET_UP // equation.operator.cost,
+            coarse_error=math.inf,
+            steps_before_check=_STEPS_BEFORE_COARSE if equation.operator.has_coarse else -1,
             order=order,
             terms=order + taylor_weights.FEWEST_EXTRA_TERMS,
             most_terms=most_terms,
@@ -177,7 +184,9 @@ class Adaptive:
 
     def _load(self, number: int) -> None:
         control = self.control
-        if number != control.method:
+        if number == COARSE_CHECK:
+            self._equation.add_coarse_operator()
+        elif number != control.method:
             self._equation.add_single_precision()
         if control.method == TAYLOR and not control.series:
             self._series = aligned_empty(series_size(control, self._equation.record.stride))
@@ -249,10 +258,14 @@ def _step_on(
             elif _work_done(control, first, second) >= pause_at:
                 return PAUSED
             else:
+                if control.steps_before_check == 0:
+                    control.wanted = COARSE_CHECK
                 control.wants_fit = is_due(first, second, _end_of_step(control), control.duration)
                 if not ints_at(control.kernels)[control.wanted]:
                     return _WANTS_KERNEL
-                if not _try_step(equation, control):
+                if control.wanted == COARSE_CHECK:
+                    _check_coarse(equation, control)
+                elif not _try_step(equation, control):
                     return FAILED
         if not (_sample(system, first, control) and _sample(system, second, control)):
             return PAUSED
@@ -271,9 +284,17 @@ def _evaluate(system: System, control: Control) -> None:
 
 
 @routine
+def _check_coarse(equation: EquationRecord, control: Control) -> None:
+    control.coarse_error = call_step(ints_at(control.kernels)[COARSE_CHECK], equation, control)
+    control.steps_before_check = _STEPS_BETWEEN_CHECKS
+
+
+@routine
 def _try_step(equation: EquationRecord, control: Control) -> bool:
     """The step is pending if it is exact enough. Returns False if no shorter one could be."""
     number, by_series = control.wanted, control.method == TAYLOR
+    equation.is_coarse = control.wants_coarse
+    control.steps_before_check -= number != control.method
     error = call_step(ints_at(control.kernels)[number], equation, control)
     control.pending = error <= control.allowed
     control.is_exact = control.pending and (by_series or number == control.method)

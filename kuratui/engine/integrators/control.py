@@ -12,7 +12,8 @@ from kuratui.engine.native.records import Address, record
 
 # The methods. The one after each of the first three is the same in single precision.
 DORMAND_PRINCE, TAYLOR, HUBS, CHEBYSHEV = 0, 2, 4, 6
-KERNELS = 7
+# This kernel is called like a method, and returns the `coarse_error`.
+COARSE_CHECK, KERNELS = 7, 8
 
 
 @record
@@ -45,6 +46,7 @@ class Control(ctypes.Structure):
     allowed: float
     wants_fit: bool
     wants_restoring_rate: bool
+    wants_coarse: bool
     # Whether the step is taken, but not yet sampled and accepted.
     pending: bool
     # Of its polynomial, if that is a Taylor series, and otherwise 0.
@@ -67,6 +69,9 @@ class Control(ctypes.Structure):
     failed_chebyshev_trials: int
     # Whether Runge-Kutta stages could be in single precision at present.
     singles_suffice: bool
+    # What the coarse operator adds to θ̇, and the steps in singles until that is measured again.
+    coarse_error: float
+    steps_before_check: int
     # For the last two methods: the evaluations per unit time that they have to beat.
     cost_to_beat: float
 

@@ -32,6 +32,8 @@ _MOST_GROWTH, _MOST_TAYLOR_GROWTH = 5.0, 2.0
 LEAST_SINGLE_TOLERANCE, _SINGLE_STAGE_NOISE = 1e-6, 1e-6
 # Steps that keep θ̇ and the strength well within the range of a single.
 _SHORTEST_SINGLE_STEP, _LONGEST_SINGLE_STEP = 1e-18, 1e12
+# The coarse operator's error may have grown since it was measured.
+_COARSE_MARGIN = 2.0
 # Terms that cancel from this size down to 1 leave a single one digit.
 _LARGEST_SINGLE_TERM = 5e6
 
@@ -60,7 +62,12 @@ def plan_step(control: Control, common: float, spread: float) -> int:
     wait = _TAYLOR_TRIAL * (1 + _squared(control.failed_taylor_trials))
     may_be_stiff = h * control.stiffness > _NEARLY_UNSTABLE
     control.wants_restoring_rate = may_be_stiff and (control.steps_since_switch + 1) % wait == 0
-    return control.method + _has_room_for_singles(control, abs(common) + spread)
+    speed, rounding = abs(common) + spread, control.single_rounding
+    control.singles_suffice = _stages_bear(control, rounding, speed)
+    in_singles = _method_bears(control, rounding, speed)
+    coarse_error = rounding + _COARSE_MARGIN * control.coarse_error
+    control.wants_coarse = in_singles and _method_bears(control, coarse_error, speed)
+    return control.method + in_singles
 
 
 @routine
@@ -81,7 +88,9 @@ def after_success(control: Control, error: float) -> None:
         control.step = h * min(growth, 1.0 if control.just_failed else _MOST_GROWTH)
         if control.method != DORMAND_PRINCE:
             _keep_if_cheaper(control)
-        elif control.wants_restoring_rate and _reach(control) > _NEARLY_UNSTABLE:
+        elif _has_lost_coarse(control) or (
+            control.wants_restoring_rate and _reach(control) > _NEARLY_UNSTABLE
+        ):
             control.steps_before_taylor -= _TAYLOR_TRIAL
             if control.steps_before_taylor < 0:
                 control.terms = control.order + FEWEST_EXTRA_TERMS
@@ -99,18 +108,22 @@ def after_failure(control: Control, error: float) -> bool:
 
 
 @routine
-def _has_room_for_singles(control: Control, speed: float) -> bool:
-    h, noise = control.h, control.h * control.single_rounding
-    control.singles_suffice = (
+def _stages_bear(control: Control, error: float, speed: float) -> bool:
+    """Whether Runge-Kutta stages may be singles, with an operator that adds this `error` to θ̇."""
+    return (
         control.tolerance >= LEAST_SINGLE_TOLERANCE
-        and _SHORTEST_SINGLE_STEP < h < _LONGEST_SINGLE_STEP
-        and noise + h * _SINGLE_STAGE_NOISE * speed < control.allowed
+        and _SHORTEST_SINGLE_STEP < control.h < _LONGEST_SINGLE_STEP
+        and control.h * (error + _SINGLE_STAGE_NOISE * speed) < control.allowed
     )
+
+
+@routine
+def _method_bears(control: Control, error: float, speed: float) -> bool:
     if control.method == TAYLOR:
         # Only the change of θ̇ is rounded, which over the step is half its final value.
         has_digits = method_row(control, control.terms)[LARGEST_TERM] < _LARGEST_SINGLE_TERM
-        return has_digits and noise * min(1.0, h * speed / 2) < control.allowed
-    return control.method != CHEBYSHEV and control.singles_suffice
+        return has_digits and control.h * error * min(1.0, control.h * speed / 2) < control.allowed
+    return control.method != CHEBYSHEV and _stages_bear(control, error, speed)
 
 
 @routine
@@ -130,6 +143,12 @@ def _after_taylor(control: Control) -> None:
     elif is_low_order and reach < _WORTH_TAYLOR and _may_return(control):
         control.failed_taylor_trials += 1
         _switch(control, DORMAND_PRINCE)
+
+
+@routine
+def _has_lost_coarse(control: Control) -> bool:
+    """Whether the stages are back in doubles, which cost three times as much as coarse terms."""
+    return not control.singles_suffice and control.coarse_error < math.inf
 
 
 @routine

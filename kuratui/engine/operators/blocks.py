@@ -84,8 +84,10 @@ def block_operator(
     sources: Ints,
     blocks: Floats,
     rounding: float,
+    panels: int,
     to_singles: Callable[[Operator], Operator] = single_blocks,
     in_doubles: Kernel = _run_program,
+    to_coarse: Callable[[], Operator] | None = None,
 ) -> Operator:
     """Row after row, panel `targets[row]` becomes the sum of its blocks times their `sources`.
 
@@ -95,9 +97,10 @@ def block_operator(
         in_doubles,
         slots,
         [len(targets), targets, ends, sources, blocks],
-        scratch=max(int(targets.max()) + 1, 4) * PANEL,
+        scratch=panels * PANEL,
         to_singles=to_singles,
         rounding=rounding,
+        to_coarse=to_coarse,
     )
 
 
@@ -118,7 +121,8 @@ def dense_blocks(weights: Floats) -> Floats:
 
 def dense_operator(n: int, blocks: Floats, *, symmetric: bool) -> Operator:
     to_singles = symmetric_blocks if symmetric else single_blocks
-    return block_operator(*_dense_program(n), blocks, matrix_rounding(n), to_singles, _run_dense)
+    rounding, panels = matrix_rounding(n), 2 * padded(n) // WIDTH + 4
+    return block_operator(*_dense_program(n), blocks, rounding, panels, to_singles, _run_dense)
 
 
 @functools.lru_cache(maxsize=4)

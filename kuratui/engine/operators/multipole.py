@@ -22,6 +22,10 @@ from kuratui.engine.operators.single_blocks import BLOCK
 # What is kept for each node: the nearest ancestor in use, the panels for what it sends and what
 # it receives, and the next free block in the rows that compute those two.
 _PARENT, _SENDS, _RECEIVES, _NEXT_UP, _NEXT_DOWN, _FIELDS = range(6)
+# At this multiple of the tolerance, the errors that remain after cancelling fit into most steps.
+_COARSER = 250
+# No program has less than two blocks for each leaf, so one with this many has little to lose.
+_FEW_BLOCKS_PER_LEAF = 2.6
 
 
 def multipole_operator(
@@ -31,12 +35,18 @@ def multipole_operator(
 
     `x` should span at most 1, against overflow. `first_right` is a cut-off, as for moments.
     """
-    n, slots, x = len(x), ranks(x), np.sort(x)
+    return _operator(ranks(x), np.sort(x), p, tolerance, first_right)
+
+
+def _operator(
+    slots: Ints, x: Floats, p: float, tolerance: float, first_right: Ints | None
+) -> Operator:
+    n = len(x)
     first, last = tree(n)
     first_leaf, leaves = len(first) // 2, padded(n) // WIDTH
     pairs = interacting_panels(x, p, tolerance, first_right)
     # Every block costs the same, so the shorter program is the faster one.
-    if leaves**2 <= 2 * (len(pairs) + 1.5 * leaves):
+    if is_dense := leaves**2 <= 2 * (len(pairs) + 1.5 * leaves):
         pairs = first_leaf + np.ascontiguousarray(np.argwhere(np.tri(leaves).T))
 
     # Levels that take part in no interaction are skipped, but for every fourth: long sums would
@@ -57,7 +67,15 @@ def multipole_operator(
     cut_off = 0 if first_right is None else address(first_right)
     table = np.array([*layout, *map(address, (first, last, sources, blocks, points)), cut_off])
     _fill(address(table), address(x), p)
-    return block_operator(slots, targets, ends, sources, blocks, SINGLE_PRECISION_ERROR)
+
+    def coarse() -> Operator:
+        return _operator(slots, x, p, _COARSER * tolerance, first_right).single_precision
+
+    is_short = is_dense or ends[-1] < _FEW_BLOCKS_PER_LEAF * leaves
+    # The coarse program shares the scratch, and may use any node that has oscillators.
+    panels = 2 * (in_use if is_short else 2 * leaves + first_leaf.bit_length())
+    program = slots, targets, ends, sources, blocks, SINGLE_PRECISION_ERROR, int(panels)
+    return block_operator(*program, to_coarse=None if is_short else coarse)
 
 
 @kernel

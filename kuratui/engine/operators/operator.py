@@ -95,6 +95,7 @@ class Operator:
 
     `to_singles` makes the same operator in single precision, with the same slots and scratch, and
     `rounding` is the most that this adds to W·u, relative to the row sums: largest or RMS.
+    `to_coarse` makes a cheaper one in single precision, whose error has to be measured.
     """
 
     def __init__(
@@ -107,6 +108,7 @@ class Operator:
         uniform: bool = False,
         to_singles: "Callable[[Operator], Operator] | None" = None,
         rounding: float = SINGLE_PRECISION_ERROR,
+        to_coarse: "Callable[[], Operator] | None" = None,
     ) -> None:
         self.kernel = kernel
         self.slots = slots
@@ -115,7 +117,7 @@ class Operator:
         self.uniform = uniform
         self._sizes: Operator | None = None
         self.widest_lag = 0.0
-        self._to_singles = to_singles
+        self._to_singles, self._to_coarse = to_singles, to_coarse
         self.rounding = rounding if to_singles else math.inf
         # Roughly the time of one application, in units of a few nanoseconds.
         self.cost: int = self.size + sum(map(_cost, arguments))
@@ -140,6 +142,19 @@ class Operator:
         """Only if `rounding` is finite."""
         assert self._to_singles is not None
         return self._to_singles(self)
+
+    @property
+    def has_coarse(self) -> bool:
+        if self._to_singles is not narrowed:
+            return self._to_coarse is not None
+        return any(isinstance(each, Operator) and each.has_coarse for each in self.arguments)
+
+    @cached_property
+    def coarse(self) -> "Operator":
+        """Unless it `has_coarse`, this is just `single_precision`."""
+        if self._to_coarse:
+            return self._to_coarse()
+        return narrowed(self, coarse=True) if self.has_coarse else self.single_precision
 
     @cached_property
     def spare_slots(self) -> Ints:
@@ -176,12 +191,12 @@ class Operator:
         return float(memory[0]), float(memory[1])
 
 
-def narrowed(operator: Operator) -> Operator:
+def narrowed(operator: Operator, *, coarse: bool = False) -> Operator:
     """In single precision, for an operator whose kernel is written for either."""
 
     def narrow(argument: Any) -> Any:
         if isinstance(argument, Operator):
-            return argument.single_precision
+            return argument.coarse if coarse else argument.single_precision
         if not (isinstance(argument, np.ndarray) and argument.dtype == np.float64):
             return argument
         singles = aligned_zeros(argument.size // 2 + 1).view(np.float32)[: argument.size]
