@@ -158,14 +158,12 @@ class Evaluator:
         state = self.locking(candidate).state
         return self.request.run_time(state.relaxation_rate if state else 0.0)
 
-    def trial(self, candidate: Candidate) -> Evaluation:
+    def trial(self, candidate: Candidate, among: Sequence[Candidate] = ()) -> Evaluation:
         """For a search: on other realizations than the table's, which luck would flatter."""
         first = self.request.realizations or _MOST_REALIZATIONS
-        return self.evaluate(candidate, range(first, first + self._search_count))
+        return self.evaluate(candidate, range(first, first + self.search_count(among)))
 
-    def evaluate(self, candidate: Candidate, indices: range | None = None) -> Evaluation:
-        """On the first of the table's realizations, unless others are named."""
-        indices = indices or range(self._search_count)
+    def evaluate(self, candidate: Candidate, indices: range) -> Evaluation:
         starts: list[Start] = ["from locked"]
         starts += [] if self.request.starts_locked else ["from random"]
         judged = self.runs(candidate, starts, indices)
@@ -179,6 +177,16 @@ class Evaluator:
         affordable = _AFFORDABLE_WORK / sum(map(self._work, candidates))
         count = int(min(max(affordable, _FEWEST_REALIZATIONS), _MOST_REALIZATIONS))
         return self.request.realizations or count
+
+    def search_count(self, among: Sequence[Candidate] = ()) -> int:
+        """The runs from each start of a search that compares these couplings, or any power laws.
+
+        One that locks slowly can cost a hundred times as much as the typical one, which may not
+        lock at all. It still gets the two runs that a standard error needs.
+        """
+
+        counts = self.workers.call(lambda: list(map(self._count_for, among)))
+        return min([self._typical_count, *(max(count, _FEWEST_REALIZATIONS) for count in counts)])
 
     def step_rate(self, candidate: Candidate) -> float:
         """About how many steps a run takes in a second."""
@@ -194,9 +202,12 @@ class Evaluator:
         return 1 / request.dynamics.longest_step(omega, k, 2 * strongest, TOLERANCE)
 
     @cached_property
-    def _search_count(self) -> int:
+    def _typical_count(self) -> int:
         typical = self.power_law(float(self.request.problem.has_detuned_link))
-        return (self.workers.call(lambda: self.realizations([typical] * _SEARCH_IN_ROWS)) + 1) // 2
+        return self.workers.call(partial(self._count_for, typical))
+
+    def _count_for(self, candidate: Candidate) -> int:
+        return (self.realizations([candidate] * _SEARCH_IN_ROWS) + 1) // 2
 
     def _trials_from(self, start: Start, candidate: Candidate, indices: range) -> list[Trial]:
         known = self._trials.setdefault((candidate.key, start), {})

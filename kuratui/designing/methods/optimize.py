@@ -35,13 +35,17 @@ def propose(
     workers.begin("optimising the weights", 0.8)
     free, state = workers.call(lambda: _optimum(request, workers, power))
     workers.begin("trying the optimised weights", 1)
-    tested = evaluator.evaluate(free)
+    # The table makes these runs anyway, unless later methods leave it less to spend.
+    rows = {one.key: one for one in (*earlier.values(), free)}.values()
+    count = workers.call(lambda: evaluator.realizations(rows))
+    indices = range(min(count, evaluator.search_count()))
+    tested = evaluator.evaluate(free, indices)
     is_hard_to_reach = clearly_beats(tested.from_locked, tested.score)
     if not tested.reaches(state) or (
-        is_hard_to_reach and best([tested, evaluator.evaluate(power)]) is not tested
+        is_hard_to_reach and best([tested, evaluator.evaluate(power, indices)]) is not tested
     ):
         blends = [*(_blend(free, power, share) for share in _SHARES), free]
-        free = best([evaluator.trial(one) for one in blends]).candidate
+        free = best([evaluator.trial(one, [free]) for one in blends]).candidate
     return {"optimised": free}
 
 

@@ -46,10 +46,13 @@ def propose(
 
 
 def _beats_its_rivals(evaluator: Evaluator, p: float) -> bool:
-    tested, rivals = evaluator.evaluate(evaluator.power_law(p)), [0.0, 1.0]
+    found, rivals = evaluator.power_law(p), [0.0, 1.0]
+    indices = range(evaluator.search_count([found]))
+    tested = evaluator.evaluate(found, indices)
     if clearly_beats(tested.from_locked, tested.score) and tested.score.r >= IN_SYNC:
         rivals += [max(p - _ASIDE, 0.0), p + _ASIDE]
-    return best([tested, *(evaluator.evaluate(evaluator.power_law(x)) for x in rivals)]) is tested
+    others = [evaluator.evaluate(evaluator.power_law(x), indices) for x in rivals]
+    return best([tested, *others]) is tested
 
 
 def _by_locked_state(evaluator: Evaluator) -> float:
