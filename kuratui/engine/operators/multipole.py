@@ -8,21 +8,16 @@ few oscillators, the program is that matrix.
 """
 
 import numpy as np
-from numba import types
-from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from kuratui.arrays import Floats, Ints
 from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
-from kuratui.engine.native.compilation import INTS, REALS, kernel, routine
-from kuratui.engine.native.lanes import WIDTH, Pointer, ints_at, offset, reals_at
+from kuratui.engine.native.compilation import kernel
+from kuratui.engine.native.lanes import WIDTH, ints_at, offset, reals_at
+from kuratui.engine.native.language import IntPointer, Pointer, routine
 from kuratui.engine.operators.blocks import block_operator
 from kuratui.engine.operators.operator import Operator, address, aligned_zeros, padded, ranks
-from kuratui.engine.operators.panel_pairs import interacting_panels, tree
+from kuratui.engine.operators.panel_pairs import NODES, TO_LAGRANGE, interacting_panels, tree
 from kuratui.engine.operators.single_blocks import BLOCK
-
-_NODES = chebpts1(WIDTH)
-# Lagrange polynomial k of the nodes is Σ_m _TO_LAGRANGE[m, k] T_m.
-_TO_LAGRANGE = chebvander(_NODES, WIDTH - 1).T * np.r_[1, [2] * (WIDTH - 1)][:, None] / WIDTH
 
 # What is kept for each node: the nearest ancestor in use, the panels for what it sends and what
 # it receives, and the next free block in the rows that compute those two.
@@ -65,8 +60,8 @@ def multipole_operator(
     return block_operator(slots, targets, ends, sources, blocks, SINGLE_PRECISION_ERROR)
 
 
-@kernel(types.void(INTS))
-def _lay_out(table: Pointer) -> None:
+@kernel
+def _lay_out(table: IntPointer) -> None:
     """Rows run up the tree, children first, and then down, parents first."""
     first_leaf, leaves, pair_count = table[0], table[1], table[2]
     pairs, used, nodes = ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
@@ -102,8 +97,8 @@ def _append(node: Pointer, cursor: int, source: int, sources: Pointer, blocks: P
     return offset(blocks, index * BLOCK)
 
 
-@kernel(types.void(INTS, REALS, types.float64))
-def _fill(table: Pointer, x: Pointer, p: float) -> None:
+@kernel
+def _fill(table: IntPointer, x: Pointer, p: float) -> None:
     first_leaf, leaves, pair_count = table[0], table[1], table[2]
     pairs, used, nodes = ints_at(table[3]), ints_at(table[4]), ints_at(table[5])
     first, last, sources = ints_at(table[6]), ints_at(table[7]), ints_at(table[8])
@@ -115,7 +110,7 @@ def _fill(table: Pointer, x: Pointer, p: float) -> None:
         low, high = x[first[index]], x[last[index]]
         for j in range(WIDTH):
             member = x[min(first[index] + j, last[index])]
-            chebyshev = (low + high) / 2 + (high - low) / 2 * _NODES[j]
+            chebyshev = (low + high) / 2 + (high - low) / 2 * NODES[j]
             points[index * WIDTH + j] = member if index >= first_leaf else chebyshev
         node = offset(nodes, index * _FIELDS)
         if node[_PARENT]:
@@ -129,7 +124,7 @@ def _fill(table: Pointer, x: Pointer, p: float) -> None:
                 term, before = 1.0, t
                 for m in range(WIDTH):
                     for k in range(WIDTH):
-                        up[j * WIDTH + k] += term * _TO_LAGRANGE[m, k]
+                        up[j * WIDTH + k] += term * TO_LAGRANGE[m, k]
                     term, before = 2 * t * term - before, term
                 for k in range(WIDTH):
                     down[k * WIDTH + j] = up[j * WIDTH + k]
