@@ -1,7 +1,8 @@
 """Whether a locked state outlasts the loss of a link, for many links at once.
 
 Bounds settle most losses at no cost for each. The rest are iterated together, all with the intact
-network's factorisation. What that leaves open needs a continuation of its own.
+network's factorisation, or descend their potential with it if the network is large, sparse and
+symmetric. What that leaves open needs a continuation of its own.
 """
 
 import math
@@ -15,6 +16,7 @@ from kuratui.theory.continuation import Branch
 from kuratui.theory.links import NetworkLinks
 from kuratui.theory.network import Network
 from kuratui.theory.newton import Point
+from kuratui.theory.solvers import has_sparse_factor
 
 FAILS, UNDECIDED, SURVIVES = -1, 0, 1
 
@@ -26,8 +28,10 @@ _CONVERGED = 1e-4
 _FARTHEST = 2.0
 _WIDEST_BOX = 0.6
 _HARMLESS_SHIFT = 0.1
-# Of all the states that are iterated: about half a minute.
+# Of all the states that are iterated: about half a minute, or some seconds by descent.
 _MOST_ENTRIES = 1e8
+# As a share of the load.
+_RETREAT = 0.9
 
 
 class Screening:
@@ -57,13 +61,46 @@ class Screening:
                 return verdicts
             verdicts[self._small_beside_resistance() & (verdicts == UNDECIDED)] = SURVIVES
         doubtful = np.flatnonzero(verdicts == UNDECIDED)
-        if len(doubtful) * entries <= _MOST_ENTRIES:
-            lagged = network.weights
-            if np.any(network.lag):
-                lagged = network.laid_out(network.values * np.exp(-1j * np.asarray(network.lag)))
-            for block in self._blocks(doubtful):
-                verdicts[block] = self._iterated(block, lagged)
+        if len(doubtful) * entries > _MOST_ENTRIES:
+            return verdicts
+        is_passive = network.components.symmetric and not network.signed
+        if is_passive and has_sparse_factor(network.weights):
+            self._descend(doubtful, verdicts)
+            return verdicts
+        lagged = network.weights
+        if np.any(network.lag):
+            lagged = network.laid_out(network.values * np.exp(-1j * np.asarray(network.lag)))
+        for block in self._blocks(doubtful):
+            verdicts[block] = self._iterated(block, lagged)
         return verdicts
+
+    def _descend(self, doubtful: Ints, verdicts: Ints) -> None:
+        """Near a fold, a step can jump over the saddle that lies beside a stable state.
+
+        So a slip counts only if it also happens from a state well short of the fold.
+        """
+        if not len(slipped := self._descend_from(self._point, doubtful, verdicts)):
+            return
+        passed, load = self._branch.passed, _RETREAT * self._point.load
+        back = [passed[0], *(each for each in passed if each.load <= load)][-1]
+        if solve := self._network.solver(back.phases):
+            start = Point(back.phases, back.load, solve)
+            verdicts[self._descend_from(start, slipped, verdicts)] = FAILS
+
+    def _descend_from(self, start: Point, lost: Ints, verdicts: Ints) -> Ints:
+        """Enter the `verdicts` that are certain, and return the losses that slip."""
+        # A small network does without the kernels, which take time to load.
+        from kuratui.theory.loss_descent import descents
+
+        links, weights, slipped = self._links, self._weights[0], []
+        angles = links.lagged_angles(self._network, start.phases)[0]
+        for link, ending in descents(links, weights, angles, start.solve, self._torques, lost):
+            self._branch.check_stop()
+            if ending == "slips":
+                slipped.append(link)
+            elif ending != "unclear":
+                verdicts[link] = SURVIVES if ending == "rests" else FAILS
+        return np.array(slipped, dtype=np.int64)
 
     def _blocks(self, items: Ints) -> Iterator[Ints]:
         width = max(_BLOCK_ENTRIES // self._network.size, 16)
@@ -98,10 +135,12 @@ class Screening:
         """For symmetric links that all pull back, which then act like resistors.
 
         A lost flow stretches no link more than its own two ends. So if it stretches those by less
-        than d, with each link as soft as it can be over a stretch of d, there is a state.
+        than d, with each link as soft as it can be over a stretch of d, the potential has a minimum
+        within that stretch. A link may pass its peak on the way: only its mean stiffness must be
+        positive, which it is while d is under twice its room.
         """
         network, links = self._network, self._links
-        box, angles = min(self._room, _WIDEST_BOX), np.abs(self._angles[0])
+        box, angles = min(1.9 * self._room, _WIDEST_BOX), np.abs(self._angles[0])
         secants = self._weights[0] * (np.sin(angles + box) - np.sin(angles)) / box
         upper = sparse.csr_array((secants, (links.source, links.target)), network.weights.shape)
         both = sparse.csr_array(upper + upper.T)

@@ -36,13 +36,18 @@ _RESIDUAL = 1e-5
 _MOST_ITERATIONS = 20_000
 
 
+def has_sparse_factor(weights: Matrix) -> bool:
+    """Whether `definite_solver` takes the compiled kernels for such a matrix."""
+    return not isinstance(weights, np.ndarray) and weights.shape[0] > _DENSE_FACTOR_SIZE
+
+
 def definite_solver(stiffness: Matrix, components: Components) -> Solver | None:
     """For symmetric stiffness and a b that sums to 0 over each component, which makes ν = 0.
 
     None unless L is definite. A dense `stiffness` is overwritten.
     """
     if not isinstance(stiffness, np.ndarray):
-        if len(components.group) > _DENSE_FACTOR_SIZE:
+        if has_sparse_factor(stiffness):
             return components.elimination.solver(stiffness)
         stiffness = stiffness.toarray()
     anchors, free = components.anchors, components.free

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from kuratui.theory import loss_screening
+from kuratui.theory import loss_screening, solvers
 from kuratui.theory.components import bridges
 from kuratui.theory.continuation import Branch
 from kuratui.theory.links import NetworkLinks
@@ -83,6 +83,34 @@ def test_the_bounds_settle_many_losses_and_none_wrongly(weights, lag, margin, mo
     flows = np.abs(links.forward(weights) * links.angles(branch.at(k).phases))
     for link in [each for each in np.argsort(-flows) if iterated[each] != UNDECIDED][:8]:
         assert locks_without(link, links, omega, weights, k, lag=lag) == (iterated[link] != FAILS)
+
+
+@pytest.mark.parametrize("kind", ["lattice", "meshed", "shifted"])
+def test_descent_and_bound_agree_with_the_threshold_of_each_loss(kind, monkeypatch):
+    rng = np.random.default_rng(5)
+    omega, keys = rng.normal(size=36), {}
+    weights = sparse.csr_array(meshed(36, 5)) if kind == "meshed" else lattice(6)
+    if kind == "shifted":
+        shifts = rng.normal(0, 0.1, (36, 36)) * weights.toarray()
+        keys = {"lags": sparse.csr_array(shifts - shifts.T), "dampings": rng.uniform(0.5, 2, 36)}
+    links, needed = NetworkLinks.of(weights), []
+    for ends in zip(links.source, links.target, strict=True):
+        damaged = weights.toarray()
+        damaged[ends] = damaged[ends[::-1]] = 0
+        needed.append(lock_threshold(omega, damaged, **keys).k)
+    k_lock = lock_threshold(omega, weights, **keys).k
+
+    monkeypatch.setattr(solvers, "_DENSE_FACTOR_SIZE", 0)
+    monkeypatch.delattr(Screening, "_iterated")
+    # Just either side of the fold that the worst loss leaves, too.
+    for k in (1.0001 * k_lock, 1.02 * k_lock, 0.999 * max(needed), 1.001 * max(needed)):
+        branch = Branch(omega, weights, **keys)
+        expected = np.where(np.less(needed, k), SURVIVES, FAILS)
+        verdicts = Screening(branch, links, branch.at(k)).verdicts(np.full(len(links), UNDECIDED))
+        decided = verdicts != UNDECIDED
+        assert decided.mean() > 0.8
+        assert (verdicts == expected)[decided].all()
+        assert losses_survived(omega, weights, k, **keys).survived == (expected == SURVIVES).sum()
 
 
 def test_a_split_counts_unless_the_allowed_links_split_there_too():
