@@ -1,7 +1,7 @@
 """How a network hangs together: its components, their leaders, and the links that split it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +12,9 @@ from kuratui.arrays import Bools, Floats, Ints, Matrix, Sparse
 
 if TYPE_CHECKING:
     from kuratui.theory.elimination import Elimination
+
+# The elimination of a lattice with so many entries holds about 20 MB.
+_MOST_ENTRIES_KEPT = 100_000
 
 
 @dataclass(frozen=True)
@@ -52,9 +55,10 @@ class Components:
 
     @cached_property
     def elimination(self) -> "Elimination":
-        from kuratui.theory.elimination import Elimination
-
-        return Elimination(self.links, self.anchors)
+        links = sparse.csr_array(self.links)
+        arrays = links.indices, links.indptr, self.anchors
+        pattern = [each.astype(np.int64).tobytes() for each in arrays]
+        return (_kept_elimination if links.nnz <= _MOST_ENTRIES_KEPT else _elimination)(*pattern)
 
     @cached_property
     def free(self) -> Floats:
@@ -86,6 +90,19 @@ class Components:
     def _averaging(self) -> Matrix:
         shares = 1 / np.bincount(self.label)[self.label]
         return sparse.csr_array((shares, (self.label, np.arange(len(shares)))))
+
+
+def _elimination(indices: bytes, indptr: bytes, anchors: bytes) -> "Elimination":
+    from kuratui.theory.elimination import Elimination
+
+    columns, starts, held = (np.frombuffer(x, np.int64).copy() for x in (indices, indptr, anchors))
+    shape = (len(starts) - 1,) * 2
+    return Elimination(sparse.csr_array((np.ones(len(columns)), columns, starts), shape), held)
+
+
+# A search solves many couplings on the same links, and the order costs 30 factorisations. Threads
+# may share an elimination, because its solvers only read it.
+_kept_elimination = lru_cache(maxsize=4)(_elimination)
 
 
 def is_symmetric(weights: Sparse) -> bool:

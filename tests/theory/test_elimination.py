@@ -1,8 +1,12 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import networkx
 import numpy as np
 import pytest
 from scipy import sparse
 
+from kuratui.theory import components
+from kuratui.theory.components import Components
 from kuratui.theory.elimination import Elimination
 from kuratui.theory.locking import lock_threshold
 
@@ -54,6 +58,24 @@ def test_links_may_be_left_out_and_loops_do_nothing():
     values = rng.normal(size=70)
     solution = elimination.solver(fewer + sparse.eye_array(70, format="csr"))(values)
     assert laplacian @ solution[free] == pytest.approx(values[free])
+
+
+def test_threads_share_the_elimination_of_the_same_links_unless_it_is_large(monkeypatch):
+    def solved(seed):
+        rng = np.random.default_rng(seed)
+        weights, values = weighted(GRAPHS["lattice"], rng), rng.normal(size=63)
+        # The strongest node is held, so there are more eliminations here than are kept.
+        parts = Components.of(weights)
+        free, laplacian = held_laplacian(weights, parts.anchors)
+        solution = parts.elimination.solver(weights)(values)
+        return laplacian @ solution[free] == pytest.approx(values[free])
+
+    with ThreadPoolExecutor(4) as pool:
+        assert all(pool.map(solved, [*range(8)] * 4))
+    weights = weighted(GRAPHS["lattice"], np.random.default_rng(0))
+    assert Components.of(weights).elimination is Components.of(2 * weights).elimination
+    monkeypatch.setattr(components, "_MOST_ENTRIES_KEPT", weights.nnz - 1)
+    assert Components.of(weights).elimination is not Components.of(weights).elimination
 
 
 def test_only_a_definite_laplacian_has_a_solver():
