@@ -20,8 +20,9 @@ from kuratui.studies.simulation import Simulation
 from kuratui.theory.all_pairs import Weights, locking_weights
 from kuratui.theory.continuation import Options
 from kuratui.theory.feasible_weights import UNCONSTRAINED, Constraints
+from kuratui.theory.links import NetworkLinks
 from kuratui.theory.locking import LockedState, lock_threshold, locked_phases, state_or_threshold
-from kuratui.theory.losses import LossCount, losses_survived
+from kuratui.theory.losses import LossCount, counted_losses, losses_survived
 
 _MOST_REALIZATIONS, _FEWEST_REALIZATIONS = 32, 2
 # In links times steps: some tens of seconds.
@@ -142,17 +143,9 @@ class Evaluator:
         return end.k if end else None
 
     def losses(self, candidate: Candidate) -> LossCount:
-        problem, key = self.request.problem, candidate.key
-        if key not in self._losses:
-            links = candidate.entries // (1 if problem.oscillators.directed else 2)
-            self._losses[key] = LossCount(None, links)
-            if links <= _MOST_LOSSES:
-                omega, options = problem.frequencies, self._options
-                with contextlib.suppress(KuratuiError):
-                    self._losses[key] = losses_survived(
-                        omega, candidate.matrix, 1, allowed=problem.network, **options
-                    )
-        return self._losses[key]
+        if candidate.key not in self._losses:
+            self._losses[candidate.key] = self._count_losses(candidate)
+        return self._losses[candidate.key]
 
     def t_end(self, candidate: Candidate) -> float:
         state = self.locking(candidate).state
@@ -184,7 +177,6 @@ class Evaluator:
         One that locks slowly can cost a hundred times as much as the typical one, which may not
         lock at all. It still gets the two runs that a standard error needs.
         """
-
         counts = self.workers.call(lambda: list(map(self._count_for, among)))
         return min([self._typical_count, *(max(count, _FEWEST_REALIZATIONS) for count in counts)])
 
@@ -208,6 +200,20 @@ class Evaluator:
 
     def _count_for(self, candidate: Candidate) -> int:
         return (self.realizations([candidate] * _SEARCH_IN_ROWS) + 1) // 2
+
+    def _count_losses(self, candidate: Candidate) -> LossCount:
+        problem, matrix = self.request.problem, candidate.matrix
+        links = candidate.entries // (1 if problem.oscillators.directed else 2)
+        if links > _MOST_LOSSES:
+            return LossCount(None, links)
+        if (known := self.lockings.get(candidate.key)) and known.k_lock:
+            # It needs a larger budget, so its branch need not be followed to the fold again.
+            return LossCount(0, int(counted_losses(NetworkLinks.of(matrix), problem.network).sum()))
+        try:
+            omega, allowed = problem.frequencies, problem.network
+            return losses_survived(omega, matrix, 1, allowed=allowed, **self._options)
+        except KuratuiError:
+            return LossCount(None, links)
 
     def _trials_from(self, start: Start, candidate: Candidate, indices: range) -> list[Trial]:
         known = self._trials.setdefault((candidate.key, start), {})

@@ -6,7 +6,7 @@ from typing import NamedTuple, Unpack
 import numpy as np
 from scipy import sparse
 
-from kuratui.arrays import Floats, Matrix
+from kuratui.arrays import Bools, Floats, Matrix
 from kuratui.theory.continuation import Branch, Options
 from kuratui.theory.links import NetworkLinks
 from kuratui.theory.loss_screening import FAILS, SURVIVES, UNDECIDED, Screening
@@ -76,6 +76,19 @@ def work_per_loss(network: Network) -> float:
     return _NEWTON_STEPS_PER_LOSS * slower * (150 + step)
 
 
+def counted_losses(links: NetworkLinks, allowed: "Matrix | None") -> Bools:
+    """All but those that split the `allowed` links too, which are all pairs if None."""
+    counted = ~links.splits
+    if allowed is None:
+        counted |= links.size > 2
+    elif links.splits.any():
+        own = NetworkLinks.of(allowed, both_ways=links.both_ways or None)
+        ends = own.source[own.splits], own.target[own.splits]
+        own_splits = sparse.csr_array((np.ones(len(ends[0])), ends), shape=allowed.shape)
+        counted |= links.forward(sparse.csr_array(own_splits + own_splits.T)) == 0
+    return counted
+
+
 def losses_survived(
     omega: Floats,
     weights: Matrix,
@@ -84,20 +97,9 @@ def losses_survived(
     allowed: "Matrix | None" = None,
     **options: Unpack[Options],
 ) -> LossCount:
-    """How many losses of a single link leave a locked state at this budget.
-
-    A loss that splits the network is not survived, but does not count at all if it splits the
-    `allowed` links too, which are all pairs by default.
-    """
+    """How many of the `counted_losses` leave a locked state at this budget. No split does."""
     links = NetworkLinks.of(weights)
-    counted = ~links.splits
-    if allowed is None:
-        counted |= len(omega) > 2
-    elif links.splits.any():
-        own = NetworkLinks.of(allowed, both_ways=links.both_ways or None)
-        ends = own.source[own.splits], own.target[own.splits]
-        own_splits = sparse.csr_array((np.ones(len(ends[0])), ends), shape=weights.shape)
-        counted |= links.forward(sparse.csr_array(own_splits + own_splits.T)) == 0
+    counted = counted_losses(links, allowed)
     total = int(counted.sum())
     branch = Branch(omega, weights, **options)
     if (point := branch.at(k)) is None:

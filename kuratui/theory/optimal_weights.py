@@ -17,7 +17,7 @@ from kuratui.theory.feasible_weights import FeasibleWeights
 from kuratui.theory.linear_flow import LosslessSystem, cheapest_transport
 from kuratui.theory.linear_loss import LinearLoss
 from kuratui.theory.link_list import LinkList
-from kuratui.theory.locking import LockedState, lock_threshold, locked_state
+from kuratui.theory.locking import LockedState, lock_threshold, locked_phases, locked_state
 from kuratui.theory.share_descent import improved, pruned
 from kuratui.theory.strong_coupling import linearised_deficit
 
@@ -69,21 +69,30 @@ def optimise_weights(
     given = None if start is None else _shares_of(start, links)
     report = progress or (lambda _: None)
 
-    def assess(shares: Floats) -> Optimum:
+    def solved(shares: Floats) -> tuple[Matrix, LockedState | None]:
         weights = links.weights(shares, dense=not sparse.issparse(allowed))
+        return weights, locked_state(omega, weights, budget, stop=stop)
+
+    def assess(weights: Matrix, state: LockedState | None) -> Optimum:
         threshold = lock_threshold(omega, weights, stop=stop)
-        state = locked_state(omega, weights, budget, stop=stop)
         return Optimum(weights, state, threshold.k if threshold else math.inf)
 
     candidates = []
     for shares in _Search(omega, links, report, stop).optima(budget, given):
-        candidates.append(assess(shares))
+        candidates.append(assess(*solved(shares)))
         if candidates[-1].least_budget < _AT_FOLD * budget:
             break
     if given is not None:
-        candidates.append(assess(given))
+        weights, state = solved(given)
+        # A threshold is dear, and only breaks a tie.
+        if _r_of(state) >= max(_r_of(one.state) for one in candidates):
+            candidates.append(assess(weights, state))
     report(1.0)
-    return max(candidates, key=lambda one: (one.state.r if one.state else -1, -one.least_budget))
+    return max(candidates, key=lambda one: (_r_of(one.state), -one.least_budget))
+
+
+def _r_of(state: LockedState | None) -> float:
+    return state.r if state else -1
 
 
 def _shares_of(weights: Matrix, links: LinkList) -> Floats | None:
@@ -178,8 +187,8 @@ class _Search:
         return pruned(loss, trial, budget, FeasibleWeights(self._links), self._check_stop).shares
 
     def _trial(self, loss: DesignLoss, shares: Floats, budget: float) -> Trial | None:
-        state = locked_state(self._omega, self._weights(shares), budget, stop=self._stop)
-        return loss.evaluate(shares, budget, state.phases) if state else None
+        found = locked_phases(self._omega, self._weights(shares), budget, stop=self._stop)
+        return loss.evaluate(shares, budget, found[0]) if found else None
 
     def _weights(self, shares: Floats) -> Matrix:
         return self._links.weights(shares, dense=self._links.dense)

@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 import kuratui
+from kuratui.designing import evaluate
 from kuratui.designing.methods import optimize
 from kuratui.theory.training import search
 from tests.theory.samples import chain, integrate, lattice, order_parameter, velocities
@@ -38,6 +39,29 @@ def test_robust_weights_are_chosen_and_lock_after_every_loss():
         fewer = coupling.copy()
         fewer[i, j] = fewer[j, i] = 0
         assert np.ptp(velocities(OMEGA, fewer, integrate(OMEGA, fewer, phases, 150))) < 1e-2
+
+
+def test_a_row_that_does_not_lock_counts_its_losses_without_solving_again(monkeypatch):
+    monkeypatch.delattr(evaluate, "losses_survived")
+    ring_with_a_tail = chain(9).toarray()
+    ring_with_a_tail[0, 5] = ring_with_a_tail[5, 0] = 1
+    design = kuratui.design(OMEGA, 0.3, network=ring_with_a_tail, **QUICK)
+    assert {(row.losses_survived, row.losses) for row in design.rows} == {(0, 6)}
+
+
+def test_a_search_makes_few_runs_of_couplings_that_relax_slowly(monkeypatch):
+    def work(self, candidate):
+        return 1 if candidate.p == 1 else evaluate._AFFORDABLE_WORK
+
+    def counted(request, simulation, state, start, index, **keys):
+        indices.add(index)
+        return run_trial(request, simulation, state, start, index, **keys)
+
+    indices, run_trial = set(), evaluate.run_trial
+    monkeypatch.setattr(evaluate, "run_trial", counted)
+    monkeypatch.setattr(evaluate.Evaluator, "_work", work)
+    design = kuratui.design(OMEGA, 6, network=lattice(3), method="optimize", t_end=40)
+    assert design.realizations == 2 and indices == {0, 1}
 
 
 def test_trained_weights_win_under_a_lag():
