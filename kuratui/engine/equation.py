@@ -105,7 +105,7 @@ class Equation:
             stride=stride,
             memory=address(self._memory),
             operator=operator.address,
-            spare_slots=operator.spare_slots_address,
+            spare_slots=address(operator.spare_slots) if n < operator.size else 0,
             pull_mask=0 if operator.uniform else -1,
             lag_cosine=math.cos(lag),
             lag_sine=math.sin(lag),

@@ -31,7 +31,7 @@ TABLES = {
     "lags": lambda _: events.lags(),
     "cuts": lambda _: events.cuts(),
     "release": lambda _: release.report(),
-    "presets": lambda _: release.paper_presets(share=0.2),
+    "paper": lambda _: release.whole_paper(),
     "stress": lambda _: stress.losses(),
     "intact": lambda _: stress.intact(),
     "thresholds": lambda _: stress.thresholds(),

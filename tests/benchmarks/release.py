@@ -5,9 +5,7 @@ It needs the git history.
 
 import contextlib
 import json
-import math
 import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -16,9 +14,9 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import save_npz
 
-from kuratui.studies.bundled import PAPER_PRESETS
 from tests.benchmarks import networks
 from tests.benchmarks.ratios import BUDGETS
+from tests.command import COMMAND
 
 LAST_RELEASE = "a6888e0"
 ROOT = Path(__file__).parents[2]
@@ -30,14 +28,11 @@ for line in sys.stdin:
     with tempfile.TemporaryDirectory() as folder:
         start = time.process_time()
         result = kuratui.run(out=folder, workers=1, **json.loads(line))
-        seconds, r = time.process_time() - start, []
-        if "preset" not in line:
-            runs = result.table("runs")
-            r = runs["r"][runs["realization"] < 4].tolist()
-    print(json.dumps([seconds, r]), flush=True)
+        seconds, runs = time.process_time() - start, result.table("runs")
+    print(json.dumps([seconds, runs["r"][runs["realization"] < 4].tolist()]), flush=True)
 """
 _NETWORK_REALIZATIONS = (24, 16, 3, 100, 24, 600, 100)
-_SMALLEST = ("6 lasers", "karate club", "N = 16")
+_SMALLEST = ("6 lasers", "karate club", "N = 6, drawn", "N = 16")
 _ALL_PAIRS = {
     "p = 4 to 8": {"p": [4, 4.5, 5, 5.5, 6, 6.5, 7, 7.5, 8], "realizations": 4},
     "Cauchy, p = 0 to 4, 20 K_c": {
@@ -52,6 +47,7 @@ _ALL_PAIRS = {
     "ε = 0.5": {"epsilon": 0.5, "realizations": 60},
     **{f"p = {p}": {"p": p, "realizations": 100} for p in (0, 1, 2)},
     "keep = 0.2": {"keep": 0.2, "realizations": 60},
+    "N = 6, drawn": {"n": 6, "realizations": 400},
     "N = 16": {"n": 16, "realizations": 200},
     "N = 128": {"n": 128, "realizations": 150},
     "N = 4,096": {"n": 4096, "realizations": 16},
@@ -118,24 +114,29 @@ def report():
             yield row + [f"{np.median(np.abs(r - exact)):.0e}" for r in found]
 
 
-def paper_presets(share):
-    """The presets of `kuratui run all`, each with this share of its realizations."""
-    yield ["Preset", "Last release", "Now", "Ratio"]
-    with released_source() as source, server(source) as old, server(ROOT) as new:
-        total, scaled = np.zeros(2), source / "scaled.yaml"
-        for path in (source / "presets" / f"{name}.yaml" for name in PAPER_PRESETS):
-            # The first turn compiles.
-            for part in (0.001, share):
-                scaled.write_text(_with_share(path.read_text(), part))
-                seconds = np.array([version({"preset": str(scaled)})[0] for version in (old, new)])
-            total += seconds
-            yield _timing(f"`{path.stem}`", seconds)
-        yield _timing("All", total)
+def whole_paper():
+    """Both run at once, with a worker each, so that the machine's drift is the same for both."""
+    yield ["Command", "CPU time, last release", "Now", "Ratio"]
+    with released_source() as source, tempfile.TemporaryDirectory() as folder:
+        # The first turn compiles.
+        for turn, options in enumerate((["--quick"], [])):
+            command = [*COMMAND, "run", "all", "--workers", "1", *options]
+            started = [
+                subprocess.Popen(
+                    [*command, "--out", f"{turn}-{version.name}"],
+                    cwd=folder,
+                    env=os.environ | {"PYTHONPATH": str(version)},
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                )
+                for version in (source, ROOT)
+            ]
+            then, now = map(_cpu_seconds, started)
+        yield ["`run all`", f"{then:,.0f} s", f"{now:,.0f} s", f"{then / now:.2f}×"]
 
 
-def _with_share(preset, share):
-    return re.sub(r"(?<=realizations: )\d+", lambda m: str(math.ceil(share * int(m[0]))), preset)
-
-
-def _timing(name, seconds):
-    return [name, *(f"{each:,.1f} s" for each in seconds), f"{seconds[0] / seconds[1]:.2f}×"]
+def _cpu_seconds(process):
+    _, process.returncode, usage = os.wait4(process.pid, 0)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    return usage.ru_utime + usage.ru_stime

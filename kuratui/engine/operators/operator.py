@@ -16,6 +16,7 @@ from kuratui.engine.native.lanes import WIDTH, apply_operator, lanes_like, load,
 from kuratui.engine.native.language import IntPointer, Pointer, routine
 
 _CACHE_LINE = 64
+_first_byte: Callable[[Any], Any] = ctypes.c_char.from_buffer
 # From this cost per oscillator, the product takes longer than the rest of an evaluation.
 _COSTLY = 3
 # Smaller weights count for nothing beside one near 1, and would make slow subnormal singles.
@@ -35,7 +36,7 @@ def address(array: NDArray[Any]) -> int:
     """Of the first element. The array must outlive its use."""
     try:
         # A fifth of the time of `array.ctypes`, which shows in a run of one millisecond.
-        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
+        return ctypes.addressof(_first_byte(array))
     except ValueError:
         return array.ctypes.data
 
@@ -158,15 +159,7 @@ class Operator:
 
     @cached_property
     def spare_slots(self) -> Ints:
-        if self.size == len(self.slots):
-            return self.slots[:0]
-        spare = np.ones(self.size, dtype=bool)
-        spare[self.slots] = False
-        return spare.nonzero()[0]
-
-    @cached_property
-    def spare_slots_address(self) -> int:
-        return address(self.spare_slots) if len(self.spare_slots) else 0
+        return np.logical_not(np.bincount(self.slots, minlength=self.size)).nonzero()[0]
 
     def times(self, vector: Floats) -> NDArray[np.complex128]:
         """W·vector in the oscillators' own order. A lag on each link makes W complex."""
