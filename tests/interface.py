@@ -8,7 +8,7 @@ from typing import Literal, get_args, get_origin, get_type_hints
 import typer.main
 
 import kuratui
-from kuratui.cli.app import app
+from kuratui.cli.app import command_tree
 
 
 def signature(function):
@@ -43,7 +43,7 @@ def flags(command, function):
 
 def describe():
     exported = {name: getattr(kuratui, name) for name in kuratui.__all__}
-    root = typer.main.get_command(app)
+    root = typer.main.get_command(app := command_tree())
     functions = {each.callback.__name__: each.callback for each in app.registered_commands}
     commands = {name: flags(root.commands[name], each) for name, each in functions.items()}
     return {

@@ -1,47 +1,52 @@
 """The command tree."""
 
+import os
+from collections.abc import Callable, Collection
+from importlib import import_module
 from typing import Annotated, cast
 
 import typer
 from typer.core import TyperGroup
-from typer.models import CommandInfo
 
-from kuratui.cli import design, explore, presets, run, show, stress, thresholds, verify
+from kuratui.cli import explore
 from kuratui.cli.flags import COMMAND_LINE
 from kuratui.cli.help import GroupedCommand
 from kuratui.cli.options import Ascii, Workers
 from kuratui.version import __version__
 
-# Plain help: Rich's panels would double the time to print it.
-app = typer.Typer(
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-app.command()(explore.explore)
-app.command()(run.run)
-app.command()(presets.presets)
-app.command()(show.show)
-app.command()(verify.verify)
-app.command()(thresholds.thresholds)
-app.command()(stress.stress)
-app.command()(design.design)
-for each in app.registered_commands:
-    each.cls = GroupedCommand
+# Each is the function of that name in the module of that name.
+COMMANDS = ("explore", "run", "presets", "show", "verify", "thresholds", "stress", "design")
 
 
 def start(arguments: list[str]) -> None:
     """Typer would build every flag of every command, some hundreds, before it looks at these."""
-    named = [each for each in app.registered_commands if [_name(each)] == arguments[:1]]
-    app.registered_commands = named or app.registered_commands
+    if arguments and arguments[0] in COMMANDS:
+        app = command_tree(arguments[:1])
+    elif "_KURATUI_COMPLETE" in os.environ:
+        app = command_tree()
+    else:
+        app = command_tree(without_flags={*COMMANDS} - {*arguments})
     app(arguments, prog_name="kuratui")
 
 
-def _name(command: CommandInfo) -> str:
-    return getattr(command.callback, "__name__", "")
+def command_tree(
+    names: Collection[str] = COMMANDS, without_flags: Collection[str] = ()
+) -> typer.Typer:
+    """A command `without_flags` serves only for its line in the help."""
+    # Plain help: Rich's panels would double the time to print it.
+    app = typer.Typer(
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(invoke_without_command=True)(root)
+    for name in names:
+        function: Callable[..., None] = getattr(import_module(f"kuratui.cli.{name}"), name)
+        register = app.command(name, cls=GroupedCommand, help=function.__doc__)
+        register((lambda: None) if name in without_flags else function)
+    return app
 
 
-@app.callback(invoke_without_command=True)
 def root(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,

@@ -146,10 +146,11 @@ def _execute(job: "Run", workers: int | None, scheduler: str | None) -> "Saved":
 
 def _recorded(job: "Run") -> str:
     """The size of its records on the disk. Empty if it has none."""
+    if not (size := sum(study.recorded_bytes for study in job.preset.studies.values())):
+        return ""
     from rich.filesize import decimal
 
-    size = sum(study.recorded_bytes for study in job.preset.studies.values())
-    return decimal(size) if size else ""
+    return decimal(size)
 
 
 def _print_estimates(jobs: list["Run"], workers: int | None) -> None:

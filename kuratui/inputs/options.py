@@ -17,7 +17,8 @@ _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semic
 
 
 class DataFile(BaseModel, AnyFileFields):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    # Most runs name no file, and building these models is a fiftieth of a short one.
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     @field_validator("file")
     @classmethod

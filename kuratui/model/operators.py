@@ -13,7 +13,6 @@ from kuratui.engine.operators.blocks import dense_blocks, dense_operator, dense_
 from kuratui.engine.operators.cut_off import most_detuned
 from kuratui.engine.operators.mixture import mixture_operator
 from kuratui.engine.operators.modified import lagged_operator
-from kuratui.engine.operators.multipole import multipole_operator
 from kuratui.engine.operators.operator import Operator, aligned_zeros, padded
 from kuratui.engine.operators.sparse import SparseLayout, fastest_layout
 from kuratui.model.dynamics import on_links
@@ -144,6 +143,8 @@ def _power_operator(scheme: Scheme, omega: Floats, unit: float, tolerance: float
     x, n = omega / unit, len(omega)
     first_right = most_detuned(x, scheme.pairs_kept(n * (n - 1) // 2)) if scheme.keep < 1 else None
     if scheme.p % 1 or scheme.p > moments.LARGEST_POWER:
+        from kuratui.engine.operators.multipole import multipole_operator
+
         return multipole_operator(x, scheme.p, tolerance, first_right)
     if first_right is None:
         return moments.moment_operator(x, int(scheme.p))

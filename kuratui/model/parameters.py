@@ -245,7 +245,7 @@ _TABLE = (
             "weights",
             names="weight weights coupling strength w k value",
             variables="a adjacency adj network coupling k w weights",
-            help="The links that may be built. Default: all pairs.",
+            help="The links that there are, or may be. Default: all pairs.",
             example="directed: true, weight_column: none",
             units="rad/s, MHz or 1/ns",
             sign="not negative",

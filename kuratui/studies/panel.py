@@ -49,7 +49,7 @@ Limits = Annotated[tuple[float, float] | None, PlainValidator(optional(_limits))
 class Panel(BaseModel):
     """Rows of one table, as a series for each value of every axis that is not drawn."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     title: Text = ""
     study: Names = ()

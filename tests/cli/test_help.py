@@ -7,16 +7,16 @@ import pytest
 import typer.main
 from typer.testing import CliRunner
 
-from kuratui.cli.app import app
+from kuratui.cli.app import command_tree
 from tests.command import kuratui
 
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = typer.main.get_command(command_tree()).commands
 
 
 def flags_by_group(command):
     """Those of the form `--lengths-...  layout, unit` are written out."""
     found = {}
-    for block in CliRunner().invoke(app, [command, "--help"]).stdout.split("\n\n"):
+    for block in CliRunner().invoke(command_tree(), [command, "--help"]).stdout.split("\n\n"):
         title, _, rows = block.partition(":\n")
         found[title] = re.findall(r"^  (?:-h, )?(--[\w-]+)(?=\s)", rows, re.MULTILINE)
         for prefix, ends in re.findall(r"(--\S+-)\.\.\.(.*(?:\n {3,}.*)*)", rows):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from kuratui.cli.app import app
+from kuratui.cli.app import command_tree
 from kuratui.cli.flags import COMMAND_LINE
 from kuratui.errors import InputError
 
@@ -28,12 +28,12 @@ class Commands:
     def __call__(self, line):
         self._capsys.readouterr()
         with pytest.raises(SystemExit) as leaving:
-            app(shlex.split(line), prog_name="kuratui")
+            command_tree()(shlex.split(line), prog_name="kuratui")
         output = Output(*self._capsys.readouterr())
         assert leaving.value.code == 0, output.err
         return output
 
     def refusal(self, line):
         with pytest.raises(InputError) as refused:
-            app(shlex.split(line), prog_name="kuratui")
+            command_tree()(shlex.split(line), prog_name="kuratui")
         return COMMAND_LINE.spell(refused.value.message)

@@ -11,7 +11,7 @@ from typer.main import get_command
 
 import kuratui
 from kuratui import limits
-from kuratui.cli.app import app
+from kuratui.cli.app import command_tree
 from kuratui.inputs.options import NetworkFile, ValuesFile
 from tests.theory.samples import KC, chain, quantiles
 
@@ -137,7 +137,9 @@ def test_reading_flags_reach_their_files(cli):
 
 @pytest.mark.parametrize("command", ["thresholds", "design"])
 def test_every_reading_option_has_its_flag(command):
-    flags = {flag for one in get_command(app).commands[command].params for flag in one.opts}
+    flags = {
+        flag for one in get_command(command_tree()).commands[command].params for flag in one.opts
+    }
     for prefix, model in (("--", ValuesFile), ("--network-", NetworkFile)):
         assert {
             prefix + key.replace("_", "-") for key in model.model_fields if key != "file"
@@ -167,5 +169,5 @@ def test_help_loads_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "kuratui", "design", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
-    assert "kuratui.cli.design" in loaded
+    assert "kuratui.cli.reading" in loaded
     assert not loaded & {"numpy", "scipy", "numba", "kuratui.inputs.options"}

@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 import kuratui
-from kuratui.cli.app import app
+from kuratui.cli.app import command_tree
 from tests.tui.driving import TINY, exploring, preset_of, rows_of
 
 pytestmark = pytest.mark.usefixtures("flat_map")
@@ -73,7 +73,7 @@ async def test_the_copied_command_gives_the_numbers_of_the_pane(tmp_path, key, t
         await ui.press("c")
         await ui.sees("kuratui run --set", "--set start=aligned", "clipboard")
         program, *arguments = shlex.split(ui.app.clipboard)
-    result = CliRunner().invoke(app, [*arguments, "--out", "out"])
+    result = CliRunner().invoke(command_tree(), [*arguments, "--out", "out"])
     assert (program, result.exit_code) == ("kuratui", 0), result.output
     column = "r" if table == "runs" else "r_mean"
     found = [
