@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,7 @@ from kuratui.running.costs import estimated_seconds
 from kuratui.studies.study import Study
 
 
-@dataclass(frozen=True, eq=False)
-class Chain:
+class Chain(NamedTuple):
     """Consecutive runs of one realization and case. A ramp continues from `start`."""
 
     runs: range
@@ -49,6 +48,9 @@ def _chains(
         gap = first + missing.index(True)
         state = completed.states.get(gap - 1) if gap > first else None
         yield Chain(range(first if state is None else gap, first + len(missing)), state)
+        return
+    if len(missing) <= longest and all(missing):
+        yield Chain(range(first, first + len(missing)))
         return
     end = first
     for is_missing, stretch in itertools.groupby(missing):

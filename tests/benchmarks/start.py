@@ -61,7 +61,7 @@ def report():
                 )
                 for source, folder in folders.items()
             ]
-            for turn in range(3)
+            for turn in range(TURNS)
         ]
         then, now = map(statistics.median, zip(*turns, strict=True))
         yield [f"`{_FIRST_RUN}`, compiling", f"{then:.2f} s", f"{now:.2f} s", f"{now / then:.2f}"]

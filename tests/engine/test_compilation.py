@@ -48,6 +48,8 @@ def test_jobs_that_start_at_once_share_a_cache_and_survive_its_damage(tmp_path):
 
 def test_compiling_is_announced_once_and_loading_from_the_cache_is_not(tmp_path):
     script = f"{SCRIPT}uniform_operator(5).sum_and_stiffness\nimport gc\nassert gc.isenabled()"
+    # numba's own contexts would load it, which is slow.
+    script += "\nimport sys\nassert 'numba.np.arraymath' not in sys.modules"
     cold, warm = (start(script, NUMBA_CACHE_DIR=tmp_path).communicate()[1] for _ in range(2))
     assert len(list(tmp_path.rglob("*.code"))) == 2
     assert re.fullmatch("Compiling a part of kuratui.*\n", cold)

@@ -4,6 +4,8 @@ numba's usual contexts load all that it can compile of NumPy and SciPy, which ta
 compiling a kernel. These are kuratui's own, so they also change nothing for the user's functions.
 """
 
+import copy
+import functools
 from collections.abc import Callable, Hashable
 from typing import Any, TypeAlias
 
@@ -22,10 +24,21 @@ _MEANINGS: dict[Hashable, Any] = {}
 _OPERATORS = Registry()
 
 
+@functools.cache
+def _without_overloaded_attributes(registry: Any) -> Any:
+    """Kernels use none, and each would set up numba's usual contexts."""
+    plain = copy.copy(registry)
+    plain.attributes = [each for each in registry.attributes if not hasattr(each, "_overload_func")]
+    return plain
+
+
 class _Typing(typing.BaseContext):  # type: ignore[misc]
     def load_additional_registries(self) -> None:
         self.install_registry(mathdecl.registry)
         self.install_registry(_OPERATORS)
+
+    def install_registry(self, registry: Any, *more: Any, **named: Any) -> None:
+        super().install_registry(_without_overloaded_attributes(registry), *more, **named)
 
     def resolve_value_type(self, value: Any) -> Any:
         return (callable(value) and _MEANINGS.get(value)) or super().resolve_value_type(value)

@@ -1,7 +1,7 @@
 """The types and the LLVM code behind the instructions of `native/lanes.py`."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -209,12 +209,19 @@ def _running_sum(builder: Any, lanes: Any) -> Any:
     return lanes
 
 
-@defines(instructions.total)
-def _total(lanes: Any) -> Any:
+def _reduction(combine: Callable[..., Any], lanes: Any) -> Any:
     def emit(builder: Any, lanes: Any) -> Any:
-        return builder.extract_element(_running_sum(builder, lanes), _INDEX(WIDTH - 1))
+        for distance in (4, 2, 1):
+            other = shuffled(builder, lanes, lanes, [lane ^ distance for lane in range(WIDTH)])
+            lanes = combine(builder, lanes, other)
+        return builder.extract_element(lanes, _INDEX(0))
 
     return emitting(lanes.element(lanes), emit)
+
+
+@defines(instructions.total)
+def _total(lanes: Any) -> Any:
+    return _reduction(lambda builder, x, y: builder.fadd(x, y), lanes)
 
 
 @defines(instructions.first_lane)
@@ -262,20 +269,18 @@ def _unseen(count: Any) -> Any:
     return emitting(types.int64(types.int64), emit)
 
 
+def _maximum(builder: Any, x: Any, y: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", x, y), x, y)
+
+
 @defines(instructions.larger)
 def _larger(first: Any, second: Any) -> Any:
-    return emitting(first(first, first), lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
+    return emitting(first(first, first), _maximum)
 
 
 @defines(instructions.largest)
 def _largest(lanes: Any) -> Any:
-    def emit(builder: Any, lanes: Any) -> Any:
-        for distance in (4, 2, 1):
-            other = shuffled(builder, lanes, lanes, [lane ^ distance for lane in range(WIDTH)])
-            lanes = builder.select(builder.fcmp_ordered(">", lanes, other), lanes, other)
-        return builder.extract_element(lanes, _INDEX(0))
-
-    return emitting(lanes.element(lanes), emit)
+    return _reduction(_maximum, lanes)
 
 
 @defines(instructions.apply_operator)
