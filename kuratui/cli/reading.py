@@ -1,4 +1,4 @@
-"""The input files of `thresholds`, `stress` and `design`, and the flags that say how to read them."""
+"""The input files of a command such as `design`, and the flags that say how to read them."""
 
 import functools
 import inspect
