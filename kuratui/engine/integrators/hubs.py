@@ -28,19 +28,23 @@ from kuratui.engine.equation import (
     slope_at,
     system_of,
     take_phases,
+    widest,
 )
 from kuratui.engine.integrators.control import Control
 from kuratui.engine.native.compilation import kernel
 from kuratui.engine.native.lanes import (
     WIDTH,
     lanes_like,
+    largest,
     load,
     offset,
     reals_at,
     splat,
     store,
     total,
+    wide,
     widen,
+    width_of,
 )
 from kuratui.engine.native.language import Pointer, routine
 from kuratui.engine.sampling import QUARTIC, fit_step
@@ -80,14 +84,14 @@ def _step(system: System, stages: System, control: Control) -> float:
     else:
         hubs = _find_hubs(stages, control, tables)
     _fill_table(tables, 0.0, control.h)
-    moves = row(stages, TRIAL)
+    moves, rows = row(stages, TRIAL), widest(stages)
     for stage in range(EVALUATIONS):
         _combine(moves, stages, tables, hubs, stage)
-        for i in range(0, system.size, WIDTH):
-            take_phases(stages, i, load(row(stages, PHASES), i) + load(moves, i))
+        for i in range(0, system.size, width_of(rows.memory)):
+            take_phases(rows, i, load(row(rows, PHASES), i) + load(wide(moves), i))
         couple(stages)
-        for i in range(0, system.size, WIDTH):
-            store(row(stages, SLOPES + 1 + stage), i, slope_at(stages, i))
+        for i in range(0, system.size, width_of(rows.memory)):
+            store(row(rows, SLOPES + 1 + stage), i, slope_at(rows, i))
     for i in range(0, system.size, WIDTH):
         store(row(system, END_SLOPE), i, widen(load(row(stages, SLOPES + EVALUATIONS), i)))
         store(row(system, TRIAL), i, load(row(system, PHASES), i) + widen(load(moves, i)))
@@ -111,11 +115,13 @@ def _find_hubs(system: System, control: Control, tables: Pointer) -> int:
         store(rates, i, restoring_rates(system, i))
     while True:
         hubs, least, fastest = 0, _HUB_ABOVE / control.h, 0.0
-        for slot in range(system.size):
-            if rates[slot] > least:
-                hubs, fastest = hubs + 1, max(fastest, rates[slot])
-                table = offset(tables, min(hubs, _MOST_HUBS) * _TABLE)
-                table[_SLOT], table[_RATE] = slot, rates[slot]
+        for i in range(0, system.size, WIDTH):
+            # Most vectors hold no hub.
+            for slot in range(i, i + WIDTH * (largest(load(rates, i)) > least)):
+                if rates[slot] > least:
+                    hubs, fastest = hubs + 1, max(fastest, rates[slot])
+                    table = offset(tables, min(hubs, _MOST_HUBS) * _TABLE)
+                    table[_SLOT], table[_RATE] = slot, rates[slot]
         if hubs <= _MOST_HUBS:
             break
         control.h *= 0.7
@@ -168,11 +174,11 @@ def _combine(out: Pointer, stages: System, tables: Pointer, hubs: int, stage: in
         for earlier in range(min(stage + 1, EVALUATIONS)):
             move += table[line + earlier] * slopes[earlier * stages.stride + slot]
         table[_MOVES + stage] = move
-    for i in range(0, stages.size, WIDTH):
-        moved = tables[line] * load(slopes, i)
+    for i in range(0, stages.size, width_of(wide(out))):
+        moved = tables[line] * load(wide(slopes), i)
         for earlier in range(1, min(stage + 1, EVALUATIONS)):
-            moved += tables[line + earlier] * load(slopes, earlier * stages.stride + i)
-        store(out, i, moved)
+            moved += tables[line + earlier] * load(wide(slopes), earlier * stages.stride + i)
+        store(wide(out), i, moved)
     for hub in range(1, hubs + 1):
         out[int(tables[hub * _TABLE + _SLOT])] = tables[hub * _TABLE + _MOVES + stage]
 
