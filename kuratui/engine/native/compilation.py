@@ -18,6 +18,7 @@ from typing import Any
 
 from kuratui.engine.native import code_cache
 from kuratui.engine.native.language import Pointer, SinglePointer
+from kuratui.engine.native.sharing import lasting_property
 
 # Compilations with less than this many seconds between them are announced as one.
 _PAUSE = 5.0
@@ -57,7 +58,7 @@ class Kernel:
         *arguments, returned = (scalars.get(kind, ctypes.c_void_p) for kind in self.signature)
         return ctypes.CFUNCTYPE(returned, *arguments)(self.address)
 
-    @functools.cached_property
+    @lasting_property
     def in_single_precision(self) -> "Kernel":
         """The same function, with pointers to singles in place of those to doubles."""
         kinds = tuple(SinglePointer if kind == Pointer else kind for kind in self.signature)

@@ -14,6 +14,7 @@ from kuratui.engine.accuracy import SINGLE_PRECISION_ERROR
 from kuratui.engine.native.compilation import Kernel, kernel
 from kuratui.engine.native.lanes import WIDTH, apply_operator, lanes_like, load, offset, total
 from kuratui.engine.native.language import IntPointer, Pointer, routine
+from kuratui.engine.native.sharing import lasting_property
 
 _CACHE_LINE = 64
 _first_byte: Callable[[Any], Any] = ctypes.c_char.from_buffer
@@ -138,7 +139,7 @@ class Operator:
         """For weights that are not all positive. A negative one has a lag of π."""
         self._sizes, self.widest_lag = sizes, widest_lag
 
-    @cached_property
+    @lasting_property
     def single_precision(self) -> "Operator":
         """Only if `rounding` is finite."""
         assert self._to_singles is not None
@@ -150,14 +151,14 @@ class Operator:
             return self._to_coarse is not None
         return any(isinstance(each, Operator) and each.has_coarse for each in self.arguments)
 
-    @cached_property
+    @lasting_property
     def coarse(self) -> "Operator":
         """Unless it `has_coarse`, this is just `single_precision`."""
         if self._to_coarse:
             return self._to_coarse()
         return narrowed(self, coarse=True) if self.has_coarse else self.single_precision
 
-    @cached_property
+    @lasting_property
     def spare_slots(self) -> Ints:
         return np.logical_not(np.bincount(self.slots, minlength=self.size)).nonzero()[0]
 
