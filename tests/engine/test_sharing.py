@@ -1,9 +1,11 @@
 """Kernels hold bare addresses, so nothing that threads share may be replaced under them."""
 
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from kuratui.engine.integrators import adaptive, taylor_weights
 from tests.engine.flows import simulation
 
 KEYS = {"n": 3001, "p": 1.3, "k": 1.5, "tolerance": 1e-5, "t_end": 5}
@@ -31,3 +33,17 @@ def test_threads_that_share_a_new_operator_give_the_bits_of_one():
         for _ in range(5):
             outcomes = pool.map(lambda shared: shared.run(), [simulation(**KEYS)] * 4)
             assert [outcome.r for outcome in outcomes] == [alone] * 4
+
+
+def test_a_flow_keeps_its_taylor_table_when_another_thread_replaces_that(monkeypatch):
+    tables = []
+
+    def uncached(order, make=taylor_weights.weight_table.__wrapped__):
+        tables.append(weakref.ref(table := make(order)))
+        return table
+
+    monkeypatch.setattr(taylor_weights, "weight_table", uncached)
+    monkeypatch.setattr(adaptive, "_taylor_table", adaptive._taylor_table.__wrapped__)
+    flow = simulation(n=12, k=1).flow()
+    assert tables[0]() is not None
+    assert tables[0]().ctypes.data == flow.integrator.control.polynomials

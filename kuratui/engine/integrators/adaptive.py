@@ -105,7 +105,8 @@ class Adaptive:
         equation, self._is_tight = self._equation, is_tight
         n = len(equation.slots)
         order = taylor_weights.HIGH_ORDER if is_tight else taylor_weights.LOW_ORDER
-        (polynomials, most_terms), self._kernels = _taylor_table(order), _KernelAddresses()
+        self._polynomials, polynomials, most_terms = _taylor_table(order)
+        self._kernels = _KernelAddresses()
         self._untaught = Control(
             tolerance=tolerance,
             lag_tangent=self._lag_tangent,
@@ -198,10 +199,10 @@ class Adaptive:
 
 
 @functools.cache
-def _taylor_table(order: int) -> tuple[int, int]:
-    """Its address, which the table's own cache keeps valid, and the most terms that it has."""
+def _taylor_table(order: int) -> tuple[Floats, int, int]:
+    """With its address and its most terms. Hold on to it: a cache keeps only one thread's table."""
     table = taylor_weights.weight_table(order)
-    return address(table), len(table) - 1
+    return table, address(table), len(table) - 1
 
 
 def _pays_high_order(operator: Operator, tolerance: float) -> bool:
