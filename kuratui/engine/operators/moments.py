@@ -47,8 +47,6 @@ from kuratui.engine.operators.operator import (
     sums,
 )
 
-# The expansion cancels up to p bits, and the multipole operator is as fast beyond this.
-LARGEST_POWER = 12
 # The numbers in one of `marks`: four moments of the sines and the cosines.
 _MARK = 8 * WIDTH
 # Each has eight lanes for the sines, and eight for the cosines.
