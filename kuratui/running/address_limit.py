@@ -21,9 +21,8 @@ _BYTES_AND_CODE = {
     "scipy.special": (80e6, 35e6),
     "scipy.linalg": (130e6, 45e6),
     "llvmlite.binding": (220e6, 165e6),
-    # The first and the last that numba loads when it has to compile. SciPy comes between them.
-    "numba.cpython.builtins": (40e6, 0),
-    "numba.cpython.printimpl": (70e6, 0),
+    # With numba, and with what LLVM takes to compile the kernels of a run.
+    "kuratui.engine.native.compiler": (90e6, 0),
 }
 # OpenBLAS reserves its work space at the first factorisation, when the data may have left no room.
 _FIRST_USE: dict[str, Callable[[Any], object]] = {

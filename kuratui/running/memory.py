@@ -10,7 +10,7 @@ from kuratui.running.cgroups import PROCESS, memory_limits
 # What LLVM and the kernels take once they are loaded, and numba if one must be compiled.
 ENGINE_BYTES = 220e6
 _ENGINE_ADDRESSES = 250e6
-# Kept free, as the next kernel may have to be compiled, which loads SciPy too.
+# Kept free, as the next kernel may have to be compiled, which loads numba.
 _COMPILER_ADDRESSES = 200e6
 _USUAL_STACK_BYTES = 8 * 2**20
 

@@ -118,6 +118,26 @@ def test_python_raises_memory_error_where_the_libraries_do_not_fit(first, megaby
     assert f"MemoryError: `ulimit -v` or `ulimit -d` allows {megabytes} MB" in done.stderr
 
 
+NO_ROOM_TO_COMPILE = """
+import resource, llvmlite.binding, kuratui.api.trajectory
+from kuratui.running import address_limit, memory
+resource.setrlimit(resource.RLIMIT_AS, (10**12,) * 2)
+address_limit.respect_address_limit()
+resource.setrlimit(resource.RLIMIT_AS, (int(10**12 - memory.address_room() + 65e6),) * 2)
+kuratui.simulate(n=400, p=1.3, k=3)
+"""
+
+
+@linux_only
+def test_the_compiler_does_not_start_without_room_to_finish(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    done = subprocess.run(
+        [sys.executable, "-c", NO_ROOM_TO_COMPILE], capture_output=True, text=True, timeout=60
+    )
+    assert "MemoryError: `ulimit -v` or `ulimit -d` allows" in done.stderr
+    assert not list(tmp_path.rglob("*.code"))
+
+
 @linux_only
 def test_too_many_threads_for_a_ulimit_become_fewer(tmp_path):
     done = under_limit(900, "run", "a.yaml", "--workers", 300, cwd=tmp_path)
