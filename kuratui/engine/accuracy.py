@@ -9,7 +9,12 @@ USUAL_TOLERANCE = 1.3e-5
 # The most that single precision adds to an expansion of W·u, relative to the row sums.
 SINGLE_PRECISION_ERROR = 2e-6
 # The expansion in moments cancels up to p bits, and the multipole operator is as fast beyond this.
-LARGEST_MOMENT_POWER = 12
+_LARGEST_MOMENT_POWER = 12
+
+
+def needs_multipole(p: float) -> bool:
+    """Whether the weights |x_i − x_j|^p have no usable expansion in moments."""
+    return bool(p % 1) or p > _LARGEST_MOMENT_POWER
 
 
 def step_tolerance(n: int, length: float = math.inf, *, noisy: bool = False) -> float:

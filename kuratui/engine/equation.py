@@ -178,7 +178,7 @@ class Equation:
 
     def _use(self, operator: Operator) -> None:
         self.operator, self.record.operator = operator, operator.address
-        self.record.coarse_operator = self.record.is_coarse = False
+        self.record.coarse_operator, self.record.is_coarse = 0, False
         if self.record.single_memory:
             self.record.single_operator = operator.single_precision.address
 

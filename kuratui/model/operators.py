@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from kuratui.arrays import Floats, Matrix, Sparse
-from kuratui.engine.accuracy import LARGEST_MOMENT_POWER, row_tolerance, step_tolerance
+from kuratui.engine.accuracy import needs_multipole, row_tolerance, step_tolerance
 from kuratui.engine.operators import moments
 from kuratui.engine.operators.blocks import dense_blocks, dense_operator, dense_places
 from kuratui.engine.operators.cut_off import most_detuned
@@ -142,7 +142,7 @@ def _power_operator(scheme: Scheme, omega: Floats, unit: float, tolerance: float
     # With detunings of at most 1, no power overflows.
     x, n = omega / unit, len(omega)
     first_right = most_detuned(x, scheme.pairs_kept(n * (n - 1) // 2)) if scheme.keep < 1 else None
-    if scheme.p % 1 or scheme.p > LARGEST_MOMENT_POWER:
+    if needs_multipole(scheme.p):
         from kuratui.engine.operators.multipole import multipole_operator
 
         return multipole_operator(x, scheme.p, tolerance, first_right)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from kuratui import limits
-from kuratui.engine.accuracy import LARGEST_MOMENT_POWER, step_tolerance
+from kuratui.engine.accuracy import needs_multipole, step_tolerance
 from kuratui.engine.dynamics import history_bytes
 from kuratui.model import frequencies
 from kuratui.model.choices import DRAWN
@@ -78,7 +78,7 @@ def _bytes(study: Study, case: Case) -> float:
         held = 45 * case.n**2
     else:
         operator = 750 if case.p % 1 else 30 + 8 * min(case.p, 70)
-        if case.keep < 1 and (case.p % 1 or case.p > LARGEST_MOMENT_POWER):
+        if case.keep < 1 and needs_multipole(case.p):
             # Panels split down to the leaves along a cut-off, in the coarse operator too.
             operator = 1750
         held = (290 + operator * (1 + (0 < case.epsilon < 1))) * case.n

@@ -84,10 +84,13 @@ class Simulation:
 
     def start_phases(self, index: int) -> Floats:
         """Those of its own realization, or of another one that has the same weights."""
-        phases = self.realization.phases
-        if index != self.index:
-            phases = initial_phases(self.study.settings.seed, index, self.case.n)
-        return self.study.start_phases(phases, self.case)
+        if self.case.start != "random":
+            return np.zeros(len(self.realization.phases))
+        if (given := self.study.oscillators.initial_phases) is not None:
+            return given
+        if index == self.index:
+            return self.realization.phases
+        return initial_phases(self.study.settings.seed, index, self.case.n)
 
     def start_state(self, stop: threading.Event | None = None) -> State:
         """As `start` asks. Finding a locked state may take long, and `stop` cancels that."""

@@ -5,8 +5,6 @@ import operator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from kuratui.arrays import Floats
 from kuratui.engine.dynamics import Dynamics
 from kuratui.engine.events import Event
@@ -134,13 +132,6 @@ class Study(Grid):
     def has_one_set_up(self) -> bool:
         """Whether all realizations and cases share their frequencies and weights."""
         return len(self.cases) == 1 and self.has_fixed_weights(self.cases[0])
-
-    def start_phases(self, drawn: Floats, case: Case | None = None) -> Floats:
-        """For the first case, unless another is named. A `Simulation` finds a locked start."""
-        if (case or self.cases[0]).start != "random":
-            return np.zeros(len(drawn))
-        given = self.oscillators.initial_phases
-        return drawn if given is None else given
 
     def scheme(self, case: Case, index: int = 0) -> Scheme:
         """With the network of realization number `index`, which this builds if it is generated."""

@@ -117,7 +117,9 @@ def _find_hubs(system: System, control: Control, tables: Pointer) -> int:
         hubs, least, fastest = 0, _HUB_ABOVE / control.h, 0.0
         for i in range(0, system.size, WIDTH):
             # Most vectors hold no hub.
-            for slot in range(i, i + WIDTH * (largest(load(rates, i)) > least)):
+            if not largest(load(rates, i)) > least:
+                continue
+            for slot in range(i, i + WIDTH):
                 if rates[slot] > least:
                     hubs, fastest = hubs + 1, max(fastest, rates[slot])
                     table = offset(tables, min(hubs, _MOST_HUBS) * _TABLE)

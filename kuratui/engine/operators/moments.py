@@ -67,6 +67,14 @@ class _Product(NamedTuple):
 
 
 @inlined
+def _product_of(
+    table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer
+) -> _Product:
+    x, terms = pointer_like(s, table[3]), pointer_like(s, table[4])
+    return _Product(table[1], x, terms, s, c, ws, wc, marks)
+
+
+@inlined
 def _no_moments(product: _Product) -> _Moments:
     zero = joined(lanes_like(product.s, 0.0), lanes_like(product.s, 0.0))
     return zero, zero, zero, zero, zero
@@ -170,9 +178,7 @@ def _uniform(
 def _even(
     table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer
 ) -> None:
-    product = _Product(
-        table[1], pointer_like(s, table[3]), pointer_like(s, table[4]), s, c, ws, wc, marks
-    )
+    product = _product_of(table, s, c, ws, wc, marks)
     p = table[2]
     if p % 4:
         _even_moments(product, 0, 3)
@@ -187,9 +193,7 @@ def _proportional(
     table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer
 ) -> None:
     """p = 1 is what most runs use, and this much of `_odd` compiles sooner."""
-    product = _Product(
-        table[1], pointer_like(s, table[3]), pointer_like(s, table[4]), s, c, ws, wc, marks
-    )
+    product = _product_of(table, s, c, ws, wc, marks)
     _odd_moments(product, 0, 2, 2.0)
 
 
@@ -197,9 +201,7 @@ def _proportional(
 def _odd(
     table: IntPointer, s: Pointer, c: Pointer, ws: Pointer, wc: Pointer, marks: Pointer
 ) -> None:
-    product = _Product(
-        table[1], pointer_like(s, table[3]), pointer_like(s, table[4]), s, c, ws, wc, marks
-    )
+    product = _product_of(table, s, c, ws, wc, marks)
     p = table[2]
     if p % 4 == 1:
         _odd_moments(product, 0, 2, 1.0)
